@@ -1,0 +1,11 @@
+//! Functions as register-based control-flow graphs. Knows nothing of swc or of abstract values.
+
+mod code;
+mod module;
+mod name;
+mod program;
+
+pub use code::*;
+pub use module::*;
+pub use name::*;
+pub use program::*;

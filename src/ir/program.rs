@@ -1,0 +1,76 @@
+//! Lowered files with their imports resolved: the input of the analysis.
+
+use super::{Module, Name, Span};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// An index into `Program::units`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct UnitId(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Origin {
+    Project,
+    /// A file of an installed package: analysed, but never reported on.
+    Dependency,
+    /// TinyScript, built in or the user's.
+    Model,
+}
+
+/// How the world outside gets into a project file.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Entry {
+    /// Only through the files that import it.
+    Internal,
+    /// It is run: a `bin`, or the target of an npm script.
+    Script,
+    /// It is run, and its exports are public.
+    Public,
+}
+
+/// Where an import leads.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Link {
+    Unit(UnitId),
+    /// An installed file that has not been read. The analysis may ask for it, in `Outcome::wanted`.
+    Unread(PathBuf),
+    /// Nothing that Radar can read: unresolved, unparsable, native, or a core module with no model.
+    Opaque,
+}
+
+#[derive(Clone, Debug)]
+pub struct Unit {
+    /// Absolute, or the model's name.
+    pub path: PathBuf,
+    pub text: Arc<str>,
+    pub origin: Origin,
+    pub entry: Entry,
+    pub module: Arc<Module>,
+    /// One for each of `module.imports`.
+    pub links: Vec<Link>,
+}
+
+/// One connected group of a project's files, with the dependencies and models that they reach, in a fixed order.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub units: Vec<Unit>,
+    /// The model of the language's own library, which runs first.
+    pub prelude: Option<UnitId>,
+    /// For each modelled global that a unit mentions, the model that exports it under that name.
+    pub globals: Vec<(Name, UnitId)>,
+    /// The text of the package's files that did not parse: they may emit or hear any name that they spell.
+    pub unparsed: Vec<Arc<str>>,
+}
+
+impl Program {
+    pub fn unit(&self, id: UnitId) -> &Unit {
+        &self.units[id.0 as usize]
+    }
+}
+
+/// A stretch of a unit's text.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Place {
+    pub unit: UnitId,
+    pub span: Span,
+}
