@@ -2,4 +2,5 @@
 
 pub mod engine;
 pub mod ir;
+pub mod lower;
 pub mod outcome;
