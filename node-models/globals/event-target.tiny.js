@@ -1,0 +1,6 @@
+const targets = require('internal/event-target');
+
+exports.EventTarget = targets.EventTarget;
+exports.Event = targets.Event;
+exports.CustomEvent = targets.CustomEvent;
+exports.MessageEvent = targets.MessageEvent;

@@ -1,0 +1,3 @@
+exports.queueMicrotask = function (callback) {
+  $microtask(() => callback());
+};

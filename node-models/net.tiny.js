@@ -1,0 +1,267 @@
+const EventEmitter = require('events');
+const Duplex = require('internal/duplex').Duplex;
+const support = require('internal/support');
+
+const DIALLING = [
+  'connect', 'connectionAttempt', 'connectionAttemptFailed', 'connectionAttemptTimeout', 'lookup', 'ready',
+];
+// An HTTP agent emits these on the sockets of its pool.
+const POOLING = ['agentRemove', 'free'];
+
+function Socket(options) {
+  if (!(this instanceof Socket)) return new Socket(options);
+  const allowHalfOpen = options ? options.allowHalfOpen === true : false;
+  Duplex.call(this, { allowHalfOpen, emitClose: false, signal: options && options.signal });
+  this.connecting = false;
+  this.pending = true;
+  this.readyState = 'open';
+  this.timeout = options && options.timeout;
+  this.$insideRead = false;
+  this.$dialled = false;
+  // Its server or its HTTP message, which hears of its end before the program does.
+  this.$server = null;
+  this.$user = null;
+  this.$carriesHttp = false;
+  if (options && (options.fd !== undefined || options.handle)) this.$open();
+}
+
+$class(Socket, Duplex, {
+  label: 'socket',
+  types: ['net.Socket'],
+  events: [...DIALLING, ...POOLING, 'timeout'],
+  once: ['connect', 'ready'],
+  optional: ['data'],
+  needs: { connect: 'nothing connects this socket; call connect()' },
+  instead: { connection: 'connect', connected: 'connect', open: 'connect', disconnect: 'close', message: 'data' },
+}, {
+  connect(target, host, callback) {
+    const onConnect = callback || host;
+    const isRedial = this.$dialled;
+    if (this.destroyed) this.$revive();
+    if (typeof onConnect === 'function' && !isRedial) this.once('connect', onConnect);
+    this.$dialled = true;
+    this.connecting = true;
+    this.readyState = 'opening';
+    this.$constructed = false;
+    $io(() => {
+      if (this.destroyed) return;
+      // A host name is looked up first; an address is not.
+      if ($listenerCount(this, 'lookup') > 0 && $choose()) $emit(this, 'lookup', null, $string(), $number(), $string());
+      $emit(this, 'connectionAttempt', $string(), $number(), $number());
+      if ($fails()) {
+        $emit(this, $choose() ? 'connectionAttemptFailed' : 'connectionAttemptTimeout', $string(), $number(), $number());
+        return this.destroy(support.failure());
+      }
+      this.connecting = false;
+      this.$constructed = true;
+      this.$open();
+      if (typeof onConnect === 'function' && isRedial) onConnect.call(this);
+      $emit(this, 'connect');
+      this.$startWriting();
+      $emit(this, 'ready');
+      this.$connected();
+    });
+    return this;
+  },
+  $revive() {
+    this.destroyed = false;
+    this.closed = false;
+    this.errored = null;
+    this.$errorEmitted = false;
+    this.$closeEmitted = false;
+    this.$initReadable();
+    this.$initWritable(undefined);
+    if ($listenerCount(this, 'data') > 0) this.resume();
+  },
+  $connected() { this.$established(); },
+  $established() {
+    if (this.$user) this.$user.$socketReady();
+  },
+  $open() {
+    this.pending = false;
+    this.readyState = 'open';
+    if (!this.$carriesHttp) this.$startReceiving();
+    this.$failure = $fault(() => this.$misbehave());
+  },
+  $startReceiving() { this.$receive(); },
+  $misbehave() {
+    if (this.timeout && $choose()) $emit(this, 'timeout');
+    else this.destroy(support.failure());
+  },
+  // A socket reads ahead, so it ends with no consumer if the peer sent nothing.
+  $sourceEnded() {
+    this.$addEof();
+    this.read(0);
+  },
+  _final(callback) {
+    this.readyState = this.readable ? 'readOnly' : 'closed';
+    if ($choose()) callback();
+    else $io(() => callback());
+  },
+  destroy(error) {
+    // It does not wait for a connection that it no longer wants.
+    this.$constructed = true;
+    return Duplex.prototype.destroy.call(this, error);
+  },
+  _destroy(error, callback) {
+    this.connecting = false;
+    this.pending = true;
+    this.readyState = 'closed';
+    $io(() => {
+      if (this.$user) this.$user.$socketClosed(error);
+      this.$emitClose(!!error);
+    });
+    callback(error);
+    if (this.$server) this.$server.$forgetConnection();
+  },
+  destroySoon() {
+    if (this.writableFinished) this.destroy();
+    else $listen(this, 'finish', () => this.destroy(), true, false);
+    this.$endWrites();
+  },
+  resetAndDestroy() { return this.destroy(); },
+  setTimeout(delay, callback) {
+    this.timeout = delay;
+    if (callback && delay === 0) $unlisten(this, 'timeout', callback);
+    else if (callback) this.once('timeout', callback);
+    return this;
+  },
+  $adopt() {
+    Duplex.prototype.$adopt.call(this);
+    if (!this.$dialled) $fault(() => this.pending && !this.$dialled && this.connect());
+  },
+  address: support.anything,
+  setKeepAlive: support.self,
+  setNoDelay: support.self,
+  ref: support.self,
+  unref: support.self,
+  then: undefined,
+});
+
+function AcceptedSocket(server, carriesHttp) {
+  Socket.call(this, { allowHalfOpen: server.allowHalfOpen });
+  this.server = server;
+  this.$server = server;
+  this.$carriesHttp = carriesHttp;
+  this.$open();
+}
+
+$class(AcceptedSocket, Socket, { label: 'socket that a server accepted', never: [...DIALLING, ...POOLING] }, {
+  $adopt: Duplex.prototype.$adopt,
+});
+
+function Server(options, listener) {
+  if (!(this instanceof Server)) return new Server(options, listener);
+  this.$initServer(options);
+  const onConnection = listener || options;
+  if (typeof onConnection === 'function') this.on('connection', onConnection);
+}
+
+const NEVER_LISTENS = 'this server never listens; call listen()';
+
+$class(Server, EventEmitter, {
+  label: 'server',
+  types: ['net.Server'],
+  events: ['close', 'connection', 'drop', 'error', 'listening'],
+  once: ['close', 'listening'],
+  needs: { connection: NEVER_LISTENS, listening: NEVER_LISTENS },
+  instead: { connect: 'connection', listen: 'listening', ready: 'listening', end: 'close' },
+}, {
+  $initServer(options) {
+    this.listening = false;
+    this.allowHalfOpen = typeof options === 'object' && options !== null && options.allowHalfOpen === true;
+    this.$arrivals = null;
+    this.$failure = null;
+    this.$connections = 0;
+    this.$closing = false;
+    this.$hasListened = false;
+    this.$closeCallbacks = [];
+  },
+  listen(target, host, backlog, callback) {
+    const onListening = callback || backlog || host || target;
+    const hostName = typeof host === 'string' ? host : typeof target === 'object' && target !== null && target.host;
+    // A server that starts again emits 'listening' again, so its callback is not late.
+    const isRestart = this.$hasListened;
+    if (typeof onListening === 'function' && !isRestart) this.once('listening', onListening);
+    if (typeof target === 'object') support.onAbort(target, () => this.close());
+    this.$closing = false;
+    const bind = () => {
+      if (this.$closing) return;
+      if ($fails()) return $tick(() => $emit(this, 'error', support.failure()));
+      this.listening = true;
+      this.$arrivals = $peer(() => this.$accept());
+      this.$failure = $fault(() => this.$misbehave());
+      $tick(() => {
+        if (!this.listening) return;
+        this.$hasListened = true;
+        $emit(this, 'listening');
+        if (typeof onListening === 'function' && isRestart) onListening.call(this);
+      });
+    };
+    // A host goes through a look-up, which for an address takes only a tick.
+    if (!hostName) bind();
+    else if (hostName === 'localhost') $io(bind);
+    else $tick(bind);
+    return this;
+  },
+  $accept() {
+    this.$connections = this.$connections + 1;
+    const socket = new AcceptedSocket(this, this.$speaksHttp);
+    this.$serve(socket);
+    $emit(this, 'connection', socket);
+  },
+  $speaksHttp: false,
+  $serve: support.nothing,
+  $misbehave() {
+    if ($choose()) $emit(this, 'drop', $unknown());
+    else $emit(this, 'error', support.failure());
+  },
+  close(callback) {
+    const error = this.listening ? undefined : support.codedError('ERR_SERVER_NOT_RUNNING');
+    if (typeof callback === 'function') this.$closeCallbacks.push(() => callback.call(this, error));
+    if (this.$arrivals) $cancel(this.$arrivals);
+    if (this.$failure) $cancel(this.$failure);
+    this.listening = false;
+    this.$closing = true;
+    this.$closeIfDrained();
+    return this;
+  },
+  $forgetConnection() {
+    this.$connections = this.$connections - 1;
+    this.$closeIfDrained();
+  },
+  $closeIfDrained() {
+    if (!this.$closing || this.$connections > 0) return;
+    $tick(() => {
+      $emit(this, 'close');
+      while (this.$closeCallbacks.length > 0) this.$closeCallbacks.shift()();
+    });
+  },
+  [Symbol.asyncDispose]() { return new Promise((resolve) => this.close(() => resolve())); },
+  getConnections(callback) {
+    $tick(() => callback(null, $number()));
+    return this;
+  },
+  $adopt() { $fault(() => this.listening || this.listen()); },
+  address: support.anything,
+  ref: support.self,
+  unref: support.self,
+  then: undefined,
+});
+
+function connect(target, host, callback) {
+  return new Socket(typeof target === 'object' ? target : undefined).connect(target, host, callback);
+}
+
+exports.Socket = Socket;
+exports.Stream = Socket;
+exports.Server = Server;
+exports.connect = connect;
+exports.createConnection = connect;
+exports.createServer = (options, listener) => new Server(options, listener);
+exports.isIP = support.anyNumber;
+exports.isIPv4 = support.anything;
+exports.isIPv6 = support.anything;
+exports.$AcceptedSocket = AcceptedSocket;
+exports.$CLIENT_EVENTS = [...DIALLING, ...POOLING];
+exports.$NEVER_LISTENS = NEVER_LISTENS;

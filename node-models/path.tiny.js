@@ -1,0 +1,16 @@
+exports.join = (...parts) => $path(...parts);
+exports.resolve = (...parts) => $path(...parts);
+exports.normalize = (path) => $path(path);
+exports.dirname = (path) => $path(path, '..');
+exports.basename = (path, suffix) => $derive('basename', path, suffix);
+exports.extname = (path) => $derive('extname', path);
+exports.relative = (from, to) => $derive('relative', from, to);
+exports.toNamespacedPath = (path) => path;
+exports.format = () => $string();
+exports.parse = () => $unknown();
+exports.isAbsolute = () => $unknown();
+exports.matchesGlob = () => $unknown();
+exports.sep = '/';
+exports.delimiter = ':';
+exports.posix = exports;
+exports.win32 = exports;

@@ -1,0 +1,40 @@
+const Stream = require('internal/stream-base').Stream;
+const duplex = require('internal/duplex');
+const plumbing = require('internal/pipeline');
+const support = require('internal/support');
+
+Stream.Stream = Stream;
+Stream.Readable = require('internal/readable');
+Stream.Writable = require('internal/writable').Writable;
+Stream.Duplex = duplex.Duplex;
+Stream.Transform = duplex.Transform;
+Stream.PassThrough = duplex.PassThrough;
+Stream.promises = require('stream/promises');
+
+Stream.finished = function (stream, options, callback) {
+  return plumbing.finished(stream, (callback && options) || {}, callback || options);
+};
+
+Stream.pipeline = function (...stages) {
+  const callback = stages.pop();
+  return plumbing.pipeline(stages.length === 1 ? stages[0] : stages, {}, callback);
+};
+
+Stream.finished[Symbol.for('nodejs.util.promisify.custom')] = Stream.promises.finished;
+Stream.pipeline[Symbol.for('nodejs.util.promisify.custom')] = Stream.promises.pipeline;
+
+Stream.addAbortSignal = function (signal, stream) {
+  stream.$stopWatching = support.onAbort({ signal }, () => stream.destroy(support.abortError()));
+  return stream;
+};
+
+Stream.isReadable = (stream) => stream.readable;
+Stream.isWritable = (stream) => stream.writable;
+Stream.isDestroyed = (stream) => stream.destroyed;
+Stream.isErrored = (stream) => !!stream.errored;
+Stream.isDisturbed = support.anything;
+Stream.getDefaultHighWaterMark = support.anyNumber;
+Stream.setDefaultHighWaterMark = support.nothing;
+Stream.__esModule = undefined;
+
+module.exports = Stream;

@@ -1,0 +1,5 @@
+const stdio = require('internal/stdio');
+
+exports.ReadStream = stdio.StandardInput;
+exports.WriteStream = stdio.StandardOutput;
+exports.isatty = () => $unknown();
