@@ -9,7 +9,6 @@ function Stream(options) {
 $class(Stream, EventEmitter, {
   label: 'stream',
   types: ['stream.Stream', 'stream.default'],
-  events: ['pipe', 'unpipe'],
   complete: true,
 }, {
   pipe(destination, options) {

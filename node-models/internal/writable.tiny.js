@@ -9,7 +9,7 @@ function Writable(options) {
 }
 
 // A duplex stream inherits from Readable, so it takes these as a mixin.
-const events = ['drain', 'finish', 'prefinish'];
+const events = ['drain', 'finish', 'pipe', 'prefinish', 'unpipe'];
 const needs = { finish: 'nothing ends this stream; call end(), or pipe a stream into it' };
 const methods = {
   $writes: true,

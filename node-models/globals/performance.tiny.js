@@ -1,0 +1,1 @@
+exports.performance = require('perf_hooks').performance;

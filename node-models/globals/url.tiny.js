@@ -1,0 +1,4 @@
+const url = require('url');
+
+exports.URL = url.URL;
+exports.URLSearchParams = url.URLSearchParams;

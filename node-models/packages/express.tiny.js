@@ -1,0 +1,220 @@
+const EventEmitter = require('events');
+const http = require('http');
+const serving = require('internal/http-server');
+const support = require('internal/support');
+
+function Request(socket) {
+  serving.ServerRequest.call(this, socket);
+}
+
+$class(Request, serving.ServerRequest, { label: 'request that a server received', types: ['express.Request'] }, {
+  accepts: support.anything,
+  get: support.anything,
+  header: support.anything,
+  is: support.anything,
+  range: support.anything,
+});
+
+function Response(request) {
+  serving.ServerResponse.call(this, request);
+  this.locals = {};
+}
+
+function send() {
+  return this.end($string());
+}
+
+function sendLater(source, second, third, callback) {
+  const done = callback || third || second;
+  $io(() => {
+    this.$endWrites();
+    if (typeof done === 'function') done($fails() ? support.failure() : undefined);
+  });
+}
+
+$class(Response, serving.ServerResponse, { label: 'server response', types: ['express.Response'] }, {
+  send,
+  json: send,
+  jsonp: send,
+  redirect: send,
+  sendStatus: send,
+  sendFile: sendLater,
+  download: sendLater,
+  render(view, locals, callback) {
+    const done = callback || locals;
+    if (typeof done === 'function') support.later(done);
+    else $io(() => this.$endWrites());
+  },
+  get: support.anything,
+  append: support.self,
+  attachment: support.self,
+  clearCookie: support.self,
+  contentType: support.self,
+  cookie: support.self,
+  header: support.self,
+  links: support.self,
+  location: support.self,
+  set: support.self,
+  status: support.self,
+  type: support.self,
+  vary: support.self,
+});
+
+function collect(handlers, into) {
+  for (const handler of handlers) {
+    if (typeof handler === 'function') into.push(handler);
+    else if (Array.isArray(handler)) collect(handler, into);
+  }
+  return into;
+}
+
+function addRoute(path, ...handlers) {
+  const layer = { kind: 'route', handlers: collect(handlers, []) };
+  this.$layers.push(layer);
+  this.$routes.push(layer);
+  return this;
+}
+
+// By halves, so that the last of many routes is as likely to be replayed as the first.
+function chooseOne(routes) {
+  let rest = routes;
+  while (rest.length > 1) rest = $choose() ? rest.slice(0, rest.length / 2) : rest.slice(rest.length / 2);
+  return rest[0];
+}
+
+// Paths are not matched: a request passes all the middleware, and any one of the routes.
+const routing = {
+  $initRouter() {
+    this.$layers = [];
+    this.$routes = [];
+  },
+  handle(request, response, done) {
+    const route = chooseOne(this.$routes);
+    const handlers = [];
+    for (const layer of this.$layers) {
+      if (layer.kind === 'always' || layer === route || (layer.kind === 'mounted' && $choose())) {
+        collect(layer.handlers, handlers);
+      }
+    }
+    const next = (outcome) => {
+      const error = outcome === 'route' ? undefined : outcome;
+      while (handlers.length > 0) {
+        const handler = handlers.shift();
+        if (error && handler.length === 4) return handler(error, request, response, next);
+        if (!error && handler.length !== 4) return handler(request, response, next);
+      }
+      if (done) done(error);
+      else if (!response.headersSent) response.$endWrites();
+    };
+    next($fails() ? support.failure() : undefined);
+  },
+  use(...args) {
+    const handlers = collect(args, []);
+    this.$layers.push({ kind: typeof args[0] === 'string' ? 'mounted' : 'always', handlers });
+    for (const handler of handlers) if (handler.$isFramework === true) $emit(handler, 'mount', this);
+    return this;
+  },
+  route() { return new Route(this); },
+  param(name, callback) {
+    return this.use((request, response, next) => ($choose() ? callback(request, response, next, $string(), name) : next()));
+  },
+  all: addRoute,
+  delete: addRoute,
+  get: addRoute,
+  head: addRoute,
+  options: addRoute,
+  patch: addRoute,
+  post: addRoute,
+  put: addRoute,
+  // The object is a function whose prototype was replaced.
+  apply: addRoute.apply,
+  bind: addRoute.bind,
+  call: addRoute.call,
+  length: 3,
+  then: undefined,
+};
+
+function Route(router) {
+  this.$router = router;
+}
+
+function addToRoute(...handlers) {
+  this.$router.all('', handlers);
+  return this;
+}
+
+$class(Route, null, { label: 'route' }, {
+  all: addToRoute,
+  delete: addToRoute,
+  get: addToRoute,
+  head: addToRoute,
+  options: addToRoute,
+  patch: addToRoute,
+  post: addToRoute,
+  put: addToRoute,
+});
+
+function Router() {
+  const router = (request, response, next) => router.handle(request, response, next);
+  Object.setPrototypeOf(router, Router.prototype);
+  router.$initRouter();
+  return router;
+}
+
+$class(Router, null, { label: 'express router', types: ['express.Router'] }, {
+  ...routing,
+  $isFramework: false,
+  $adopt() { $fault(() => http.createServer(express().use(this)).listen()); },
+});
+
+function Application() {}
+
+$class(Application, EventEmitter, {
+  label: 'express application',
+  types: ['express.Application', 'express.Express'],
+  events: ['mount'],
+}, {
+  ...routing,
+  $isFramework: true,
+  $Request: Request,
+  $Response: Response,
+  listen(target, host, backlog, callback) {
+    return http.createServer(this).listen(target, host, backlog, callback);
+  },
+  get(path, ...handlers) {
+    return handlers.length === 0 ? $unknown() : this.all(path, handlers);
+  },
+  // A setting is read back by `get` somewhere else, which the model does not follow.
+  set(name, value) {
+    $escape(value);
+    return this;
+  },
+  engine(extension, render) { return this.set(extension, render); },
+  disable: support.self,
+  enable: support.self,
+  disabled: support.anything,
+  enabled: support.anything,
+  $adopt() { $fault(() => this.listen()); },
+});
+
+function express() {
+  const app = (request, response, next) => app.handle(request, response, next);
+  Object.setPrototypeOf(app, Application.prototype);
+  app.$initRouter();
+  app.locals = {};
+  return app;
+}
+
+// Whether a body parser reads the body depends on its type, so the model lets the request pass.
+const passThrough = () => (request, response, next) => next();
+
+express.Router = Router;
+express.json = passThrough;
+express.raw = passThrough;
+express.static = passThrough;
+express.text = passThrough;
+express.urlencoded = passThrough;
+express.on = undefined;
+express.__esModule = undefined;
+
+module.exports = express;

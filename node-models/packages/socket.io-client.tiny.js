@@ -1,0 +1,110 @@
+const shared = require('internal/socket-io');
+const support = require('internal/support');
+
+const RECONNECTING = ['reconnect', 'reconnect_attempt', 'reconnect_error', 'reconnect_failed'];
+
+// The client has an emitter of its own, whose `off` without a listener removes them all.
+function Emitter() {}
+
+function on(name, listener) {
+  $listen(this, name, listener, false, false);
+  return this;
+}
+
+function off(name, listener) {
+  if (listener === undefined) $unlistenAll(this, name);
+  else $unlisten(this, name, listener);
+  return this;
+}
+
+$class(Emitter, null, { label: 'socket.io emitter' }, {
+  on,
+  addEventListener: on,
+  once(name, listener) {
+    $listen(this, name, listener, true, false);
+    return this;
+  },
+  off,
+  removeListener: off,
+  removeAllListeners: off,
+  removeEventListener: off,
+  listeners(name) { return $listeners(this, name); },
+  hasListeners(name) { return $listenerCount(this, name) > 0; },
+});
+
+function Manager() {
+  $fault(() => {
+    for (const name of ['ping', 'packet', ...RECONNECTING]) if ($choose()) $dispatch(this, name, $unknown());
+    if ($listenerCount(this, 'error') > 0) $dispatch(this, 'error', support.failure());
+  });
+}
+
+$class(Manager, Emitter, {
+  label: 'socket.io manager',
+  types: ['socket.io-client.Manager'],
+  events: ['close', 'error', 'open', 'packet', 'ping', ...RECONNECTING],
+  instead: { connect: 'open', disconnect: 'close' },
+}, {
+  socket() { return new Socket(this).connect(); },
+});
+
+function Socket(manager) {
+  this.io = manager;
+  this.connected = false;
+  this.disconnected = true;
+  this.volatile = this;
+  this.$wanted = false;
+  this.$packets = null;
+}
+
+function connect() {
+  if (this.$wanted) return this;
+  this.$wanted = true;
+  $io(() => {
+    if (!this.$wanted || this.connected) return;
+    if ($fails()) return $dispatch(this, 'connect_error', support.failure());
+    $dispatch(this.io, 'open');
+    this.connected = true;
+    this.disconnected = false;
+    this.$packets = $peer(() => $emitPeer(this, $unknown(), $unknown(), $unknown(), $unknown()));
+    $io(() => this.disconnect());
+    $dispatch(this, 'connect');
+  });
+  return this;
+}
+
+function disconnect() {
+  this.$wanted = false;
+  if (!this.connected) return this;
+  $cancel(this.$packets);
+  this.connected = false;
+  this.disconnected = true;
+  $dispatch(this, 'disconnect', $string(), $unknown());
+  $dispatch(this.io, 'close', $string());
+  return this;
+}
+
+// It reconnects, so none of its events comes only once.
+$class(Socket, Emitter, {
+  label: 'socket.io client socket',
+  types: ['socket.io-client.Socket'],
+  events: ['connect', 'connect_error', 'disconnect'],
+  never: ['disconnecting'],
+  peer: true,
+}, { ...shared.socketMethods, connect, open: connect, disconnect, close: disconnect });
+
+function io(url, options) {
+  const settings = options || url;
+  const socket = new Socket(new Manager());
+  return typeof settings === 'object' && settings.autoConnect === false ? socket : socket.connect();
+}
+
+io.io = io;
+io.connect = io;
+io.Manager = Manager;
+io.Socket = Socket;
+io.on = undefined;
+io.emit = undefined;
+io.__esModule = undefined;
+
+module.exports = io;

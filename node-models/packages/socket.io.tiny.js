@@ -1,0 +1,206 @@
+const EventEmitter = require('events');
+const shared = require('internal/socket-io');
+const support = require('internal/support');
+
+function Broadcast() {
+  this.volatile = this;
+  this.local = this;
+}
+
+$class(Broadcast, null, { label: 'socket.io broadcast', types: ['socket.io.BroadcastOperator'] }, {
+  emit: shared.send,
+  emitWithAck: support.promiseLater,
+  fetchSockets: support.promiseLater,
+  to: support.self,
+  in: support.self,
+  except: support.self,
+  compress: support.self,
+  timeout: support.self,
+  disconnectSockets: support.nothing,
+  socketsJoin: support.nothing,
+  socketsLeave: support.nothing,
+});
+
+const broadcast = () => new Broadcast();
+
+function Socket(namespace) {
+  this.nsp = namespace;
+  this.id = $string();
+  this.data = {};
+  this.handshake = $unknown();
+  this.connected = false;
+  this.disconnected = true;
+  this.broadcast = new Broadcast();
+  this.volatile = this.broadcast;
+  this.$packets = null;
+}
+
+$class(Socket, EventEmitter, {
+  label: "socket.io server's socket",
+  types: ['socket.io.Socket'],
+  events: ['disconnect', 'disconnecting', 'error'],
+  never: ['connect', 'connect_error'],
+  once: ['disconnect', 'disconnecting'],
+  peer: true,
+}, {
+  ...shared.socketMethods,
+  $connect() {
+    this.connected = true;
+    this.disconnected = false;
+    this.$packets = $peer(() => $emitPeer(this, $unknown(), $unknown(), $unknown(), $unknown()));
+    $io(() => {
+      if (this.connected && $fails()) $dispatch(this, 'error', support.failure());
+      this.disconnect();
+    });
+  },
+  disconnect() {
+    if (!this.connected) return this;
+    $cancel(this.$packets);
+    $dispatch(this, 'disconnecting', $string());
+    this.connected = false;
+    this.disconnected = true;
+    $dispatch(this, 'disconnect', $string());
+    return this;
+  },
+  use(middleware) {
+    $escape(middleware);
+    return this;
+  },
+  to: broadcast,
+  in: broadcast,
+  except: broadcast,
+  join: support.nothing,
+  leave: support.nothing,
+});
+
+function Namespace(server) {
+  this.server = server;
+  this.$middleware = [];
+  this.$arrivals = $peer(() => this.$admit(new Socket(this), this.$middleware.slice()));
+}
+
+const broadcasting = {
+  emit: shared.send,
+  send: support.self,
+  fetchSockets: support.promiseLater,
+  to: broadcast,
+  in: broadcast,
+  except: broadcast,
+  compress: broadcast,
+  timeout: broadcast,
+  disconnectSockets: support.nothing,
+  socketsJoin: support.nothing,
+  socketsLeave: support.nothing,
+};
+
+$class(Namespace, EventEmitter, {
+  label: 'socket.io server or namespace',
+  types: ['socket.io.Namespace'],
+  events: ['connect', 'connection', 'new_namespace'],
+  instead: { connected: 'connection' },
+}, {
+  ...broadcasting,
+  $admit(socket, middleware) {
+    if (middleware.length > 0) {
+      return middleware.shift()(socket, (error) => {
+        if (!error) this.$admit(socket, middleware);
+      });
+    }
+    socket.$connect();
+    $dispatch(this, 'connect', socket);
+    $dispatch(this, 'connection', socket);
+  },
+  use(middleware) {
+    this.$middleware.push(middleware);
+    return this;
+  },
+  // The other servers of a cluster send names of their own.
+  $joinCluster() { $fault(() => $emitPeer(this, $unknown(), $unknown(), $unknown())); },
+  serverSideEmit(name, ...args) {
+    this.$joinCluster();
+    shared.send(name, ...args);
+  },
+});
+
+// Its emitter's methods are those of its main namespace.
+function Server(target, options) {
+  if (!(this instanceof Server)) return new Server(target, options);
+  this.sockets = new Namespace(this);
+  this.$namespaces = [this.sockets];
+  this.$httpServer = null;
+  this.attach(target);
+  if ((options && options.adapter) || (target && target.adapter && typeof target.on !== 'function')) this.adapter();
+}
+
+function attach(target) {
+  if (typeof target === 'object' && target !== null && typeof target.listen === 'function') this.$httpServer = target;
+  return this;
+}
+
+function on(name, listener) {
+  this.sockets.on(name, listener);
+  return this;
+}
+
+function off(name, listener) {
+  this.sockets.off(name, listener);
+  return this;
+}
+
+$class(Server, null, { label: 'socket.io server', types: ['socket.io.Server'] }, {
+  ...broadcasting,
+  attach,
+  listen: attach,
+  on,
+  addListener: on,
+  once(name, listener) {
+    this.sockets.once(name, listener);
+    return this;
+  },
+  off,
+  removeListener: off,
+  removeAllListeners(name) {
+    this.sockets.removeAllListeners(name);
+    return this;
+  },
+  listenerCount(name) { return this.sockets.listenerCount(name); },
+  use(middleware) {
+    this.sockets.use(middleware);
+    return this;
+  },
+  of(name, listener) {
+    const namespace = name === '/' ? this.sockets : new Namespace(this);
+    this.$namespaces.push(namespace);
+    if (name !== '/') $dispatch(this.sockets, 'new_namespace', namespace);
+    if (listener) namespace.on('connect', listener);
+    return namespace;
+  },
+  adapter() {
+    this.sockets.$joinCluster();
+    return this;
+  },
+  serverSideEmit(name, ...args) { this.sockets.serverSideEmit(name, ...args); },
+  close(callback) {
+    for (const namespace of this.$namespaces) $cancel(namespace.$arrivals);
+    if (this.$httpServer) this.$httpServer.close();
+    support.later(callback);
+    return support.promiseLater();
+  },
+  setMaxListeners: support.self,
+  then: undefined,
+});
+
+function createServer(target, options) {
+  return new Server(target, options);
+}
+
+createServer.Server = Server;
+createServer.Namespace = Namespace;
+createServer.Socket = Socket;
+// The module is a factory, and no emitter.
+createServer.on = undefined;
+createServer.once = undefined;
+createServer.emit = undefined;
+createServer.__esModule = undefined;
+
+module.exports = createServer;

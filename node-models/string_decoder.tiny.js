@@ -1,0 +1,8 @@
+function StringDecoder() {}
+
+$class(StringDecoder, null, { label: 'string decoder', types: ['string_decoder.StringDecoder'] }, {
+  write: () => $string(),
+  end: () => $string(),
+});
+
+exports.StringDecoder = StringDecoder;

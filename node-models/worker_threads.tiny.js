@@ -1,0 +1,63 @@
+const EventEmitter = require('events');
+const ports = require('internal/message-ports');
+const support = require('internal/support');
+
+// Unlike a port, a worker drops the messages that come before the program listens.
+function Worker(script, options) {
+  this.threadId = $number();
+  this.$messages = null;
+  this.$exited = false;
+  this.$exitCallbacks = [];
+  if (!(options && options.eval)) $runs(this, typeof script === 'object' ? script.$location : script);
+  if (options) ports.transfer(options.transferList);
+  $io(() => {
+    if (this.$exited) return;
+    this.$messages = $peer(() => ($fails() ? $emit(this, 'messageerror', support.failure()) : $emit(this, 'message', $unknown())));
+    $io(() => {
+      if (!this.$exited && $fails()) $emit(this, 'error', support.failure());
+      this.$exit();
+    });
+    $emit(this, 'online');
+  });
+}
+
+$class(Worker, EventEmitter, {
+  label: 'worker',
+  types: ['worker_threads.Worker'],
+  events: ['error', 'exit', 'message', 'messageerror', 'online'],
+  once: ['exit', 'online'],
+  optional: ['message'],
+  instead: { close: 'exit', end: 'exit', data: 'message', ready: 'online' },
+}, {
+  $exit() {
+    if (this.$exited) return;
+    this.$exited = true;
+    this.threadId = 0 - 1;
+    if (this.$messages) $cancel(this.$messages);
+    const code = $number();
+    $emit(this, 'exit', code);
+    for (const callback of this.$exitCallbacks) callback(code);
+  },
+  terminate() {
+    if (this.$exited) return Promise.resolve();
+    $io(() => this.$exit());
+    return new Promise((resolve) => this.$exitCallbacks.push(resolve));
+  },
+  [Symbol.asyncDispose]() { return this.terminate(); },
+  postMessage(message, transferList) { ports.transfer(transferList); },
+  ref: support.nothing,
+  unref: support.nothing,
+});
+
+exports.Worker = Worker;
+exports.MessageChannel = ports.MessageChannel;
+exports.MessagePort = ports.MessagePort;
+exports.BroadcastChannel = ports.BroadcastChannel;
+// Null in the main thread; but code that uses it is meant for a worker.
+exports.parentPort = new ports.MessagePort();
+exports.isMainThread = $unknown();
+exports.workerData = $unknown();
+exports.threadId = $number();
+exports.getEnvironmentData = support.anything;
+exports.setEnvironmentData = support.nothing;
+exports.receiveMessageOnPort = support.anything;

@@ -1,0 +1,102 @@
+const Transform = require('internal/duplex').Transform;
+const support = require('internal/support');
+
+function Zlib() {
+  if (!(this instanceof Zlib)) return new Zlib();
+  Transform.call(this);
+}
+
+$class(Zlib, Transform, {
+  label: 'compression stream',
+  types: [
+    'zlib.BrotliCompress', 'zlib.BrotliDecompress', 'zlib.Deflate', 'zlib.DeflateRaw', 'zlib.Gunzip', 'zlib.Gzip',
+    'zlib.Inflate', 'zlib.InflateRaw', 'zlib.Unzip', 'zlib.ZstdCompress', 'zlib.ZstdDecompress',
+  ],
+}, {
+  _transform(chunk, encoding, callback) {
+    $io(() => {
+      if ($fails()) return callback(support.failure());
+      if ($choose()) this.$addChunk($unknown());
+      callback();
+    });
+  },
+  // It finishes before it has flushed, so its last chunk comes after 'finish'.
+  _final(callback) { callback(); },
+  _flush(callback) {
+    $io(() => {
+      if ($choose()) this.$addChunk($unknown());
+      callback();
+    });
+  },
+  flush(kind, callback) { support.later(callback || kind); },
+  params(level, strategy, callback) { support.later(callback); },
+  close(callback) {
+    if (callback) this.$whenFinished(true, true, callback);
+    this.destroy();
+  },
+  reset: support.nothing,
+  bytesWritten: $number(),
+});
+
+const create = () => new Zlib();
+const convert = (buffer, options, callback) => support.later(callback || options);
+
+function convertSync() {
+  if ($fails()) throw support.failure();
+  return $unknown();
+}
+
+exports.BrotliCompress = Zlib;
+exports.createBrotliCompress = create;
+exports.brotliCompress = convert;
+exports.brotliCompressSync = convertSync;
+
+exports.BrotliDecompress = Zlib;
+exports.createBrotliDecompress = create;
+exports.brotliDecompress = convert;
+exports.brotliDecompressSync = convertSync;
+
+exports.Deflate = Zlib;
+exports.createDeflate = create;
+exports.deflate = convert;
+exports.deflateSync = convertSync;
+
+exports.DeflateRaw = Zlib;
+exports.createDeflateRaw = create;
+exports.deflateRaw = convert;
+exports.deflateRawSync = convertSync;
+
+exports.Gunzip = Zlib;
+exports.createGunzip = create;
+exports.gunzip = convert;
+exports.gunzipSync = convertSync;
+
+exports.Gzip = Zlib;
+exports.createGzip = create;
+exports.gzip = convert;
+exports.gzipSync = convertSync;
+
+exports.Inflate = Zlib;
+exports.createInflate = create;
+exports.inflate = convert;
+exports.inflateSync = convertSync;
+
+exports.InflateRaw = Zlib;
+exports.createInflateRaw = create;
+exports.inflateRaw = convert;
+exports.inflateRawSync = convertSync;
+
+exports.Unzip = Zlib;
+exports.createUnzip = create;
+exports.unzip = convert;
+exports.unzipSync = convertSync;
+
+exports.ZstdCompress = Zlib;
+exports.createZstdCompress = create;
+exports.zstdCompress = convert;
+exports.zstdCompressSync = convertSync;
+
+exports.ZstdDecompress = Zlib;
+exports.createZstdDecompress = create;
+exports.zstdDecompress = convert;
+exports.zstdDecompressSync = convertSync;
