@@ -1,0 +1,91 @@
+//! An object in a flow-sensitive state.
+
+use super::{Addr, Lattice, List, Value};
+use crate::ir::Name;
+use smallvec::SmallVec;
+
+#[derive(Clone, Debug, Default)]
+pub struct Object {
+    /// In the order of creation.
+    slots: SmallVec<[(Name, Value); 2]>,
+    pub list: List,
+    /// Code that is not followed can reach it.
+    pub escaped: bool,
+}
+
+impl Object {
+    pub fn get(&self, key: Name) -> Option<&Value> {
+        self.slots.iter().find(|slot| slot.0 == key).map(|slot| &slot.1)
+    }
+
+    fn get_mut(&mut self, key: Name) -> Option<&mut Value> {
+        self.slots.iter_mut().find(|slot| slot.0 == key).map(|slot| &mut slot.1)
+    }
+
+    pub fn slots(&self) -> &[(Name, Value)] {
+        &self.slots
+    }
+
+    /// Setting `Value::ABSENT` deletes.
+    pub fn set(&mut self, key: Name, value: Value) {
+        if value == Value::ABSENT {
+            self.slots.retain(|slot| slot.0 != key);
+        } else if let Some(slot) = self.get_mut(key) {
+            *slot = value;
+        } else {
+            self.slots.push((key, value));
+        }
+    }
+
+    /// A weak update.
+    pub fn add(&mut self, key: Name, value: &Value) -> bool {
+        match self.get_mut(key) {
+            Some(slot) => slot.join(value),
+            None => {
+                self.set(key, Value::ABSENT.joined(value));
+                *value != Value::ABSENT
+            }
+        }
+    }
+
+    /// Every address that it holds.
+    pub fn references(&self) -> impl Iterator<Item = Addr> {
+        let members = self.list.members().iter().map(|member| member.addr);
+        self.slots.iter().flat_map(|slot| slot.1.objects()).chain(members)
+    }
+
+    pub fn rename(&mut self, change: impl Fn(Addr) -> Addr) {
+        for (_, value) in &mut self.slots {
+            *value = value.map_objects(&change);
+        }
+        let members: Vec<Addr> = self.list.members().iter().map(|member| member.addr).collect();
+        for addr in members.into_iter().filter(|&addr| change(addr) != addr) {
+            self.list.rename(addr, change(addr));
+        }
+    }
+}
+
+impl PartialEq for Object {
+    fn eq(&self, other: &Object) -> bool {
+        let same_slots = || self.slots.iter().all(|(key, value)| other.get(*key) == Some(value));
+        (self.escaped, self.slots.len()) == (other.escaped, other.slots.len())
+            && self.list == other.list
+            && (self.slots == other.slots || same_slots())
+    }
+}
+
+impl Lattice for Object {
+    fn join(&mut self, other: &Object) -> bool {
+        let mut grew = self.list.join(&other.list) | (other.escaped && !self.escaped);
+        self.escaped |= other.escaped;
+        let aligned = self.slots.iter().zip(&other.slots).take_while(|(mine, theirs)| mine.0 == theirs.0).count();
+        for (index, (key, value)) in self.slots.iter_mut().enumerate() {
+            let theirs = if index < aligned { Some(&other.slots[index].1) } else { other.get(*key) };
+            grew |= value.join(theirs.unwrap_or(&Value::ABSENT));
+        }
+        for (key, value) in &other.slots[aligned..] {
+            grew |= self.add(*key, value);
+        }
+        grew
+    }
+}

@@ -1,0 +1,286 @@
+//! Runs one function's control-flow graph to a fixpoint.
+
+use super::code::FunctionInfo;
+use super::{Completion, Func, Interp, Position, Store, Strategy, slot};
+use crate::domain::{Lattice, Value};
+use crate::ir::{BlockId, Handler, Operand, Reg, Terminator};
+
+/// A call that is running.
+pub(super) struct Frame<'p, S: Store> {
+    pub func: Func,
+    pub info: &'p FunctionInfo<'p>,
+    pub regs: Vec<Value>,
+    /// The promise of an async call, and the object of a generator.
+    pub promise: Value,
+    pub generator: Value,
+    pub pass: Pass,
+    /// Sorted so that the earliest block is last.
+    pending: Vec<Path<S>>,
+    /// What has come round to the head of each loop.
+    looped: Vec<Path<S>>,
+    block: BlockId,
+    end: Option<(Value, S::State)>,
+    uncaught: Option<(Value, S::State)>,
+}
+
+/// The pass of a loop over constant strings that a path is in. Each is analysed apart, which keeps a key with its
+/// value, and an event's name with its relay.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub(super) struct Pass {
+    pub variant: u32,
+    pub body: (u32, u32),
+}
+
+struct Path<S: Store> {
+    block: BlockId,
+    pass: Pass,
+    regs: Vec<Value>,
+    state: S::State,
+    feasible: bool,
+}
+
+impl<'p, S: Store> Frame<'p, S> {
+    pub fn new(func: Func, info: &'p FunctionInfo<'p>) -> Self {
+        Frame {
+            func,
+            info,
+            regs: vec![Value::UNDEFINED; (info.ir.registers as usize).max(Reg::FIRST_PARAM.0 as usize)],
+            promise: Value::NONE,
+            generator: Value::NONE,
+            pass: Pass::default(),
+            pending: Vec::new(),
+            looped: Vec::new(),
+            block: BlockId(0),
+            end: None,
+            uncaught: None,
+        }
+    }
+
+    pub fn value(&self, operand: Operand) -> Value {
+        match operand {
+            Operand::Reg(reg) => self.regs[reg.0 as usize].clone(),
+            Operand::Undefined => Value::UNDEFINED,
+            Operand::Null => Value::NULL,
+            Operand::Bool(flag) => flag.into(),
+            Operand::Int(int) => Value::int(int),
+            Operand::Number => Value::NUMBER,
+            Operand::Name(name) => name.into(),
+        }
+    }
+
+    pub fn block(&self) -> BlockId {
+        self.block
+    }
+
+    pub fn reg(&self, reg: Reg) -> &Value {
+        &self.regs[reg.0 as usize]
+    }
+
+    pub fn set(&mut self, reg: Reg, value: Value) {
+        self.regs[reg.0 as usize] = value;
+    }
+}
+
+impl<'p, S: Store> Interp<'p, S> {
+    /// Runs the body of the activation at `index`.
+    pub fn run(&mut self, index: u32, feasible: bool) -> Completion {
+        self.within(index, feasible, |this| {
+            let mut frame = this.bind_parameters(index);
+            let ir = frame.info.ir;
+            if ir.is_generator {
+                return this.start_generator(frame);
+            }
+            if ir.is_async {
+                frame.promise = this.new_promise(0).into();
+            }
+            this.run_frame(frame, BlockId(0))
+        })
+    }
+
+    pub(super) fn within(
+        &mut self,
+        index: u32,
+        feasible: bool,
+        action: impl FnOnce(&mut Self) -> Completion,
+    ) -> Completion {
+        let outer = self.at;
+        let site = self.code.function_site(self.activations[index as usize].func);
+        self.at = Position { activation: Some(index), site, variant: 0, feasible, guarded: outer.guarded };
+        let result = action(self);
+        self.at = outer;
+        result
+    }
+
+    fn bind_parameters(&mut self, index: u32) -> Frame<'p, S> {
+        let call = &self.activations[index as usize];
+        let mut frame = Frame::new(call.func, self.code.function(call.func));
+        let ir = frame.info.ir;
+        frame.set(Reg::THIS, call.this.clone());
+        frame.set(Reg::CALLEE, call.callee.clone());
+        frame.set(Reg::NEW_TARGET, call.new_target.clone());
+        for param in 0..ir.params {
+            frame.set(Reg(Reg::FIRST_PARAM.0 + param), call.args.get(param as usize));
+        }
+        let lists = [(ir.rest, ir.params), (ir.arguments, 0)]
+            .map(|(reg, skipped)| reg.map(|reg| (reg, call.args.skip(skipped as usize))));
+        for (salt, (reg, args)) in (1..).zip(lists.into_iter().flatten()) {
+            let array = self.new_array(&args, salt);
+            frame.set(reg, array.into());
+        }
+        let scope = self.field(frame.reg(Reg::CALLEE), slot::SCOPE);
+        frame.set(Reg::SCOPE, scope);
+        frame
+    }
+
+    pub(super) fn run_frame(&mut self, mut frame: Frame<'p, S>, start: BlockId) -> Completion {
+        let regs = std::mem::take(&mut frame.regs);
+        self.enqueue(&mut frame, start, regs);
+        self.drain(frame)
+    }
+
+    /// Follows the frame's pending paths to their ends.
+    pub(super) fn drain(&mut self, mut frame: Frame<'p, S>) -> Completion {
+        let outer = self.thrown.take();
+        let guarded = self.at.guarded || frame.info.ir.is_async && frame.info.ir.parent.is_some();
+        while let Some(path) = frame.pending.pop().filter(|_| !self.is_exhausted()) {
+            (frame.block, frame.pass, frame.regs) = (path.block, path.pass, path.regs);
+            (self.at.variant, self.at.feasible) = (path.pass.variant, path.feasible);
+            self.store.restore(path.state);
+            self.run_blocks(&mut frame, guarded);
+        }
+        self.thrown = outer;
+        if let Some(exception) = self.resume_from(frame.uncaught.take()) {
+            self.throw(exception);
+        }
+        let result = self.resume_from(frame.end.take()).filter(|_| !self.is_exhausted());
+        if Self::ORDERED { result } else { result.or(Some(Value::NONE)) }
+    }
+
+    fn run_blocks(&mut self, frame: &mut Frame<'p, S>, guarded: bool) -> Option<()> {
+        let block = &frame.info.ir.blocks[frame.block.0 as usize];
+        self.at.guarded = guarded || block.handler.is_some();
+        self.steps += block.instrs.len() as u64 + 1;
+        for instr in &block.instrs {
+            let completed = self.execute(frame, instr);
+            self.route_exception(frame, block.handler);
+            completed?;
+        }
+        if let (Some(handler), false) = (block.handler, Self::ORDERED) {
+            self.enter_handler(frame, handler, Value::UNKNOWN);
+        }
+        self.terminate(frame, &block.terminator);
+        self.route_exception(frame, block.handler);
+        Some(())
+    }
+
+    fn terminate(&mut self, frame: &mut Frame<'p, S>, terminator: &Terminator) -> Option<()> {
+        match *terminator {
+            Terminator::Jump(target) => self.jump(frame, target),
+            Terminator::Branch { test, then, otherwise } => self.branch(frame, test, then, otherwise),
+            Terminator::Next { source, index, item, body, exit, site } => {
+                self.at.site = frame.info.site(site);
+                self.next(frame, [source, index, item], body, exit)?;
+            }
+            Terminator::Await { dst, src, resume, site } => {
+                self.at.site = frame.info.site(site);
+                self.await_value(frame, dst, &frame.value(src), resume)?;
+            }
+            Terminator::Yield { dst, src, resume, site } => {
+                self.at.site = frame.info.site(site);
+                self.yield_value(frame, dst, frame.value(src), resume)?;
+            }
+            Terminator::Return(src) => {
+                let result = self.finish(frame, Ok(frame.value(src)))?;
+                self.leave(frame, result);
+            }
+            Terminator::Throw(src) => {
+                if frame.info.ir.is_async && !Self::ORDERED {
+                    self.finish(frame, Err(frame.value(src)));
+                }
+                self.throw(frame.value(src));
+            }
+        }
+        Some(())
+    }
+
+    /// Gives `result` to the caller.
+    pub(super) fn leave(&mut self, frame: &mut Frame<'p, S>, result: Value) {
+        self.gather(&mut frame.end, result);
+    }
+
+    /// Sends the exception in flight, if any, on its way, and keeps the state of normal completion.
+    #[inline]
+    pub(super) fn route_exception(&mut self, frame: &mut Frame<'p, S>, handler: Option<Handler>) {
+        if !Self::ORDERED || self.thrown.is_none() {
+            return;
+        }
+        let normal = self.store.save();
+        let thrown = self.thrown.take();
+        let Some(exception) = self.resume_from(thrown) else { return };
+        match handler {
+            Some(handler) => self.enter_handler(frame, handler, exception),
+            None if frame.info.ir.is_async && frame.info.ir.parent.is_some() => {
+                if let Some(result) = self.finish(frame, Err(exception)) {
+                    self.leave(frame, result);
+                }
+            }
+            None => self.gather(&mut frame.uncaught, exception),
+        }
+        self.store.restore(normal);
+    }
+
+    fn enter_handler(&mut self, frame: &mut Frame<'p, S>, handler: Handler, exception: Value) {
+        let mut regs = frame.regs.clone();
+        regs[handler.exception.0 as usize] = exception;
+        self.flow(frame, handler.block, regs);
+    }
+
+    pub(super) fn jump(&mut self, frame: &mut Frame<'p, S>, target: BlockId) {
+        let regs = std::mem::take(&mut frame.regs);
+        self.flow(frame, target, regs);
+    }
+
+    /// Sends the present state along an edge.
+    pub(super) fn flow(&mut self, frame: &mut Frame<'p, S>, target: BlockId, regs: Vec<Value>) {
+        if target > frame.block || S::STRATEGY == Strategy::Pick {
+            return self.enqueue(frame, target, regs);
+        }
+        let path = self.path(frame, target, regs);
+        let head = match frame.looped.iter().position(|head| (head.block, head.pass) == (path.block, path.pass)) {
+            Some(index) if self.merge(&mut frame.looped[index], &path) => &frame.looped[index],
+            Some(_) => return,
+            None => frame.looped.push_mut(path),
+        };
+        let again = Path { regs: head.regs.clone(), state: head.state.clone(), ..*head };
+        self.add_path(frame, again);
+    }
+
+    pub(super) fn enqueue(&mut self, frame: &mut Frame<'p, S>, target: BlockId, regs: Vec<Value>) {
+        let path = self.path(frame, target, regs);
+        self.add_path(frame, path);
+    }
+
+    fn path(&self, frame: &Frame<'p, S>, block: BlockId, regs: Vec<Value>) -> Path<S> {
+        let (first, end) = frame.pass.body;
+        let pass = if (first..end).contains(&block.0) { frame.pass } else { Pass::default() };
+        Path { block, pass, regs, state: self.store.save(), feasible: self.at.feasible }
+    }
+
+    fn add_path(&mut self, frame: &mut Frame<'p, S>, path: Path<S>) {
+        // The passes of a loop all run before its head does again.
+        let rank = |path: &Path<S>| (path.pass.variant == 0, path.block, path.pass);
+        match frame.pending.binary_search_by(|other| rank(&path).cmp(&rank(other))) {
+            Ok(index) => drop(self.merge(&mut frame.pending[index], &path)),
+            Err(index) => frame.pending.insert(index, path),
+        }
+    }
+
+    fn merge(&mut self, into: &mut Path<S>, path: &Path<S>) -> bool {
+        let mut grew = self.store.join(&mut into.state, &path.state) | (path.feasible && !into.feasible);
+        into.feasible |= path.feasible;
+        for (mine, theirs) in into.regs.iter_mut().zip(&path.regs) {
+            grew |= mine.join(theirs);
+        }
+        grew
+    }
+}

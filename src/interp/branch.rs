@@ -1,0 +1,126 @@
+//! Decides conditions, and narrows the registers that they test.
+
+use super::body::Frame;
+use super::operators::{self, Truth};
+use super::{Interp, Question, Store};
+use crate::domain::{Addr, Types, Value};
+use crate::ir::{BlockId, Name, Operand, Origin, Reg, Test};
+
+const EMPTY: Name = Name::known("");
+
+fn truthy_part(value: &Value) -> Value {
+    let zero = if value.int_part() == Some(0) { Types::INT } else { Types::empty() };
+    value.filter(!(Types::NULLISH | Types::FALSE | zero), |name| name != EMPTY, |_| true)
+}
+
+fn falsy_part(value: &Value) -> Value {
+    let zero = if value.int_part() == Some(0) { Types::INT } else { Types::empty() };
+    let types = Types::NULLISH | Types::FALSE | Types::NUMBER | Types::STRING | Types::UNKNOWN | zero;
+    value.filter(types, |name| name == EMPTY, |_| false)
+}
+
+/// What `value` can be if it is, or is not, the same as `other`.
+fn compared_part(value: &Value, other: &Value, equal: bool) -> Value {
+    let is_constant = other.term() == 0 && other.identity().is_some() && !other.has_objects();
+    match (is_constant, equal) {
+        (false, _) => value.clone(),
+        (true, true) if value.overlaps(other) => other.clone(),
+        (true, true) => Value::NONE,
+        (true, false) if other.has(Types::INT) && value.int_part() != other.int_part() => value.clone(),
+        (true, false) => value.filter(!other.types(), |name| Some(name) != other.as_name(), |_| true),
+    }
+}
+
+impl<'p, S: Store> Interp<'p, S> {
+    pub(super) fn branch(&mut self, frame: &mut Frame<'p, S>, test: Test, then: BlockId, otherwise: BlockId) {
+        let (Test::Truthy(subject)
+        | Test::Nullish(subject)
+        | Test::StrictEqual(subject, _)
+        | Test::TypeOf(subject, _)
+        | Test::InstanceOf(subject, _)) = test;
+        let value = frame.value(subject);
+        let other = match test {
+            Test::StrictEqual(_, other) | Test::InstanceOf(_, other) => frame.value(other),
+            _ => Value::NONE,
+        };
+        let mut truth = self.decide(test, &value, &other);
+        if Self::EXACT && truth == Truth::EITHER {
+            let question = self.question(test, &value, &other);
+            truth = Truth::of(S::guess(self, question));
+        }
+        // The survey's values are too coarse to call the program's own code unreachable. It does trust the test that
+        // makes a constructor callable without `new`, which would otherwise give every caller a second object.
+        let follows_both = !Self::ORDERED
+            && frame.info.origin != Origin::Model
+            && !matches!(test, Test::InstanceOf(Operand::Reg(Reg::THIS), _) if truth.can_pass);
+        let feasible = self.at.feasible;
+        let mut arms = [(true, then, truth.can_pass), (false, otherwise, truth.can_fail)]
+            .into_iter()
+            .filter(|arm| arm.2 || follows_both)
+            .peekable();
+        while let Some((passed, target, possible)) = arms.next() {
+            let mut regs = if arms.peek().is_some() { frame.regs.clone() } else { std::mem::take(&mut frame.regs) };
+            if let (Operand::Reg(reg), true) = (subject, truth == Truth::EITHER || !possible) {
+                regs[reg.0 as usize] = if possible { self.narrow(test, &value, &other, passed) } else { Value::NONE };
+            }
+            self.at.feasible = feasible && possible;
+            self.flow(frame, target, regs);
+        }
+    }
+
+    fn decide(&mut self, test: Test, value: &Value, other: &Value) -> Truth {
+        match test {
+            Test::Truthy(_) => Truth { can_pass: value.may_be_truthy(), can_fail: value.may_be_falsy() },
+            Test::Nullish(_) => Truth {
+                can_pass: value.has(Types::NULLISH | Types::UNKNOWN),
+                can_fail: !value.is_only(Types::NULLISH),
+            },
+            Test::StrictEqual(..) => operators::strictly_equal(value, other),
+            Test::TypeOf(_, name) => operators::strictly_equal(&operators::type_of(value), &name.into()),
+            Test::InstanceOf(..) => self.instance_of(value, other),
+        }
+    }
+
+    fn narrow(&mut self, test: Test, value: &Value, other: &Value, passed: bool) -> Value {
+        match test {
+            Test::Truthy(_) if passed => truthy_part(value),
+            Test::Truthy(_) => falsy_part(value),
+            Test::Nullish(_) if passed && value.is_unknown() => Value::of(Types::NULLISH),
+            Test::Nullish(_) if passed => value.filter(Types::NULLISH, |_| false, |_| false),
+            Test::Nullish(_) => value.clone().without(Types::NULLISH),
+            Test::StrictEqual(..) => compared_part(value, other, passed),
+            Test::TypeOf(_, name) => operators::typed_part(value, name, passed),
+            Test::InstanceOf(..) => {
+                let fits = |truth: Truth| if passed { truth.can_pass } else { truth.can_fail };
+                let kept: Vec<Addr> =
+                    value.objects().filter(|&object| fits(self.instance_of(&object.into(), other))).collect();
+                let types = if passed { Types::UNKNOWN } else { Types::all() };
+                value.filter(types, |_| !passed, |object| kept.contains(&object))
+            }
+        }
+    }
+
+    fn question(&mut self, test: Test, value: &Value, other: &Value) -> Question {
+        let is = |term, family, answer, truthy| Question::Is { term, family, answer, truthy };
+        match test {
+            Test::Truthy(_) => Question::Truthy(value.term()),
+            Test::Nullish(_) => is(value.term(), 0, 0, Some(false)),
+            Test::TypeOf(_, name) => {
+                let truthy = match &*name.text() {
+                    "undefined" => Some(false),
+                    "function" | "object" | "string" => Some(true),
+                    _ => None,
+                };
+                is(value.term(), 1, name.bits(), truthy)
+            }
+            Test::StrictEqual(..) if value.term() == 0 && other.term() != 0 => self.question(test, other, value),
+            Test::StrictEqual(..) if other.is_only(Types::NULLISH) => is(value.term(), 0, 0, Some(false)),
+            Test::StrictEqual(..) if other.term() == 0 => {
+                is(value.term(), 2, other.identity().unwrap_or(0), Some(other.may_be_truthy()))
+            }
+            Test::StrictEqual(..) | Test::InstanceOf(..) => {
+                Question::Truthy(self.derived(Value::BOOLEAN, 1, [value, other]).term())
+            }
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! What `$class` says about an object, gathered along its prototype chain.
+
+use super::{Interp, Store, slot};
+use crate::domain::{Addr, Value};
+use crate::ir::Name;
+
+/// `docs/models.md` explains the fields.
+#[derive(Clone, Debug, Default)]
+pub struct Class {
+    pub label: String,
+    pub types: Vec<Name>,
+    pub events: Vec<Name>,
+    pub never: Vec<Name>,
+    pub once: Vec<Name>,
+    pub optional: Vec<Name>,
+    pub needs: Vec<(Name, Name)>,
+    pub instead: Vec<(Name, Name)>,
+    pub peer: bool,
+    pub shared: bool,
+    pub fallible: bool,
+    /// The names of its methods and those of its ancestors.
+    pub members: Vec<Name>,
+    /// The types of its ancestors, and its own.
+    pub lineage: Vec<Name>,
+}
+
+impl Class {
+    pub fn emits(&self, event: Name) -> bool {
+        self.events.contains(&event)
+    }
+
+    /// Whether a peer cannot choose this name.
+    pub fn reserves(&self, event: Name) -> bool {
+        self.emits(event) || self.never.contains(&event)
+    }
+
+    /// Why the event may not come, if it comes only when the program does something.
+    pub fn need(&self, event: Name) -> Option<Name> {
+        self.needs.iter().rfind(|entry| entry.0 == event).map(|entry| entry.1)
+    }
+
+    pub fn meant_by(&self, event: Name) -> Option<Name> {
+        self.instead.iter().rfind(|entry| entry.0 == event && self.emits(entry.1)).map(|entry| entry.1)
+    }
+}
+
+impl<S: Store> Interp<'_, S> {
+    /// `None` if no model describes the object or what it inherits from.
+    pub fn class_of(&mut self, object: Addr) -> Option<Class> {
+        let mut chain = vec![object];
+        let mut next = 0;
+        while let Some(&child) = chain.get(next) {
+            next += 1;
+            let parents = self.prototype_of(child);
+            chain.extend(parents.objects().filter(|parent| !chain.contains(parent)).collect::<Vec<_>>());
+        }
+        let mut class: Option<Class> = None;
+        for holder in chain.into_iter().rev() {
+            let descriptions = self.field(&holder.into(), slot::CLASS);
+            for description in descriptions.objects() {
+                let class = class.get_or_insert_default();
+                self.describe(class, &description.into());
+                class.members.extend(self.store.keys(holder).into_iter().filter(|key| key.is_string()));
+            }
+        }
+        class
+    }
+
+    fn describe(&mut self, class: &mut Class, description: &Value) {
+        let mut field = |key| self.field(description, Name::known(key));
+        let [label, types, events, never, once, optional, needs, instead, peer, shared, fallible] =
+            ["label", "types", "events", "never", "once", "optional", "needs", "instead", "peer", "shared", "fallible"]
+                .map(&mut field);
+        let [types, events, never, once, optional] = [types, events, never, once, optional].map(|it| self.names_in(&it));
+        if let Some(label) = label.as_name() {
+            class.label = label.text().into_owned();
+        }
+        class.lineage.extend(&types);
+        class.types = types;
+        class.events.retain(|event| !never.contains(event) && !events.contains(event));
+        class.events.extend(events);
+        class.never.extend(never);
+        class.once.extend(once);
+        class.optional.extend(optional);
+        class.needs.extend(self.pairs_in(&needs));
+        class.instead.extend(self.pairs_in(&instead));
+        class.peer |= peer.may_be_truthy();
+        class.shared |= shared.may_be_truthy();
+        class.fallible |= fallible.may_be_truthy();
+    }
+
+    fn names_in(&mut self, list: &Value) -> Vec<Name> {
+        self.elements(list).values().flat_map(|item| item.names().collect::<Vec<_>>()).collect()
+    }
+
+    fn pairs_in(&mut self, table: &Value) -> Vec<(Name, Name)> {
+        let keys = table.objects().flat_map(|object| self.store.keys(object)).collect::<Vec<_>>();
+        keys.into_iter().filter_map(|key| Some((key, self.field(table, key).as_name()?))).collect()
+    }
+}

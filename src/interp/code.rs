@@ -1,0 +1,189 @@
+//! A program with its functions and sites numbered across files, and what can be read off its instructions.
+
+use crate::ir::{CallSyntax, Function, Instr, Module, Name, Operand, Origin, Place, Program, SiteId, UnitId};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Func(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+pub struct Site(pub u32);
+
+/// What a method's name suggests that it does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Role {
+    Listen,
+    Emit,
+    Remove,
+}
+
+impl Role {
+    pub fn of(method: Name) -> Option<Role> {
+        const METHODS: [(Name, Role); 10] = [
+            (Name::known("on"), Role::Listen),
+            (Name::known("once"), Role::Listen),
+            (Name::known("addListener"), Role::Listen),
+            (Name::known("prependListener"), Role::Listen),
+            (Name::known("prependOnceListener"), Role::Listen),
+            (Name::known("addEventListener"), Role::Listen),
+            (Name::known("emit"), Role::Emit),
+            (Name::known("off"), Role::Remove),
+            (Name::known("removeListener"), Role::Remove),
+            (Name::known("removeEventListener"), Role::Remove),
+        ];
+        METHODS.iter().find(|entry| entry.0 == method).map(|entry| entry.1)
+    }
+}
+
+pub struct FunctionInfo<'p> {
+    pub ir: &'p Function,
+    pub module: &'p Module,
+    pub unit: UnitId,
+    pub origin: Origin,
+    pub first_site: u32,
+    pub first_function: u32,
+    pub size: u32,
+    /// It, or a function inside it, names one of an emitter's methods.
+    pub eventful: bool,
+}
+
+impl FunctionInfo<'_> {
+    pub fn site(&self, local: SiteId) -> Site {
+        Site(self.first_site + local.0)
+    }
+}
+
+pub struct Code<'p> {
+    pub program: &'p Program,
+    functions: Vec<FunctionInfo<'p>>,
+    /// For each unit, its first function and its first site.
+    starts: Vec<(u32, u32)>,
+    globals: FxHashMap<Name, UnitId>,
+    /// The properties that code outside the models assigns to.
+    assigned: FxHashSet<Name>,
+    helpers: FxHashSet<Name>,
+}
+
+impl<'p> Code<'p> {
+    pub fn new(program: &'p Program) -> Code<'p> {
+        let mut next = (0, 0);
+        let mut advance = |module: &Module| {
+            let start = next;
+            next = (next.0 + module.functions.len() as u32, next.1 + module.sites.len() as u32);
+            start
+        };
+        let starts: Vec<(u32, u32)> = program.units.iter().map(|unit| advance(&unit.module)).collect();
+        let scanned: Vec<_> = (0..starts.len())
+            .into_par_iter()
+            .with_min_len(16)
+            .map(|index| scan(program, UnitId(index as u32), starts[index]))
+            .collect();
+        let (mut functions, mut assigned) = (Vec::new(), FxHashSet::default());
+        for (infos, names) in scanned {
+            functions.extend(infos);
+            assigned.extend(names);
+        }
+        let library = program.prelude.iter().flat_map(|&unit| &program.unit(unit).module.functions);
+        let helpers = library.filter_map(|ir| ir.name).filter(|name| name.text().starts_with('_')).collect();
+        Code { program, functions, starts, globals: program.globals.iter().copied().collect(), assigned, helpers }
+    }
+
+    pub fn function(&self, func: Func) -> &FunctionInfo<'p> {
+        &self.functions[func.0 as usize]
+    }
+
+    pub fn funcs(&self) -> impl Iterator<Item = Func> + use<> {
+        (0..self.functions.len() as u32).map(Func)
+    }
+
+    pub fn units(&self) -> impl Iterator<Item = UnitId> + use<> {
+        (0..self.starts.len() as u32).map(UnitId)
+    }
+
+    pub fn is_model(&self, func: Func) -> bool {
+        self.function(func).origin == Origin::Model
+    }
+
+    pub fn top_level(&self, unit: UnitId) -> Func {
+        Func(self.starts[unit.0 as usize].0)
+    }
+
+    pub fn parent(&self, func: Func) -> Option<Func> {
+        let info = self.function(func);
+        info.ir.parent.map(|parent| Func(info.first_function + parent.0))
+    }
+
+    pub fn function_site(&self, func: Func) -> Site {
+        let info = self.function(func);
+        info.site(info.ir.site)
+    }
+
+    pub fn unit_of(&self, site: Site) -> UnitId {
+        UnitId(self.starts.partition_point(|start| start.1 <= site.0) as u32 - 1)
+    }
+
+    pub fn origin_of(&self, site: Site) -> Origin {
+        self.program.unit(self.unit_of(site)).origin
+    }
+
+    pub fn source(&self, site: Site) -> &'p crate::ir::Site {
+        let unit = self.unit_of(site);
+        &self.program.unit(unit).module.sites[(site.0 - self.starts[unit.0 as usize].1) as usize]
+    }
+
+    pub fn syntax(&self, site: Site) -> Option<&'p CallSyntax> {
+        self.source(site).call.as_deref()
+    }
+
+    /// The function that a site is written in.
+    pub fn owner(&self, site: Site) -> Func {
+        Func(self.top_level(self.unit_of(site)).0 + self.source(site).function.0)
+    }
+
+    /// The whole expression at a site.
+    pub fn place(&self, site: Site) -> Place {
+        Place { unit: self.unit_of(site), span: self.source(site).span }
+    }
+
+    pub fn text(&self, place: Place) -> &'p str {
+        self.program.unit(place.unit).text.get(place.span.start as usize..place.span.end as usize).unwrap_or_default()
+    }
+
+    pub fn global_model(&self, name: Name) -> Option<UnitId> {
+        self.globals.get(&name).copied()
+    }
+
+    /// Whether the prelude defines a helper of this name, such as `__importDefault`.
+    pub fn is_helper(&self, name: Name) -> bool {
+        self.helpers.contains(&name)
+    }
+
+    pub fn is_assigned(&self, property: Name) -> bool {
+        self.assigned.contains(&property)
+    }
+}
+
+fn scan(program: &Program, id: UnitId, (first_function, first_site): (u32, u32)) -> (Vec<FunctionInfo<'_>>, Vec<Name>) {
+    let unit = program.unit(id);
+    let (module, origin) = (&*unit.module, unit.origin);
+    let (mut infos, mut assigned) = (Vec::with_capacity(module.functions.len()), Vec::new());
+    for ir in &module.functions {
+        let (mut size, mut eventful) = (0, false);
+        for instr in ir.blocks.iter().flat_map(|block| &block.instrs) {
+            size += 1;
+            match instr {
+                Instr::Get { key: Operand::Name(key), .. } => eventful |= Role::of(*key).is_some(),
+                Instr::Set { key: Operand::Name(key), .. } if origin != Origin::Model => assigned.push(*key),
+                _ => {}
+            }
+        }
+        infos.push(FunctionInfo { ir, module, unit: id, origin, first_site, first_function, size, eventful });
+    }
+    for index in (1..infos.len()).rev() {
+        if let (true, Some(parent)) = (infos[index].eventful, infos[index].ir.parent) {
+            infos[parent.0 as usize].eventful = true;
+        }
+    }
+    (infos, assigned)
+}

@@ -1,0 +1,199 @@
+//! The transfer function of each instruction.
+
+use super::body::Frame;
+use super::operators::to_key;
+use super::{Fact, Func, Interp, Store, Strategy, Update, slot};
+use crate::domain::{Kind, Lattice, Types, Value};
+use crate::ir::{BinaryOp, Definition, Instr, Name, Operand, Origin, Purpose, SiteId, Variable};
+
+impl<'p, S: Store> Interp<'p, S> {
+    pub(super) fn execute(&mut self, frame: &mut Frame<'p, S>, instr: &Instr) -> Option<()> {
+        let (dst, value) = match *instr {
+            Instr::Move { dst, src } => (dst, frame.value(src)),
+            Instr::Unary { dst, op, src } => (dst, self.unary(op, &frame.value(src))),
+            Instr::Binary { dst, op, left, right } => {
+                let (left, right) = (frame.value(left), frame.value(right));
+                let value = self.binary(op, &left, &right);
+                (dst, if Self::EXACT && op == BinaryOp::Add { self.as_path(value, &left, &right) } else { value })
+            }
+            Instr::Object { dst, site } => {
+                self.locate(frame, site);
+                (dst, self.allocate(Kind::Object, 0).into())
+            }
+            Instr::Array { dst, ref items, site } => {
+                self.locate(frame, site);
+                let items = self.arguments(frame, items)?;
+                (dst, self.new_array(&items, 0).into())
+            }
+            Instr::RegExp { dst, site, .. } => {
+                self.locate(frame, site);
+                (dst, self.allocate(Kind::RegExp, 0).into())
+            }
+            Instr::Closure { dst, function, scope } => {
+                (dst, self.new_closure(Func(frame.info.first_function + function.0), frame.reg(scope)))
+            }
+            Instr::Scope { dst, parent, site } => {
+                self.locate(frame, site);
+                let scope = self.allocate(Kind::Scope, 0);
+                self.link_scope(scope, frame.reg(parent));
+                (dst, scope.into())
+            }
+            Instr::Load { dst, variable, site } => {
+                self.locate(frame, site);
+                (dst, self.load(frame, variable, site))
+            }
+            Instr::Store { variable, src, declares, site } => {
+                self.locate(frame, site);
+                self.assign_variable(frame, variable, frame.value(src), declares);
+                return Some(());
+            }
+            Instr::Global { dst, name } => (dst, self.global(name, frame.info.origin)?),
+            Instr::Get { dst, object, key, site } => {
+                self.locate(frame, site);
+                let (object, key) = (frame.value(object), to_key(&frame.value(key)));
+                let value = self.get(&object, &key)?;
+                if frame.info.origin == Origin::Project {
+                    self.note_property_read(&object, &key, &value, purpose(frame, site));
+                }
+                (dst, value)
+            }
+            Instr::Set { object, key, src, site } => {
+                self.locate(frame, site);
+                let (object, key, value) = (frame.value(object), to_key(&frame.value(key)), frame.value(src));
+                if Self::EXACT && frame.info.origin == Origin::Project {
+                    self.note_property_write(&object, &key, &value);
+                }
+                return self.set(&object, &key, &value);
+            }
+            Instr::Define { object, key, src, definition, site } => {
+                self.locate(frame, site);
+                let (key, value) = (to_key(&frame.value(key)), frame.value(src));
+                match definition {
+                    Definition::Value => self.put(frame.reg(object), &key, &value, Update::Define),
+                    Definition::Getter => self.define_accessor(frame.reg(object), &key, slot::GETTER, value),
+                    Definition::Setter => self.define_accessor(frame.reg(object), &key, slot::SETTER, value),
+                }
+                return Some(());
+            }
+            Instr::Delete { object, key } => {
+                if Self::ORDERED {
+                    self.put(&frame.value(object), &to_key(&frame.value(key)), &Value::ABSENT, Update::Strong);
+                }
+                return Some(());
+            }
+            Instr::Assign { object, src, ref except } => {
+                return self.copy_properties(frame.reg(object), &frame.value(src), except);
+            }
+            Instr::Keys { dst, object, site } => {
+                self.locate(frame, site);
+                let keys = self.enumerate(&frame.value(object), true);
+                (dst, self.new_array(&keys, 0).into())
+            }
+            Instr::Iterate { dst, src, site } => {
+                self.locate(frame, site);
+                (dst, self.iterate(&frame.value(src))?)
+            }
+            Instr::Call { dst, callee, this, ref args, site } => (dst, self.call_instr(frame, callee, this, args, site)?),
+            Instr::New { dst, callee, ref args, site } => {
+                self.locate(frame, site);
+                let args = self.arguments(frame, args)?;
+                (dst, self.construct(&frame.value(callee), &args)?)
+            }
+            Instr::Import { dst, import, kind, site } => {
+                self.locate(frame, site);
+                (dst, self.import(frame.info, import, kind)?)
+            }
+            Instr::Imported { dst, import, name } => (dst, self.imported(frame.info, import, name)?),
+            Instr::Unknown { dst, ref operands } => {
+                operands.iter().for_each(|&operand| self.escape(&frame.value(operand)));
+                self.may_throw()?;
+                (dst, self.unknown())
+            }
+        };
+        if let (Instr::Load { .. } | Instr::Get { .. } | Instr::Call { .. } | Instr::New { .. }, false) =
+            (instr, Self::ORDERED)
+        {
+            S::note(self, Fact::Evaluated { value: &value });
+        }
+        frame.set(dst, value);
+        Some(())
+    }
+
+    pub(super) fn locate(&mut self, frame: &Frame<'p, S>, site: SiteId) {
+        self.at.site = frame.info.site(site);
+    }
+
+    pub fn new_closure(&mut self, func: Func, scope: &Value) -> Value {
+        let closure = S::allocate(self, Kind::Function, func.0, 0);
+        self.link_scope(closure, scope);
+        closure.into()
+    }
+
+    fn link_scope(&mut self, inner: crate::domain::Addr, outer: &Value) {
+        if outer.has_objects() {
+            self.store.write(inner, slot::SCOPE, outer.only_objects(|_| true), Update::Define);
+        }
+    }
+
+    fn scopes_of(&mut self, frame: &Frame<'p, S>, variable: Variable) -> (Value, Name) {
+        match variable {
+            Variable::Module(name) => (slot::module_scope(frame.info.unit.0).into(), name),
+            Variable::Scoped { scope, hops, name } => {
+                let start = frame.value(Operand::Reg(scope));
+                ((0..hops).fold(start, |scopes, _| self.field(&scopes, slot::SCOPE)), name)
+            }
+        }
+    }
+
+    fn load(&mut self, frame: &Frame<'p, S>, variable: Variable, site: SiteId) -> Value {
+        let (scopes, name) = self.scopes_of(frame, variable);
+        let mut value = Value::NONE;
+        for scope in scopes.objects() {
+            value.join(&self.store.read(scope, name));
+        }
+        if value.has(Types::ABSENT) {
+            // An old scope is a summary of many, most of which have the variable.
+            let is_unset = value == Value::ABSENT && Self::ORDERED;
+            value = if is_unset { Value::UNDEFINED } else { value.without(Types::ABSENT) };
+        }
+        if let (Strategy::Pick, Origin::Project, Some(object)) = (S::STRATEGY, frame.info.origin, scopes.as_object()) {
+            S::note(self, Fact::Read { object, key: name, value: &value, purpose: purpose(frame, site) });
+        }
+        value
+    }
+
+    fn assign_variable(&mut self, frame: &Frame<'p, S>, variable: Variable, value: Value, declares: bool) {
+        let (scopes, name) = self.scopes_of(frame, variable);
+        if let (Strategy::Pick, Origin::Project, Some(object)) = (S::STRATEGY, frame.info.origin, scopes.as_object()) {
+            S::note(self, Fact::Write { object, key: name, value: &value });
+        }
+        self.write_all(&scopes, name, &value, if declares { Update::Define } else { Update::Strong });
+    }
+
+    fn note_property_read(&mut self, object: &Value, key: &Value, value: &Value, purpose: Purpose) {
+        let Some(object) = object.as_object().filter(|_| Self::EXACT) else { return };
+        if let Some(key) = key.as_name().filter(|_| object.kind() != Kind::Array) {
+            S::note(self, Fact::Read { object, key, value, purpose });
+        }
+        if !value.has_callable() || !key.as_name().is_some_and(fills_collection) {
+            self.note_content_read(object, purpose);
+        }
+    }
+
+    fn note_property_write(&mut self, object: &Value, key: &Value, value: &Value) {
+        let Some(object) = object.as_object() else { return };
+        let key = key.as_name().filter(|_| object.kind() != Kind::Array);
+        for key in key.into_iter().chain([slot::ELEMENTS]) {
+            S::note(self, Fact::Write { object, key, value });
+        }
+    }
+}
+
+fn fills_collection(method: Name) -> bool {
+    const METHODS: [Name; 4] = [Name::known("push"), Name::known("unshift"), Name::known("add"), Name::known("set")];
+    METHODS.contains(&method)
+}
+
+fn purpose<S: Store>(frame: &Frame<S>, site: SiteId) -> Purpose {
+    frame.info.module.sites[site.0 as usize].purpose
+}

@@ -1,0 +1,99 @@
+//! The transfer functions, the language's built-ins and the models' intrinsics, written once against `Store`.
+
+mod body;
+mod branch;
+mod call;
+mod class;
+mod code;
+mod control;
+mod coroutine;
+mod event_calls;
+mod fact;
+mod instr;
+mod iteration;
+mod modules;
+mod natives;
+mod operators;
+mod origin;
+mod property;
+mod sequence;
+pub mod slot;
+mod store;
+
+pub use call::Invocation;
+pub use class::Class;
+pub use code::{Code, Func, Role, Site};
+pub use fact::{Fact, FileMode};
+pub use natives::{Queue, event_names};
+pub use origin::Source;
+pub use store::{Activation, Question, Store, Strategy, Update};
+
+use crate::domain::Value;
+use crate::ir::Name;
+use rustc_hash::FxHashSet;
+
+/// The value of a step that can complete normally; `None` if it throws, or cannot happen.
+pub type Completion = Option<Value>;
+
+pub struct Interp<'p, S: Store> {
+    pub code: &'p Code<'p>,
+    pub store: S,
+    /// The calls in progress. The survey keeps them all, to run them again.
+    pub activations: Vec<Activation>,
+    pub at: Position,
+    pub steps: u64,
+    pub budget: u64,
+    /// The exception in flight, and the state in which it was thrown.
+    pub thrown: Option<(Value, S::State)>,
+    /// The keys for which some object has a setter.
+    pub setters: FxHashSet<Name>,
+    /// How many calls are on the machine's stack.
+    nesting: u32,
+}
+
+/// Where the interpreter is.
+#[derive(Clone, Copy, Default)]
+pub struct Position {
+    pub activation: Option<u32>,
+    pub site: Site,
+    /// Tells apart the passes of a loop over constant strings.
+    pub variant: u32,
+    /// False on a path of the survey whose condition cannot hold.
+    pub feasible: bool,
+    /// Whether an exception here would be handled.
+    pub guarded: bool,
+}
+
+impl<'p, S: Store> Interp<'p, S> {
+    pub fn new(code: &'p Code<'p>, store: S, budget: u64) -> Self {
+        Interp {
+            code,
+            store,
+            activations: Vec::new(),
+            at: Position { feasible: true, ..Position::default() },
+            steps: 0,
+            budget,
+            thrown: None,
+            setters: FxHashSet::default(),
+            nesting: 0,
+        }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.steps > self.budget
+    }
+
+    /// Ends the analysis of this root, as if its budget had run out.
+    pub fn give_up(&mut self) {
+        self.budget = 0;
+        self.steps = self.steps.max(1);
+    }
+
+    pub fn activation(&self) -> Option<&Activation> {
+        self.at.activation.map(|index| &self.activations[index as usize])
+    }
+
+    pub fn in_model(&self) -> bool {
+        self.activation().is_none_or(|activation| self.code.is_model(activation.func))
+    }
+}

@@ -1,0 +1,181 @@
+//! The methods of arrays that take no callback.
+
+use super::natives;
+use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
+use crate::interp::operators::{Truth, strictly_equal, to_key};
+use crate::interp::{Completion, Fact, Interp, Invocation, Store, Update, slot};
+use crate::ir::Name;
+
+natives!(ArrayOp {
+    Push = "Array.push",
+    Pop = "Array.pop",
+    Shift = "Array.shift",
+    Unshift = "Array.unshift",
+    Splice = "Array.splice",
+    Reverse = "Array.reverse",
+    Slice = "Array.slice",
+    At = "Array.at",
+    Concat = "Array.concat",
+    Join = "Array.join",
+    IndexOf = "Array.indexOf",
+    Includes = "Array.includes",
+    IsArray = "Array.isArray",
+    /// An array of any length, with the given elements.
+    Filled = "Array.filled",
+});
+
+/// Where an index argument points in a sequence, if that is known.
+fn position(index: &Value, items: &Args, default: usize) -> Option<usize> {
+    let length = items.known.len();
+    match index.as_int() {
+        Some(index) if index >= 0 => Some((index as usize).min(length)),
+        Some(index) if items.is_exact() => Some(length.saturating_sub(index.unsigned_abs() as usize)),
+        _ => index.is_only(Types::UNDEFINED).then_some(default),
+    }
+}
+
+fn slice(items: &Args, start: &Value, end: &Value) -> Args {
+    match (position(start, items, 0), position(end, items, items.known.len())) {
+        (Some(start), _) if end.is_only(Types::UNDEFINED) => items.skip(start),
+        (Some(start), Some(end)) if items.is_exact() => Args::of(items.known[start..end.max(start)].iter().cloned()),
+        _ => Args::any_number_of(items.merged()),
+    }
+}
+
+impl<S: Store> Interp<'_, S> {
+    pub(super) fn array_op(&mut self, op: ArrayOp, Invocation { this, args, .. }: Invocation) -> Completion {
+        let first = args.get(0);
+        Some(match op {
+            ArrayOp::Push | ArrayOp::Pop | ArrayOp::Shift | ArrayOp::Unshift | ArrayOp::Splice | ArrayOp::Reverse => {
+                let mut result = self.some(this.unknown_part());
+                if this.is_unknown() {
+                    self.escape_to(&args.merged(), this);
+                }
+                for array in this.objects() {
+                    result.join(&self.mutate(op, array, args, this.as_object().is_some()));
+                }
+                result
+            }
+            ArrayOp::Slice => {
+                let items = self.elements(this);
+                self.new_array(&slice(&items, &first, &args.get(1)), 0).into()
+            }
+            ArrayOp::At => {
+                let items = self.elements(this);
+                position(&first, &items, 0).map_or_else(|| items.merged().with(Types::UNDEFINED), |at| items.get(at))
+            }
+            ArrayOp::Concat => {
+                let mut items = self.elements(this);
+                for arg in &args.known {
+                    let arrays = arg.filter(Types::UNKNOWN, |_| false, |object| object.kind() == Kind::Array);
+                    let others = arg.filter(!Types::UNKNOWN, |_| true, |object| object.kind() != Kind::Array);
+                    items.append(&self.elements(&arrays));
+                    if arrays.is_none() { items.push(others) } else { items.append(&Args::any_number_of(others)) }
+                }
+                items.rest.join(&args.rest);
+                self.new_array(&items, 0).into()
+            }
+            ArrayOp::Join => self.join_elements(this, &first),
+            ArrayOp::IndexOf | ArrayOp::Includes => self.search(this, &first, op),
+            ArrayOp::IsArray => {
+                let arrays = first.of_kind(Kind::Array).next().is_some();
+                let others = !first.filter(Types::all(), |_| true, |object| object.kind() != Kind::Array).is_none();
+                let result = Value::from(Truth { can_pass: arrays || first.is_unknown(), can_fail: others });
+                if first.is_unknown() { self.derived(result, op as u64, [&first]) } else { result }
+            }
+            ArrayOp::Filled => self.new_array(&Args::any_number_of(first), 0).into(),
+        })
+    }
+
+    fn mutate(&mut self, op: ArrayOp, array: Addr, args: &Args, surely: bool) -> Value {
+        let surely = surely && Self::ORDERED && array.is_single();
+        if matches!(op, ArrayOp::Push | ArrayOp::Unshift) && Self::EXACT && !self.in_model() {
+            S::note(self, Fact::Write { object: array, key: slot::ELEMENTS, value: &args.merged() });
+        }
+        if op == ArrayOp::Push {
+            return self.push_all(array, args, surely);
+        }
+        let mut items = self.elements_of(array);
+        let is_exact = surely && items.is_exact();
+        let any = || items.merged().with(Types::UNDEFINED);
+        let result = match op {
+            ArrayOp::Pop if is_exact => items.known.pop().unwrap_or(Value::UNDEFINED),
+            ArrayOp::Shift if surely && !items.known.is_empty() => items.known.remove(0),
+            ArrayOp::Pop if !Self::ORDERED => return any(),
+            ArrayOp::Pop | ArrayOp::Shift => {
+                let result = any();
+                items = Args::any_number_of(items.merged());
+                result
+            }
+            ArrayOp::Unshift => {
+                let old = std::mem::replace(&mut items, args.clone());
+                items.append(&old);
+                Value::NUMBER
+            }
+            ArrayOp::Reverse => {
+                if is_exact { items.known.reverse() } else { items = Args::any_number_of(items.merged()) }
+                array.into()
+            }
+            _ => {
+                let count = if args.known.len() < 2 { Some(i32::MAX) } else { args.get(1).as_int() };
+                let removed = match position(&args.get(0), &items, 0).zip(count).filter(|_| is_exact) {
+                    Some((start, count)) => {
+                        let end = items.known.len().min(start + count.max(0) as usize);
+                        let removed = Args::of(items.known.drain(start..end));
+                        items.known.insert_many(start, args.skip(2).known);
+                        removed
+                    }
+                    None => {
+                        items = Args::any_number_of(items.merged().joined(&args.skip(2).merged()));
+                        items.clone()
+                    }
+                };
+                self.new_array(&removed, 0).into()
+            }
+        };
+        self.replace_elements(array, &items, surely);
+        result
+    }
+
+    fn push_all(&mut self, array: Addr, items: &Args, surely: bool) -> Value {
+        for item in &items.known {
+            match self.store.read(array, slot::LENGTH).as_int().filter(|_| surely) {
+                Some(length) => self.put(&array.into(), &Name::index(length as u32).into(), item, Update::Strong),
+                None => self.replace_elements(array, &Args::of([item.clone()]), false),
+            }
+        }
+        if !items.is_exact() {
+            self.replace_elements(array, &Args::of([items.rest.clone()]), false);
+        }
+        self.store.read(array, slot::LENGTH).without(Types::ABSENT)
+    }
+
+    fn join_elements(&mut self, arrays: &Value, separator: &Value) -> Value {
+        let items = self.elements(arrays);
+        if !items.is_exact() {
+            return self.some(Value::STRING);
+        }
+        let separator = if separator.is_only(Types::UNDEFINED) { Value::text(",") } else { to_key(separator) };
+        let mut text = items.known.first().map_or(Value::text(""), to_key);
+        for item in items.known.iter().skip(1) {
+            text = self.concatenate(&text, &separator);
+            text = self.concatenate(&text, &to_key(item));
+        }
+        if text.as_name().is_some() { text } else { self.derived(text, 6, items.known.iter().chain([&separator])) }
+    }
+
+    fn search(&mut self, arrays: &Value, wanted: &Value, op: ArrayOp) -> Value {
+        let items = self.elements(arrays);
+        let mut verdicts = items.known.iter().map(|item| strictly_equal(item, wanted)).zip(0..);
+        let index = match verdicts.find(|verdict| verdict.0.can_pass) {
+            Some((truth, index)) => (!truth.can_fail).then_some(index),
+            None => (!items.rest.overlaps(wanted)).then_some(-1),
+        };
+        match (index.filter(|_| Self::ORDERED), op) {
+            (Some(index), ArrayOp::IndexOf) => Value::int(index),
+            (Some(index), _) => (index >= 0).into(),
+            (None, ArrayOp::IndexOf) => self.some(Value::NUMBER),
+            (None, _) => self.some(Value::BOOLEAN),
+        }
+    }
+}

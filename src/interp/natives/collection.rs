@@ -1,0 +1,136 @@
+//! Maps and sets. The entries and the keys live in two companion objects, under names made from the keys.
+
+use super::natives;
+use crate::domain::{Addr, Args, Kind, Lattice, Types, Value, mix};
+use crate::interp::operators::Truth;
+use crate::interp::{Completion, Fact, Interp, Invocation, Store, Update, slot};
+use crate::ir::Name;
+
+natives!(CollectionOp {
+    Create = "Map.create",
+    Get = "Map.get",
+    Set = "Map.set",
+    Add = "Map.add",
+    Has = "Map.has",
+    Delete = "Map.delete",
+    Clear = "Map.clear",
+    Size = "Map.size",
+    Keys = "Map.keys",
+    Values = "Map.values",
+    Entries = "Map.entries",
+});
+
+impl<S: Store> Interp<'_, S> {
+    pub(super) fn collection_op(&mut self, op: CollectionOp, Invocation { this, args, .. }: Invocation) -> Completion {
+        let mut result = self.some(this.unknown_part());
+        if this.is_unknown() {
+            self.escape_to(&args.merged(), this);
+        }
+        let (key, is_sure) = (args.get(0), this.as_object().is_some());
+        let name = Self::entry_key(&key);
+        for map in this.objects() {
+            let (entries, keys) = (map.companion(Kind::Entries), map.companion(Kind::Keys));
+            let update = if is_sure { Update::Strong } else { Update::Weak };
+            result.join(&match op {
+                CollectionOp::Create => {
+                    self.store.write(map, slot::STATE, true.into(), Update::Define);
+                    Value::UNDEFINED
+                }
+                CollectionOp::Get | CollectionOp::Has => {
+                    let found = self.find_entry(map, &key, name);
+                    let truth = Truth { can_pass: found != Value::ABSENT, can_fail: found.has(Types::ABSENT) };
+                    match op {
+                        CollectionOp::Has => truth.into(),
+                        _ if truth.can_fail => found.without(Types::ABSENT).with(Types::UNDEFINED),
+                        _ => found,
+                    }
+                }
+                CollectionOp::Set | CollectionOp::Add => {
+                    let value = args.get(usize::from(op == CollectionOp::Set));
+                    if Self::EXACT && !self.in_model() {
+                        S::note(self, Fact::Write { object: map, key: slot::ELEMENTS, value: &Value::UNKNOWN });
+                    }
+                    let (name, update) = name.map_or((slot::ELEMENTS, Update::Weak), |name| (name, update));
+                    self.store.write(entries, name, value, update);
+                    self.store.write(keys, name, key.clone(), update);
+                    map.into()
+                }
+                CollectionOp::Delete | CollectionOp::Clear => {
+                    let only = name.filter(|_| op == CollectionOp::Delete);
+                    let is_exact = op == CollectionOp::Clear || only.is_some();
+                    let found = self.find_entry(map, &key, name);
+                    let doomed = only.map_or_else(|| self.store.keys(entries), |name| vec![name]);
+                    for (table, name) in doomed.into_iter().flat_map(|name| [(entries, name), (keys, name)]) {
+                        self.store.write(table, name, Value::ABSENT, if is_exact { update } else { Update::Weak });
+                    }
+                    Truth { can_pass: found != Value::ABSENT, can_fail: found.has(Types::ABSENT) }.into()
+                }
+                CollectionOp::Size => match self.table(keys) {
+                    items if items.is_exact() && Self::ORDERED => Value::int(items.known.len() as i32),
+                    _ => self.some(Value::NUMBER),
+                },
+                CollectionOp::Keys | CollectionOp::Values => {
+                    let items = self.table(if op == CollectionOp::Keys { keys } else { entries });
+                    self.new_array(&items, 0).into()
+                }
+                CollectionOp::Entries => self.entry_pairs(keys, entries),
+            });
+        }
+        Some(result)
+    }
+
+    /// Only a replay tells object keys apart, because addresses in the other passes merge and age.
+    fn entry_key(key: &Value) -> Option<Name> {
+        let symbol = |identity: u64| Name::from_bits(Name::well_known("key").bits() ^ mix(identity, 0) >> 8);
+        key.as_name().or_else(|| key.identity().filter(|_| Self::EXACT).map(symbol))
+    }
+
+    fn find_entry(&mut self, map: Addr, key: &Value, name: Option<Name>) -> Value {
+        let (entries, keys) = (map.companion(Kind::Entries), map.companion(Kind::Keys));
+        let exact = name.map_or(Value::ABSENT, |name| self.store.read(entries, name));
+        if !exact.has(Types::ABSENT) {
+            return exact;
+        }
+        let mut options = vec![exact];
+        let others = if key.as_name().is_some() && !Self::EXACT { vec![slot::ELEMENTS] } else { self.store.keys(keys) };
+        for other in others.into_iter().filter(|&other| Some(other) != name) {
+            let stored = self.store.read(keys, other).without(Types::ABSENT);
+            if stored.overlaps(key) && !(Self::EXACT && (stored.has_objects() || key.has_objects())) {
+                options.push(self.store.read(entries, other));
+            }
+        }
+        if !Self::ORDERED && options.iter().all(|option| *option == Value::ABSENT) {
+            self.store.missed(entries, slot::ELEMENTS);
+            options.push(self.store.read(entries, slot::ELEMENTS).unknown_part());
+        }
+        if Self::EXACT {
+            let index = S::pick(self, options.len());
+            return options.swap_remove(index);
+        }
+        options.into_iter().collect()
+    }
+
+    fn table(&mut self, table: Addr) -> Args {
+        let mut items = Args::default();
+        for name in self.store.keys(table) {
+            let value = self.store.read(table, name);
+            let is_sure = name != slot::ELEMENTS && (!value.has(Types::ABSENT) || !Self::ORDERED);
+            let value = value.without(Types::ABSENT);
+            if is_sure { items.push(value) } else { items.append(&Args::any_number_of(value)) }
+        }
+        items
+    }
+
+    fn entry_pairs(&mut self, keys: Addr, entries: Addr) -> Value {
+        let (keys, values) = (self.table(keys), self.table(entries));
+        let mut pair = |key: &Value, value: &Value| {
+            let salt = key.as_name().map_or(1, |name| name.bits() as u32);
+            Value::from(self.new_array(&Args::of([key.clone(), value.clone()]), salt))
+        };
+        let mut pairs = Args::of(keys.known.iter().zip(&values.known).map(|(key, value)| pair(key, value)));
+        if !values.is_exact() {
+            pairs.rest = pair(&keys.rest, &values.rest);
+        }
+        self.new_array(&pairs, 0).into()
+    }
+}

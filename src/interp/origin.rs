@@ -1,0 +1,76 @@
+//! Finds the user's line behind something that happens deep in a model or a wrapper.
+
+use super::{Activation, Interp, Role, Site, Store};
+use crate::domain::{Lattice, Types, Value};
+use crate::ir::Origin;
+
+/// The call that a listen, an emit or a removal is put down to.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Source {
+    pub site: Site,
+    /// Whether that call chose the event's name. If not, a model acts of its own accord.
+    pub chose_name: bool,
+    /// The call nearest to the emitter, if `site` is a call of a wrapper around it.
+    pub inner: Site,
+}
+
+fn passes(call: &Activation, name: &Value) -> bool {
+    call.args.known.iter().any(|arg| if name.as_name().is_some() { name.is_within(arg) } else { arg == name })
+}
+
+impl<S: Store> Interp<'_, S> {
+    pub fn callers(&self) -> impl Iterator<Item = &Activation> {
+        let at = |index: Option<u32>| index.map(|index| &self.activations[index as usize]);
+        std::iter::successors(at(self.at.activation), move |activation| at(activation.caller))
+    }
+
+    /// The innermost site outside the models. In a model's task, it is where the task was scheduled from.
+    pub fn user_site(&self) -> Site {
+        self.callers().take_while(|call| self.code.is_model(call.func)).last().map_or(self.at.site, |call| call.site)
+    }
+
+    /// The innermost site in the project's own files, if there is one.
+    pub fn project_site(&self) -> Option<Site> {
+        let sites = std::iter::once(self.at.site).chain(self.callers().map(|call| call.site));
+        sites.into_iter().find(|&site| self.code.origin_of(site) == Origin::Project)
+    }
+
+    /// Walks out through the calls that hand `name` on.
+    pub(super) fn source(&self, name: &Value) -> Source {
+        let mut callers = self.callers().peekable();
+        let (mut site, mut chose_name) = (self.at.site, true);
+        while let Some(call) = callers.next_if(|call| self.code.is_model(call.func)) {
+            let method = self.code.syntax(call.site).and_then(|syntax| syntax.name);
+            let takes_event = method == Some(const { crate::ir::Name::known("dispatchEvent") });
+            let plain = method.and_then(Role::of).is_some() && call.args.get(0).overlaps(name);
+            (site, chose_name) = (call.site, takes_event || plain || passes(call, name));
+        }
+        let inner = site;
+        let is_name = name.has_string() || name.width() > 0 || name.has(Types::NUMERIC | Types::UNKNOWN);
+        while let Some(call) = callers.next().filter(|call| chose_name && is_name && passes(call, name)) {
+            let from_model = callers.peek().is_none_or(|caller| self.code.is_model(caller.func));
+            if !call.is_exact || from_model && !self.is_override(call) {
+                break;
+            }
+            if from_model {
+                // The library goes through the program's own `on` or `emit`.
+                let library = std::iter::once(call).chain(callers.take_while(|call| self.code.is_model(call.func)));
+                let outermost = library.last().unwrap_or(call);
+                let chose_name = self.code.is_model(outermost.func) && passes(outermost, name);
+                return Source { site: outermost.site, chose_name, inner };
+            }
+            site = call.site;
+        }
+        Source { site, chose_name: chose_name && self.code.origin_of(site) != Origin::Model, inner }
+    }
+
+    fn is_override(&self, call: &Activation) -> bool {
+        call.caller.is_some() && self.code.function(call.func).ir.name.and_then(Role::of).is_some()
+    }
+
+    /// The source of something that a model does of its own accord.
+    pub(super) fn library_source(&self) -> Source {
+        let site = self.user_site();
+        Source { site, chose_name: false, inner: site }
+    }
+}

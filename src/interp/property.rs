@@ -1,0 +1,347 @@
+//! Reading and writing properties, along prototype chains and through accessors.
+
+use super::operators::Truth;
+use super::{Completion, Fact, Func, Interp, Store, Update, slot};
+use crate::domain::{Addr, Args, Kind, Lattice, Shape, Types, Value};
+use crate::ir::{FunctionKind, Name};
+use smallvec::SmallVec;
+
+/// A longer chain is a cycle, made of addresses that stand for several objects.
+const CHAIN_LENGTH: usize = 48;
+const CONSTRUCTOR: Name = Name::known("constructor");
+
+impl<S: Store> Interp<'_, S> {
+    /// One of the interpreter's own slots, across the objects of a value.
+    pub fn field(&mut self, objects: &Value, key: Name) -> Value {
+        let mut value = Value::NONE;
+        for object in objects.objects() {
+            value.join(&self.store.read(object, key));
+        }
+        value.without(Types::ABSENT)
+    }
+
+    pub(super) fn write_all(&mut self, objects: &Value, key: Name, value: &Value, update: Update) {
+        let update = if objects.as_object().is_some() || !Self::ORDERED { update } else { Update::Weak };
+        for object in objects.objects() {
+            self.store.write(object, key, value.clone(), update);
+        }
+    }
+
+    pub fn prototype_of(&mut self, object: Addr) -> Value {
+        let implied: Addr = match object.kind() {
+            Kind::Builtin if object == slot::OBJECT_PROTOTYPE => return Value::NULL,
+            Kind::Builtin if slot::is_language(object) => return slot::OBJECT_PROTOTYPE.into(),
+            Kind::Array => slot::ARRAY_PROTOTYPE,
+            Kind::Promise => slot::PROMISE_PROTOTYPE,
+            Kind::Generator => slot::GENERATOR_PROTOTYPE,
+            Kind::RegExp => slot::REGEXP_PROTOTYPE,
+            kind if kind.is_callable() => slot::FUNCTION_PROTOTYPE,
+            _ => slot::OBJECT_PROTOTYPE,
+        };
+        let stored = self.store.read(object, Name::PROTO).without(Types::ABSENT);
+        if stored.is_none() { implied.into() } else { stored }
+    }
+
+    /// Everything that an object inherits from, with the unknown part of any link.
+    pub fn ancestors(&mut self, object: Addr) -> Value {
+        let mut all = Value::NONE;
+        let mut pending: SmallVec<[Addr; 4]> = smallvec::smallvec![object];
+        while let Some(next) = pending.pop() {
+            let parents = self.prototype_of(next).without(!Types::UNKNOWN);
+            pending.extend(parents.objects().filter(|&parent| !all.contains(parent)));
+            all.join(&parents);
+        }
+        all
+    }
+
+    /// An own slot, including those that a function and its prototype come with.
+    pub(super) fn own(&mut self, object: Addr, key: Name) -> Value {
+        let stored = self.store.read(object, key);
+        let implied = match (object.kind(), key) {
+            (Kind::Function, slot::PROTOTYPE) if self.is_constructor(object) => Kind::Prototype,
+            (Kind::Prototype, CONSTRUCTOR) => Kind::Function,
+            _ => return stored,
+        };
+        if stored == Value::ABSENT { object.companion(implied).into() } else { stored.without(Types::ABSENT) }
+    }
+
+    fn is_constructor(&self, function: Addr) -> bool {
+        matches!(self.code.function(Func(function.site())).ir.kind, FunctionKind::Plain | FunctionKind::Constructor)
+    }
+
+    /// What the prototype chain holds under a key, accessors included, with `Types::ABSENT` if it may hold nothing.
+    pub fn lookup(&mut self, object: Addr, key: Name) -> Value {
+        let own = self.own(object, key);
+        if !own.has(Types::ABSENT) {
+            return own;
+        }
+        let mut found = own.without(Types::ABSENT);
+        // In the survey every assigned slot may be missing. Only a patched method is worth looking behind.
+        if !Self::ORDERED && !found.is_none() && (!found.has_callable() || object.kind() == Kind::Prototype) {
+            return found;
+        }
+        let is_assigned = !Self::ORDERED && !found.is_none();
+        let mut chain: SmallVec<[Addr; 8]> = smallvec::smallvec![object];
+        let mut next = 0;
+        while let Some(&child) = chain.get(next).filter(|_| next < CHAIN_LENGTH) {
+            next += 1;
+            let parents = self.prototype_of(child);
+            if !is_assigned && parents.is_unknown() && !key.is_hidden() {
+                found.join(&parents.unknown_part());
+            } else if !is_assigned && !parents.has_objects() {
+                found.join(&Value::ABSENT);
+            }
+            for parent in parents.objects() {
+                let inherited = self.own(parent, key);
+                let goes_on = if Self::ORDERED { inherited.has(Types::ABSENT) } else { inherited == Value::ABSENT };
+                found.join(&inherited.without(Types::ABSENT));
+                if goes_on && !chain.contains(&parent) {
+                    chain.push(parent);
+                }
+            }
+        }
+        if found.is_none() && !Self::ORDERED { Value::ABSENT } else { found }
+    }
+
+    pub fn get_named(&mut self, object: &Value, key: Name) -> Completion {
+        self.get(object, &key.into())
+    }
+
+    pub(super) fn get(&mut self, receiver: &Value, key: &Value) -> Completion {
+        if let (Some(object), Some(name)) = (receiver.as_object(), key.as_name()) {
+            let found = self.property(object, name);
+            return self.through_getters(found, receiver);
+        }
+        if Self::ORDERED && receiver.has(Types::NULLISH) {
+            if receiver.is_only(Types::NULLISH) {
+                S::note(self, Fact::Crash);
+                let error = self.unknown();
+                return self.throw(error);
+            }
+            self.may_throw()?;
+        }
+        let mut result = self.primitive_property(receiver, key);
+        if receiver.is_unknown() {
+            if !Self::EXACT {
+                self.may_throw()?;
+            }
+            result.join(&self.unknown_property(receiver, key));
+        }
+        for object in receiver.objects() {
+            let mut found: Value = key.names().map(|name| self.property(object, name)).collect();
+            if key.has_unlisted_names() {
+                found.join(&self.computed_property(object, key));
+            }
+            result.join(&self.through_getters(found, &object.into())?);
+        }
+        Some(result)
+    }
+
+    fn property(&mut self, object: Addr, key: Name) -> Value {
+        if key == Name::PROTO || key == const { Name::known("__proto__") } {
+            return self.prototype_of(object);
+        }
+        let mut found = self.lookup(object, key);
+        let is_method = found.has_callable() && key.as_index().is_none();
+        if !is_method && !key.is_hidden() && key != slot::LENGTH && (!Self::EXACT || found.has(Types::ABSENT)) {
+            let computed = self.store.read(object, slot::ELEMENTS).without(Types::ABSENT);
+            if Self::EXACT && !computed.is_none() {
+                return computed;
+            }
+            found.join(&computed);
+        }
+        if found.has(Types::ABSENT) {
+            let missing = self.missing_property(object, key);
+            found = found.without(Types::ABSENT).joined(&missing);
+        }
+        if !Self::ORDERED && found.is_only(Types::NULLISH) && !key.is_hidden() {
+            self.store.missed(object, key);
+        }
+        found
+    }
+
+    fn missing_property(&mut self, object: Addr, key: Name) -> Value {
+        if object.kind().is_callable() && matches!(&*key.text(), "name" | "length") {
+            return self.derived(Value::UNKNOWN, key.bits(), [&object.into()]);
+        }
+        let probed = [const { Name::known("then") }, const { Name::known("__esModule") }];
+        let is_library_name = key.is_string() && key.as_index().is_none() && !probed.contains(&key);
+        let may_be_unmodelled = is_library_name && !self.code.is_assigned(key) && !self.in_model_probe(key);
+        if may_be_unmodelled && self.is_open(object) {
+            return self.derived(Value::UNKNOWN, key.bits(), [&object.into()]);
+        }
+        Value::UNDEFINED
+    }
+
+    /// Whether a member that the object lacks may only be missing from its model.
+    pub(super) fn is_open(&mut self, object: Addr) -> bool {
+        self.lookup(object, slot::OPEN).may_be_truthy()
+    }
+
+    /// A model that looks for a hook, such as `_flush`, knows that Node defines none.
+    fn in_model_probe(&self, key: Name) -> bool {
+        self.in_model() && key.text().starts_with('_')
+    }
+
+    /// A read under a key that is not a constant.
+    fn computed_property(&mut self, object: Addr, key: &Value) -> Value {
+        if let Some(own) = exact_key(key).map(|name| self.store.read(object, name)).filter(|it| *it != Value::ABSENT) {
+            return own;
+        }
+        let mut options = vec![Value::UNDEFINED, self.store.read(object, slot::ELEMENTS)];
+        let mut holders = Value::from(object);
+        if object.kind() != Kind::Array && key.shape() != Some(&Shape::number()) {
+            holders.join(&self.ancestors(object));
+        }
+        for holder in holders.objects().filter(|&holder| holder == object || !slot::is_language(holder)) {
+            if self.store.read(holder, slot::CLASS) != Value::ABSENT {
+                options.push(self.unknown());
+                continue;
+            }
+            let is_data = |name: &Name| *name != CONSTRUCTOR && (*name != slot::LENGTH || object.kind() != Kind::Array);
+            let fits = |name: &Name| !name.is_hidden() && (key.has(Types::STRING) || key.may_be_name(*name));
+            let names = self.store.keys(holder).into_iter().filter(is_data).filter(fits);
+            options.extend(names.map(|name| self.store.read(holder, name)));
+        }
+        options.push(holders.unknown_part());
+        options = options.into_iter().map(|option| option.without(Types::ABSENT)).filter(|it| !it.is_none()).collect();
+        if Self::EXACT {
+            let index = S::pick(self, options.len());
+            return options.swap_remove(index);
+        }
+        options.into_iter().collect()
+    }
+
+    /// A replay remembers what it has written to unknown values.
+    fn unknown_property(&mut self, receiver: &Value, key: &Value) -> Value {
+        let value = self.derived(receiver.unknown_part(), 0, [receiver, key]);
+        let written = exact_key(&value).map(|name| self.store.read(slot::HELPERS, name));
+        written.filter(|written| *written != Value::ABSENT).unwrap_or(value)
+    }
+
+    fn primitive_property(&mut self, receiver: &Value, key: &Value) -> Value {
+        if !receiver.has_string() && !receiver.has(Types::NUMERIC | Types::BOOLEAN) && receiver.names().next().is_none()
+        {
+            return Value::NONE;
+        }
+        match key.as_name() {
+            Some(slot::LENGTH) => match receiver.as_name() {
+                Some(text) => Value::int(text.text().encode_utf16().count() as i32),
+                None => self.derived(Value::NUMBER, 0, [receiver, key]),
+            },
+            Some(name) if name.as_index().is_none() => {
+                let method = self.lookup(slot::STRING_PROTOTYPE, name);
+                if method.has(Types::ABSENT) { Value::UNDEFINED } else { method }
+            }
+            _ => self.derived(Value::STRING, 0, [receiver, key]),
+        }
+    }
+
+    fn through_getters(&mut self, found: Value, this: &Value) -> Completion {
+        if found.of_kind(Kind::Accessor).next().is_none() {
+            return Some(found);
+        }
+        let data = found.filter(Types::all(), |_| true, |object| object.kind() != Kind::Accessor);
+        let getter = self.field(&found.only_objects(|object| object.kind() == Kind::Accessor), slot::GETTER);
+        let ways = [(!getter.is_none()).then_some(true), (!data.is_none() || getter.is_none()).then_some(false)];
+        self.either(ways.into_iter().flatten(), |interp, is_getter| match is_getter {
+            true => interp.call(&getter, this, &Args::default()),
+            false => Some(if data.is_none() { Value::UNDEFINED } else { data.clone() }),
+        })
+    }
+
+    pub(super) fn set(&mut self, receiver: &Value, key: &Value, value: &Value) -> Option<()> {
+        if Self::ORDERED && receiver.has(Types::NULLISH) {
+            self.get(&receiver.filter(Types::all() - Types::UNKNOWN, |_| true, |_| true), &Name::PROTO.into())?;
+        }
+        let mut receiver = receiver.clone();
+        if let Some(name) = key.as_name().filter(|name| self.setters.contains(name)) {
+            for object in receiver.clone().objects() {
+                let found = self.lookup(object, name);
+                let setter = self.field(&found.only_objects(|it| it.kind() == Kind::Accessor), slot::SETTER);
+                if !setter.is_none() {
+                    let args = Args::of([value.clone()]);
+                    self.perhaps(receiver.as_object().is_some(), |it| it.call(&setter, &object.into(), &args))?;
+                    receiver = receiver.filter(Types::all(), |_| true, |other| other != object);
+                }
+            }
+        }
+        if key.as_name() == Some(const { Name::known("__proto__") }) {
+            self.put(&receiver, &Name::PROTO.into(), value, Update::Strong);
+        } else {
+            self.put(&receiver, key, value, Update::Strong);
+        }
+        Some(())
+    }
+
+    /// Writes an own property, and runs no setter.
+    pub(super) fn put(&mut self, receiver: &Value, key: &Value, value: &Value, update: Update) {
+        if receiver.is_unknown() {
+            self.escape_to(value, receiver);
+            if let Some(name) = exact_key(&self.derived(Value::UNKNOWN, 0, [receiver, key])) {
+                self.store.write(slot::HELPERS, name, value.clone(), Update::Strong);
+            }
+        }
+        let update = if key.as_name().is_some() { update } else { Update::Weak };
+        for array in receiver.of_kind(Kind::Array) {
+            self.resize(array, key, value);
+        }
+        for name in key.names() {
+            self.write_all(receiver, name, value, update);
+        }
+        match exact_key(key).filter(|_| receiver.of_kind(Kind::Array).next().is_none()) {
+            Some(name) => self.write_all(receiver, name, value, Update::Strong),
+            None if !key.has_unlisted_names() => {}
+            None if *value != Value::ABSENT => self.write_all(receiver, slot::ELEMENTS, value, Update::Weak),
+            None => {
+                for object in receiver.objects() {
+                    for name in self.store.keys(object).into_iter().filter(|&name| key.may_be_name(name)) {
+                        self.store.write(object, name, Value::ABSENT, Update::Weak);
+                    }
+                }
+            }
+        }
+    }
+
+    pub(super) fn define_accessor(&mut self, receiver: &Value, key: &Value, half: Name, function: Value) {
+        let mut existing = Value::NONE;
+        for name in key.names() {
+            existing.join(&self.field(receiver, name).only_objects(|object| object.kind() == Kind::Accessor));
+        }
+        if existing.is_none() {
+            existing = self.allocate(Kind::Accessor, key.as_name().map_or(0, |name| name.bits() as u32)).into();
+        }
+        if half == slot::SETTER {
+            self.setters.extend(key.names());
+        }
+        self.write_all(&existing, half, &function, Update::Define);
+        self.put(receiver, key, &existing, Update::Define);
+    }
+
+    pub(super) fn has_property(&mut self, receiver: &Value, key: &Value, inherited: bool) -> Truth {
+        let Some(name) = key.as_name().or(exact_key(key)).filter(|_| !receiver.is_unknown()) else {
+            return Truth::EITHER;
+        };
+        let mut truth = if receiver.has_objects() { Truth::NEITHER } else { Truth::of(false) };
+        for object in receiver.objects() {
+            let found = if inherited { self.lookup(object, name) } else { self.own(object, name) };
+            let is_open = self.store.read(object, slot::ELEMENTS) != Value::ABSENT
+                || self.store.has_escaped(object)
+                || key.as_name().is_none() && !self.store.keys(object).is_empty();
+            let can_fail = found.has(Types::ABSENT) || !Self::ORDERED;
+            truth = truth.or(Truth { can_pass: found != Value::ABSENT || is_open, can_fail });
+        }
+        truth
+    }
+}
+
+/// The key under which a replay keeps what is stored under a string that it does not know.
+pub(super) fn exact_key(key: &Value) -> Option<Name> {
+    (key.term() != 0).then(|| Name::from_bits(Name::well_known("term").bits() ^ u64::from(key.term())))
+}
+
+/// The string that `exact_key` made a key of.
+pub(super) fn key_value(key: Name) -> Option<Value> {
+    let term = u32::try_from(key.bits() ^ Name::well_known("term").bits()).ok()?;
+    Some(Value::STRING.with_term(term))
+}

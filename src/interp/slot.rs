@@ -1,0 +1,74 @@
+//! The interpreter's own slots and objects, which no program can name.
+
+use crate::domain::{Addr, Kind};
+use crate::ir::Name;
+
+/// What is stored under keys that are not known.
+pub const ELEMENTS: Name = Name::slot("elements");
+/// A closure's scope, and a scope's parent.
+pub const SCOPE: Name = Name::slot("scope");
+/// On a model's prototype: the description that `$class` was given.
+pub const CLASS: Name = Name::slot("class");
+/// On a model's prototype or exports: a member that is missing is unknown.
+pub const OPEN: Name = Name::slot("open");
+pub const GETTER: Name = Name::slot("getter");
+pub const SETTER: Name = Name::slot("setter");
+
+pub const CALLBACK: Name = Name::slot("callback");
+pub const THIS: Name = Name::slot("this");
+pub const ARGUMENTS: Name = Name::slot("arguments");
+pub const EVENT: Name = Name::slot("event");
+pub const ONCE: Name = Name::slot("once");
+
+pub const STATE: Name = Name::slot("state");
+pub const VALUE: Name = Name::slot("value");
+pub const REASON: Name = Name::slot("reason");
+pub const ON_REJECTED: Name = Name::slot("on rejected");
+/// The promise that a resolver, a reaction or an async call settles.
+pub const PROMISE: Name = Name::slot("promise");
+/// The promise that a reaction waits for.
+pub const AWAITED: Name = Name::slot("awaited");
+pub const FRAME: Name = Name::slot("frame");
+pub const GENERATOR: Name = Name::slot("generator");
+/// The function and block at which a frame resumes.
+pub const RESUME: Name = Name::slot("resume");
+pub const DELAY: Name = Name::slot("delay");
+pub const REPEATS: Name = Name::slot("repeats");
+
+pub const LENGTH: Name = Name::known("length");
+pub const PROTOTYPE: Name = Name::known("prototype");
+pub const EXPORTS: Name = Name::known("exports");
+
+const fn builtin(number: u32) -> Addr {
+    Addr::fixed(Kind::Builtin, number)
+}
+
+pub const GLOBAL: Addr = builtin(0);
+pub const OBJECT_PROTOTYPE: Addr = builtin(1);
+pub const FUNCTION_PROTOTYPE: Addr = builtin(2);
+pub const ARRAY_PROTOTYPE: Addr = builtin(3);
+pub const STRING_PROTOTYPE: Addr = builtin(4);
+pub const PROMISE_PROTOTYPE: Addr = builtin(5);
+pub const GENERATOR_PROTOTYPE: Addr = builtin(6);
+pub const REGEXP_PROTOTYPE: Addr = builtin(7);
+/// What the prelude has in place of the helpers that compilers emit.
+pub const HELPERS: Addr = builtin(8);
+
+pub const fn queue(number: u32) -> Addr {
+    builtin(16 + number)
+}
+
+/// The scope of a unit's top level.
+pub const fn module_scope(unit: u32) -> Addr {
+    builtin(32 + 2 * unit)
+}
+
+/// Holds a unit's `module` object once the unit has started.
+pub const fn module_record(unit: u32) -> Addr {
+    builtin(33 + 2 * unit)
+}
+
+/// Whether it is one of the language's own objects, rather than one of the program's.
+pub fn is_language(addr: Addr) -> bool {
+    addr.kind() == Kind::Builtin && addr.site() < 32
+}
