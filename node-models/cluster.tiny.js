@@ -66,11 +66,9 @@ function Cluster() {
   this.isMaster = this.isPrimary;
   this.isWorker = !this.isPrimary;
   this.Worker = Worker;
-  this.$isSetUp = false;
 }
 
 function setUp() {
-  cluster.$isSetUp = true;
   $tick(() => $emit(cluster, 'setup', $unknown()));
 }
 
@@ -83,7 +81,7 @@ $class(Cluster, EventEmitter, {
   shared: true,
 }, {
   fork() {
-    if (!cluster.$isSetUp) cluster.setupPrimary();
+    setUp();
     const worker = new Worker(cluster);
     $tick(() => $emit(cluster, 'fork', worker));
     return worker;

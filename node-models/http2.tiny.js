@@ -111,6 +111,8 @@ $class(ServerHttp2Stream, Http2Stream, {
     const pushed = new ServerHttp2Stream(this.session);
     $tick(() => (callback || options)(null, pushed, $unknown()));
   },
+  // The stream may close before its last write is acknowledged, and then it has no 'finish'.
+  _final(callback) { $io(() => (this.readableEnded && $choose() ? this.destroy() : callback())); },
   $afterFinish() {
     if (this.readableFlowing === null) this.resume();
     this.$destroyIfDone();
@@ -225,7 +227,8 @@ $class(ServerHttp2Session, Http2Session, { label: 'HTTP/2 server session', types
 
 // The compatibility API: a request and a response like those of HTTP/1, over one stream.
 function Http2ServerRequest(stream) {
-  messages.IncomingMessage.call(this, $unknown());
+  // Node's `socket` is a proxy whose events and `destroy` are the stream's.
+  messages.IncomingMessage.call(this, stream);
   this.stream = stream;
   $listen(stream, 'data', (chunk) => this.$addChunk(chunk), false, false);
   $listen(stream, 'end', () => this.$sourceEnded(), true, false);

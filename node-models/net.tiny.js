@@ -18,6 +18,8 @@ function Socket(options) {
   this.timeout = options && options.timeout;
   this.$insideRead = false;
   this.$dialled = false;
+  this.$holdsWrites = false;
+  this.$heldWrite = null;
   // Its server or its HTTP message, which hears of its end before the program does.
   this.$server = null;
   this.$user = null;
@@ -42,24 +44,22 @@ $class(Socket, Duplex, {
     this.$dialled = true;
     this.connecting = true;
     this.readyState = 'opening';
-    this.$constructed = false;
+    this.$holdsWrites = true;
     $io(() => {
       if (this.destroyed) return;
       // A host name is looked up first; an address is not.
       if ($listenerCount(this, 'lookup') > 0 && $choose()) $emit(this, 'lookup', null, $string(), $number(), $string());
-      $emit(this, 'connectionAttempt', $string(), $number(), $number());
+      if (typeof target !== 'string') $emit(this, 'connectionAttempt', $string(), $number(), $number());
+      this.connecting = false;
       if ($fails()) {
         $emit(this, $choose() ? 'connectionAttemptFailed' : 'connectionAttemptTimeout', $string(), $number(), $number());
         return this.destroy(support.failure());
       }
-      this.connecting = false;
-      this.$constructed = true;
       this.$open();
       if (typeof onConnect === 'function' && isRedial) onConnect.call(this);
       $emit(this, 'connect');
-      this.$startWriting();
-      $emit(this, 'ready');
       this.$connected();
+      $emit(this, 'ready');
     });
     return this;
   },
@@ -75,6 +75,8 @@ $class(Socket, Duplex, {
   },
   $connected() { this.$established(); },
   $established() {
+    this.$holdsWrites = false;
+    this.$releaseWrite(null);
     if (this.$user) this.$user.$socketReady();
   },
   $open() {
@@ -86,6 +88,7 @@ $class(Socket, Duplex, {
   $startReceiving() { this.$receive(); },
   $misbehave() {
     if (this.timeout && $choose()) $emit(this, 'timeout');
+    else if (this.$carriesHttp && $choose()) this.destroy();
     else this.destroy(support.failure());
   },
   // A socket reads ahead, so it ends with no consumer if the peer sent nothing.
@@ -93,15 +96,25 @@ $class(Socket, Duplex, {
     this.$addEof();
     this.read(0);
   },
-  _final(callback) {
-    this.readyState = this.readable ? 'readOnly' : 'closed';
-    if ($choose()) callback();
-    else $io(() => callback());
+  // A write, or the end, waits until the connection is established.
+  _write(chunk, encoding, callback) {
+    if (this.$holdsWrites) this.$heldWrite = callback;
+    else callback(null);
   },
-  destroy(error) {
-    // It does not wait for a connection that it no longer wants.
-    this.$constructed = true;
-    return Duplex.prototype.destroy.call(this, error);
+  $releaseWrite(error) {
+    const callback = this.$heldWrite;
+    this.$heldWrite = null;
+    if (callback) callback(error);
+  },
+  _final(callback) {
+    const shutDown = (error) => {
+      if (error) return callback(error);
+      this.readyState = this.readable ? 'readOnly' : 'closed';
+      if ($choose()) callback(null);
+      else $io(() => callback(null));
+    };
+    if (this.$holdsWrites) this.$heldWrite = shutDown;
+    else shutDown(null);
   },
   _destroy(error, callback) {
     this.connecting = false;
@@ -110,6 +123,7 @@ $class(Socket, Duplex, {
     $io(() => {
       if (this.$user) this.$user.$socketClosed(error);
       this.$emitClose(!!error);
+      if (this.destroyed && this.$heldWrite) this.$releaseWrite(support.codedError('ERR_SOCKET_CLOSED_BEFORE_CONNECTION'));
     });
     callback(error);
     if (this.$server) this.$server.$forgetConnection();

@@ -9,6 +9,7 @@ function TLSSocket(socket, options) {
   this.encrypted = true;
   if (!socket) return;
   this.$dialled = true;
+  this.$holdsWrites = true;
   $escape(socket);
   $io(() => {
     if (this.destroyed) return;
@@ -28,7 +29,6 @@ $class(TLSSocket, net.Socket, {
   // No data comes before the handshake is over, and none is sent.
   $startReceiving: support.nothing,
   $connected() {
-    this.$constructed = false;
     $io(() => {
       if (this.destroyed) return;
       if ($fails()) {
@@ -37,11 +37,9 @@ $class(TLSSocket, net.Socket, {
       }
       $emit(this, 'keylog', $unknown());
       if ($listenerCount(this, 'OCSPResponse') > 0) $emit(this, 'OCSPResponse', $unknown());
-      this.$constructed = true;
       $emit(this, 'secureConnect');
       $emit(this, 'secure');
       $emit(this, 'session', $unknown());
-      this.$startWriting();
       if (!this.$carriesHttp) this.$receive();
       this.$established();
     });
@@ -98,7 +96,7 @@ $class(Server, net.Server, {
     // The TCP socket under it is made only for those who ask.
     if ($listenerCount(this, 'connection') > 0) {
       const transport = new net.$AcceptedSocket(this, true);
-      this.$connections = this.$connections + 1;
+      transport.$server = null;
       $listen(socket, 'close', () => transport.destroy(), true, false);
       $emit(this, 'connection', transport);
     }
@@ -106,10 +104,10 @@ $class(Server, net.Server, {
       $emit(this, 'tlsClientError', support.failure(), socket);
       return socket.destroy();
     }
-    $emit(this, 'resumeSession', $unknown(), support.nothing);
-    $emit(this, 'OCSPRequest', $unknown(), $unknown(), support.nothing);
+    if ($listenerCount(this, 'resumeSession') > 0) $emit(this, 'resumeSession', $unknown(), support.nothing);
+    if ($listenerCount(this, 'OCSPRequest') > 0) $emit(this, 'OCSPRequest', $unknown(), $unknown(), support.nothing);
     $emit(this, 'keylog', $unknown(), socket);
-    $emit(this, 'newSession', $unknown(), $unknown(), support.nothing);
+    if ($listenerCount(this, 'newSession') > 0) $emit(this, 'newSession', $unknown(), $unknown(), support.nothing);
     this.$serve(socket);
     $emit(this, 'secureConnection', socket);
   },

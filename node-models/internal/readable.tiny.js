@@ -293,6 +293,8 @@ $class(Readable, BaseStream, {
 
 Readable.from = function (source, options) {
   const stream = new Readable(options);
+  // It closes its iterator first, which takes a promise.
+  stream._destroy = (error, callback) => $microtask(() => $tick(() => callback(error)));
   if (typeof source === 'string' || Array.isArray(source)) {
     const items = typeof source === 'string' ? [source] : source.slice();
     stream._read = () => (items.length > 0 ? stream.$addChunk(items.shift()) : stream.$addEof());
