@@ -44,6 +44,5 @@ assert.rejects = settle;
 assert.doesNotReject = settle;
 assert.fail = function () { throw support.failure(); };
 assert.strict = assert;
-assert.__esModule = undefined;
 
 module.exports = assert;

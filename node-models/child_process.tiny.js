@@ -157,7 +157,6 @@ $class(ChildProcess, EventEmitter, {
   [Symbol.dispose]() { this.kill(); },
   ref: support.nothing,
   unref: support.nothing,
-  then: undefined,
 });
 
 function optionsOf(args, options) {

@@ -89,7 +89,6 @@ $class(Cluster, EventEmitter, {
   setupPrimary: setUp,
   setupMaster: setUp,
   disconnect(callback) { support.later(callback); },
-  __esModule: undefined,
 });
 
 const cluster = new Cluster();

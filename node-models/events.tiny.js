@@ -180,6 +180,5 @@ EventEmitter.defaultMaxListeners = 10;
 EventEmitter.captureRejectionSymbol = Symbol.for('nodejs.rejection');
 // Unknown, so that a monitor is never called dead: it hears the errors that the intrinsics dispatch.
 EventEmitter.errorMonitor = $unknown();
-EventEmitter.__esModule = undefined;
 
 module.exports = EventEmitter;

@@ -149,7 +149,6 @@ $class(Socket, Duplex, {
   setNoDelay: support.self,
   ref: support.self,
   unref: support.self,
-  then: undefined,
 });
 
 function AcceptedSocket(server, carriesHttp) {
@@ -260,7 +259,6 @@ $class(Server, EventEmitter, {
   address: support.anything,
   ref: support.self,
   unref: support.self,
-  then: undefined,
 });
 
 function connect(target, host, callback) {

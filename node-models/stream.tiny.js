@@ -15,9 +15,15 @@ Stream.finished = function (stream, options, callback) {
   return plumbing.finished(stream, (callback && options) || {}, callback || options);
 };
 
-Stream.pipeline = function (...stages) {
-  const callback = stages.pop();
-  return plumbing.pipeline(stages.length === 1 ? stages[0] : stages, {}, callback);
+// The usual lengths are spelled out, because the survey cannot tell an array's last item from the others.
+Stream.pipeline = function (first, second, third, fourth, fifth, sixth, ...others) {
+  if (third === undefined) return plumbing.pipeline(first, {}, second);
+  if (fourth === undefined) return plumbing.pipeline([first, second], {}, third);
+  if (fifth === undefined) return plumbing.pipeline([first, second, third], {}, fourth);
+  if (sixth === undefined) return plumbing.pipeline([first, second, third, fourth], {}, fifth);
+  const last = [sixth, ...others];
+  const callback = last.pop();
+  return plumbing.pipeline([first, second, third, fourth, fifth, ...last], {}, callback);
 };
 
 Stream.finished[Symbol.for('nodejs.util.promisify.custom')] = Stream.promises.finished;
@@ -35,6 +41,5 @@ Stream.isErrored = (stream) => !!stream.errored;
 Stream.isDisturbed = support.anything;
 Stream.getDefaultHighWaterMark = support.anyNumber;
 Stream.setDefaultHighWaterMark = support.nothing;
-Stream.__esModule = undefined;
 
 module.exports = Stream;

@@ -64,7 +64,6 @@ $class(FileHandle, EventEmitter, {
   utimes: support.promiseLater,
   write: support.promiseLater,
   writev: support.promiseLater,
-  then: undefined,
 });
 
 exports.open = function (path, flags) {

@@ -6,8 +6,8 @@ function Duplex(options) {
   this.allowHalfOpen = !(options && options.allowHalfOpen === false);
   this.$initWritable(options);
   Readable.call(this, options);
-  if (options && options.readable === false) this.$reads = false;
-  if (options && options.writable === false) this.$writes = false;
+  this.$reads = !(options && options.readable === false);
+  this.$writes = !(options && options.writable === false);
 }
 
 $class(Duplex, Readable, {

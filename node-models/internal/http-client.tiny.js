@@ -42,6 +42,7 @@ $class(Agent, EventEmitter, { label: 'HTTP agent', types: ['http.Agent'], events
 function ClientResponse(request) {
   messages.IncomingMessage.call(this, request.socket);
   this.req = request;
+  this.statusCode = $number();
 }
 
 $class(ClientResponse, messages.IncomingMessage, { label: 'response that a client received' }, {

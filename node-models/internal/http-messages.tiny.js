@@ -41,7 +41,6 @@ $class(IncomingMessage, Readable, {
     $tick(() => callback($listenerCount(this, 'error') > 0 ? error : null));
   },
   setTimeout: setTimeoutOnSocket,
-  then: undefined,
 });
 
 function OutgoingMessage(options) {
@@ -95,7 +94,6 @@ $class(OutgoingMessage, Writable, {
   removeHeader: support.nothing,
   setHeader: support.self,
   setHeaders: support.self,
-  then: undefined,
 });
 
 exports.IncomingMessage = IncomingMessage;

@@ -8,6 +8,8 @@ const REQUESTS_PER_CONNECTION = 3;
 
 function ServerRequest(socket) {
   messages.IncomingMessage.call(this, socket);
+  this.method = $string();
+  this.url = $string();
 }
 $class(ServerRequest, messages.IncomingMessage, { label: 'request that a server received' }, {});
 
@@ -16,6 +18,7 @@ function ServerResponse(request) {
   this.req = request;
   this.socket = request.socket;
   this.connection = request.socket;
+  this.statusCode = 200;
   this.$exchange = null;
 }
 

@@ -84,7 +84,6 @@ $class(Interface, EventEmitter, {
   getPrompt: support.anyString,
   setPrompt: support.nothing,
   write: support.nothing,
-  then: undefined,
 });
 
 exports.Interface = Interface;

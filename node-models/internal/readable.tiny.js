@@ -295,11 +295,12 @@ Readable.from = function (source, options) {
   const stream = new Readable(options);
   // It closes its iterator first, which takes a promise.
   stream._destroy = (error, callback) => $microtask(() => $tick(() => callback(error)));
-  if (typeof source === 'string' || Array.isArray(source)) {
-    const items = typeof source === 'string' ? [source] : source.slice();
+  // A generator may be endless, so it is read step by step; a collection is copied.
+  if (typeof source === 'string' || !(source[Symbol.asyncIterator] || source.next)) {
+    const items = typeof source === 'string' ? [source] : [...source];
     stream._read = () => (items.length > 0 ? stream.$addChunk(items.shift()) : stream.$addEof());
   } else {
-    const iterator = source[Symbol.asyncIterator] ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
+    const iterator = source[Symbol.asyncIterator] ? source[Symbol.asyncIterator]() : source;
     stream._read = () => {
       new Promise((resolve) => resolve(iterator.next())).then(
         (step) => (step.done ? stream.$addEof() : stream.$addChunk(step.value)),

@@ -25,5 +25,4 @@ exports.socketMethods = {
   offAnyOutgoing: support.self,
   compress: support.self,
   timeout: support.self,
-  then: undefined,
 };

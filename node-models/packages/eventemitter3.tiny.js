@@ -59,6 +59,5 @@ $class(EventEmitter, null, {
 
 EventEmitter.EventEmitter = EventEmitter;
 EventEmitter.prefixed = false;
-EventEmitter.__esModule = undefined;
 
 module.exports = EventEmitter;

@@ -5,6 +5,9 @@ const support = require('internal/support');
 
 function Request(socket) {
   serving.ServerRequest.call(this, socket);
+  this.body = $unknown();
+  this.params = $unknown();
+  this.query = $unknown();
 }
 
 $class(Request, serving.ServerRequest, { label: 'request that a server received', types: ['express.Request'] }, {
@@ -69,7 +72,8 @@ function collect(handlers, into) {
 }
 
 function addRoute(path, ...handlers) {
-  const layer = { kind: 'route', handlers: collect(handlers, []) };
+  const layer = { always: false, isMounted: false, steps: [] };
+  for (const handler of collect(handlers, [])) layer.steps.push({ onRequest: handler, onError: null });
   this.$layers.push(layer);
   this.$routes.push(layer);
   return this;
@@ -78,7 +82,15 @@ function addRoute(path, ...handlers) {
 // By halves, so that the last of many routes is as likely to be replayed as the first.
 function chooseOne(routes) {
   let rest = routes;
-  while (rest.length > 1) rest = $choose() ? rest.slice(0, rest.length / 2) : rest.slice(rest.length / 2);
+  while (rest.length > 1) {
+    const half = [];
+    let keeps = $choose();
+    for (const route of rest) {
+      if (keeps) half.push(route);
+      keeps = !keeps;
+    }
+    rest = half;
+  }
   return rest[0];
 }
 
@@ -90,18 +102,16 @@ const routing = {
   },
   handle(request, response, done) {
     const route = chooseOne(this.$routes);
-    const handlers = [];
+    const steps = [];
     for (const layer of this.$layers) {
-      if (layer.kind === 'always' || layer === route || (layer.kind === 'mounted' && $choose())) {
-        collect(layer.handlers, handlers);
-      }
+      if (layer.always || layer === route || (layer.isMounted && $choose())) steps.push(...layer.steps);
     }
     const next = (outcome) => {
       const error = outcome === 'route' ? undefined : outcome;
-      while (handlers.length > 0) {
-        const handler = handlers.shift();
-        if (error && handler.length === 4) return handler(error, request, response, next);
-        if (!error && handler.length !== 4) return handler(request, response, next);
+      while (steps.length > 0) {
+        const step = steps.shift();
+        if (error && step.onError) return step.onError.call(undefined, error, request, response, next);
+        if (!error && step.onRequest) return step.onRequest.call(undefined, request, response, next);
       }
       if (done) done(error);
       else if (!response.headersSent) response.$endWrites();
@@ -109,9 +119,14 @@ const routing = {
     next($fails() ? support.failure() : undefined);
   },
   use(...args) {
-    const handlers = collect(args, []);
-    this.$layers.push({ kind: typeof args[0] === 'string' ? 'mounted' : 'always', handlers });
-    for (const handler of handlers) if (handler.$isFramework === true) $emit(handler, 'mount', this);
+    const isMounted = typeof args[0] === 'string';
+    const steps = [];
+    for (const handler of collect(args, [])) {
+      // Express knows an error handler by its four parameters.
+      steps.push(handler.length === 4 ? { onRequest: null, onError: handler } : { onRequest: handler, onError: null });
+      if (handler.$isFramework === true) $emit(handler, 'mount', this);
+    }
+    this.$layers.push({ always: !isMounted, isMounted, steps });
     return this;
   },
   route() { return new Route(this); },
@@ -131,7 +146,6 @@ const routing = {
   bind: addRoute.bind,
   call: addRoute.call,
   length: 3,
-  then: undefined,
 };
 
 function Route(router) {
@@ -215,6 +229,5 @@ express.static = passThrough;
 express.text = passThrough;
 express.urlencoded = passThrough;
 express.on = undefined;
-express.__esModule = undefined;
 
 module.exports = express;

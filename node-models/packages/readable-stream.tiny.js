@@ -12,6 +12,5 @@ Readable.addAbortSignal = stream.addAbortSignal;
 Readable.finished = stream.finished;
 Readable.pipeline = stream.pipeline;
 Readable.promises = stream.promises;
-Readable.__esModule = undefined;
 
 module.exports = Readable;

@@ -105,6 +105,5 @@ io.Manager = Manager;
 io.Socket = Socket;
 io.on = undefined;
 io.emit = undefined;
-io.__esModule = undefined;
 
 module.exports = io;

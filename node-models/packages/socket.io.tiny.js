@@ -187,7 +187,6 @@ $class(Server, null, { label: 'socket.io server', types: ['socket.io.Server'] },
     return support.promiseLater();
   },
   setMaxListeners: support.self,
-  then: undefined,
 });
 
 function createServer(target, options) {
@@ -201,6 +200,5 @@ createServer.Socket = Socket;
 createServer.on = undefined;
 createServer.once = undefined;
 createServer.emit = undefined;
-createServer.__esModule = undefined;
 
 module.exports = createServer;

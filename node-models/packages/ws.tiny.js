@@ -93,7 +93,6 @@ $class(WebSocket, EventEmitter, {
   OPEN,
   CLOSING,
   CLOSED,
-  then: undefined,
 });
 
 function AcceptedWebSocket() {
@@ -188,6 +187,5 @@ WebSocket.CONNECTING = CONNECTING;
 WebSocket.OPEN = OPEN;
 WebSocket.CLOSING = CLOSING;
 WebSocket.CLOSED = CLOSED;
-WebSocket.__esModule = undefined;
 
 module.exports = WebSocket;

@@ -15,7 +15,7 @@ import { Machine, seeded } from './machine.mjs';
 export const HOST = '127.0.0.1';
 
 const realRequire = createRequire(import.meta.url);
-const SEARCH_RUNS = 3_000;
+const SEARCH_RUNS = 20_000;
 
 // Node emits these for its own plumbing, and the models only when the program takes part. Unless a scenario asks for
 // their order, they need only be declared.
