@@ -1,6 +1,18 @@
 //! Radar finds event bugs in Node.js projects without running them. `docs/architecture.md` is the map.
 
+#[cfg(feature = "addon")]
+pub mod addon;
+mod check;
+pub mod cli;
 pub mod engine;
+mod error;
 pub mod ir;
+mod load;
 pub mod lower;
+mod lsp;
 pub mod outcome;
+pub mod project;
+pub mod report;
+
+pub use check::{Analysis, BaselineMode, Options, Session, Wants, analyze};
+pub use error::{Error, Result};

@@ -1,0 +1,148 @@
+//! What Node loads. Values cross as JSON text, and `js/index.js` gives them their public shape.
+
+use crate::error::{Error, Result, catch_panic, crash_message, unknown};
+use crate::project::config::{parse_rule_level, parse_sensitivity};
+use crate::project::files::{Files, real_path};
+use crate::report::{self, FORMAT_VERSION, Format, Report};
+use crate::{BaselineMode, Options, Session, Wants};
+use napi::bindgen_prelude::Object;
+use napi_derive::napi;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Once};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Runs the command line, and gives its exit code.
+#[napi(catch_unwind)]
+pub fn main(arguments: Vec<String>) -> u32 {
+    silence_panics();
+    crate::cli::main(&arguments) as u32
+}
+
+/// Gives the report, or the graph if `as_graph`.
+#[napi(catch_unwind)]
+pub fn analyze_sync(options: String, as_graph: bool) -> napi::Result<String> {
+    guarded(|| analyze_json(&options, as_graph))
+}
+
+/// The same as a promise. It has a thread of its own, because libuv's few are needed for the host's file access.
+#[napi(catch_unwind)]
+pub fn analyze(env: &napi::Env, options: String, as_graph: bool) -> napi::Result<Object<'_>> {
+    let (deferred, promise) = env.create_deferred()?;
+    let work = move || {
+        let result = guarded(|| analyze_json(&options, as_graph));
+        deferred.resolve(move |_| result);
+    };
+    std::thread::Builder::new().spawn(work)?;
+    Ok(promise)
+}
+
+#[napi(catch_unwind)]
+pub fn format(report: String, options: String) -> napi::Result<String> {
+    guarded(|| {
+        let report: Report =
+            serde_json::from_str(&report).map_err(|error| Error(format!("this is not a report: {error}")))?;
+        if report.version != FORMAT_VERSION {
+            return Err(Error(format!("cannot format a report of version {}", report.version)));
+        }
+        let fields = Fields::parse(&options, &["format", "color", "cwd", "files"])?;
+        let cwd = fields.get::<PathBuf>("cwd")?.unwrap_or_default();
+        let mut files = Files::default();
+        for (path, text) in fields.files()? {
+            files.overlay(real_path(&cwd.join(path)), text.into_bytes());
+        }
+        let source = |file: &str| files.read(&real_path(&cwd.join(file))).ok().map(Arc::from);
+        Ok(report::render(&report, fields.get::<Format>("format")?.unwrap_or_default(), &source, fields.flag("color")?))
+    })
+}
+
+fn guarded(work: impl FnOnce() -> Result<String>) -> napi::Result<String> {
+    silence_panics();
+    let result = catch_panic(work).unwrap_or_else(|panic| Err(Error(crash_message(&panic))));
+    result.map_err(|error| napi::Error::from_reason(error.0))
+}
+
+/// Panics are reported as notices. Whoever wants to see where they come from sets `RUST_BACKTRACE`.
+fn silence_panics() {
+    static ONCE: Once = Once::new();
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        ONCE.call_once(|| std::panic::set_hook(Box::new(|_| {})));
+    }
+}
+
+fn analyze_json(options: &str, as_graph: bool) -> Result<String> {
+    const KEYS: [&str; 11] = [
+        "paths",
+        "cwd",
+        "files",
+        "config",
+        "sensitivity",
+        "rules",
+        "staged",
+        "baseline",
+        "reportUnusedDisableDirectives",
+        "stats",
+        "threads",
+    ];
+    let fields = Fields::parse(options, &KEYS)?;
+    let rules = fields.get::<BTreeMap<String, String>>("rules")?.unwrap_or_default();
+    let ignores_baseline = as_graph || fields.0.get("baseline") == Some(&Value::Bool(false));
+    let options = Options {
+        cwd: fields.get("cwd")?.unwrap_or_default(),
+        paths: fields.get("paths")?.unwrap_or_default(),
+        files: fields.files()?,
+        staged: fields.flag("staged")?,
+        config: fields.get("config")?,
+        sensitivity: fields
+            .get::<String>("sensitivity")?
+            .as_deref()
+            .map(parse_sensitivity)
+            .transpose()
+            .map_err(Error)?,
+        rules: rules.iter().map(|(name, level)| parse_rule_level(name, level).map_err(Error)).collect::<Result<_>>()?,
+        report_unused_directives: fields.flag("reportUnusedDisableDirectives")?,
+        baseline: if ignores_baseline { None } else { fields.get("baseline")? },
+        baseline_mode: if ignores_baseline { BaselineMode::Ignore } else { BaselineMode::Apply },
+        wants: Wants { stats: fields.flag("stats")?, graph: as_graph, ..Wants::default() },
+    };
+    let analysis = Session::new(fields.get("threads")?)?.analyze(&options, &|_| {})?;
+    if !as_graph {
+        return Ok(report::json(&analysis.report));
+    }
+    // A graph has no notices in which to say that it is partial.
+    match analysis.report.fatal_notices().next() {
+        Some(notice) => Err(Error(notice.to_string())),
+        None => Ok(report::json(&analysis.graph)),
+    }
+}
+
+/// An object of options, read so that an error names the option.
+struct Fields(Map<String, Value>);
+
+impl Fields {
+    fn parse(json: &str, keys: &[&str]) -> Result<Fields> {
+        let fields: Map<String, Value> =
+            serde_json::from_str(json).map_err(|error| Error(format!("bad options: {error}")))?;
+        match fields.keys().find(|key| !keys.contains(&key.as_str())) {
+            Some(stray) => Err(Error(unknown("option", stray, keys.iter().copied()))),
+            None => Ok(Fields(fields)),
+        }
+    }
+
+    fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+        let value = self.0.get(key).unwrap_or(&Value::Null);
+        serde::Deserialize::deserialize(value).map_err(|error| Error(format!("in the option '{key}': {error}")))
+    }
+
+    fn flag(&self, key: &str) -> Result<bool> {
+        Ok(self.get(key)?.unwrap_or_default())
+    }
+
+    fn files(&self) -> Result<Vec<(PathBuf, String)>> {
+        Ok(self.get::<BTreeMap<PathBuf, String>>("files")?.into_iter().flatten().collect())
+    }
+}

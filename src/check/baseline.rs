@@ -1,0 +1,160 @@
+//! The file of known findings, which lets an old project fail only on new ones.
+
+use super::BaselineMode;
+use super::package::Subject;
+use super::results::Results;
+use super::run::Run;
+use crate::error::{Error, Result};
+use crate::project::decode::parse_jsonc;
+use crate::project::files::describe;
+use crate::project::paths;
+use crate::report::{self, Diagnostic, LineIndex, Notice, NoticeKind, count};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+const DEFAULT_NAME: &str = "radar-baseline.json";
+const VERSION: u32 = 1;
+const MAX_CODE_CHARS: usize = 120;
+
+/// Results, by the baseline that applies to them.
+pub type Batches = BTreeMap<Option<PathBuf>, Results>;
+
+#[derive(Serialize, Deserialize)]
+struct Baseline {
+    version: u32,
+    findings: Vec<Entry>,
+}
+
+/// One finding. It matches by file, rule and event; `code` only tells which of several is the new one.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Entry {
+    /// Relative to the baseline.
+    file: String,
+    rule: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    event: Option<String>,
+    #[serde(default)]
+    code: String,
+}
+
+pub fn path_for(subject: &Subject) -> Option<PathBuf> {
+    let Subject { run, package, config } = subject;
+    let mode = run.options.baseline_mode;
+    let chosen = run.options.baseline.as_ref().map(|path| run.absolute(path)).or_else(|| config.baseline.clone());
+    let found = || run.files.find_upward(run.home(package), DEFAULT_NAME);
+    // A new one must be where the search upward will find it, from any working directory.
+    let folder = if package.layout.root.starts_with(&run.cwd) { &run.cwd } else { &package.layout.root };
+    let new = || (mode == BaselineMode::Update).then(|| folder.join(DEFAULT_NAME));
+    chosen.or_else(found).or_else(new).filter(|_| mode != BaselineMode::Ignore)
+}
+
+/// Removes from `results` the findings that the baseline holds, after updating or pruning it if that was asked for.
+pub fn settle(run: &Run, path: &Path, results: &mut Results) -> Result<()> {
+    let fail = |message: String| Error(format!("{}: {message}", run.show(path)));
+    let (mode, folder) = (run.options.baseline_mode, paths::folder(path));
+    let is_new = mode == BaselineMode::Update && !run.files.is_file(path);
+    let known = if is_new { Vec::new() } else { read(run, path).map_err(fail)? };
+    let found = entries(run, folder, &results.diagnostics);
+    let (is_known, unmatched) = pair_up(&known, &found);
+
+    // A file that did not parse can silence findings in other files, so an incomplete run proves none gone.
+    let is_complete = !results.notices.iter().any(|notice| notice.fatal);
+    let is_gone = |entry: &Entry| {
+        let file = paths::normalize(&folder.join(&entry.file));
+        results
+            .checked
+            .get(&file)
+            .map_or_else(|| run.files.kind(&file).is_none(), |off| !off.contains(&entry.rule.as_str()))
+    };
+    let (stale, mut kept): (Vec<Entry>, Vec<Entry>) =
+        unmatched.into_iter().cloned().partition(|entry| is_complete && run.staged.is_none() && is_gone(entry));
+    let is_held: Vec<bool> = is_known.iter().map(|&is_known| is_known || mode == BaselineMode::Update).collect();
+
+    let message = if mode == BaselineMode::Apply {
+        let advice = "no longer found; --prune-baseline removes them";
+        (!stale.is_empty()).then(|| format!("{} {advice}", count(stale.len(), "finding")))
+    } else {
+        kept.extend(found.into_iter().zip(&is_held).filter(|(_, is_held)| **is_held).map(|(entry, _)| entry));
+        kept.sort();
+        let message = format!("written with {}, {} removed", count(kept.len(), "finding"), stale.len());
+        let text = report::json(&Baseline { version: VERSION, findings: kept });
+        write_atomically(path, &text)
+            .map_err(|error| fail(format!("cannot write the baseline: {}", describe(&error))))?;
+        Some(message)
+    };
+    results.notices.extend(message.map(|message| Notice::on_file(NoticeKind::Baseline, run.show(path), message)));
+    results.summary.baselined += is_held.iter().filter(|&&is_held| is_held).count();
+    let mut is_held = is_held.into_iter();
+    results.diagnostics.retain(|_| is_held.next() == Some(false));
+    Ok(())
+}
+
+fn read(run: &Run, path: &Path) -> std::result::Result<Vec<Entry>, String> {
+    let text = run.files.read(path).map_err(|error| format!("cannot read the baseline: {}", describe(&error)))?;
+    let json = parse_jsonc(&text)?;
+    if json["version"] != VERSION {
+        return Err(format!(
+            "this Radar reads baselines of version {VERSION}, and the file's version is {}",
+            json["version"]
+        ));
+    }
+    let baseline: Baseline = serde_json::from_value(json).map_err(|error| format!("not a baseline: {error}"))?;
+    Ok(baseline.findings)
+}
+
+fn entries(run: &Run, folder: &Path, diagnostics: &[Diagnostic]) -> Vec<Entry> {
+    let by_file = diagnostics.chunk_by(|a, b| a.location.file == b.location.file);
+    let entries_of_file = |diagnostics: &[Diagnostic]| {
+        let path = paths::normalize(&run.cwd.join(&diagnostics[0].location.file));
+        let index = LineIndex::new(run.files.read(&path).unwrap_or_default().into());
+        let entry = |diagnostic: &Diagnostic| Entry {
+            file: paths::relative(&path, folder),
+            rule: diagnostic.rule.clone(),
+            event: diagnostic.event.clone(),
+            code: index
+                .line(diagnostic.location.line)
+                .unwrap_or_default()
+                .trim()
+                .chars()
+                .take(MAX_CODE_CHARS)
+                .collect(),
+        };
+        diagnostics.iter().map(entry).collect::<Vec<_>>()
+    };
+    by_file.flat_map(entries_of_file).collect()
+}
+
+/// Says for each of `found` whether an entry of `known` stands for it, and gives the entries that are left over.
+fn pair_up<'a>(known: &'a [Entry], found: &'a [Entry]) -> (Vec<bool>, Vec<&'a Entry>) {
+    let key = |entry: &'a Entry| (&entry.file, &entry.rule, &entry.event);
+    let mut unmatched: FxHashMap<_, Vec<&Entry>> = FxHashMap::default();
+    for entry in known {
+        unmatched.entry(key(entry)).or_default().push(entry);
+    }
+    let mut is_known = vec![false; found.len()];
+    for needs_same_code in [true, false] {
+        for (entry, is_known) in found.iter().zip(&mut is_known).filter(|(_, is_known)| !**is_known) {
+            let Some(candidates) = unmatched.get_mut(&key(entry)) else { continue };
+            if let Some(at) = candidates.iter().position(|candidate| !needs_same_code || candidate.code == entry.code) {
+                candidates.remove(at);
+                *is_known = true;
+            }
+        }
+    }
+    (is_known, unmatched.into_values().flatten().collect())
+}
+
+/// A crash, a full disk or Ctrl-C leaves the old file whole.
+fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
+    let create = |path: &Path| std::fs::File::create_new(path);
+    let mut draft = tempfile::Builder::new().prefix(".radar-baseline").make_in(paths::folder(path), create)?;
+    draft.as_file_mut().write_all(text.as_bytes())?;
+    if let Ok(old) = std::fs::metadata(path) {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|error| error.error)
+}

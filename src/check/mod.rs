@@ -1,0 +1,86 @@
+//! One run from end to end: finds the packages, checks them side by side, and gathers one report.
+
+mod baseline;
+mod collect;
+mod locate;
+mod notices;
+mod options;
+mod package;
+mod results;
+mod run;
+mod suppress;
+
+pub use options::{BaselineMode, Options, Wants};
+pub use results::Analysis;
+
+use crate::error::{Error, Result, catch_panic, crash_message};
+use crate::load::Cache;
+use crate::lower::STACK_BYTES;
+use rayon::prelude::*;
+use results::Results;
+use run::Run;
+use std::num::NonZeroUsize;
+use std::time::Instant;
+
+/// Each thread reserves a large stack, and few projects have work for more.
+const MAX_DEFAULT_THREADS: usize = 16;
+
+/// Is told, in a few words, what a run is busy with.
+pub type Progress<'a> = &'a (dyn Fn(&str) + Sync);
+
+/// The threads that runs use, and the lowered files that they keep for each other.
+pub struct Session {
+    pool: rayon::ThreadPool,
+    cache: Cache,
+}
+
+pub fn analyze(options: &Options) -> Result<Analysis> {
+    Session::new(None)?.analyze(options, &|_| {})
+}
+
+impl Session {
+    pub fn new(threads: Option<NonZeroUsize>) -> Result<Session> {
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get).min(MAX_DEFAULT_THREADS);
+        let threads = threads.map_or_else(cores, NonZeroUsize::get);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+        let pool =
+            pool.map_err(|error| Error(format!("cannot start {threads} threads: {error}; try a lower --threads")))?;
+        Ok(Session { pool, cache: Cache::default() })
+    }
+
+    pub fn analyze(&self, options: &Options, progress: Progress) -> Result<Analysis> {
+        catch_panic(|| self.pool.install(|| check(options, &self.cache, progress)))
+            .map_err(|panic| Error(crash_message(&panic)))?
+    }
+
+    /// Forgets the files that no run has read since the last call.
+    pub fn forget_unused(&self) {
+        self.cache.sweep();
+    }
+}
+
+fn check(options: &Options, cache: &Cache, progress: Progress) -> Result<Analysis> {
+    let start = Instant::now();
+    progress("finding files");
+    let run = Run::prepare(options, cache, progress)?;
+    let mut results = Results { notices: notices::about_paths(&run), ..Results::default() };
+    results.time("discover", start.elapsed());
+
+    let relevant = run.discovery.packages.par_iter().filter(|package| run.concerns(package));
+    let checked: Vec<_> = relevant.map(|package| package::check(&run, package)).collect();
+    let mut by_baseline = baseline::Batches::default();
+    for package in checked {
+        let (baseline, package_results) = package?;
+        by_baseline.entry(baseline).or_default().append(package_results);
+    }
+    for (baseline, mut batch) in by_baseline {
+        batch.sort();
+        if let Some(path) = baseline {
+            baseline::settle(&run, &path, &mut batch)?;
+        }
+        results.append(batch);
+    }
+    results.notices.extend(notices::about_unresolved(&results.unresolved));
+    results.time("total", start.elapsed());
+    Ok(results.finish(run))
+}

@@ -1,0 +1,47 @@
+//! What a run is asked to do.
+
+use crate::engine::Sensitivity;
+use crate::project::config::RuleLevel;
+use std::path::PathBuf;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// What the other paths, and those of the report, are relative to. Empty for the process's own.
+    pub cwd: PathBuf,
+    /// Where findings are reported. Empty for `cwd`.
+    pub paths: Vec<PathBuf>,
+    /// Texts to use in place of files, which need not exist.
+    pub files: Vec<(PathBuf, String)>,
+    /// Read git's index, and report only what touches a staged file.
+    pub staged: bool,
+    /// For all packages, in place of the config that each has above it.
+    pub config: Option<PathBuf>,
+    pub sensitivity: Option<Sensitivity>,
+    /// These win over the config's.
+    pub rules: Vec<RuleLevel>,
+    pub report_unused_directives: bool,
+    pub baseline: Option<PathBuf>,
+    pub baseline_mode: BaselineMode,
+    pub wants: Wants,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum BaselineMode {
+    /// Hide the findings that it holds.
+    #[default]
+    Apply,
+    Ignore,
+    /// Make it hold the findings of the files that are checked.
+    Update,
+    /// Drop the entries that no longer match a finding.
+    Prune,
+}
+
+/// The parts of an `Analysis` that are filled only on request.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wants {
+    pub stats: bool,
+    pub sites: bool,
+    pub graph: bool,
+    pub values: bool,
+}

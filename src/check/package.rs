@@ -1,0 +1,151 @@
+//! Checks one package: loads it, and runs each of its programs that holds a file to report on.
+
+use super::collect::collect;
+use super::results::Results;
+use super::run::Run;
+use super::{baseline, notices};
+use crate::engine::{self, RULES, Settings};
+use crate::error::{Result, catch_panic, crash_message};
+use crate::ir::Program;
+use crate::load::{Group, Linker, Loader, Models, Target, groups};
+use crate::outcome::{Outcome, Rule};
+use crate::project::config::{Config, Level};
+use crate::project::discover::Package;
+use crate::project::paths;
+use crate::report::{Notice, NoticeKind, count};
+use rayon::prelude::*;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+/// How often a program is run, with more of its dependencies each time.
+const MAX_ROUNDS: usize = 3;
+
+/// A package, with the choices that apply to it.
+pub struct Subject<'a> {
+    pub run: &'a Run<'a>,
+    pub package: &'a Package,
+    pub config: Config,
+}
+
+impl Subject<'_> {
+    /// Whether findings that stand in the file are shown. With `--staged`, they must also touch a staged file.
+    pub fn is_reported(&self, path: &Path) -> bool {
+        self.package.sources.contains(path) && self.run.discovery.is_in_scope(path) && !self.config.ignore.matches(path)
+    }
+
+    /// Whether the user has asked for this file to be checked.
+    pub fn is_asked_for(&self, path: &Path) -> bool {
+        self.run.is_staged(path) && self.is_reported(path)
+    }
+
+    /// `None` leaves each finding the severity that its proof earns.
+    pub fn level(&self, rule: &Rule, path: &Path) -> Option<Level> {
+        let levels = self.config.levels_for(path).chain(self.run.options.rules.iter().copied());
+        let set = levels.filter(|&(name, _)| name == rule.name).last();
+        set.map(|(_, level)| level).or((!rule.on_by_default).then_some(Level::Off))
+    }
+
+    fn settings(&self) -> Settings {
+        let options = self.run.options;
+        let is_switched_on = |name| {
+            self.config
+                .all_levels()
+                .chain(options.rules.iter().copied())
+                .any(|(set, level)| set == name && level != Level::Off)
+        };
+        Settings {
+            sensitivity: options.sensitivity.or(self.config.sensitivity).unwrap_or_default(),
+            extra_rules: RULES
+                .iter()
+                .filter(|rule| !rule.on_by_default && is_switched_on(rule.name))
+                .map(|rule| rule.name)
+                .collect(),
+            graph: options.wants.graph,
+            values: options.wants.values,
+            may_want: true,
+        }
+    }
+
+    fn must_run(&self, group: &Group) -> bool {
+        let mut sources = group.iter().map(|(source, _)| source);
+        let may_touch_staged = sources.clone().any(|source| {
+            self.run.is_staged(&source.path) || source.targets.iter().any(|target| matches!(target, Target::Sibling(_)))
+        });
+        may_touch_staged && sources.any(|source| self.is_reported(&source.path))
+    }
+}
+
+/// Gives the package's baseline file with its results.
+pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)> {
+    let start = Instant::now();
+    let subject = Subject { run, package, config: run.config_of(package)? };
+    let models = Models::new(&run.files, &subject.config.models, &run.cwd)?;
+    let loader = Loader::new(&run.files, package, &models, run.cache);
+    (run.progress)(&format!("reading {}", count(package.sources.len(), "file")));
+    let (sources, minified) = loader.load_package(|path| run.named.contains(path));
+
+    let mut entries = package.layout.entries(&package.sources);
+    entries.public.extend(package.sources.iter().filter(|path| subject.config.entries.matches(path)).cloned());
+    let groups: Vec<Group> = groups(&sources, &entries).into_iter().filter(|group| subject.must_run(group)).collect();
+    let unparsed: Vec<Arc<str>> =
+        sources.iter().filter(|source| source.module.is_err()).map(|source| source.text.clone()).collect();
+
+    let mut results = Results { notices: notices::about_package(&subject, &sources, &minified), ..Results::default() };
+    let settings_files = subject.config.path.iter().chain(subject.config.models.iter().map(|(_, path)| path));
+    results.folders =
+        package.folders.iter().cloned().chain(settings_files.map(|path| paths::folder(path).to_owned())).collect();
+    results.time("load", start.elapsed());
+    results.count("files read", sources.len() as u64);
+    results.count("programs", groups.len() as u64);
+
+    (run.progress)(&format!("analysing {}", count(groups.iter().map(Vec::len).sum(), "file")));
+    let check_group = |group: &Group| {
+        let checked = catch_panic(|| {
+            let mut results = Results::default();
+            let (program, outcome) =
+                solve(Linker::new(&loader, group), &models, &unparsed, subject.settings(), &mut results)?;
+            collect(&subject, group, &program, outcome, &mut results);
+            Ok(results)
+        });
+        checked.flatten().unwrap_or_else(|panic| {
+            let notice = Notice::on_file(NoticeKind::Crash, run.show(&group[0].0.path), crash_message(&panic));
+            Results { notices: vec![notice.fatal_if(true)], ..Results::default() }
+        })
+    };
+    for group_results in groups.par_iter().with_max_len(1).map(check_group).collect::<Vec<_>>() {
+        results.append(group_results);
+    }
+    Ok((baseline::path_for(&subject), results))
+}
+
+/// Runs the engine, reading the dependencies that it asks for.
+fn solve(
+    mut linker: Linker,
+    models: &Models,
+    unparsed: &[Arc<str>],
+    mut settings: Settings,
+    results: &mut Results,
+) -> std::result::Result<(Program, Outcome), String> {
+    let catalog = || Linker::catalog(models).unwrap_or_else(|broken| panic!("{broken}"));
+    let mut wanted = Default::default();
+    let mut round = 0;
+    loop {
+        round += 1;
+        let start = Instant::now();
+        linker.read(wanted);
+        let program = Program { unparsed: unparsed.to_vec(), ..linker.program()? };
+        results.time("link", start.elapsed());
+
+        settings.may_want = round < MAX_ROUNDS;
+        let outcome = engine::run(&program, &settings, &catalog);
+        outcome.stats.phases.iter().for_each(|&(phase, duration)| results.time(phase, duration));
+        outcome.stats.counts.iter().for_each(|&(name, number)| results.count(name, number));
+        if outcome.wanted.is_empty() || !settings.may_want {
+            results.count("reruns with more dependencies", round as u64 - 1);
+            results.count("dependency files", linker.dependency_count() as u64);
+            return Ok((program, outcome));
+        }
+        wanted = outcome.wanted.into_iter().collect();
+    }
+}

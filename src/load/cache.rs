@@ -1,0 +1,65 @@
+//! Lowered files, kept from one run to the next.
+
+use crate::error::{catch_panic, crash_message};
+use crate::ir::{Module, Span};
+use crate::load::Failure;
+use crate::lower::{Language, lower};
+use crate::project::decode::NOT_TEXT;
+use crate::report::NoticeKind;
+use rustc_hash::FxHashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+#[derive(Clone)]
+pub struct Lowered {
+    pub text: Arc<str>,
+    pub module: Result<Arc<Module>, Failure>,
+}
+
+impl Lowered {
+    pub fn new(text: Arc<str>, language: Language, is_esm: bool) -> Lowered {
+        let module = match catch_panic(|| lower(&text, language, is_esm)) {
+            Ok(Ok(module)) => Ok(Arc::new(module)),
+            Ok(Err(error)) if error.is_limit => Err(Failure::new(NoticeKind::Limit, error.span, error.message)),
+            Ok(Err(_)) if text.contains('\0') => {
+                Err(Failure::new(NoticeKind::ParseError, Span::default(), NOT_TEXT.to_owned()))
+            }
+            Ok(Err(error)) => Err(Failure::new(NoticeKind::ParseError, error.span, error.message)),
+            Err(panic) => Err(Failure::new(NoticeKind::Crash, Span::default(), crash_message(&panic))),
+        };
+        Lowered { text, module }
+    }
+}
+
+struct Slot {
+    lowered: Lowered,
+    is_esm: bool,
+    is_used: bool,
+}
+
+#[derive(Default)]
+pub struct Cache(Mutex<FxHashMap<PathBuf, Slot>>);
+
+impl Cache {
+    /// Lowers the file, unless it had the same text the last time.
+    pub(super) fn lower(&self, path: &Path, text: &str, language: Language, is_esm: bool) -> Lowered {
+        let earlier = self.slots().get_mut(path).filter(|slot| slot.is_esm == is_esm).map(|slot| {
+            slot.is_used = true;
+            slot.lowered.clone()
+        });
+        earlier.filter(|earlier| *earlier.text == *text).unwrap_or_else(|| {
+            let lowered = Lowered::new(text.into(), language, is_esm);
+            self.slots().insert(path.to_owned(), Slot { lowered: lowered.clone(), is_esm, is_used: true });
+            lowered
+        })
+    }
+
+    /// Forgets the files that have not been asked for since the last sweep.
+    pub fn sweep(&self) {
+        self.slots().retain(|_, slot| std::mem::take(&mut slot.is_used));
+    }
+
+    fn slots(&self) -> MutexGuard<'_, FxHashMap<PathBuf, Slot>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,51 @@
+//! Splits a package's files into the groups that imports connect, and says how each file is entered.
+
+use super::Source;
+use crate::ir::Entry;
+use crate::project::entries::Entries;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+/// Files that were lowered, by path.
+pub type Group = Vec<(Arc<Source>, Entry)>;
+
+/// `sources` are sorted by path, and so are the groups, by their first file.
+pub fn groups(sources: &[Arc<Source>], entries: &Entries) -> Vec<Group> {
+    let lowered: Vec<&Arc<Source>> = sources.iter().filter(|source| source.module.is_ok()).collect();
+    let index_of: FxHashMap<&Path, usize> =
+        lowered.iter().enumerate().map(|(index, source)| (source.path.as_path(), index)).collect();
+    let mut connected = UnionFind::new(lowered.len());
+    let mut is_imported = vec![false; lowered.len()];
+    for (importer, source) in lowered.iter().enumerate() {
+        for &imported in source.own_imports().filter_map(|path| index_of.get(path)) {
+            connected.union(importer, imported);
+            is_imported[imported] |= importer != imported;
+        }
+    }
+
+    let mut groups: Vec<Group> = Vec::new();
+    let mut group_of = FxHashMap::default();
+    for (index, &source) in lowered.iter().enumerate() {
+        let entry = if entries.public.contains(&source.path) {
+            Entry::Public
+        } else if entries.scripts.contains(&source.path) {
+            Entry::Script
+        } else if is_imported[index] {
+            Entry::Internal
+        } else {
+            // It may be loaded by a name that is computed.
+            Entry::Public
+        };
+        let group = *group_of.entry(connected.find_mut(index)).or_insert_with(|| {
+            groups.push(Group::new());
+            groups.len() - 1
+        });
+        groups[group].push((source.clone(), entry));
+    }
+    for cycle in groups.iter_mut().filter(|group| group.iter().all(|&(_, entry)| entry == Entry::Internal)) {
+        cycle[0].1 = Entry::Public;
+    }
+    groups
+}

@@ -1,0 +1,158 @@
+//! Puts a group of files together with the dependencies and models that it reaches.
+
+use super::models::{ModelId, Models};
+use super::{Group, Loader, Source, Target};
+use crate::ir::{Entry, Link, Name, Origin, Program, Unit, UnitId};
+use crate::project::paths;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// How much of one installed package a program reads, and how much of all its dependencies.
+const PACKAGE_BUDGET_BYTES: u64 = 2 << 20;
+const TOTAL_BUDGET_BYTES: u64 = 8 << 20;
+
+pub struct Linker<'a> {
+    loader: &'a Loader<'a>,
+    group: &'a Group,
+    dependencies: BTreeMap<PathBuf, Arc<Source>>,
+    /// The files that are in the program or have been refused.
+    settled: FxHashSet<PathBuf>,
+    bytes_by_package: FxHashMap<PathBuf, u64>,
+    total_bytes: u64,
+}
+
+impl<'a> Linker<'a> {
+    /// The files of sibling packages are read at once: a monorepo keeps its event names in them.
+    pub fn new(loader: &'a Loader<'a>, group: &'a Group) -> Linker<'a> {
+        let settled = group.iter().map(|(source, _)| source.path.clone()).collect();
+        let mut linker = Linker {
+            loader,
+            group,
+            dependencies: BTreeMap::new(),
+            settled,
+            bytes_by_package: FxHashMap::default(),
+            total_bytes: 0,
+        };
+        let targets = group.iter().flat_map(|(source, _)| &source.targets);
+        linker.read(
+            targets
+                .filter_map(|target| if let Target::Sibling(path) = target { Some(path.clone()) } else { None })
+                .collect(),
+        );
+        linker
+    }
+
+    /// Reads `wanted`, and what those files import from their own packages, nearest first and within the budgets.
+    pub fn read(&mut self, mut wanted: BTreeSet<PathBuf>) {
+        while !wanted.is_empty() {
+            let admitted: Vec<PathBuf> = wanted.into_iter().filter(|path| self.admit(path)).collect();
+            let loader = self.loader;
+            let wave: Vec<Arc<Source>> = admitted.par_iter().map(|path| loader.dependency(path)).collect();
+            wanted = wave.iter().flat_map(|source| nearby_imports(source)).cloned().collect();
+            let lowered = wave.into_iter().filter(|source| source.module.is_ok());
+            self.dependencies.extend(lowered.map(|source| (source.path.clone(), source)));
+        }
+    }
+
+    fn admit(&mut self, path: &Path) -> bool {
+        if !self.settled.insert(path.to_owned()) {
+            return false;
+        }
+        let size = self.loader.files.size(path);
+        let package = paths::installed_root(path).unwrap_or(path);
+        let package_bytes = self.bytes_by_package.entry(package.to_owned()).or_default();
+        let fits = *package_bytes + size <= PACKAGE_BUDGET_BYTES && self.total_bytes + size <= TOTAL_BUDGET_BYTES;
+        if fits {
+            *package_bytes += size;
+            self.total_bytes += size;
+        }
+        fits
+    }
+
+    pub fn dependency_count(&self) -> usize {
+        self.dependencies.len()
+    }
+
+    /// Fails if one of Radar's own models is broken.
+    pub fn program(&self) -> Result<Program, String> {
+        let project = self.group.iter().map(|(source, entry)| (&**source, Origin::Project, *entry));
+        let dependencies = self.dependencies.values().map(|source| (&**source, Origin::Dependency, Entry::Internal));
+        let models = self.loader.models;
+        link(project.chain(dependencies).collect(), models, models.prelude().into_iter().collect(), &self.settled)
+    }
+
+    /// A program of all the models.
+    pub fn catalog(models: &Models) -> Result<Program, String> {
+        link(Vec::new(), models, models.all().collect(), &FxHashSet::default())
+    }
+}
+
+fn nearby_imports(source: &Source) -> impl Iterator<Item = &PathBuf> {
+    source.targets.iter().filter_map(|target| match target {
+        Target::Own(path) | Target::Sibling(path) => Some(path),
+        Target::Installed(path) if paths::installed_root(path) == paths::installed_root(&source.path) => Some(path),
+        _ => None,
+    })
+}
+
+/// The models that `files` and `roots` reach, and the modelled globals that any of them mentions.
+fn reached_models<'a>(
+    files: impl Iterator<Item = &'a Source>,
+    models: &'a Models,
+    roots: BTreeSet<ModelId>,
+) -> (BTreeSet<ModelId>, BTreeMap<Name, ModelId>) {
+    let mut pending: Vec<&Source> = files.chain(roots.iter().map(|&id| &**models.source(id))).collect();
+    let (mut reached, mut globals) = (roots, BTreeMap::new());
+    while !pending.is_empty() {
+        let mut fresh = Vec::new();
+        for source in pending {
+            let names = source.module.iter().flat_map(|module| &module.globals);
+            let of_globals = names.filter_map(|&name| Some(*globals.entry(name).or_insert(models.of_global(name)?)));
+            let imported = source
+                .targets
+                .iter()
+                .filter_map(|target| if let Target::Model(id) = target { Some(*id) } else { None });
+            fresh.extend(imported.chain(of_globals).filter(|&id| reached.insert(id)));
+        }
+        pending = fresh.into_par_iter().map(|id| &**models.source(id)).collect();
+    }
+    (reached, globals)
+}
+
+fn link<'a>(
+    mut parts: Vec<(&'a Source, Origin, Entry)>,
+    models: &'a Models,
+    root_models: BTreeSet<ModelId>,
+    settled: &FxHashSet<PathBuf>,
+) -> Result<Program, String> {
+    let (reached, globals) = reached_models(parts.iter().map(|part| part.0), models, root_models);
+    let ids = || (0..).map(UnitId);
+    let file_ids: FxHashMap<&Path, UnitId> = parts.iter().map(|part| part.0.path.as_path()).zip(ids()).collect();
+    let model_ids: FxHashMap<ModelId, UnitId> = reached.iter().copied().zip(ids().skip(parts.len())).collect();
+    parts.extend(reached.iter().map(|&id| (&**models.source(id), Origin::Model, Entry::Internal)));
+
+    let link_to = |target: &Target| match target {
+        Target::Installed(path) if !settled.contains(path) => Link::Unread(path.clone()),
+        Target::Own(path) | Target::Sibling(path) | Target::Installed(path) => {
+            file_ids.get(path.as_path()).map_or(Link::Opaque, |&id| Link::Unit(id))
+        }
+        Target::Model(id) => Link::Unit(model_ids[id]),
+        Target::Opaque | Target::Missing => Link::Opaque,
+    };
+    let units = parts.into_iter().map(|(source, origin, entry)| {
+        let module = source.module.clone().map_err(|failure| {
+            format!("the model {} is broken at byte {}: {}", source.path.display(), failure.span.start, failure.message)
+        })?;
+        let links = source.targets.iter().map(link_to).collect();
+        Ok(Unit { path: source.path.clone(), text: source.text.clone(), origin, entry, module, links })
+    });
+    Ok(Program {
+        units: units.collect::<Result<_, String>>()?,
+        prelude: models.prelude().and_then(|id| model_ids.get(&id).copied()),
+        globals: globals.into_iter().map(|(name, id)| (name, model_ids[&id])).collect(),
+        unparsed: Vec::new(),
+    })
+}

@@ -1,0 +1,161 @@
+//! Reads and lowers files, and resolves their imports.
+
+use super::cache::{Cache, Lowered};
+use super::models::{ModelId, Models};
+use crate::ir::{Import, Module, Span};
+use crate::lower::Language;
+use crate::project::discover::Package;
+use crate::project::files::{Files, describe};
+use crate::project::paths;
+use crate::project::resolve::{Resolution, Resolver};
+use crate::report::NoticeKind;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Why a file was not lowered.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub kind: NoticeKind,
+    pub span: Span,
+    pub message: String,
+}
+
+impl Failure {
+    pub(super) fn new(kind: NoticeKind, span: Span, message: String) -> Failure {
+        Failure { kind, span, message }
+    }
+}
+
+/// Where an import leads.
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum Target {
+    /// A file of the package that is being checked.
+    Own(PathBuf),
+    /// A file of another package of the same repository.
+    Sibling(PathBuf),
+    Installed(PathBuf),
+    Model(ModelId),
+    Opaque,
+    Missing,
+}
+
+pub struct Source {
+    pub path: PathBuf,
+    pub text: Arc<str>,
+    pub module: Result<Arc<Module>, Failure>,
+    /// One for each of the module's imports.
+    pub targets: Vec<Target>,
+}
+
+impl Source {
+    pub(super) fn own_imports(&self) -> impl Iterator<Item = &Path> {
+        self.targets
+            .iter()
+            .filter_map(|target| if let Target::Own(path) = target { Some(path.as_path()) } else { None })
+    }
+}
+
+pub struct Loader<'a> {
+    pub(super) files: &'a Files,
+    pub(super) models: &'a Models,
+    package: &'a Package,
+    cache: &'a Cache,
+    resolver: Resolver<'a>,
+    dependencies: Mutex<FxHashMap<PathBuf, Arc<Source>>>,
+}
+
+impl<'a> Loader<'a> {
+    pub fn new(files: &'a Arc<Files>, package: &'a Package, models: &'a Models, cache: &'a Cache) -> Loader<'a> {
+        let resolver = Resolver::new(files.clone(), package);
+        Loader { files, models, package, cache, resolver, dependencies: Mutex::default() }
+    }
+
+    /// The package's sources and the files of it that they import, by path. Then the minified sources, which are
+    /// passed over unless `is_named` holds or they are imported.
+    pub fn load_package(&self, is_named: impl Fn(&Path) -> bool + Sync) -> (Vec<Arc<Source>>, Vec<&'a Path>) {
+        let listed: Vec<&Path> = self.package.sources.iter().map(PathBuf::as_path).collect();
+        let (mut sources, minified): (Vec<_>, Vec<_>) =
+            listed.par_iter().with_max_len(1).partition_map(|&path| match self.files.read(path) {
+                Ok(text) if is_minified(&text) && !is_named(path) => rayon::iter::Either::Right(path),
+                read => rayon::iter::Either::Left(self.load(path, read)),
+            });
+        let mut loaded: FxHashSet<PathBuf> = sources.iter().map(|source| source.path.clone()).collect();
+        let mut followed = 0;
+        while followed < sources.len() {
+            let imports = sources[followed..].iter().flat_map(|source| source.own_imports());
+            let fresh: Vec<&Path> =
+                imports.filter(|&path| !loaded.contains(path) && loaded.insert(path.to_owned())).collect();
+            let wave: Vec<_> = fresh.par_iter().map(|path| self.load(path, self.files.read(path))).collect();
+            followed = sources.len();
+            sources.extend(wave);
+        }
+        sources.sort_by(|a, b| a.path.cmp(&b.path));
+        (sources, minified)
+    }
+
+    pub(super) fn dependency(&self, path: &Path) -> Arc<Source> {
+        let known = || self.dependencies.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = known().get(path).cloned();
+        earlier.unwrap_or_else(|| {
+            let source = self.load(path, self.files.read(path));
+            known().insert(path.to_owned(), source.clone());
+            source
+        })
+    }
+
+    fn load(&self, path: &Path, read: std::io::Result<String>) -> Arc<Source> {
+        let Lowered { text, module } = match read {
+            Ok(text) => self.cache.lower(path, &text, language(path), self.resolver.is_esm(path)),
+            Err(error) => {
+                let kind =
+                    if error.kind() == ErrorKind::FileTooLarge { NoticeKind::Limit } else { NoticeKind::Unreadable };
+                Lowered { text: "".into(), module: Err(Failure::new(kind, Span::default(), describe(&error))) }
+            }
+        };
+        let targets =
+            module.iter().flat_map(|module| &module.imports).map(|import| self.target(path, import)).collect();
+        Arc::new(Source { path: path.to_owned(), text, module, targets })
+    }
+
+    fn target(&self, importer: &Path, import: &Import) -> Target {
+        let specifier = import.specifier.as_str();
+        let own_name = self.package.layout.manifest.name();
+        let may_be_modelled = !specifier.starts_with('.') && own_name != Some(paths::split_specifier(specifier).0);
+        if let Some(model) = may_be_modelled.then(|| self.models.find(specifier)).flatten() {
+            return Target::Model(model);
+        }
+        match self.resolver.resolve(importer, specifier, import.is_require) {
+            Resolution::Own(path) => Target::Own(path),
+            Resolution::Sibling(path) => Target::Sibling(path),
+            Resolution::Installed(path) => Target::Installed(path),
+            // A package may share its name with a core module, as `events` does.
+            Resolution::Foreign => self.models.find(specifier).map_or(Target::Opaque, Target::Model),
+            Resolution::Missing => Target::Missing,
+        }
+    }
+}
+
+fn language(path: &Path) -> Language {
+    match paths::extension(path) {
+        "ts" | "mts" | "cts" => Language::TypeScript,
+        "tsx" => Language::Tsx,
+        "json" => Language::Json,
+        _ => Language::JavaScript,
+    }
+}
+
+/// Very long lines of code with hardly a space. A long line of data, such as a table or a source map, is not that.
+fn is_minified(text: &str) -> bool {
+    const LONG: usize = 1000;
+    let count = |line: &str, byte: u8| line.bytes().filter(|&other| other == byte).count();
+    let is_packed = |line: &&str| {
+        line.len() > LONG
+            && count(line, b'\r') <= 1
+            && count(line, b' ') < line.len() / 16
+            && count(line, b'{').min(count(line, b'(')) > line.len() / 200
+    };
+    text.len() > LONG && text.split('\n').filter(is_packed).map(str::len).sum::<usize>() > text.len() / 2
+}

@@ -1,0 +1,13 @@
+//! Reads, lowers and links a package's files into the programs that the engine runs.
+
+mod cache;
+mod groups;
+mod link;
+mod loader;
+mod models;
+
+pub use cache::Cache;
+pub use groups::{Group, groups};
+pub use link::Linker;
+pub use loader::{Failure, Loader, Source, Target};
+pub use models::Models;

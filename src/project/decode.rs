@@ -1,0 +1,40 @@
+//! Bytes to text, the one place that knows how people's editors save files.
+
+use jsonc_parser::ParseOptions;
+use serde_json::Value;
+
+/// Drops a byte-order mark, follows it to UTF-16, and reads any byte that is not UTF-8 as Latin-1.
+pub fn decode(mut bytes: Vec<u8>) -> String {
+    match bytes.as_slice() {
+        [0xff, 0xfe, rest @ ..] => return utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => return utf16(rest, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, ..] => _ = bytes.drain(..3),
+        _ => {}
+    }
+    String::from_utf8(bytes).unwrap_or_else(|error| {
+        let mut text = String::new();
+        for chunk in error.as_bytes().utf8_chunks() {
+            text.push_str(chunk.valid());
+            text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
+        }
+        text
+    })
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
+    char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+pub const NOT_TEXT: &str = "this is a binary file, or text in an encoding other than UTF-8 or UTF-16 with a BOM";
+
+/// Parses JSON that may have comments and trailing commas. An empty text is `null`.
+pub fn parse_jsonc(text: &str) -> Result<Value, String> {
+    if text.contains('\0') {
+        return Err(NOT_TEXT.to_owned());
+    }
+    // The parser ends a line comment only at a line feed.
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let options = ParseOptions { allow_missing_commas: false, ..ParseOptions::default() };
+    jsonc_parser::parse_to_serde_value(&text, &options).map_err(|error| error.to_string())
+}

@@ -1,0 +1,124 @@
+//! From the PATHs of a run to the packages that hold them, each with its files.
+
+use super::config::CONFIG_FILE;
+use super::entries::Layout;
+use super::files::{Files, Kind, real_path};
+use super::manifest::package_root;
+use super::paths;
+use super::walk::{Listing, Walk, git_root};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+/// The unit of analysis. Its findings do not depend on which other packages are checked with it.
+pub struct Package {
+    pub layout: Layout,
+    /// Whether no `package.json` encloses these files.
+    pub is_loose: bool,
+    /// Its source files, in or out of the PATHs.
+    pub sources: BTreeSet<PathBuf>,
+    pub folders: Vec<PathBuf>,
+    /// Files and folders that could not be read, each with the reason.
+    pub unreadable: Vec<(PathBuf, String)>,
+}
+
+pub struct Discovery {
+    /// By root.
+    pub packages: Vec<Package>,
+    /// The PATHs, and what the links under them lead to.
+    scope: BTreeSet<PathBuf>,
+    /// The links that were followed, each with its target.
+    pub links: Vec<(PathBuf, PathBuf)>,
+}
+
+impl Discovery {
+    pub fn is_in_scope(&self, path: &Path) -> bool {
+        path.ancestors().any(|ancestor| self.scope.contains(ancestor))
+    }
+}
+
+/// `named` are real paths of files and folders that exist.
+pub fn discover(files: &Files, named: BTreeSet<PathBuf>) -> Discovery {
+    let mut discovery = Discovery { packages: Vec::new(), scope: named, links: Vec::new() };
+    let mut drafts: BTreeMap<Option<PathBuf>, Draft> = BTreeMap::new();
+    let mut pending = discovery.scope.clone();
+    let mut visited = BTreeSet::new();
+    while let Some(path) = pending.pop_first() {
+        let is_file = files.is_file(&path);
+        if (is_file && !files.is_source(&path)) || !visited.insert(path.clone()) {
+            continue;
+        }
+        let folder = if is_file { paths::folder(&path) } else { &path };
+        let root = package_root(files, folder);
+        let draft = drafts.entry(root.map(Path::to_owned)).or_insert_with(|| Draft::new(files, root, folder));
+        draft.include(files, &path, is_file);
+        if is_file {
+            continue;
+        }
+        pending.extend(draft.listing.packages.iter().filter(|inner| inner.starts_with(&path)).cloned());
+        for link in draft.listing.links.iter().filter(|link| link.starts_with(&path)) {
+            let target = real_path(link);
+            if files.kind(link).is_none() {
+                let problem = (link.clone(), "the link leads to no file".to_owned());
+                draft.listing.unreadable.extend(paths::is_source(link).then_some(problem));
+            } else if !link.starts_with(&target)
+                && !discovery.is_in_scope(&target)
+                && paths::installed_root(&target) == paths::installed_root(link)
+            {
+                discovery.scope.insert(target.clone());
+                discovery.links.push((link.clone(), target.clone()));
+                pending.insert(target);
+            }
+        }
+    }
+    discovery.packages = drafts.into_iter().map(|(root, draft)| draft.finish(root.is_none())).collect();
+    discovery
+}
+
+struct Draft {
+    layout: Layout,
+    /// Whether `layout.root` was listed whole. If not, only the folders of the PATHs are.
+    is_rooted: bool,
+    listing: Listing,
+}
+
+impl Draft {
+    fn new(files: &Files, package_root: Option<&Path>, folder: &Path) -> Draft {
+        let configured = || folder.ancestors().find(|ancestor| files.is_file(&ancestor.join(CONFIG_FILE)));
+        let root = package_root.or_else(configured).or_else(|| git_root(files, folder));
+        let layout = Layout::read(files, root.unwrap_or(folder));
+        let walk = Walk { files, skipped: &layout.output_folders(), is_recursive: true };
+        let listing = root.map(|root| walk.list(root)).unwrap_or_default();
+        Draft { layout, is_rooted: root.is_some(), listing }
+    }
+
+    /// Makes sure that `path` is listed, even where it would be skipped by default.
+    fn include(&mut self, files: &Files, path: &Path, is_file: bool) {
+        let folder = if is_file { paths::folder(path) } else { path };
+        if self.is_rooted && folder.starts_with(&self.layout.root) {
+            // The whole of a skipped folder is listed, so that its files have the same context however they are named.
+            let chain: Vec<&Path> = folder.ancestors().take_while(|&ancestor| ancestor != self.layout.root).collect();
+            for step in chain.into_iter().rev() {
+                self.list_once(Walk { files, skipped: &[], is_recursive: true }, step);
+            }
+        } else {
+            // A stray script may stand in a huge folder, such as a home directory.
+            let skipped = Layout::read(files, folder).output_folders();
+            self.list_once(Walk { files, skipped: &skipped, is_recursive: !is_file }, folder);
+        }
+        if is_file {
+            self.listing.sources.push(path.to_owned());
+        }
+    }
+
+    fn list_once(&mut self, walk: Walk, folder: &Path) {
+        let is_listed = self.listing.folders.iter().any(|listed| listed == folder);
+        if !is_listed && walk.files.kind(folder) == Some(Kind::Folder) {
+            self.listing = std::mem::take(&mut self.listing).merged(walk.list(folder));
+        }
+    }
+
+    fn finish(self, is_loose: bool) -> Package {
+        let Listing { sources, folders, unreadable, .. } = self.listing;
+        Package { layout: self.layout, is_loose, sources: sources.into_iter().collect(), folders, unreadable }
+    }
+}

@@ -1,0 +1,173 @@
+//! The file system as a run sees it: the disk, under unsaved or staged contents.
+
+use super::decode::decode;
+use super::paths;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+pub const MAX_FILE_BYTES: u64 = 32 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Kind {
+    File,
+    Folder,
+    Link,
+}
+
+impl Kind {
+    /// Sockets, pipes and devices have no kind: reading one could block for ever.
+    fn of(file_type: fs::FileType) -> Option<Kind> {
+        let kinds = [
+            (file_type.is_file(), Kind::File),
+            (file_type.is_dir(), Kind::Folder),
+            (file_type.is_symlink(), Kind::Link),
+        ];
+        kinds.into_iter().find_map(|(holds, kind)| holds.then_some(kind))
+    }
+}
+
+#[derive(Default)]
+pub struct Files {
+    contents: FxHashMap<PathBuf, Vec<u8>>,
+    /// The children that `contents` gives to each folder.
+    children: FxHashMap<PathBuf, BTreeMap<OsString, Kind>>,
+    hidden: FxHashSet<PathBuf>,
+}
+
+impl Files {
+    /// Puts `bytes` in place of what the disk has at `path`, which need not exist.
+    pub fn overlay(&mut self, path: PathBuf, bytes: Vec<u8>) {
+        let mut kind = Kind::File;
+        for child in path.ancestors() {
+            if let (Some(parent), Some(name)) = (child.parent(), child.file_name()) {
+                self.children.entry(parent.to_owned()).or_default().insert(name.to_owned(), kind);
+            }
+            kind = Kind::Folder;
+        }
+        self.contents.insert(path, bytes);
+    }
+
+    pub fn hide(&mut self, path: PathBuf) {
+        self.hidden.insert(path);
+    }
+
+    /// What is at `path`, after following links.
+    pub fn kind(&self, path: &Path) -> Option<Kind> {
+        self.kind_by(path, || fs::metadata(path))
+    }
+
+    /// What is at `path` itself.
+    pub fn own_kind(&self, path: &Path) -> Option<Kind> {
+        self.kind_by(path, || fs::symlink_metadata(path))
+    }
+
+    fn kind_by(&self, path: &Path, on_disk: impl FnOnce() -> io::Result<fs::Metadata>) -> Option<Kind> {
+        if self.contents.contains_key(path) {
+            Some(Kind::File)
+        } else if self.children.contains_key(path) {
+            Some(Kind::Folder)
+        } else if self.hidden.contains(path) {
+            None
+        } else {
+            Kind::of(on_disk().ok()?.file_type())
+        }
+    }
+
+    pub fn is_file(&self, path: &Path) -> bool {
+        self.kind(path) == Some(Kind::File)
+    }
+
+    /// The nearest file called `name` in `folder` or above it.
+    pub fn find_upward(&self, folder: &Path, name: &str) -> Option<PathBuf> {
+        folder.ancestors().map(|ancestor| ancestor.join(name)).find(|path| self.is_file(path))
+    }
+
+    pub fn size(&self, path: &Path) -> u64 {
+        match self.contents.get(path) {
+            Some(bytes) => bytes.len() as u64,
+            None => fs::metadata(path).map_or(0, |metadata| metadata.len()),
+        }
+    }
+
+    /// The decoded text. A file past the limit on size is refused unread, as `FileTooLarge`.
+    pub fn read(&self, path: &Path) -> io::Result<String> {
+        if let Some(bytes) = self.contents.get(path) {
+            check_size(bytes.len() as u64)?;
+            return Ok(decode(bytes.clone()));
+        }
+        if self.hidden.contains(path) {
+            return Err(io::ErrorKind::NotFound.into());
+        }
+        let file = fs::File::open(path)?;
+        let size = file.metadata()?.len();
+        check_size(size)?;
+        let mut bytes = Vec::with_capacity(size as usize + 1);
+        file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
+        Ok(decode(bytes))
+    }
+
+    pub fn is_source(&self, path: &Path) -> bool {
+        paths::is_source(path) || (path.extension().is_none() && self.is_node_script(path))
+    }
+
+    /// Whether the file starts with a `#!` line that runs Node.
+    pub fn is_node_script(&self, path: &Path) -> bool {
+        const HEAD: usize = 256;
+        let mut head = Vec::with_capacity(HEAD);
+        match self.contents.get(path) {
+            Some(bytes) => head.extend(bytes.iter().take(HEAD)),
+            None => _ = fs::File::open(path).and_then(|file| file.take(HEAD as u64).read_to_end(&mut head)),
+        }
+        let head = decode(head);
+        let line = head.split(['\n', '\r']).next().unwrap_or_default();
+        line.starts_with("#!") && line.split([' ', '\t', '/']).any(|word| matches!(word, "node" | "nodejs"))
+    }
+
+    /// The children of `folder`, by name.
+    pub fn list(&self, folder: &Path) -> io::Result<BTreeMap<OsString, Kind>> {
+        let mut children = BTreeMap::new();
+        let overlaid = self.children.get(folder);
+        match fs::read_dir(folder) {
+            Ok(entries) => {
+                for entry in entries {
+                    let entry = entry?;
+                    let is_hidden = !self.hidden.is_empty() && self.hidden.contains(&entry.path());
+                    if let Some(kind) = Kind::of(entry.file_type()?).filter(|_| !is_hidden) {
+                        children.insert(entry.file_name(), kind);
+                    }
+                }
+            }
+            Err(error) if overlaid.is_none() => return Err(error),
+            Err(_) => {}
+        }
+        children.extend(overlaid.cloned().unwrap_or_default());
+        Ok(children)
+    }
+}
+
+fn check_size(size: u64) -> io::Result<()> {
+    if size <= MAX_FILE_BYTES {
+        return Ok(());
+    }
+    let message =
+        format!("the file's size is {} MB, past the limit of {} MB", size.div_ceil(1 << 20), MAX_FILE_BYTES >> 20);
+    Err(io::Error::new(io::ErrorKind::FileTooLarge, message))
+}
+
+/// An absolute `path` with its links followed, as far as it exists.
+pub fn real_path(path: &Path) -> PathBuf {
+    let real = path
+        .ancestors()
+        .find_map(|ancestor| Some(dunce::canonicalize(ancestor).ok()?.join(path.strip_prefix(ancestor).ok()?)));
+    paths::normalize(real.as_deref().unwrap_or(path))
+}
+
+/// An I/O error without the number that the system gives it.
+pub fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_owned()
+}

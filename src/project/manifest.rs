@@ -1,0 +1,121 @@
+//! `package.json`, and where a package begins.
+
+use super::decode::parse_jsonc;
+use super::files::{Files, describe};
+use super::paths;
+use serde_json::Value;
+use std::path::Path;
+
+#[derive(Clone, Default, Debug)]
+pub struct Manifest(Value);
+
+impl Manifest {
+    /// The manifest in `folder`, if it has one.
+    pub fn read(files: &Files, folder: &Path) -> Option<Result<Manifest, String>> {
+        let path = folder.join("package.json");
+        files.is_file(&path).then(|| parse_jsonc(&files.read(&path).map_err(|error| describe(&error))?).map(Manifest))
+    }
+
+    /// `null` for a field that it lacks.
+    pub fn field(&self, name: &str) -> &Value {
+        &self.0[name]
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.field("name").as_str()
+    }
+
+    pub fn depends_on(&self, name: &str) -> bool {
+        ["dependencies", "devDependencies", "peerDependencies"]
+            .iter()
+            .any(|field| self.field(field).get(name).is_some())
+    }
+
+    pub fn is_esm(&self) -> bool {
+        self.field("type") == "module"
+    }
+
+    /// The files that `exports`, `main` and `module` make public. A `*` in one matches any text.
+    pub fn public_targets(&self) -> Vec<&str> {
+        let mut targets: Vec<&str> =
+            ["exports", "main", "module"].iter().flat_map(|field| strings(self.field(field))).collect();
+        if self.field("exports").is_null() && self.field("main").is_null() {
+            targets.push("index.js");
+        }
+        targets
+    }
+
+    /// The files that importing the package's `subpath` (empty, or starting with `/`) may lead to, best first.
+    pub fn targets_of(&self, subpath: &str) -> Vec<String> {
+        let key = format!(".{subpath}");
+        match self.field("exports") {
+            Value::Object(map) if map.keys().any(|key| key.starts_with('.')) => substitute(map, &key),
+            _ if subpath.is_empty() => self.public_targets().into_iter().map(str::to_owned).collect(),
+            _ => vec![key],
+        }
+    }
+
+    /// The files that a `#name` specifier may lead to, best first.
+    pub fn targets_of_import(&self, specifier: &str) -> Vec<String> {
+        self.field("imports").as_object().map(|map| substitute(map, specifier)).unwrap_or_default()
+    }
+
+    pub fn bin_targets(&self) -> Vec<&str> {
+        strings(self.field("bin"))
+    }
+
+    /// The words of the npm scripts that may name a file to run.
+    pub fn script_targets(&self) -> Vec<&str> {
+        const RUNNERS: [&str; 8] = ["node", "nodemon", "tsx", "ts-node", "ts-node-dev", "node-dev", "pm2", "electron"];
+        let commands = strings(self.field("scripts")).into_iter().flat_map(|script| script.split(['&', '|', ';']));
+        let arguments = commands.flat_map(|command| {
+            let words = command.split_whitespace().map(|word| word.trim_matches(['"', '\'']));
+            // A linter or a bundler names files too, and does not run them.
+            words.skip_while(|word| !RUNNERS.contains(word) && !command.trim_start().starts_with("./"))
+        });
+        arguments.filter(|word| !word.starts_with('-') && !word.contains('*') && !RUNNERS.contains(word)).collect()
+    }
+
+    /// Whether it only sets the module system of a folder, as `dist/cjs/package.json` does.
+    fn is_marker(&self, folder: &Path) -> bool {
+        const PARTS: [&str; 11] =
+            ["dist", "build", "out", "lib", "esm", "cjs", "commonjs", "src", "bin", "test", "tests"];
+        let only_marks = |key: &String| matches!(key.as_str(), "type" | "sideEffects" | "browser" | "version");
+        self.0.as_object().is_some_and(|fields| fields.keys().all(only_marks))
+            && folder.ancestors().take(2).any(|part| PARTS.contains(&paths::name(part)))
+    }
+}
+
+/// Every string in a value, under whatever conditions.
+pub fn strings(value: &Value) -> Vec<&str> {
+    match value {
+        Value::String(text) => vec![text],
+        Value::Array(items) => items.iter().flat_map(strings).collect(),
+        Value::Object(map) => map.values().flat_map(strings).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Looks `key` up in a table of patterns, such as `exports` or tsconfig's `paths`. The most specific one wins.
+pub fn substitute(patterns: &serde_json::Map<String, Value>, key: &str) -> Vec<String> {
+    let matches = patterns.iter().filter_map(|(pattern, targets)| {
+        Some((pattern.find('*').unwrap_or(usize::MAX), paths::match_star(pattern, key)?, targets))
+    });
+    let Some((_, star, targets)) = matches.max_by_key(|&(prefix_length, ..)| prefix_length) else { return Vec::new() };
+    strings(targets).into_iter().map(|target| target.replace('*', star)).collect()
+}
+
+pub fn is_package_root(files: &Files, folder: &Path) -> bool {
+    match Manifest::read(files, folder) {
+        Some(Ok(manifest)) if manifest.is_marker(folder) => {
+            files.find_upward(paths::folder(folder), "package.json").is_none()
+        }
+        found => found.is_some(),
+    }
+}
+
+/// The root of the package that holds `folder`.
+pub fn package_root<'a>(files: &Files, folder: &'a Path) -> Option<&'a Path> {
+    let installed = paths::installed_root(folder);
+    folder.ancestors().find(|&ancestor| Some(ancestor) == installed || is_package_root(files, ancestor))
+}

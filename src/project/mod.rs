@@ -1,0 +1,15 @@
+//! The project on disk: its files, packages, configuration and imports. Knows nothing of the IR.
+
+pub mod config;
+pub mod decode;
+pub mod discover;
+pub mod entries;
+pub mod files;
+pub mod manifest;
+pub mod paths;
+pub mod resolve;
+pub mod staged;
+mod tsconfig;
+mod walk;
+pub mod watch;
+mod workspace;

@@ -1,0 +1,71 @@
+//! Questions that a path alone can answer.
+
+use std::path::{Component, Path, PathBuf};
+
+pub const SOURCE_EXTENSIONS: [&str; 8] = ["js", "ts", "mjs", "cjs", "jsx", "tsx", "mts", "cts"];
+
+/// Removes `.` and `..` without asking the file system.
+pub fn normalize(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::with_capacity(path.as_os_str().len());
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir => _ = normal.pop(),
+            other => normal.push(other),
+        }
+    }
+    normal
+}
+
+/// `path` as seen from the folder `base`, with `/`.
+pub fn relative(path: &Path, base: &Path) -> String {
+    let shared = path.components().zip(base.components()).take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        return path.to_string_lossy().replace('\\', "/");
+    }
+    let ups = base.components().skip(shared).map(|_| "..".into());
+    let parts: Vec<_> =
+        ups.chain(path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy())).collect();
+    if parts.is_empty() { ".".to_owned() } else { parts.join("/") }
+}
+
+pub fn name(path: &Path) -> &str {
+    path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
+}
+
+pub fn extension(path: &Path) -> &str {
+    path.extension().and_then(|extension| extension.to_str()).unwrap_or_default()
+}
+
+pub fn folder(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+/// Whether the name is that of JavaScript or TypeScript that runs: declarations and Radar's models do not.
+pub fn is_source(path: &Path) -> bool {
+    SOURCE_EXTENSIONS.contains(&extension(path))
+        && ![".d.ts", ".d.mts", ".d.cts", ".tiny.js"].iter().any(|suffix| name(path).ends_with(suffix))
+}
+
+/// The folder of the installed package that holds `path`.
+pub fn installed_root(path: &Path) -> Option<&Path> {
+    path.ancestors().find(|candidate| {
+        let parent = folder(candidate);
+        let is_scoped = name(parent).starts_with('@') && name(folder(parent)) == "node_modules";
+        is_scoped || (name(parent) == "node_modules" && !name(candidate).starts_with('@'))
+    })
+}
+
+/// Splits `@scope/name/sub/path` into the package's name and `/sub/path`.
+pub fn split_specifier(specifier: &str) -> (&str, &str) {
+    let slashes_in_name = usize::from(specifier.starts_with('@'));
+    specifier.split_at(specifier.match_indices('/').nth(slashes_in_name).map_or(specifier.len(), |(at, _)| at))
+}
+
+/// What the `*` of `pattern` stands for in `text`. A pattern without one must equal the text.
+pub fn match_star<'a>(pattern: &str, text: &'a str) -> Option<&'a str> {
+    match pattern.split_once('*') {
+        Some((before, after)) => text.strip_prefix(before)?.strip_suffix(after),
+        None => (pattern == text).then_some(""),
+    }
+}

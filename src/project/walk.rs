@@ -1,0 +1,136 @@
+//! Lists the source files under a folder, less those that are skipped by default.
+
+use super::files::{Files, Kind, describe};
+use super::manifest::is_package_root;
+use super::paths;
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use rayon::prelude::*;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+const INSTALL_FOLDERS: [&str; 3] = ["node_modules", "bower_components", "jspm_packages"];
+
+#[derive(Default)]
+pub struct Listing {
+    pub sources: Vec<PathBuf>,
+    pub folders: Vec<PathBuf>,
+    /// The roots of the packages inside, which are not entered.
+    pub packages: Vec<PathBuf>,
+    pub links: Vec<PathBuf>,
+    /// Folders that could not be listed, each with the reason.
+    pub unreadable: Vec<(PathBuf, String)>,
+}
+
+impl Listing {
+    pub fn merged(mut self, other: Listing) -> Listing {
+        self.sources.extend(other.sources);
+        self.folders.extend(other.folders);
+        self.packages.extend(other.packages);
+        self.links.extend(other.links);
+        self.unreadable.extend(other.unreadable);
+        self
+    }
+}
+
+/// The `.gitignore` files in force, outermost first.
+#[derive(Clone, Default)]
+struct IgnoreFiles(Vec<Arc<Gitignore>>);
+
+impl IgnoreFiles {
+    /// Those of the folders above `root`, unless they ignore `root` itself, which has then been asked for by name.
+    fn above(files: &Files, root: &Path) -> IgnoreFiles {
+        let outermost_package = || root.ancestors().filter(|folder| files.is_file(&folder.join("package.json"))).last();
+        let top = git_root(files, root).or_else(outermost_package).unwrap_or(root);
+        let chain: Vec<&Path> = root.ancestors().take_while(|folder| folder.starts_with(top)).collect();
+        let mut rules = IgnoreFiles::default();
+        for pair in chain.windows(2).rev() {
+            rules.add(files, pair[1]);
+            if rules.ignores(pair[0], true) {
+                rules = IgnoreFiles::default();
+            }
+        }
+        rules
+    }
+
+    fn add(&mut self, files: &Files, folder: &Path) {
+        let Ok(text) = files.read(&folder.join(".gitignore")) else { return };
+        let mut builder = GitignoreBuilder::new(folder);
+        for line in text.lines() {
+            // Git, too, passes over a pattern that it cannot read.
+            _ = builder.add_line(None, line);
+        }
+        self.0.extend(builder.build().ok().map(Arc::new));
+    }
+
+    fn ignores(&self, path: &Path, is_folder: bool) -> bool {
+        let mut verdicts = self.0.iter().rev().map(|rules| rules.matched(path, is_folder));
+        verdicts.find(|verdict| !verdict.is_none()).is_some_and(|verdict| verdict.is_ignore())
+    }
+}
+
+pub fn git_root<'a>(files: &Files, folder: &'a Path) -> Option<&'a Path> {
+    folder.ancestors().find(|ancestor| files.kind(&ancestor.join(".git")).is_some())
+}
+
+pub struct Walk<'a> {
+    pub files: &'a Files,
+    /// Build output.
+    pub skipped: &'a [PathBuf],
+    pub is_recursive: bool,
+}
+
+impl Walk<'_> {
+    pub fn list(&self, root: &Path) -> Listing {
+        self.visit(root, IgnoreFiles::above(self.files, root), true)
+    }
+
+    fn visit(&self, folder: &Path, mut rules: IgnoreFiles, is_root: bool) -> Listing {
+        let mut listing = Listing::default();
+        let children = match self.files.list(folder) {
+            Ok(children) => children,
+            Err(error) => return Listing { unreadable: vec![(folder.to_owned(), describe(&error))], ..listing },
+        };
+        let has = |name: &str| children.contains_key(std::ffi::OsStr::new(name));
+        if !is_root && has("package.json") && is_package_root(self.files, folder) {
+            return Listing { packages: vec![folder.to_owned()], ..listing };
+        }
+        if has(".gitignore") {
+            rules.add(self.files, folder);
+        }
+        listing.folders.push(folder.to_owned());
+        let mut subfolders = Vec::new();
+        for (name, &kind) in &children {
+            let (path, name) = (folder.join(name), name.to_string_lossy());
+            let is_wanted = match kind {
+                Kind::File if !name.contains('.') => self.files.is_node_script(&path),
+                Kind::File => paths::is_source(&path) && !is_generated(&name, has),
+                Kind::Folder | Kind::Link => {
+                    !name.starts_with('.') && !INSTALL_FOLDERS.contains(&&*name) && !self.skipped.contains(&path)
+                }
+            };
+            if is_wanted && !rules.ignores(&path, kind == Kind::Folder) {
+                match kind {
+                    Kind::File => listing.sources.push(path),
+                    Kind::Link => listing.links.push(path),
+                    Kind::Folder => subfolders.extend(self.is_recursive.then_some(path)),
+                }
+            }
+        }
+        let inner = subfolders.par_iter().map(|subfolder| self.visit(subfolder, rules.clone(), false));
+        listing.merged(inner.reduce(Listing::default, Listing::merged))
+    }
+}
+
+/// Whether the name is that of a minified file, of Yarn's loader, or of what tsc made from a file beside it.
+fn is_generated(name: &str, has_sibling: impl Fn(&str) -> bool) -> bool {
+    let Some((stem, extension)) = name.rsplit_once('.') else { return false };
+    let compiled_from: &[&str] = match extension {
+        "js" => &["ts", "tsx"],
+        "mjs" => &["mts"],
+        "cjs" => &["cts"],
+        _ => &[],
+    };
+    stem.ends_with(".min")
+        || stem.starts_with(".pnp")
+        || compiled_from.iter().any(|extension| has_sibling(&format!("{stem}.{extension}")))
+}
