@@ -193,7 +193,10 @@ function execFile(file, args, options, callback) {
 execFile[Symbol.for('nodejs.util.promisify.custom')] = function (file, args, options) {
   let child = null;
   const promise = new Promise((resolve, reject) => {
-    child = execFile(file, args, options, (error, stdout, stderr) => (error ? reject(error) : resolve({ stdout, stderr })));
+    child = execFile(file, args, options, (error, stdout, stderr) => {
+      if (error) reject(error);
+      else resolve({ stdout, stderr });
+    });
   });
   promise.child = child;
   return promise;

@@ -165,7 +165,10 @@ EventEmitter.addAbortListener = function (signal, listener) {
 function EventEmitterAsyncResource(options) {
   EventEmitter.call(this, options);
 }
-$class(EventEmitterAsyncResource, EventEmitter, { label: 'event emitter', types: ['events.EventEmitterAsyncResource'] }, {
+$class(EventEmitterAsyncResource, EventEmitter, {
+  label: 'event emitter',
+  types: ['events.EventEmitterAsyncResource'],
+}, {
   emitDestroy: support.nothing,
 });
 

@@ -237,7 +237,10 @@ function Http2ServerRequest(stream) {
   $listen(stream, 'timeout', () => $emit(this, 'timeout'), false, false);
   stream.resume();
 }
-$class(Http2ServerRequest, messages.IncomingMessage, { label: 'HTTP/2 request', types: ['http2.Http2ServerRequest'] }, {});
+$class(Http2ServerRequest, messages.IncomingMessage, {
+  label: 'HTTP/2 request',
+  types: ['http2.Http2ServerRequest'],
+}, {});
 
 function Http2ServerResponse(request) {
   messages.OutgoingMessage.call(this);
@@ -289,7 +292,9 @@ const serverMethods = {
     const request = new Http2ServerRequest(stream);
     const response = new Http2ServerResponse(request);
     if (!$fails()) return $emit(this, 'request', request, response);
-    for (const name of ['checkContinue', 'checkExpectation', 'connect']) if ($choose()) $emit(this, name, request, response);
+    for (const name of ['checkContinue', 'checkExpectation', 'connect']) {
+      if ($choose()) $emit(this, name, request, response);
+    }
   },
   setTimeout(delay, callback) {
     if (callback) this.on('timeout', callback);

@@ -52,7 +52,8 @@ $class(Socket, Duplex, {
       if (typeof target !== 'string') $emit(this, 'connectionAttempt', $string(), $number(), $number());
       this.connecting = false;
       if ($fails()) {
-        $emit(this, $choose() ? 'connectionAttemptFailed' : 'connectionAttemptTimeout', $string(), $number(), $number());
+        if ($choose()) $emit(this, 'connectionAttemptFailed', $string(), $number(), $number(), support.failure());
+        else $emit(this, 'connectionAttemptTimeout', $string(), $number(), $number());
         return this.destroy(support.failure());
       }
       this.$open();
@@ -123,7 +124,7 @@ $class(Socket, Duplex, {
     $io(() => {
       if (this.$user) this.$user.$socketClosed(error);
       this.$emitClose(!!error);
-      if (this.destroyed && this.$heldWrite) this.$releaseWrite(support.codedError('ERR_SOCKET_CLOSED_BEFORE_CONNECTION'));
+      if (this.destroyed) this.$releaseWrite(support.codedError('ERR_SOCKET_CLOSED_BEFORE_CONNECTION'));
     });
     callback(error);
     if (this.$server) this.$server.$forgetConnection();

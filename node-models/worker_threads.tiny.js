@@ -5,14 +5,17 @@ const support = require('internal/support');
 // Unlike a port, a worker drops the messages that come before the program listens.
 function Worker(script, options) {
   this.threadId = $number();
-  this.$messages = null;
   this.$exited = false;
   this.$exitCallbacks = [];
   if (!(options && options.eval)) $runs(this, typeof script === 'object' ? script.$location : script);
   if (options) ports.transfer(options.transferList);
+  // Messages have a channel of their own, and may overtake 'online'.
+  this.$messages = $peer(() => {
+    if ($fails()) $emit(this, 'messageerror', support.failure());
+    else $emit(this, 'message', $unknown());
+  });
   $io(() => {
     if (this.$exited) return;
-    this.$messages = $peer(() => ($fails() ? $emit(this, 'messageerror', support.failure()) : $emit(this, 'message', $unknown())));
     $io(() => {
       if (!this.$exited && $fails()) $emit(this, 'error', support.failure());
       this.$exit();
@@ -33,7 +36,7 @@ $class(Worker, EventEmitter, {
     if (this.$exited) return;
     this.$exited = true;
     this.threadId = 0 - 1;
-    if (this.$messages) $cancel(this.$messages);
+    $cancel(this.$messages);
     const code = $number();
     $emit(this, 'exit', code);
     for (const callback of this.$exitCallbacks) callback(code);

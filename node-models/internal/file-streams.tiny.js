@@ -77,7 +77,9 @@ $class(ReadStream, Readable, { label: 'read stream', types: ['fs.ReadStream'], e
 
 function WriteStream(path, options) {
   if (!(this instanceof WriteStream)) return new WriteStream(path, options);
-  this.$initFile(path, files.modeOfFlags(options && options.flags, 'write') === 'append' ? 'append' : 'write', options);
+  this.$mode = files.modeOfFlags(options && options.flags, 'write') === 'append' ? 'append' : 'write';
+  this.$resting = false;
+  this.$initFile(path, this.$mode, options);
   Writable.call(this, streamOptions(options));
 }
 
@@ -87,7 +89,17 @@ $class(WriteStream, Writable, { label: 'write stream', types: ['fs.WriteStream']
   _construct: open,
   _destroy: closeFile,
   _write(chunk, encoding, callback) {
+    if (this.$resting) this.$operation = $file(files.locate(this.path), this.$mode);
+    this.$resting = false;
     $io(() => callback($fails() ? support.failure() : null));
+  },
+  // A program that waits for its last write so far knows that the file is up to date, until it writes again.
+  $acknowledge(callback, error) {
+    if (typeof callback === 'function' && this.$unacknowledged === 1 && this.$operation) {
+      this.$release();
+      this.$resting = true;
+    }
+    Writable.prototype.$acknowledge.call(this, callback, error);
   },
   $prefinish() {
     this.$release();

@@ -65,8 +65,12 @@ $class(Exchange, null, { label: 'HTTP connection' }, {
     if (socket.destroyed || socket.writableEnded) return;
     const request = new server.$Request(socket);
     if ($listenerCount(socket, 'data') > 0) $emit(socket, 'data', $unknown());
-    if ($listenerCount(server, 'upgrade') > 0 && $choose()) return $emit(server, 'upgrade', request, this.$detach(), $unknown());
-    if ($listenerCount(server, 'connect') > 0 && $choose()) return $emit(server, 'connect', request, this.$detach(), $unknown());
+    if ($listenerCount(server, 'upgrade') > 0 && $choose()) {
+      return $emit(server, 'upgrade', request, this.$detach(), $unknown());
+    }
+    if ($listenerCount(server, 'connect') > 0 && $choose()) {
+      return $emit(server, 'connect', request, this.$detach(), $unknown());
+    }
 
     const response = new server.$Response(request);
     response.$exchange = this;
@@ -124,7 +128,9 @@ exports.ServerRequest = ServerRequest;
 exports.ServerResponse = ServerResponse;
 
 exports.description = {
-  events: ['checkContinue', 'checkExpectation', 'clientError', 'connect', 'dropRequest', 'request', 'timeout', 'upgrade'],
+  events: [
+    'checkContinue', 'checkExpectation', 'clientError', 'connect', 'dropRequest', 'request', 'timeout', 'upgrade',
+  ],
   needs: { request: net.$NEVER_LISTENS, upgrade: net.$NEVER_LISTENS },
 };
 

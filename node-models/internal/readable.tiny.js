@@ -26,7 +26,7 @@ $class(Readable, BaseStream, {
   events: ['data', 'end', 'pause', 'readable', 'resume'],
   once: ['end'],
   needs: {
-    end: "a stream ends only when its source is done and all its data has been read; listen for 'data', or call resume() or pipe()",
+    end: "a stream ends once its source is done and its data is read; listen for 'data', or call resume() or pipe()",
   },
   instead: { finish: 'end', done: 'end', complete: 'end', message: 'data' },
   complete: true,

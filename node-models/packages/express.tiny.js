@@ -131,7 +131,10 @@ const routing = {
   },
   route() { return new Route(this); },
   param(name, callback) {
-    return this.use((request, response, next) => ($choose() ? callback(request, response, next, $string(), name) : next()));
+    return this.use((request, response, next) => {
+      if ($choose()) callback(request, response, next, $string(), name);
+      else next();
+    });
   },
   all: addRoute,
   delete: addRoute,

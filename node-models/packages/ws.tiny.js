@@ -65,8 +65,9 @@ $class(WebSocket, EventEmitter, {
   },
   $break() {
     this.readyState = CLOSING;
-    if (typeof this.onerror === 'function') this.onerror($unknown());
-    if (typeof this.onerror !== 'function' || $listenerCount(this, 'error') > 0) $emit(this, 'error', support.failure());
+    const hasHandler = typeof this.onerror === 'function';
+    if (hasHandler) this.onerror($unknown());
+    if (!hasHandler || $listenerCount(this, 'error') > 0) $emit(this, 'error', support.failure());
     this.$closed();
   },
   $closed() {
@@ -128,7 +129,7 @@ $class(WebSocketServer, EventEmitter, {
   events: ['close', 'connection', 'error', 'headers', 'listening', 'wsClientError'],
   once: ['close', 'listening'],
   needs: {
-    connection: "no client can reach this server; give it a port or an HTTP server that listens, or emit 'connection' from handleUpgrade()",
+    connection: "no client reaches this server; give it a port or a listening server, or emit 'connection' yourself",
   },
   instead: { connect: 'connection', open: 'connection', request: 'connection' },
 }, {

@@ -76,17 +76,23 @@ const SOURCES = {
   'http2.Http2Server': (require, found) => found(plain(require)),
   'http2.Http2SecureServer': (require, found) => found(secure(require)),
   'http2.Http2ServerRequest': (require, found) =>
-    require('http2').createServer((request) => found(request)).listen(0),
+    require('http2')
+      .createServer((request) => found(request))
+      .listen(0),
   'http2.Http2ServerResponse': (require, found, random) =>
-    require('http2').createServer((request, response) => {
-      found(response);
-      if (random(4) === 0) response.end().write('late');
-    }).listen(0),
+    require('http2')
+      .createServer((request, response) => {
+        found(response);
+        if (random(4) === 0) response.end().write('late');
+      })
+      .listen(0),
   'net.Server': (require, found) => found(serve(require, require('net').createServer())),
   'net.Socket': (require, found) => found(require('net').connect(1).setTimeout(1)),
   'process.Process': (require, found) => found(require('process')),
   'readline.Interface': (require, found) =>
-    found(require('readline').createInterface({ input: require('process').stdin })).pause().resume(),
+    found(require('readline').createInterface({ input: require('process').stdin }))
+      .pause()
+      .resume(),
   'stream.Duplex': (require, found, random) => found(orBroken(new (require('stream').PassThrough)(), random)),
   'stream.Readable': (require, found, random) => found(orBroken(require('stream').Readable.from(['a']), random)),
   'stream.Writable': (require, found, random) => found(orBroken(new (require('stream').Writable)(), random)),
@@ -115,7 +121,11 @@ for (const [type, source] of Object.entries(SOURCES)) {
       const machine = new Machine(random, { faults: seed % 4 !== 0 });
       const found = (object) => {
         const { events } = machine.describe(object);
-        assert.deepEqual(listed.filter((name) => !events.includes(name)), [], 'not declared');
+        assert.deepEqual(
+          listed.filter((name) => !events.includes(name)),
+          [],
+          'not declared',
+        );
         // Some listeners change what happens, so each is there in most runs only.
         for (const name of listed) if (random(4) > 0) object.on(name, () => missing.delete(name));
         exercise(machine.require, object);

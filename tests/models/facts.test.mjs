@@ -38,11 +38,15 @@ shows('a response that nobody reads never ends', ['response'], (require, report)
 });
 
 shows('a request that is never sent gets no response', ['socket'], (require, report) => {
-  require('http').request({}, () => report('response')).on('socket', () => report('socket'));
+  require('http')
+    .request({}, () => report('response'))
+    .on('socket', () => report('socket'));
 });
 
 shows('standard input that nobody reads never ends', ['exit'], (require, report) => {
-  require('process').on('exit', () => report('exit')).stdin.on('end', () => report('end'));
+  require('process')
+    .on('exit', () => report('exit'))
+    .stdin.on('end', () => report('end'));
 });
 
 shows('gzip that nobody reads finishes, and never ends or closes', ['finish'], (require, report) => {
@@ -50,7 +54,7 @@ shows('gzip that nobody reads finishes, and never ends or closes', ['finish'], (
   for (const name of ['finish', 'end', 'close']) gzip.on(name, () => report(name));
 });
 
-shows("a child's output may come after 'exit', and never after 'close'", ['after exit', 'before exit'], (require, report) => {
+shows("a child's output is over by 'close' only", ['after exit', 'before exit'], (require, report) => {
   const child = require('child_process').spawn('tool');
   let phase = 'before exit';
   child.on('exit', () => (phase = 'after exit')).on('close', () => (phase = 'after close'));
@@ -58,19 +62,23 @@ shows("a child's output may come after 'exit', and never after 'close'", ['after
 });
 
 shows("no request comes after its socket's close", ['open'], (require, report) => {
-  require('http').createServer((request, response) => {
-    report(request.socket.destroyed ? 'closed' : 'open');
-    response.end();
-  }).listen(0);
+  require('http')
+    .createServer((request, response) => {
+      report(request.socket.destroyed ? 'closed' : 'open');
+      response.end();
+    })
+    .listen(0);
 });
 
 shows('a kept-alive connection serves several requests', ['first', 'later'], (require, report) => {
   const known = new Set();
-  require('http').createServer((request, response) => {
-    report(known.has(request.socket) ? 'later' : 'first');
-    known.add(request.socket);
-    response.end();
-  }).listen(0);
+  require('http')
+    .createServer((request, response) => {
+      report(known.has(request.socket) ? 'later' : 'first');
+      known.add(request.socket);
+      response.end();
+    })
+    .listen(0);
 });
 
 shows("a status field guards against a child's exit", ['running', 'stopped'], (require, report) => {
@@ -109,9 +117,21 @@ shows("a write stream holds its file until 'finish'", ['overlap:write:read'], (r
 });
 
 shows("its file is free on 'finish'", ['read'], (require, report) => {
-  require('fs').createWriteStream('file').end('text', () => {
-    require('fs').statSync('file');
-    report('read');
+  require('fs')
+    .createWriteStream('file')
+    .end('text', () => {
+      require('fs').statSync('file');
+      report('read');
+    });
+});
+
+shows('its file is free once a write calls back, until the next write', ['overlap:write:remove'], (require) => {
+  const fs = require('fs');
+  const log = fs.createWriteStream('file');
+  log.write('first', () => {
+    fs.statSync('file');
+    log.write('second');
+    fs.rmSync('file');
   });
 });
 

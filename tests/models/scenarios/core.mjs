@@ -5,7 +5,10 @@ export const events = [
       const emitter = t.watch('emitter', new (t.require('events'))(), { ordered: ['newListener'] });
       const removed = () => t.note('removed');
       emitter.on('newListener', (name) => t.note(`new ${name}`));
-      emitter.on('job', () => t.note('on')).once('job', () => t.note('once')).on('job', removed);
+      emitter
+        .on('job', () => t.note('on'))
+        .once('job', () => t.note('once'))
+        .on('job', removed);
       emitter.prependListener('job', () => t.note('first')).off('job', removed);
       t.note(`${emitter.emit('job')} ${emitter.emit('job')} ${emitter.emit('other')} ${emitter.listenerCount('job')}`);
       t.done();

@@ -9,7 +9,12 @@ const ignore = () => {};
 const KEY = Buffer.alloc(32, 1);
 const CIPHERS = { ciphers: 'PSK+HIGH', maxVersion: 'TLSv1.2' };
 const TLS_SERVER = { ...CIPHERS, pskCallback: () => KEY };
-const TLS_CLIENT = { ...CIPHERS, host: HOST, pskCallback: () => ({ psk: KEY, identity: 'test' }), checkServerIdentity: ignore };
+const TLS_CLIENT = {
+  ...CIPHERS,
+  host: HOST,
+  pskCallback: () => ({ psk: KEY, identity: 'test' }),
+  checkServerIdentity: ignore,
+};
 
 const greeter = (require) => require('net').createServer((socket) => socket.on('error', ignore).resume().end('hello'));
 const site = (require) => require('http').createServer((request, response) => response.end('hello'));
@@ -22,7 +27,9 @@ function whenClosed(done, ...emitters) {
 
 function get(require, server, options) {
   const target = { host: HOST, port: server.address().port, agent: false, ...options };
-  return require('http').get(target, (response) => response.resume()).on('error', ignore);
+  return require('http')
+    .get(target, (response) => response.resume())
+    .on('error', ignore);
 }
 
 export const net = [
@@ -74,7 +81,9 @@ export const net = [
         whenClosed(t.done, server, t.watch('socket', socket, SOCKET).resume());
         server.close();
       });
-      server.listen(0, HOST, () => t.outside((require) => require('net').connect(server.address().port, HOST).end('hi')));
+      server.listen(0, HOST, () =>
+        t.outside((require) => require('net').connect(server.address().port, HOST).end('hi')),
+      );
       void Promise.resolve().then(() => t.note('microtask'));
     },
   },
@@ -102,8 +111,10 @@ export const tls = [
     serve: (require) => require('tls').createServer(TLS_SERVER, (socket) => socket.resume().end('hello')),
     run(t) {
       const socket = t.require('tls').connect({ ...TLS_CLIENT, port: t.port });
-      // Node emits 'secureConnect' from a listener for 'secure': the tracer sees them in one order, programs in the other.
-      t.watch('socket', socket, { ...SOCKET, unordered: ['secure'] }).on('data', ignore).on('close', t.done);
+      // Node emits 'secureConnect' from a listener for 'secure': tracer and program see opposite orders.
+      t.watch('socket', socket, { ...SOCKET, unordered: ['secure'] })
+        .on('data', ignore)
+        .on('close', t.done);
     },
   },
   {
@@ -115,7 +126,12 @@ export const tls = [
         server.close();
       });
       server.listen(0, HOST, () => {
-        t.outside((require) => require('tls').connect({ ...TLS_CLIENT, port: server.address().port }).resume().end('hi'));
+        t.outside((require) =>
+          require('tls')
+            .connect({ ...TLS_CLIENT, port: server.address().port })
+            .resume()
+            .end('hi'),
+        );
       });
     },
   },
@@ -136,7 +152,11 @@ export const http = [
     name: 'a request on a connection of its own',
     serve: site,
     run(t) {
-      const request = t.watch('request', t.require('http').request({ host: HOST, port: t.port, agent: false }), OUTGOING);
+      const request = t.watch(
+        'request',
+        t.require('http').request({ host: HOST, port: t.port, agent: false }),
+        OUTGOING,
+      );
       request.end().on('response', (response) => {
         whenClosed(t.done, request, t.watch('response', response, MESSAGE).on('data', ignore));
       });
@@ -151,13 +171,15 @@ export const http = [
       const options = { host: HOST, port: t.port, agent };
       t.watch('first', http.get(options), OUTGOING).on('response', (response) => {
         const { socket } = response;
-        t.watch('response', response, MESSAGE).resume().on('end', async () => {
-          await Promise.resolve();
-          t.watch('second', http.get(options), OUTGOING).on('response', (next) => {
-            t.note(`same socket ${next.socket === socket}`);
-            t.done();
+        t.watch('response', response, MESSAGE)
+          .resume()
+          .on('end', async () => {
+            await Promise.resolve();
+            t.watch('second', http.get(options), OUTGOING).on('response', (next) => {
+              t.note(`same socket ${next.socket === socket}`);
+              t.done();
+            });
           });
-        });
       });
     },
   },
@@ -192,7 +214,8 @@ export const http = [
   {
     name: 'a response that is cut short',
     fails: true,
-    serve: (require) => require('http').createServer((request, response) => response.write('a', () => response.destroy())),
+    serve: (require) =>
+      require('http').createServer((request, response) => response.write('a', () => response.destroy())),
     run(t) {
       const request = t.watch('request', t.require('http').get({ host: HOST, port: t.port, agent: false }));
       request.on('response', (response) => {
@@ -212,7 +235,9 @@ export const http = [
       server.listen(0, HOST, () => {
         t.outside((require) => {
           const target = { host: HOST, port: server.address().port, method: 'POST', agent: false };
-          require('http').request(target, (response) => response.resume()).end('body');
+          require('http')
+            .request(target, (response) => response.resume())
+            .end('body');
         });
       });
     },
@@ -265,7 +290,10 @@ export const http2 = [
       const settings = { unordered: ['localSettings', 'remoteSettings'] };
       const session = t.watch('session', t.require('http2').connect(`http://${HOST}:${t.port}`), settings);
       const stream = t.watch('stream', session.request({ ':path': '/', ':method': 'POST' }));
-      stream.end('body').on('data', ignore).on('close', () => session.close(t.done));
+      stream
+        .end('body')
+        .on('data', ignore)
+        .on('close', () => session.close(t.done));
     },
   },
   {
@@ -283,7 +311,11 @@ export const http2 = [
       server.listen(0, HOST, () => {
         t.outside((require) => {
           const session = require('http2').connect(`http://${HOST}:${server.address().port}`);
-          session.request({ ':path': '/', ':method': 'POST' }).end('body').resume().on('close', () => session.close());
+          session
+            .request({ ':path': '/', ':method': 'POST' })
+            .end('body')
+            .resume()
+            .on('close', () => session.close());
         });
       });
     },

@@ -41,10 +41,14 @@ export const packages = [
       const { WebSocket, WebSocketServer } = t.require('ws');
       // The server binds its own `emit` for 'listening' and 'connection' before the tracer can wrap it.
       const server = new WebSocketServer({ host: HOST, port: 0 });
-      t.watch('server', server, { unordered: ['listening', 'connection'] }).on('connection', () => t.note('connection'));
+      t.watch('server', server, { unordered: ['listening', 'connection'] }).on('connection', () =>
+        t.note('connection'),
+      );
       server.on('listening', () => t.note('listening')).on('close', t.done);
       server.once('connection', (socket) => {
-        t.watch('socket', socket).on('message', () => socket.close()).on('close', () => server.close());
+        t.watch('socket', socket)
+          .on('message', () => socket.close())
+          .on('close', () => server.close());
       });
       server.on('listening', () => {
         const client = t.outside(() => new WebSocket(`ws://${HOST}:${server.address().port}`));
@@ -62,7 +66,9 @@ export const packages = [
         next();
       });
       noteEvents(t, 'io', io, ['connection', 'connect']).once('connection', (socket) => {
-        noteEvents(t, 'socket', socket, ['order', 'disconnecting', 'disconnect']).on('order', () => socket.disconnect(true));
+        noteEvents(t, 'socket', socket, ['order', 'disconnecting', 'disconnect']).on('order', () =>
+          socket.disconnect(true),
+        );
         socket.on('disconnect', () => {
           t.done();
           t.outside(() => io.close());
@@ -77,7 +83,10 @@ export const packages = [
     name: 'a socket.io client',
     serve(require) {
       const web = require('http').createServer();
-      require('socket.io')(web).on('connection', (socket) => socket.emit('menu') && socket.on('order', (reply) => reply()));
+      require('socket.io')(web).on(
+        'connection',
+        (socket) => socket.emit('menu') && socket.on('order', (reply) => reply()),
+      );
       return web;
     },
     run(t) {
@@ -97,7 +106,10 @@ export const packages = [
         t.note(name);
         next(error);
       };
-      const router = express.Router().get('/other', step('other')).get('/jobs', step('route', new Error('busy')));
+      const router = express
+        .Router()
+        .get('/other', step('other'))
+        .get('/jobs', step('route', new Error('busy')));
       const app = t.watch('app', express()).use(step('middleware')).use('/api', router).use(step('skipped'));
       app.use((error, request, response, _next) => {
         t.watch('response', response).status(503).json({}).on('close', t.done);

@@ -36,10 +36,13 @@ export const children = [
   {
     name: "without pipes, 'close' comes before a promise of 'exit' resumes",
     run(t) {
-      void t.require('events').once(spawn(t, '', 'ignore'), 'exit').then(() => {
-        t.note('resumed');
-        t.done();
-      }, ignore);
+      void t
+        .require('events')
+        .once(spawn(t, '', 'ignore'), 'exit')
+        .then(() => {
+          t.note('resumed');
+          t.done();
+        }, ignore);
     },
   },
   {
@@ -72,7 +75,9 @@ export const children = [
     run(t) {
       const source = 'process.send("hello"); process.once("message", () => process.disconnect());';
       const child = t.require('child_process').fork(script(t, source), { execArgv: [] });
-      t.watch('child', child).on('message', () => child.send('bye')).on('close', t.done);
+      t.watch('child', child)
+        .on('message', () => child.send('bye'))
+        .on('close', t.done);
     },
   },
   {
@@ -101,7 +106,9 @@ export const threads = [
     fails: true,
     run(t) {
       const { Worker } = t.require('worker_threads');
-      t.watch('worker', new Worker(script(t, 'throw new Error("broken")'))).on('error', ignore).on('exit', t.done);
+      t.watch('worker', new Worker(script(t, 'throw new Error("broken")')))
+        .on('error', ignore)
+        .on('exit', t.done);
     },
   },
   {

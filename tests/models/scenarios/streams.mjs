@@ -170,7 +170,10 @@ export const streams = [
   {
     name: 'a hash is a stream',
     run(t) {
-      t.watch('hash', t.require('crypto').createHash('sha256'), BOTH).on('data', ignore).on('close', t.done).end('text');
+      t.watch('hash', t.require('crypto').createHash('sha256'), BOTH)
+        .on('data', ignore)
+        .on('close', t.done)
+        .end('text');
     },
   },
 ];
@@ -179,14 +182,18 @@ export const files = [
   {
     name: 'a read stream',
     run(t) {
-      t.watch('file', t.require('fs').createReadStream(t.file('input')), READING).on('data', ignore).on('close', t.done);
+      t.watch('file', t.require('fs').createReadStream(t.file('input')), READING)
+        .on('data', ignore)
+        .on('close', t.done);
     },
   },
   {
     name: 'a read stream of a missing file',
     fails: true,
     run(t) {
-      t.watch('file', t.require('fs').createReadStream(t.file('missing')), READING).on('error', ignore).on('close', t.done);
+      t.watch('file', t.require('fs').createReadStream(t.file('missing')), READING)
+        .on('error', ignore)
+        .on('close', t.done);
     },
   },
   {
@@ -201,7 +208,9 @@ export const files = [
   {
     name: 'a write stream that is destroyed before it opens',
     run(t) {
-      t.watch('file', t.require('fs').createWriteStream(t.file('output')), WRITING).destroy().on('close', t.done);
+      t.watch('file', t.require('fs').createWriteStream(t.file('output')), WRITING)
+        .destroy()
+        .on('close', t.done);
     },
   },
   {
@@ -230,7 +239,9 @@ export const files = [
     name: 'a watcher',
     run(t) {
       const watcher = t.watch('watcher', t.require('fs').watch(t.file('input')));
-      const writer = t.outside((require) => setInterval(() => require('fs').appendFileSync(t.file('input'), 'more'), 5));
+      const writer = t.outside((require) =>
+        setInterval(() => require('fs').appendFileSync(t.file('input'), 'more'), 5),
+      );
       watcher.on('change', () => watcher.close());
       watcher.on('close', () => {
         clearInterval(writer);

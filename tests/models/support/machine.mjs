@@ -107,7 +107,9 @@ export class Machine {
     const ready = [
       ...waiting('io'),
       ...waiting('immediate').slice(0, 1),
-      ...waiting('timer').toSorted((a, b) => a.due - b.due).slice(0, 1),
+      ...waiting('timer')
+        .toSorted((a, b) => a.due - b.due)
+        .slice(0, 1),
     ];
     const optional = [...waiting('peer'), ...(this.#faults ? waiting('fault') : [])];
     // The world outside may stay silent: with nothing else to do, one more choice ends the run.
@@ -157,7 +159,9 @@ export class Machine {
 
   #eventIntrinsics() {
     const listeners = (target, name) =>
-      this.#state(target).listeners.filter((entry) => entry.name === name).map((entry) => entry.listener);
+      this.#state(target)
+        .listeners.filter((entry) => entry.name === name)
+        .map((entry) => entry.listener);
     return {
       $class: (Constructor, Parent, description, methods) => {
         if (Parent) Object.setPrototypeOf(Constructor.prototype, Parent.prototype);
@@ -168,7 +172,9 @@ export class Machine {
       $dispatch: (...args) => void this.#dispatch(...args),
       $emitPeer: (target, ...args) => {
         const { events } = this.describe(target);
-        const names = this.#state(target).listeners.map((entry) => entry.name).filter((name) => !events.includes(name));
+        const names = this.#state(target)
+          .listeners.map((entry) => entry.name)
+          .filter((name) => !events.includes(name));
         const chosen = names.length > 0 ? names[this.#pick(names.length)] : undefined;
         this.#call(target, (entry) => entry.name === chosen, args);
       },
@@ -233,7 +239,8 @@ export class Machine {
       $escape: (value) => void value?.$adopt?.(),
       $file: (file, mode) => {
         for (const other of this.#openFiles) {
-          if (other.file === file && !(reads(mode) && reads(other.mode))) this.facts.push(`overlap:${other.mode}:${mode}`);
+          if (other.file === file && !(reads(mode) && reads(other.mode)))
+            this.facts.push(`overlap:${other.mode}:${mode}`);
         }
         const operation = { file, mode };
         this.#openFiles.add(operation);

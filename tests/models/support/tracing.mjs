@@ -19,7 +19,17 @@ const SEARCH_RUNS = 20_000;
 
 // Node emits these for its own plumbing, and the models only when the program takes part. Unless a scenario asks for
 // their order, they need only be declared.
-const UNORDERED = ['newListener', 'removeListener', 'pause', 'resume', 'readable', 'prefinish', 'drain', 'keylog', 'session'];
+const UNORDERED = [
+  'newListener',
+  'removeListener',
+  'pause',
+  'resume',
+  'readable',
+  'prefinish',
+  'drain',
+  'keylog',
+  'session',
+];
 
 class Trace {
   entries = [];
