@@ -103,41 +103,139 @@ pub enum ImportKind {
 
 #[derive(Clone, PartialEq, Debug)]
 pub enum Instr {
-    Move { dst: Reg, src: Operand },
-    Unary { dst: Reg, op: UnaryOp, src: Operand },
-    Binary { dst: Reg, op: BinaryOp, left: Operand, right: Operand },
+    Move {
+        dst: Reg,
+        src: Operand,
+    },
+    Unary {
+        dst: Reg,
+        op: UnaryOp,
+        src: Operand,
+    },
+    Binary {
+        dst: Reg,
+        op: BinaryOp,
+        left: Operand,
+        right: Operand,
+    },
     /// An empty object.
-    Object { dst: Reg, site: SiteId },
-    Array { dst: Reg, items: Box<[Argument]>, site: SiteId },
-    RegExp { dst: Reg, source: Name, flags: Name, site: SiteId },
+    Object {
+        dst: Reg,
+        site: SiteId,
+    },
+    Array {
+        dst: Reg,
+        items: Box<[Argument]>,
+        site: SiteId,
+    },
+    RegExp {
+        dst: Reg,
+        source: Name,
+        flags: Name,
+        site: SiteId,
+    },
     /// A function object. A `FunctionKind::Plain` or `Constructor` comes with its `prototype` object.
-    Closure { dst: Reg, function: FunctionId, scope: Reg },
+    Closure {
+        dst: Reg,
+        function: FunctionId,
+        scope: Reg,
+    },
     /// A record for the captured variables of one function call, block or pass of a loop.
-    Scope { dst: Reg, parent: Reg, site: SiteId },
-    Load { dst: Reg, variable: Variable, site: SiteId },
+    Scope {
+        dst: Reg,
+        parent: Reg,
+        site: SiteId,
+    },
+    Load {
+        dst: Reg,
+        variable: Variable,
+        site: SiteId,
+    },
     /// `declares` marks the write that a declaration or a parameter makes.
-    Store { variable: Variable, src: Operand, declares: bool, site: SiteId },
+    Store {
+        variable: Variable,
+        src: Operand,
+        declares: bool,
+        site: SiteId,
+    },
     /// A free identifier. Assigning to one is a `Set` on the global `globalThis`.
-    Global { dst: Reg, name: Name },
-    Get { dst: Reg, object: Operand, key: Operand, site: SiteId },
-    Set { object: Operand, key: Operand, src: Operand, site: SiteId },
+    Global {
+        dst: Reg,
+        name: Name,
+    },
+    Get {
+        dst: Reg,
+        object: Operand,
+        key: Operand,
+        site: SiteId,
+    },
+    Set {
+        object: Operand,
+        key: Operand,
+        src: Operand,
+        site: SiteId,
+    },
     /// An own property of a literal, a class or a module's exports; runs no setter.
-    Define { object: Reg, key: Operand, src: Operand, definition: Definition, site: SiteId },
-    Delete { object: Operand, key: Operand },
+    Define {
+        object: Reg,
+        key: Operand,
+        src: Operand,
+        definition: Definition,
+        site: SiteId,
+    },
+    Delete {
+        object: Operand,
+        key: Operand,
+    },
     /// Copies the own properties of `src`: object spread and rest, and `export *`.
-    Assign { object: Reg, src: Operand, except: Box<[Name]> },
+    Assign {
+        object: Reg,
+        src: Operand,
+        except: Box<[Name]>,
+    },
     /// An array of the keys that `for…in` visits.
-    Keys { dst: Reg, object: Operand, site: SiteId },
+    Keys {
+        dst: Reg,
+        object: Operand,
+        site: SiteId,
+    },
     /// Prepares an iterable for `Terminator::Next`.
-    Iterate { dst: Reg, src: Operand, site: SiteId },
+    Iterate {
+        dst: Reg,
+        src: Operand,
+        site: SiteId,
+    },
     /// `super(…)` is a call of the parent class with the `this` that `New` made.
-    Call { dst: Reg, callee: Operand, this: Operand, args: Box<[Argument]>, site: SiteId },
-    New { dst: Reg, callee: Operand, args: Box<[Argument]>, site: SiteId },
-    Import { dst: Reg, import: ImportId, kind: ImportKind, site: SiteId },
+    Call {
+        dst: Reg,
+        callee: Operand,
+        this: Operand,
+        args: Box<[Argument]>,
+        site: SiteId,
+    },
+    New {
+        dst: Reg,
+        callee: Operand,
+        args: Box<[Argument]>,
+        site: SiteId,
+    },
+    Import {
+        dst: Reg,
+        import: ImportId,
+        kind: ImportKind,
+        site: SiteId,
+    },
     /// The present value of an imported binding; with no name, the namespace.
-    Imported { dst: Reg, import: ImportId, name: Option<Name> },
+    Imported {
+        dst: Reg,
+        import: ImportId,
+        name: Option<Name>,
+    },
     /// A construct that Radar does not interpret: the result is unknown and the operands escape.
-    Unknown { dst: Reg, operands: Box<[Operand]> },
+    Unknown {
+        dst: Reg,
+        operands: Box<[Operand]>,
+    },
 }
 
 /// A condition in a form that lets each branch narrow the registers that it names.
@@ -154,13 +252,34 @@ pub enum Test {
 #[derive(Clone, PartialEq, Debug)]
 pub enum Terminator {
     Jump(BlockId),
-    Branch { test: Test, then: BlockId, otherwise: BlockId },
+    Branch {
+        test: Test,
+        then: BlockId,
+        otherwise: BlockId,
+    },
     /// Takes the element at `index` (which starts at 0) from what `Iterate` gave, and advances `index`.
     /// It stands alone in the loop's first block; the body is the blocks from `body` up to, but not including, `exit`.
-    Next { source: Reg, index: Reg, item: Reg, body: BlockId, exit: BlockId, site: SiteId },
+    Next {
+        source: Reg,
+        index: Reg,
+        item: Reg,
+        body: BlockId,
+        exit: BlockId,
+        site: SiteId,
+    },
     /// A rejection goes to the handler of the block that awaits.
-    Await { dst: Reg, src: Operand, resume: BlockId, site: SiteId },
-    Yield { dst: Reg, src: Operand, resume: BlockId, site: SiteId },
+    Await {
+        dst: Reg,
+        src: Operand,
+        resume: BlockId,
+        site: SiteId,
+    },
+    Yield {
+        dst: Reg,
+        src: Operand,
+        resume: BlockId,
+        site: SiteId,
+    },
     Return(Operand),
     Throw(Operand),
 }

@@ -1,11 +1,13 @@
 //! Functions as register-based control-flow graphs. Knows nothing of swc or of abstract values.
 
 mod code;
+mod intrinsic;
 mod module;
 mod name;
 mod program;
 
 pub use code::*;
+pub use intrinsic::*;
 pub use module::*;
 pub use name::*;
 pub use program::*;

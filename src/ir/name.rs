@@ -71,6 +71,11 @@ impl Name {
         Name::slot(text).remember(text)
     }
 
+    /// A hidden key that differs from others with the same text: the `#name` of one class.
+    pub fn private(identity: u64, text: &str) -> Name {
+        Name(HIDDEN | (Name::symbol(identity, text).0 & PAYLOAD)).remember(text)
+    }
+
     /// `Name::hidden(text)` at compile time.
     pub const fn slot(text: &str) -> Name {
         Name(HIDDEN | hash(text))

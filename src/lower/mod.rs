@@ -1,4 +1,20 @@
 //! swc's syntax tree to IR. Knows nothing of abstract values.
+//!
+//! `parse` builds the tree, `resolve` ties each identifier to its binding, and `emit` writes the instructions.
+
+mod builder;
+mod emit;
+mod guard;
+mod hints;
+mod json;
+mod limits;
+mod parse;
+mod resolve;
+mod scopes;
+mod tiny;
+mod tree;
+
+pub use limits::*;
 
 use crate::ir::{Module, Span};
 
@@ -12,6 +28,12 @@ pub enum Language {
     TinyScript,
 }
 
+impl Language {
+    fn is_typescript(self) -> bool {
+        matches!(self, Language::TypeScript | Language::Tsx)
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct SyntaxError {
     pub span: Span,
@@ -20,10 +42,18 @@ pub struct SyntaxError {
     pub is_limit: bool,
 }
 
-/// The stack that a thread needs to lower any file within the limits.
-pub const STACK_BYTES: usize = 512 << 20;
-
 /// Lowers one decoded file. `known_esm` says that its name or its package makes it an ES module.
-pub fn lower(_text: &str, _language: Language, _known_esm: bool) -> Result<Module, SyntaxError> {
-    Ok(Module::default())
+pub fn lower(text: &str, language: Language, known_esm: bool) -> Result<Module, SyntaxError> {
+    if text.len() > MAX_SOURCE_BYTES {
+        return Err(Limit::Size.at(Span::default()));
+    }
+    if language == Language::Json {
+        return json::lower(text);
+    }
+    let mut source = parse::parse(text, language, known_esm)?;
+    let scopes = resolve::resolve(&mut source)?;
+    if language == Language::TinyScript {
+        tiny::validate(&source.items)?;
+    }
+    emit::emit(&source, &scopes)
 }

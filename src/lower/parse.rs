@@ -1,0 +1,138 @@
+//! Text to swc's tree, with errors in Radar's terms.
+
+use super::guard::{GuardedLexer, Watch};
+use super::tree::span_of;
+use super::{Language, SyntaxError};
+use crate::ir::Directive;
+use std::cell::RefCell;
+use swc_common::BytePos;
+use swc_common::comments::{Comments, SingleThreadedComments};
+use swc_ecma_ast as ast;
+use swc_ecma_parser::error::{Error, SyntaxError as Complaint};
+use swc_ecma_parser::{EsSyntax, Lexer, Parser, StringInput, Syntax, TsSyntax};
+
+const DIRECTIVE_PREFIX: &str = "radar-";
+
+pub struct Source<'a> {
+    pub text: &'a str,
+    pub language: Language,
+    pub is_esm: bool,
+    pub items: Vec<ast::ModuleItem>,
+    pub directives: Vec<Directive>,
+}
+
+pub fn parse(text: &str, language: Language, known_esm: bool) -> Result<Source<'_>, SyntaxError> {
+    // Keeping comments is slow, and few files have a directive.
+    let comments = text.contains(DIRECTIVE_PREFIX).then(SingleThreadedComments::default);
+    let items = parse_items(text, language, known_esm, comments.as_ref().map(|all| all as &dyn Comments))?;
+    let is_esm = is_esm(&items, known_esm);
+    Ok(Source { text, language, is_esm, items, directives: comments.map(directives).unwrap_or_default() })
+}
+
+fn parse_items(
+    text: &str,
+    language: Language,
+    known_esm: bool,
+    comments: Option<&dyn Comments>,
+) -> Result<Vec<ast::ModuleItem>, SyntaxError> {
+    let input = StringInput::new(text, BytePos(1), BytePos(1 + text.len() as u32));
+    let watch = RefCell::new(Watch::new(text));
+    let lexer = Lexer::new(syntax(language), ast::EsVersion::latest(), input, comments);
+    let mut parser = Parser::new_from(GuardedLexer { lexer, watch: &watch });
+    let program = if known_esm { parser.parse_module().map(ast::Program::Module) } else { parser.parse_program() };
+    if let Some(refusal) = watch.borrow_mut().refusal.take() {
+        return Err(refusal);
+    }
+    let recovered = parser.take_errors().into_iter().filter(|error| is_malformed(error.kind()));
+    let first = recovered.chain(program.as_ref().err().cloned()).min_by_key(|error| span_of(error).start);
+    match (first, program) {
+        (Some(error), _) | (None, Err(error)) => Err(describe(&error, text)),
+        (None, Ok(ast::Program::Module(module))) => Ok(module.body),
+        (None, Ok(ast::Program::Script(script))) => Ok(script.body.into_iter().map(ast::ModuleItem::Stmt).collect()),
+    }
+}
+
+fn syntax(language: Language) -> Syntax {
+    if language.is_typescript() {
+        return Syntax::Typescript(TsSyntax { tsx: language == Language::Tsx, decorators: true, ..Default::default() });
+    }
+    Syntax::Es(EsSyntax {
+        jsx: true,
+        decorators: true,
+        decorators_before_export: true,
+        import_attributes: true,
+        allow_return_outside_function: true,
+        auto_accessors: true,
+        explicit_resource_management: true,
+        ..Default::default()
+    })
+}
+
+/// Whether an error that swc recovered from means that the tree is a guess. The rest concern strict mode and types.
+fn is_malformed(complaint: &Complaint) -> bool {
+    use Complaint::*;
+    matches!(
+        complaint,
+        Eof | Expected(..)
+            | ExpectedIdent
+            | ExpectedSemi
+            | ExpectedSemiForExprStmt { .. }
+            | ExpectedDigit { .. }
+            | Unexpected { .. }
+            | UnexpectedChar { .. }
+            | UnexpectedTokenWithSuggestions { .. }
+            | UnterminatedBlockComment
+            | UnterminatedStrLit
+            | UnterminatedRegExp
+            | UnterminatedTpl
+            | UnterminatedJSXContents
+            | JSXExpectedClosingTag { .. }
+            | JSXExpectedClosingTagForLtGt
+            | IdentAfterNum
+            | InvalidPat
+            | InvalidExpr
+            | AssignProperty
+            | NonTopLevelImportExport
+            | TS1003
+            | TS1005
+            | TS1109
+            | TS1110
+            | TS1185
+    )
+}
+
+fn describe(error: &Error, text: &str) -> SyntaxError {
+    if let Complaint::WithLabel { inner, .. } = error.kind() {
+        return describe(inner, text);
+    }
+    let mut span = span_of(error);
+    span.start = text.floor_char_boundary(span.start as usize) as u32;
+    span.end = text.ceil_char_boundary(span.end.max(span.start) as usize) as u32;
+    let message = match error.kind() {
+        Complaint::Eof => "Unexpected end of file".into(),
+        // swc follows this with a list of every token that could start an expression.
+        Complaint::Unexpected { got, expected } if expected.len() > 60 => format!("Unexpected token `{got}`"),
+        complaint => complaint.msg().replace("'<eof>'", "the end of the file"),
+    };
+    SyntaxError { span, message, is_limit: false }
+}
+
+fn is_esm(items: &[ast::ModuleItem], known_esm: bool) -> bool {
+    let mut declarations = items.iter().filter_map(ast::ModuleItem::as_module_decl);
+    // TypeScript compiles a file with `export =` to CommonJS, whatever else it holds.
+    !declarations.clone().any(ast::ModuleDecl::is_ts_export_assignment)
+        && (known_esm || declarations.any(|decl| decl.as_ts_import_equals().is_none_or(|alias| alias.is_export)))
+}
+
+fn directives(comments: SingleThreadedComments) -> Vec<Directive> {
+    let (leading, trailing) = comments.borrow_all();
+    let mut directives: Vec<_> = (leading.values().chain(trailing.values()).flatten())
+        .filter_map(|comment| {
+            let text = comment.text.trim_start_matches('*').trim();
+            text.starts_with(DIRECTIVE_PREFIX).then(|| Directive { text: text.into(), span: span_of(&comment.span) })
+        })
+        .collect();
+    directives.sort_by_key(|directive| directive.span);
+    directives.dedup();
+    directives
+}

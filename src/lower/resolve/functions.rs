@@ -1,0 +1,214 @@
+//! Functions, classes and object literals: the constructs that give `this` and `super` a meaning.
+
+use super::declare::{annotation, asks_for_strict};
+use super::{Receiver, Resolver, Write};
+use crate::ir::{Name, Reg, Span};
+use crate::lower::scopes::*;
+use crate::lower::tree::{Parameter, span_of};
+use swc_ecma_ast as ast;
+use swc_ecma_visit::VisitMutWith;
+
+impl Resolver<'_> {
+    fn function_scope(&mut self, span: Span) -> ScopeId {
+        let scope = self.new_scope(self.depth() + 1);
+        self.scopes.functions.insert(span, scope);
+        scope
+    }
+
+    fn with_receiver(&mut self, receiver: Receiver, visit: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.receiver, receiver);
+        visit(self);
+        self.receiver = outer;
+    }
+
+    /// The body's names are declared after the parameters are resolved, because defaults cannot see them.
+    fn body(&mut self, statements: &mut Vec<ast::Stmt>) {
+        let was_strict = self.is_strict;
+        self.is_strict = was_strict || asks_for_strict(statements.iter());
+        self.declare_body(statements);
+        statements.visit_mut_with(self);
+        self.is_strict = was_strict;
+    }
+
+    pub(super) fn plain_function(&mut self, function: &mut ast::Function, own_name: Option<&mut ast::Ident>) {
+        self.function(function, own_name, None, None);
+    }
+
+    fn function(
+        &mut self,
+        function: &mut ast::Function,
+        own_name: Option<&mut ast::Ident>,
+        home: Option<(ScopeId, Role)>,
+        class: Option<u32>,
+    ) {
+        let span = span_of(function);
+        let Some(body) = &mut function.body else { return };
+        let scope = self.function_scope(span);
+        self.with_receiver(Receiver { function: scope, home, is_inline: false, class }, |this| {
+            this.inside(scope, |this| {
+                if let Some(name) = own_name {
+                    let binding = this.declare(&name.sym, BindingKind::Implicit);
+                    this.scopes[binding].incoming = Some(Reg::CALLEE);
+                    binding.attach(name);
+                }
+                this.declare_parameters(function.params.iter().map(|it| Parameter::of(&it.pat)), span.start);
+                function.params.iter_mut().for_each(|it| this.pattern(&mut it.pat, Write::Parameter));
+                this.body(&mut body.stmts);
+            });
+        });
+    }
+
+    pub(super) fn arrow(&mut self, arrow: &mut ast::ArrowExpr) {
+        let span = span_of(arrow);
+        let scope = self.function_scope(span);
+        let captures_before = self.captures_of_this;
+        self.inside(scope, |this| {
+            this.declare_parameters(arrow.params.iter().map(Parameter::of), span.start);
+            this.pattern(&mut arrow.params, Write::Parameter);
+            match &mut *arrow.body {
+                ast::ArrowFunctionBody::FunctionBody(body) => this.body(&mut body.stmts),
+                ast::ArrowFunctionBody::Expr(result) => result.visit_mut_with(this),
+            }
+        });
+        self.scopes[scope].uses_this = self.captures_of_this != captures_before;
+    }
+
+    pub(super) fn object(&mut self, object: &mut ast::ObjectLit) {
+        self.block(span_of(object), |this| {
+            let home = Some((this.scope, Role::Home));
+            for property in &mut object.props {
+                match property.as_mut_prop().map(|property| &mut **property) {
+                    Some(ast::Prop::Shorthand(ident)) => this.read_ident(ident),
+                    Some(
+                        ast::Prop::Method(ast::MethodProp { key, function })
+                        | ast::Prop::Getter(ast::GetterProp { key, function, .. })
+                        | ast::Prop::Setter(ast::SetterProp { key, function, .. }),
+                    ) => {
+                        key.visit_mut_with(this);
+                        this.function(function, None, home, None);
+                    }
+                    _ => property.visit_mut_with(this),
+                }
+            }
+        });
+    }
+
+    /// `own_name` is the name of a class expression, which only the class itself can see.
+    pub(super) fn class(&mut self, class: &mut ast::Class, own_name: Option<&mut ast::Ident>) {
+        let span = span_of(class);
+        let was_strict = std::mem::replace(&mut self.is_strict, true);
+        self.block(span, |this| {
+            if let Some(name) = own_name {
+                this.declare(&name.sym, BindingKind::Lexical);
+                this.write_ident(name, Write::Initialise);
+            }
+            class.decorators.visit_mut_with(this);
+            class.super_class.visit_mut_with(this);
+            let constructor = this.function_scope(span);
+            class.body.iter_mut().for_each(|member| this.member(member, span.start, constructor));
+        });
+        self.is_strict = was_strict;
+    }
+
+    fn member(&mut self, member: &mut ast::ClassMember, class: u32, constructor: ScopeId) {
+        let class_scope = self.scope;
+        let receiver = |is_static: bool| Receiver {
+            function: constructor,
+            home: Some((class_scope, if is_static { Role::Class } else { Role::Home })),
+            is_inline: is_static,
+            class: Some(class),
+        };
+        let span = span_of(member);
+        let (label, written_type, value, decorators, is_static) = match member {
+            ast::ClassMember::Constructor(written) => return self.constructor(written, receiver(false)),
+            ast::ClassMember::Method(method) => {
+                method.key.visit_mut_with(self);
+                return self.method(&mut method.function, receiver(method.is_static));
+            }
+            ast::ClassMember::PrivateMethod(method) => {
+                return self.method(&mut method.function, receiver(method.is_static));
+            }
+            ast::ClassMember::StaticBlock(block) => {
+                return self.with_receiver(receiver(true), |this| {
+                    this.block(span_of(&block.body), |this| this.body(&mut block.body.stmts));
+                });
+            }
+            ast::ClassMember::ClassProp(field) => {
+                let label = self.field_key(&mut field.key, field.is_static);
+                (label, &field.type_ann, &mut field.value, &mut field.decorators, field.is_static)
+            }
+            ast::ClassMember::PrivateProp(field) => {
+                let label = Some(Name::slot(&field.key.name));
+                (label, &field.type_ann, &mut field.value, &mut field.decorators, field.is_static)
+            }
+            ast::ClassMember::AutoAccessor(field) => {
+                let label = match &mut field.key {
+                    ast::Key::Private(key) => Some(Name::slot(&key.name)),
+                    ast::Key::Public(key) => self.field_key(key, field.is_static),
+                };
+                (label, &field.type_ann, &mut field.value, &mut field.decorators, field.is_static)
+            }
+            ast::ClassMember::TsIndexSignature(_) | ast::ClassMember::Empty(_) => return,
+        };
+        if let Some(label) = label {
+            self.note_field(class, label, annotation(written_type.as_deref(), Annotation::Comment(span.start)));
+        }
+        decorators.visit_mut_with(self);
+        self.with_receiver(receiver(is_static), |this| {
+            this.inside(if is_static { class_scope } else { constructor }, |this| value.visit_mut_with(this));
+        });
+    }
+
+    pub(super) fn note_field(&mut self, class: u32, label: Name, annotation: Annotation) {
+        let follows_comment = |at: u32| self.text.get(..at as usize).is_some_and(|it| it.trim_end().ends_with("*/"));
+        if !matches!(annotation, Annotation::Comment(at) if !follows_comment(at)) {
+            self.scopes.fields.entry((class, label)).or_insert(annotation);
+        }
+    }
+
+    /// Resolves a field's key, and gives its label.
+    fn field_key(&mut self, key: &mut ast::PropName, is_static: bool) -> Option<Name> {
+        key.visit_mut_with(self);
+        if key.is_computed() {
+            let start = span_of(key).start;
+            let binding = self.new_binding(self.scope, Name::hidden(&format!("key {start}")), BindingKind::Implicit);
+            self.scopes[binding].is_captured = !is_static;
+            self.scopes.uses.insert((start, Role::FieldKey), binding);
+        }
+        key.as_ident().map(|ident| Name::known(&ident.sym))
+    }
+
+    fn method(&mut self, function: &mut ast::Function, receiver: Receiver) {
+        function.decorators.visit_mut_with(self);
+        function.params.iter_mut().for_each(|parameter| parameter.decorators.visit_mut_with(self));
+        self.function(function, None, receiver.home, receiver.class);
+    }
+
+    fn constructor(&mut self, constructor: &mut ast::Constructor, receiver: Receiver) {
+        let start = span_of(constructor).start;
+        let Some(body) = &mut constructor.body else { return };
+        for parameter in &mut constructor.params {
+            if let (true, Parameter::Named { name, .. }, Some(class)) =
+                (parameter.is_ts_param_prop(), Parameter::of_constructor(parameter), receiver.class)
+            {
+                self.note_field(class, Name::known(&name.sym), annotation(name.type_ann.as_deref(), Annotation::None));
+            }
+            match parameter {
+                ast::ParamOrTsParamProp::Param(plain) => plain.decorators.visit_mut_with(self),
+                ast::ParamOrTsParamProp::TsParamProp(property) => property.decorators.visit_mut_with(self),
+            }
+        }
+        self.with_receiver(receiver, |this| {
+            this.inside(receiver.function, |this| {
+                this.declare_parameters(constructor.params.iter().map(Parameter::of_constructor), start);
+                for parameter in &mut constructor.params {
+                    match parameter {
+                        ast::ParamOrTsParamProp::Param(plain) => this.pattern(&mut plain.pat, Write::Parameter),
+                        ast::ParamOrTsParamProp::TsParamProp(it) => this.pattern(&mut it.param, Write::Parameter),
+                    }
+                }
+                this.body(&mut body.stmts);
+            });
+        });
+    }
+}
