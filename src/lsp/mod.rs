@@ -1,7 +1,47 @@
-//! The language server.
+//! The language server: a thin shell over `Session::analyze`, on standard input and output.
+
+mod features;
+mod protocol;
+mod server;
+mod worker;
 
 use crate::error::{Error, Result};
+use lsp_server::{Connection, Message};
+use serde_json::json;
+use server::Server;
+use std::sync::mpsc;
+use std::thread;
 
+/// Everything that the server reacts to, in one queue.
+enum Event {
+    Message(Message),
+    Disconnected,
+    DiskChanged,
+    Finished(Box<worker::Finished>),
+}
+
+/// Serves until the editor leaves, and gives whether it asked for a shutdown first.
 pub fn serve() -> Result<bool> {
-    Err(Error("this build has no language server".to_owned()))
+    let (connection, io_threads) = Connection::stdio();
+    let failure = |error: lsp_server::ProtocolError| Error(format!("the editor did not initialize the server: {error}"));
+    let (id, _) = connection.initialize_start().map_err(failure)?;
+    let introduction = json!({
+        "serverInfo": { "name": "radar", "version": env!("CARGO_PKG_VERSION") },
+        "capabilities": {
+            "textDocumentSync": { "openClose": true, "change": protocol::FULL_SYNC, "save": true },
+            "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+            "hoverProvider": true,
+            "definitionProvider": true,
+            "referencesProvider": true,
+        },
+    });
+    connection.initialize_finish(id, introduction).map_err(failure)?;
+
+    let Connection { sender, receiver } = connection;
+    let (events, queue) = mpsc::channel();
+    let jobs = worker::start(events.clone())?;
+    thread::spawn(move || receiver.iter().map(Event::Message).chain([Event::Disconnected]).try_for_each(|event| events.send(event).ok()));
+    let was_shut_down = Server::new(Box::new(move |message| _ = sender.send(message)), jobs).run(&queue);
+    io_threads.join().map_err(|error| Error(format!("the connection to the editor failed: {error}")))?;
+    Ok(was_shut_down)
 }

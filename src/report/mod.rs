@@ -16,6 +16,7 @@ pub use data::*;
 pub use details::*;
 pub use lines::LineIndex;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -69,6 +70,11 @@ pub fn inert(text: &str) -> String {
         if is_control(letter) { shown.extend(letter.escape_default()) } else { shown.push(letter) }
     }
     shown
+}
+
+pub fn encode_uri_path(path: &str) -> String {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+    utf8_percent_encode(path, ESCAPED).to_string()
 }
 
 /// `1 file`, `2 files`.

@@ -1,13 +1,10 @@
 //! SARIF 2.1.0, for code-scanning services.
 
-use super::{Diagnostic, Location, Notice, Report};
+use super::{Diagnostic, Location, Notice, Report, encode_uri_path};
 use crate::engine::RULES;
 use indexmap::IndexSet;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
-
-const ESCAPED_IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
 pub(super) fn log(report: &Report) -> Value {
     let reported = report.diagnostics.iter().map(|diagnostic| diagnostic.rule.as_str());
@@ -109,7 +106,7 @@ fn physical(location: &Location) -> Value {
 }
 
 fn artifact(file: &str) -> Value {
-    json!({ "uri": utf8_percent_encode(file, ESCAPED_IN_URI).to_string() })
+    json!({ "uri": encode_uri_path(file) })
 }
 
 fn region(location: &Location) -> Value {
