@@ -17,8 +17,12 @@ function fails(report, failOn) {
   );
 }
 
-/** @type {typeof import('./plugin-types.js')} */
-const radar = createUnplugin(({ failOn, ...options } = {}) => {
+/**
+ * @param {import('./plugin-types.js').PluginOptions | undefined} given
+ * @returns {import('unplugin').UnpluginOptions}
+ */
+function radar(given) {
+  const { failOn, ...options } = given ?? {};
   if (failOn !== undefined && !THRESHOLDS.includes(failOn)) {
     throw new TypeError(`radar: failOn must be one of ${THRESHOLDS.join(', ')}, not '${failOn}'`);
   }
@@ -37,12 +41,12 @@ const radar = createUnplugin(({ failOn, ...options } = {}) => {
     name: 'radar',
     buildStart: check,
     vite: {
-      configResolved(/** @type {{ root: string, command: string }} */ config) {
+      configResolved(config) {
         options.cwd ??= config.root;
         if (config.command === 'serve') threshold = failOn ?? 'never';
       },
     },
   };
-});
+}
 
-module.exports = radar;
+module.exports = createUnplugin(radar);

@@ -1,0 +1,30 @@
+//! Any bytes, as a source file, through the whole analysis and every format. A caught panic counts as a crash here.
+
+#![no_main]
+
+use radar::project::decode::decode;
+use radar::report::{self, Format, dot, html};
+use radar::{Options, Session, Wants};
+use std::num::NonZeroUsize;
+use std::sync::LazyLock;
+
+static SESSION: LazyLock<Session> = LazyLock::new(|| Session::new(Some(NonZeroUsize::MIN)).unwrap());
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    // The length chooses the language, so that a seed is plain source text.
+    let name = ["main.js", "main.ts", "main.mjs", "main.tsx"][bytes.len() % 4];
+    let options = Options {
+        cwd: "/radar-in-memory".into(),
+        files: vec![("package.json".into(), "{}".to_owned()), (name.into(), decode(bytes.to_vec()))],
+        paths: vec![name.into()],
+        wants: Wants { stats: true, sites: true, graph: true, values: true },
+        ..radar::cli::parse_options(&["--rule=mixed-call=warn".into(), "--rule=unreachable-function=warn".into()]).unwrap()
+    };
+    let analysis = SESSION.analyze(&options, &|_| {}).unwrap();
+    let source = |file: &str| analysis.source(file);
+    for format in [Format::Text, Format::Json, Format::Sarif, Format::Github] {
+        assert!(!report::render(&analysis.report, format, &source, false).contains('\x1b'));
+    }
+    assert!(!dot::render(&analysis.graph).contains('\x1b'));
+    assert_eq!(html::render(&analysis.report, &analysis.sites, &source).matches("</script").count(), 2);
+});

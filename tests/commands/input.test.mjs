@@ -1,0 +1,79 @@
+// Files as people save them, and files that are broken.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { BUG, CLEAN, check, link, places, project, radar } from '../support/project.mjs';
+
+const BOM = '\ufeff';
+const utf16 = (text) => Buffer.from(BOM + text, 'utf16le');
+const beforeSite = (text) => BUG.replace('job.on(', `${text}job.on(`);
+
+/** Each has a file's name, its content, and the line and column of the finding. */
+const SAVED = {
+  'with a BOM': ['a.js', BOM + BUG, 3, 5],
+  'with a BOM, on one line': ['a.js', BOM + BUG.replaceAll('\n', ' '), 1, BUG.indexOf('on("') + 1],
+  'with CRLF': ['a.js', `// note\n${BUG}`.replaceAll('\n', '\r\n'), 4, 5],
+  'with lone CRs': ['a.js', `// note\n${BUG}`.replaceAll('\n', '\r'), 4, 5],
+  'as UTF-16 LE': ['a.js', utf16(beforeSite('/*é*/')), 3, 10],
+  'as UTF-16 BE': ['a.js', utf16(beforeSite('/*é*/')).swap16(), 3, 10],
+  'as Latin-1': ['a.js', Buffer.from(beforeSite("'é';/*ü*/"), 'latin1'), 3, 14],
+  'with a shebang and no extension': ['bin/tool', `#!/usr/bin/env node\n${BUG}`, 4, 5],
+  'with tabs': ['a.js', beforeSite('\t\t'), 3, 7],
+  'with an emoji before the site': ['a.js', beforeSite("'😀';"), 3, 10],
+  'with U+2028 in a string': ['a.js', beforeSite("'\u2028';"), 3, 9],
+  'in sloppy mode': ['a.js', `${BUG}var await = 010, yield; with (Math) { leaked = PI; } return;`, 3, 5],
+  'with JSX in a .js file': ['a.js', `${BUG}const view = <p>it's {1}</p>;`, 3, 5],
+};
+
+for (const [how, [name, content, line, column]] of Object.entries(SAVED)) {
+  test(`a file ${how}`, () => {
+    const folder = project({ [name]: content });
+    const { diagnostics, notices } = check(folder);
+    assert.deepEqual([diagnostics.map((found) => [found.file, found.line, found.column]), notices], [[[name, line, column]], []]);
+    assert.ok(radar(folder).stdout.includes(`┌─ ${name}:${line}:${column}\n`));
+  });
+}
+
+test('package.json may have a BOM, and tsconfig.json comments and parents that are not installed', () => {
+  const report = check(
+    project({
+      'package.json': BOM + JSON.stringify({ imports: { '#name': './src/name.ts' } }),
+      'tsconfig.json': `${BOM}{ // shared\n "extends": ["@absent/tsconfig", "./config/base"], }`,
+      'config/base.json': utf16('{ /* aliases */ "compilerOptions": { "paths": { "@/*": ["../src/*"] } } }'),
+      'src/bus.ts': "import { EventEmitter } from 'events';\nexport const bus = new EventEmitter();",
+      'src/name.ts': "export const DONE = 'done';",
+      'src/main.ts': `import { bus } from '@/bus';
+import { DONE } from '#name';
+bus.on('dnoe', () => {});
+bus.on('done', () => {});
+bus.emit(DONE);`,
+    }),
+  );
+  assert.deepEqual([places(report), report.notices], [['src/main.ts:3'], []]);
+});
+
+const BROKEN = {
+  'merge markers': ['let a;\n<<<<<<< HEAD\nlet b;\n=======\nlet c;\n>>>>>>> other\n', 2, /./],
+  'Flow types': ['// @flow\nfunction f(a: ?string): void {}\n', 2, /./],
+  'a half-typed call': ["let a;\nfoo('x', (", 2, /./],
+  'binary content': [Buffer.from([0x7f, 0x45, 0x4c, 0x46, 0, 0, 0xff, 0x80]), 1, /binary/],
+};
+
+for (const [what, [content, line, message]] of Object.entries(BROKEN)) {
+  test(`a file with ${what} is named, and the rest is checked`, () => {
+    const folder = project({ 'broken.js': content, 'src/job.js': BUG });
+    const report = check(folder);
+    assert.deepEqual([report.status, places(report)], [2, ['src/job.js:3']]);
+    assert.deepEqual(report.notices.map((notice) => [notice.kind, notice.file, notice.line]), [['parse-error', 'broken.js', line]]);
+    assert.match(report.notices[0].message, message);
+    assert.match(radar(folder).stderr, /^radar: the check is incomplete: broken\.js:/);
+    assert.match(radar(folder, '--quiet').stdout, /The check is incomplete\.\n$/);
+    assert.equal(check(folder, 'src').status, 1);
+  });
+}
+
+test('a file that cannot be read is named', () => {
+  const folder = project({ 'job.js': CLEAN });
+  link(folder, 'gone.js', 'nowhere.js');
+  const { status, notices, summary } = check(folder);
+  assert.deepEqual([status, summary.files, notices.map(({ kind, file }) => [kind, file])], [2, 1, [['unreadable', 'gone.js']]]);
+});

@@ -1,0 +1,110 @@
+//! What must hold across the whole product: harmless edits change no finding, and copies of the rule list agree.
+
+
+mod edits;
+#[path = "../support/mod.rs"]
+mod support;
+
+use proptest::prelude::{Rng, RngExt};
+use proptest::test_runner::{RngAlgorithm, TestRng};
+use radar::engine::RULES;
+use radar::project::config;
+use radar::report::rule_page;
+use rayon::prelude::*;
+use std::fs;
+use std::path::{Path, PathBuf};
+use support::fixture;
+
+type Files = Vec<(String, String)>;
+
+/// The findings and verdicts in the order of their places, without the lines and the words that an edit may change.
+fn essence(files: &Files, flags: &str) -> Vec<String> {
+    let analysis = support::analyze(files, flags);
+    let findings = analysis.report.diagnostics.iter().map(|found| (&found.location.file, format!("{} {:?}", found.rule, found.severity)));
+    let sites = analysis.sites.iter().map(|site| (&site.location.file, format!("{:?} {:?}", site.kind, site.verdict)));
+    let failures = analysis.report.fatal_notices().filter_map(|notice| Some((notice.file.as_ref()?, notice.kind.name())));
+    findings.chain(sites).chain(failures).filter(|(file, _)| !file.contains("unrelated")).map(|(file, what)| format!("{file}: {what}")).collect()
+}
+
+/// Applies `edit` to a sample of the fixtures. `SEED=n` draws another sample and other edits.
+fn assert_harmless(edit: impl Fn(&mut Files, &mut TestRng) + Sync) {
+    const SAMPLE: u32 = 60;
+    let seed: u64 = std::env::var("SEED").map_or(1, |seed| seed.parse().expect("SEED is a number"));
+    let fixtures = fixture::all();
+    let outcomes = fixtures.par_iter().enumerate().filter_map(|(index, fixture)| {
+        let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, [seed, index as u64, 0, 0].map(u64::to_le_bytes).as_flattened());
+        let original = fixture.sources();
+        let mut edited = original.clone();
+        if random.next_u32() % fixtures.len() as u32 >= SAMPLE {
+            return None;
+        }
+        edit(&mut edited, &mut random);
+        let (before, after) = (essence(&original, &fixture.flags), essence(&edited, &fixture.flags));
+        let failure = format!("{}: {}\nbefore: {before:#?}\nafter: {after:#?}\n{edited:#?}", fixture.origin, fixture.title);
+        (edited != original).then_some((before != after).then_some(failure))
+    });
+    let outcomes: Vec<Option<String>> = outcomes.collect();
+    assert!(outcomes.len() >= 20, "only {} programs were edited", outcomes.len());
+    let failures: Vec<String> = outcomes.into_iter().flatten().collect();
+    assert!(failures.is_empty(), "with SEED={seed}:\n{}", failures.join("\n\n"));
+}
+
+#[test]
+fn renaming_variables_changes_no_finding() {
+    assert_harmless(|files, random| files.iter_mut().for_each(|(path, text)| edits::rename(path, text, random)));
+}
+
+#[test]
+fn reformatting_changes_no_finding() {
+    assert_harmless(|files, random| files.iter_mut().for_each(|(path, text)| edits::reformat(path, text, random)));
+}
+
+#[test]
+fn adding_an_unrelated_file_changes_no_finding() {
+    assert_harmless(|files, random| {
+        // It uses the program's own names, on its own emitter and on objects that Radar cannot see.
+        let quoted = files.iter().flat_map(|(_, text)| text.split('\'').skip(1).step_by(2));
+        let uses = quoted.filter(|name| name.chars().all(char::is_alphanumeric)).map(|name| {
+            let target = ["own", "process", "require('absent').make()"][random.random_range(0..3)];
+            format!("{target}.on('{name}', () => {{}}); {target}.emit('{name}');\n")
+        });
+        let text = format!("const own = new (require('events'))();\n{}", uses.collect::<String>());
+        files.push((["0-unrelated.cjs", "z/unrelated.cjs"][random.random_range(0..2)].to_owned(), text));
+    });
+}
+
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+#[test]
+fn the_rule_pages_are_current() {
+    let folder = in_repository("docs/rules");
+    let mut pages: Vec<_> = RULES.iter().map(|rule| (format!("{}.md", rule.name), rule_page::render(rule))).collect();
+    pages.push(("README.md".to_owned(), rule_page::index(RULES)));
+    for (name, page) in &pages {
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            fs::create_dir_all(&folder).and_then(|()| fs::write(folder.join(name), page)).unwrap();
+        }
+        let is_current = fs::read_to_string(folder.join(name)).is_ok_and(|written| written == *page);
+        assert!(is_current, "docs/rules/{name} is stale: run `npm run docs`");
+    }
+    assert_eq!(fs::read_dir(folder).unwrap().count(), pages.len(), "docs/rules has a page for no rule");
+}
+
+#[test]
+fn the_schema_and_the_types_list_every_rule_and_key() {
+    let schema: serde_json::Value = serde_json::from_str(&fs::read_to_string(in_repository("schema.json")).unwrap()).unwrap();
+    let keys = |object: &serde_json::Value| object["properties"].as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+    assert_eq!(keys(&schema), config::KEYS);
+
+    let types = fs::read_to_string(in_repository("js/types.d.ts")).unwrap();
+    let union = types.split_once("type RuleName =").unwrap().1.split_once(';').unwrap().0;
+    let sorted = |mut names: Vec<String>| {
+        names.sort();
+        names
+    };
+    let rules = sorted(RULES.iter().map(|rule| rule.name.to_owned()).collect());
+    assert_eq!(sorted(keys(&schema["definitions"]["rules"])), rules);
+    assert_eq!(sorted(union.split('\'').skip(1).step_by(2).map(str::to_owned).collect()), rules);
+}
