@@ -42,7 +42,10 @@ impl View<'_> {
     }
 
     fn diagnostic(&self, diagnostic: &Diagnostic) -> Value {
-        let related = diagnostic.related.iter().map(|related| json!({ "location": self.location(&related.location), "message": related.message }));
+        let related = diagnostic
+            .related
+            .iter()
+            .map(|related| json!({ "location": self.location(&related.location), "message": related.message }));
         json!({
             "range": range(&diagnostic.location),
             "severity": if diagnostic.severity == Severity::Error { protocol::ERROR } else { protocol::WARNING },
@@ -83,15 +86,29 @@ impl View<'_> {
         let values = self.analysis.values.iter().map(|(location, words)| (location, words));
         let (location, text) = match self.site_at(&file, position) {
             Some(site) => (&site.location, self.describe(site)),
-            None => innermost(values, &file, position).map(|(location, words)| (location, format!("Radar: {}", markdown(words))))?,
+            None => innermost(values, &file, position)
+                .map(|(location, words)| (location, format!("Radar: {}", markdown(words))))?,
         };
         Some(json!({ "contents": { "kind": "markdown", "value": text }, "range": range(location) }))
     }
 
     fn describe(&self, site: &Site) -> String {
-        let link = |place: &Location| format!(" [{}]({}#L{})", markdown(&place.to_string()), self.uri(&place.file).replace('(', "%28").replace(')', "%29"), place.line);
-        let items = explain::connections(site).map(|(phrase, place)| format!("\n- {}{}", markdown(&phrase), place.map(link).unwrap_or_default()));
-        format!("Radar: {}\n\n{}\n{}", markdown(&explain::headline(site)), markdown(&site.explanation), items.collect::<String>())
+        let link = |place: &Location| {
+            format!(
+                " [{}]({}#L{})",
+                markdown(&place.to_string()),
+                self.uri(&place.file).replace('(', "%28").replace(')', "%29"),
+                place.line
+            )
+        };
+        let items = explain::connections(site)
+            .map(|(phrase, place)| format!("\n- {}{}", markdown(&phrase), place.map(link).unwrap_or_default()));
+        format!(
+            "Radar: {}\n\n{}\n{}",
+            markdown(&explain::headline(site)),
+            markdown(&site.explanation),
+            items.collect::<String>()
+        )
     }
 
     fn site_at(&self, file: &str, position: (u32, u32)) -> Option<&Site> {
@@ -112,7 +129,11 @@ impl View<'_> {
     }
 }
 
-fn innermost<'a, T>(items: impl Iterator<Item = (&'a Location, T)>, file: &str, position: (u32, u32)) -> Option<(&'a Location, T)> {
+fn innermost<'a, T>(
+    items: impl Iterator<Item = (&'a Location, T)>,
+    file: &str,
+    position: (u32, u32),
+) -> Option<(&'a Location, T)> {
     let around = items.filter(|(location, _)| location.file == file && location.contains(position));
     around.max_by_key(|(at, _)| (at.line, at.column, std::cmp::Reverse((at.end_line, at.end_column))))
 }

@@ -23,7 +23,8 @@ enum Event {
 /// Serves until the editor leaves, and gives whether it asked for a shutdown first.
 pub fn serve() -> Result<bool> {
     let (connection, io_threads) = Connection::stdio();
-    let failure = |error: lsp_server::ProtocolError| Error(format!("the editor did not initialize the server: {error}"));
+    let failure =
+        |error: lsp_server::ProtocolError| Error(format!("the editor did not initialize the server: {error}"));
     let (id, _) = connection.initialize_start().map_err(failure)?;
     let introduction = json!({
         "serverInfo": { "name": "radar", "version": env!("CARGO_PKG_VERSION") },
@@ -40,7 +41,9 @@ pub fn serve() -> Result<bool> {
     let Connection { sender, receiver } = connection;
     let (events, queue) = mpsc::channel();
     let jobs = worker::start(events.clone())?;
-    thread::spawn(move || receiver.iter().map(Event::Message).chain([Event::Disconnected]).try_for_each(|event| events.send(event).ok()));
+    thread::spawn(move || {
+        receiver.iter().map(Event::Message).chain([Event::Disconnected]).try_for_each(|event| events.send(event).ok())
+    });
     let was_shut_down = Server::new(Box::new(move |message| _ = sender.send(message)), jobs).run(&queue);
     io_threads.join().map_err(|error| Error(format!("the connection to the editor failed: {error}")))?;
     Ok(was_shut_down)

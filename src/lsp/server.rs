@@ -30,7 +30,16 @@ pub struct Server {
 impl Server {
     pub fn new(send: Box<dyn Fn(Message)>, jobs: Sender<Job>) -> Server {
         let documents = Documents::new();
-        Server { send, jobs, documents, revision: 0, current: None, waiting: Vec::new(), shown_failure: None, is_shut_down: false }
+        Server {
+            send,
+            jobs,
+            documents,
+            revision: 0,
+            current: None,
+            waiting: Vec::new(),
+            shown_failure: None,
+            is_shut_down: false,
+        }
     }
 
     /// Gives whether the editor asked for a shutdown before it left.
@@ -65,7 +74,10 @@ impl Server {
         let version = document["version"].as_i64();
         match method.as_str() {
             "textDocument/didOpen" => {
-                self.documents.insert(path, Document { uri: uri.to_owned(), version, text: document["text"].as_str()?.to_owned() });
+                self.documents.insert(
+                    path,
+                    Document { uri: uri.to_owned(), version, text: document["text"].as_str()?.to_owned() },
+                );
             }
             "textDocument/didChange" => {
                 let text = params["contentChanges"].as_array()?.last()?["text"].as_str()?.to_owned();
@@ -96,7 +108,11 @@ impl Server {
             paths: self.documents.keys().cloned().collect(),
             files: self.documents.iter().map(|(path, document)| (path.clone(), document.text.clone())).collect(),
             // Putting every expression's value into words is wasted on a keystroke.
-            wants: Wants { sites: true, values: self.waiting.iter().any(|request| request.method == HOVER), ..Wants::default() },
+            wants: Wants {
+                sites: true,
+                values: self.waiting.iter().any(|request| request.method == HOVER),
+                ..Wants::default()
+            },
             ..Options::default()
         };
         _ = self.jobs.send(Job { revision: self.revision, options });
@@ -111,7 +127,10 @@ impl Server {
         let view = finished.analysis.as_ref().ok().map(|analysis| View { analysis, documents: &self.documents });
         for (path, Document { uri, version, .. }) in &self.documents {
             let diagnostics = view.as_ref().map(|view| view.diagnostics(path)).unwrap_or_default();
-            self.notify("textDocument/publishDiagnostics", json!({ "uri": uri, "version": version, "diagnostics": diagnostics }));
+            self.notify(
+                "textDocument/publishDiagnostics",
+                json!({ "uri": uri, "version": version, "diagnostics": diagnostics }),
+            );
         }
         self.current = Some(finished);
         for request in std::mem::take(&mut self.waiting) {
@@ -121,17 +140,26 @@ impl Server {
 
     fn request(&mut self, request: Request) {
         let answer: fn(&View, &Path, &Value) -> Option<Value> = match request.method.as_str() {
-            _ if self.is_shut_down => return self.refuse(request.id, ErrorCode::InvalidRequest, "the server is shut down"),
+            _ if self.is_shut_down => {
+                return self.refuse(request.id, ErrorCode::InvalidRequest, "the server is shut down");
+            }
             "shutdown" => {
                 self.is_shut_down = true;
                 return (self.send)(Response::new_ok(request.id, Value::Null).into());
             }
             HOVER => |view, path, params| view.hover(path, params),
-            "textDocument/definition" | "textDocument/references" => |view, path, params| view.counterparts(path, params),
+            "textDocument/definition" | "textDocument/references" => {
+                |view, path, params| view.counterparts(path, params)
+            }
             "textDocument/codeAction" => |view, path, params| view.fixes(path, params),
-            method => return self.refuse(request.id, ErrorCode::MethodNotFound, &format!("Radar has no method {method}")),
+            method => {
+                return self.refuse(request.id, ErrorCode::MethodNotFound, &format!("Radar has no method {method}"));
+            }
         };
-        let path = request.params["textDocument"]["uri"].as_str().and_then(path_of).filter(|path| self.documents.contains_key(path));
+        let path = request.params["textDocument"]["uri"]
+            .as_str()
+            .and_then(path_of)
+            .filter(|path| self.documents.contains_key(path));
         let result = match (&self.current, path) {
             (_, None) | (Some(Finished { analysis: Err(_), .. }), _) => None,
             (None, _) => return self.waiting.push(request),

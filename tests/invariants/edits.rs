@@ -98,7 +98,10 @@ pub fn rename(path: &str, text: &mut String, random: &mut TestRng) {
     const PREDEFINED: [&str; 7] = ["this", "exports", "module", "require", "process", "arguments", "undefined"];
     let Survey { uses, variables, fixed, .. } = Survey::of(path, text);
     let mut edits = Vec::new();
-    for name in variables.difference(&fixed).filter(|name| !PREDEFINED.contains(&name.as_str()) && !name.starts_with(char::is_uppercase)) {
+    for name in variables
+        .difference(&fixed)
+        .filter(|name| !PREDEFINED.contains(&name.as_str()) && !name.starts_with(char::is_uppercase))
+    {
         let new_name = format!("v{:x}", random.random::<u32>());
         edits.extend(uses[name].iter().map(|&position| (position, name.len(), new_name.clone())));
     }
@@ -108,5 +111,8 @@ pub fn rename(path: &str, text: &mut String, random: &mut TestRng) {
 pub fn reformat(path: &str, text: &mut String, random: &mut TestRng) {
     const FILLERS: [&str; 6] = ["", " ", "\n", "\r\n\t", " /* é */ ", " // note\n"];
     let gaps = Survey::of(path, text).gaps;
-    apply(text, gaps.into_iter().map(|gap| (gap, 0, FILLERS[random.random_range(0..FILLERS.len())].to_owned())).collect());
+    apply(
+        text,
+        gaps.into_iter().map(|gap| (gap, 0, FILLERS[random.random_range(0..FILLERS.len())].to_owned())).collect(),
+    );
 }

@@ -1,6 +1,5 @@
 //! What must hold across the whole product: harmless edits change no finding, and copies of the rule list agree.
 
-
 mod edits;
 #[path = "../support/mod.rs"]
 mod support;
@@ -20,10 +19,20 @@ type Files = Vec<(String, String)>;
 /// The findings and verdicts in the order of their places, without the lines and the words that an edit may change.
 fn essence(files: &Files, flags: &str) -> Vec<String> {
     let analysis = support::analyze(files, flags);
-    let findings = analysis.report.diagnostics.iter().map(|found| (&found.location.file, format!("{} {:?}", found.rule, found.severity)));
+    let findings = analysis
+        .report
+        .diagnostics
+        .iter()
+        .map(|found| (&found.location.file, format!("{} {:?}", found.rule, found.severity)));
     let sites = analysis.sites.iter().map(|site| (&site.location.file, format!("{:?} {:?}", site.kind, site.verdict)));
-    let failures = analysis.report.fatal_notices().filter_map(|notice| Some((notice.file.as_ref()?, notice.kind.name())));
-    findings.chain(sites).chain(failures).filter(|(file, _)| !file.contains("unrelated")).map(|(file, what)| format!("{file}: {what}")).collect()
+    let failures =
+        analysis.report.fatal_notices().filter_map(|notice| Some((notice.file.as_ref()?, notice.kind.name())));
+    findings
+        .chain(sites)
+        .chain(failures)
+        .filter(|(file, _)| !file.contains("unrelated"))
+        .map(|(file, what)| format!("{file}: {what}"))
+        .collect()
 }
 
 /// Applies `edit` to a sample of the fixtures. `SEED=n` draws another sample and other edits.
@@ -32,7 +41,8 @@ fn assert_harmless(edit: impl Fn(&mut Files, &mut TestRng) + Sync) {
     let seed: u64 = std::env::var("SEED").map_or(1, |seed| seed.parse().expect("SEED is a number"));
     let fixtures = fixture::all();
     let outcomes = fixtures.par_iter().enumerate().filter_map(|(index, fixture)| {
-        let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, [seed, index as u64, 0, 0].map(u64::to_le_bytes).as_flattened());
+        let mut random =
+            TestRng::from_seed(RngAlgorithm::ChaCha, [seed, index as u64, 0, 0].map(u64::to_le_bytes).as_flattened());
         let original = fixture.sources();
         let mut edited = original.clone();
         if random.next_u32() % fixtures.len() as u32 >= SAMPLE {
@@ -40,7 +50,8 @@ fn assert_harmless(edit: impl Fn(&mut Files, &mut TestRng) + Sync) {
         }
         edit(&mut edited, &mut random);
         let (before, after) = (essence(&original, &fixture.flags), essence(&edited, &fixture.flags));
-        let failure = format!("{}: {}\nbefore: {before:#?}\nafter: {after:#?}\n{edited:#?}", fixture.origin, fixture.title);
+        let failure =
+            format!("{}: {}\nbefore: {before:#?}\nafter: {after:#?}\n{edited:#?}", fixture.origin, fixture.title);
         (edited != original).then_some((before != after).then_some(failure))
     });
     let outcomes: Vec<Option<String>> = outcomes.collect();
@@ -94,8 +105,10 @@ fn the_rule_pages_are_current() {
 
 #[test]
 fn the_schema_and_the_types_list_every_rule_and_key() {
-    let schema: serde_json::Value = serde_json::from_str(&fs::read_to_string(in_repository("schema.json")).unwrap()).unwrap();
-    let keys = |object: &serde_json::Value| object["properties"].as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+    let schema: serde_json::Value =
+        serde_json::from_str(&fs::read_to_string(in_repository("schema.json")).unwrap()).unwrap();
+    let keys =
+        |object: &serde_json::Value| object["properties"].as_object().unwrap().keys().cloned().collect::<Vec<_>>();
     assert_eq!(keys(&schema), config::KEYS);
 
     let types = fs::read_to_string(in_repository("js/types.d.ts")).unwrap();
