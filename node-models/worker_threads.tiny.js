@@ -35,7 +35,7 @@ $class(Worker, EventEmitter, {
   $exit() {
     if (this.$exited) return;
     this.$exited = true;
-    this.threadId = 0 - 1;
+    this.threadId = -1;
     $cancel(this.$messages);
     const code = $number();
     $emit(this, 'exit', code);

@@ -6,7 +6,8 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { Machine, seeded } from './support/machine.mjs';
 
-const TYPES = path.dirname(createRequire(import.meta.url).resolve('@types/node/package.json'));
+// An alias, because the project's own @types/node is that of the oldest Node that it supports.
+const TYPES = path.dirname(createRequire(import.meta.url).resolve('types-node-24/package.json'));
 const MAX_SCHEDULES = 4000;
 const ignore = () => {};
 
