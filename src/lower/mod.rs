@@ -11,6 +11,8 @@ mod limits;
 mod parse;
 mod resolve;
 mod scopes;
+#[cfg(test)]
+mod tests;
 mod tiny;
 mod tree;
 

@@ -15,7 +15,7 @@ enum Target<'a> {
     Variable(&'a ast::Ident),
     Member(&'a ast::MemberExpr),
     Super(&'a ast::SuperPropExpr),
-    /// Such as `f() = 1`, which Node accepts until it runs.
+    /// Such as `f()++`, which Node accepts until it runs.
     Invalid,
 }
 
