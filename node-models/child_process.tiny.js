@@ -98,6 +98,7 @@ $class(ChildProcess, EventEmitter, {
   events: ['close', 'disconnect', 'error', 'exit', 'internalMessage', 'message', 'spawn'],
   once: ['close', 'disconnect', 'exit', 'spawn'],
   optional: ['message'],
+  fallible: true,
   needs: { message: "this child has no IPC channel; start it with fork(), or put 'ipc' in its stdio" },
   instead: { end: 'close', finish: 'close', done: 'close', start: 'spawn' },
 }, {

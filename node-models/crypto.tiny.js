@@ -24,6 +24,7 @@ function Cipher() {
 $class(Cipher, Transform, {
   label: 'cipher',
   types: ['crypto.Cipher', 'crypto.Cipheriv', 'crypto.Decipher', 'crypto.Decipheriv'],
+  fallible: true,
 }, {
   _transform(chunk, encoding, callback) {
     if ($choose()) this.$addChunk($unknown());

@@ -18,6 +18,7 @@ $class(Socket, EventEmitter, {
   events: ['close', 'connect', 'error', 'listening', 'message'],
   once: ['close', 'listening'],
   optional: ['message'],
+  fallible: true,
   needs: { listening: UNBOUND, message: UNBOUND, connect: 'nothing connects this socket; call connect()' },
   instead: { data: 'message', end: 'close', connection: 'message' },
 }, {

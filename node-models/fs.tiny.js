@@ -113,6 +113,7 @@ $class(FSWatcher, EventEmitter, {
   events: ['change', 'close', 'error'],
   once: ['close'],
   optional: ['change'],
+  fallible: true,
   instead: { rename: 'change', add: 'change', unlink: 'change', changed: 'change' },
 }, {
   close() {

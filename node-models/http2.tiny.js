@@ -134,6 +134,7 @@ $class(Http2Session, EventEmitter, {
   types: ['http2.Http2Session'],
   events: ['close', 'connect', 'error', 'localSettings', 'remoteSettings', 'stream', ...SESSION_RARE],
   once: ['close', 'connect'],
+  fallible: true,
 }, {
   $connect() {
     if (!this.connecting || this.destroyed) return;

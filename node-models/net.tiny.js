@@ -33,6 +33,7 @@ $class(Socket, Duplex, {
   events: [...DIALLING, ...POOLING, 'timeout'],
   once: ['connect', 'ready'],
   optional: ['data'],
+  fallible: true,
   needs: { connect: 'nothing connects this socket; call connect()' },
   instead: { connection: 'connect', connected: 'connect', open: 'connect', disconnect: 'close', message: 'data' },
 }, {
@@ -178,6 +179,7 @@ $class(Server, EventEmitter, {
   types: ['net.Server'],
   events: ['close', 'connection', 'drop', 'error', 'listening'],
   once: ['close', 'listening'],
+  fallible: true,
   needs: { connection: NEVER_LISTENS, listening: NEVER_LISTENS },
   instead: { connect: 'connection', listen: 'listening', ready: 'listening', end: 'close' },
 }, {

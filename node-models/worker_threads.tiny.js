@@ -30,6 +30,7 @@ $class(Worker, EventEmitter, {
   events: ['error', 'exit', 'message', 'messageerror', 'online'],
   once: ['exit', 'online'],
   optional: ['message'],
+  fallible: true,
   instead: { close: 'exit', end: 'exit', data: 'message', ready: 'online' },
 }, {
   $exit() {

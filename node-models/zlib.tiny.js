@@ -12,6 +12,7 @@ $class(Zlib, Transform, {
     'zlib.BrotliCompress', 'zlib.BrotliDecompress', 'zlib.Deflate', 'zlib.DeflateRaw', 'zlib.Gunzip', 'zlib.Gzip',
     'zlib.Inflate', 'zlib.InflateRaw', 'zlib.Unzip', 'zlib.ZstdCompress', 'zlib.ZstdDecompress',
   ],
+  fallible: true,
 }, {
   _transform(chunk, encoding, callback) {
     $io(() => {

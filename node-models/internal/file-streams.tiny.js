@@ -54,7 +54,13 @@ function ReadStream(path, options) {
   Readable.call(this, streamOptions(options));
 }
 
-$class(ReadStream, Readable, { label: 'read stream', types: ['fs.ReadStream'], events: OPENING, once: OPENING }, {
+$class(ReadStream, Readable, {
+  label: 'read stream',
+  types: ['fs.ReadStream'],
+  events: OPENING,
+  once: OPENING,
+  fallible: true,
+}, {
   $initFile: initFile,
   $release: release,
   _construct: open,
@@ -83,7 +89,13 @@ function WriteStream(path, options) {
   Writable.call(this, streamOptions(options));
 }
 
-$class(WriteStream, Writable, { label: 'write stream', types: ['fs.WriteStream'], events: OPENING, once: OPENING }, {
+$class(WriteStream, Writable, {
+  label: 'write stream',
+  types: ['fs.WriteStream'],
+  events: OPENING,
+  once: OPENING,
+  fallible: true,
+}, {
   $initFile: initFile,
   $release: release,
   _construct: open,

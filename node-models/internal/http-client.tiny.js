@@ -89,6 +89,7 @@ $class(ClientRequest, messages.OutgoingMessage, {
   once: ['abort', 'connect', 'response', 'socket', 'upgrade'],
   needs: { response: 'this request is never sent; call end()' },
   instead: { data: 'response', end: 'response', aborted: 'abort' },
+  fallible: true,
 }, {
   $socketReady() {
     this.$constructed = true;

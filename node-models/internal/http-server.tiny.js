@@ -63,7 +63,7 @@ $class(Exchange, null, { label: 'HTTP connection' }, {
     const server = this.$server;
     const socket = this.$socket;
     if (socket.destroyed || socket.writableEnded) return;
-    const request = new server.$Request(socket);
+    const request = server.$newRequest(socket);
     if ($listenerCount(socket, 'data') > 0) $emit(socket, 'data', $unknown());
     if ($listenerCount(server, 'upgrade') > 0 && $choose()) {
       return $emit(server, 'upgrade', request, this.$detach(), $unknown());
@@ -72,7 +72,7 @@ $class(Exchange, null, { label: 'HTTP connection' }, {
       return $emit(server, 'connect', request, this.$detach(), $unknown());
     }
 
-    const response = new server.$Response(request);
+    const response = server.$newResponse(request);
     response.$exchange = this;
     $emit(response, 'socket', socket);
     this.$request = request;
@@ -145,6 +145,9 @@ exports.methods = {
     this.$exchanges = [];
     if (typeof onRequest === 'function') this.on('request', onRequest);
   },
+  // The server makes the messages. If each response made the next, the survey would keep them apart without end.
+  $newRequest(socket) { return new this.$Request(socket); },
+  $newResponse(request) { return new this.$Response(request); },
   $speaksHttp: true,
   $serve(socket) { this.$exchanges.push(new Exchange(this, socket)); },
   close(callback) {

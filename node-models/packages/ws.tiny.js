@@ -40,6 +40,7 @@ $class(WebSocket, EventEmitter, {
   events: ['close', 'error', 'message', 'ping', 'pong', ...HANDSHAKE],
   once: ['close', 'open', 'upgrade'],
   optional: ['message'],
+  fallible: true,
   instead: { disconnect: 'close', end: 'close', data: 'message', connect: 'open', connection: 'open' },
 }, {
   $init() {
