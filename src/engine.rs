@@ -1,21 +1,24 @@
 //! Runs the passes and the rules on one program.
 
-use crate::ir::Program;
-use crate::outcome::{Outcome, Rule};
+pub use crate::solve::order::{Propagation, Sensitivity};
 
-/// How the order pass partitions the states of the event loop.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
-pub enum Sensitivity {
-    Baseline,
-    Event,
-    #[default]
-    Listener,
-    Combined,
-}
+use crate::domain::Addr;
+use crate::graph::{Catalog, Facts, Status};
+use crate::interp::{Code, Role};
+use crate::ir::{Link, Program, UnitId};
+use crate::outcome::{Outcome, Rule, Stats};
+use crate::solve::order::order;
+use crate::solve::replay::{Hazard, Witness, replay};
+use crate::solve::roots::{Root, roots};
+use crate::solve::survey::{Survey, survey};
+use std::cell::LazyCell;
+use std::path::PathBuf;
+use std::time::Instant;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub sensitivity: Sensitivity,
+    pub propagation: Propagation,
     /// The rules that are off by default and have been switched on.
     pub extra_rules: Vec<&'static str>,
     pub graph: bool,
@@ -24,9 +27,87 @@ pub struct Settings {
     pub may_want: bool,
 }
 
-pub static RULES: &[&Rule] = &[];
+pub static RULES: &[&Rule] = &crate::rules::RULES;
 
 /// Needs a large stack, and uses the current rayon pool. `catalog` gives a program of all the models.
-pub fn run(_program: &Program, _settings: &Settings, _catalog: &(dyn Fn() -> Program + Sync)) -> Outcome {
-    Outcome::default()
+pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Program + Sync)) -> Outcome {
+    let mut outcome = Outcome::default();
+    let code = Code::new(program);
+    let survey = timed(&mut outcome.stats, "survey", || survey(&code, settings.values));
+    let catalog = LazyCell::new(Box::new(|| Catalog::of(&catalog())) as Box<_>);
+    let mut facts = timed(&mut outcome.stats, "verdicts", || Facts::new(&code, &survey, catalog));
+    outcome.stats.counts.extend([("survey steps", survey.steps), ("survey contexts", survey.contexts)]);
+    outcome.wanted = if settings.may_want { wanted(&facts) } else { Vec::new() };
+    if !outcome.wanted.is_empty() {
+        return outcome;
+    }
+    follow_order(&mut facts, &survey, settings, &mut outcome);
+    outcome.findings = timed(&mut outcome.stats, "rules", || crate::rules::check(&facts, &settings.extra_rules));
+    outcome.sites = facts.event_sites(&outcome.findings);
+    if settings.graph {
+        outcome.graph = facts.event_graph();
+    }
+    let values = survey.values.iter().filter(|entry| !entry.1.is_none());
+    outcome.values = values.map(|(&site, value)| (code.place(site), facts.describe(value))).collect();
+    outcome
+}
+
+fn timed<T>(stats: &mut Stats, phase: &'static str, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    stats.phases.push((phase, start.elapsed()));
+    result
+}
+
+fn follow_order(facts: &mut Facts, survey: &Survey, settings: &Settings, outcome: &mut Outcome) {
+    let code = facts.code;
+    if !survey.is_complete {
+        outcome.exhausted.push(code.place(Root::Entry(UnitId(0)).site(code)));
+        return;
+    }
+    let roots = roots(code, survey);
+    let replays = timed(&mut outcome.stats, "replay", || replay(code, &roots));
+    let (mut exhausted, mut crashed) = (replays.exhausted, replays.crashed);
+    outcome.stats.counts.extend([
+        ("roots", roots.len() as u64),
+        ("replays", replays.runs),
+        ("replay steps", replays.steps),
+    ]);
+    facts.witnesses = replays.witnesses;
+
+    // Whatever is dead in every schedule is dead in the replayed ones, so a check needs the order pass only to prove
+    // what a replay has shown.
+    let is_provable =
+        |it: &Witness| matches!(it.hazard, Hazard::LateListener { emit: Some(_), .. } | Hazard::UnheardError);
+    if settings.graph || facts.witnesses.iter().any(is_provable) {
+        let order =
+            timed(&mut outcome.stats, "order", || order(code, &roots, settings.sensitivity, settings.propagation));
+        outcome.stats.counts.push(("order steps", order.steps));
+        exhausted.extend(&order.exhausted);
+        crashed.extend(order.crashed.iter().cloned());
+        facts.add_order(order);
+    }
+    exhausted.sort_unstable();
+    exhausted.dedup();
+    outcome.stats.counts.push(("roots out of budget", exhausted.len() as u64));
+    outcome.exhausted = exhausted.into_iter().map(|root| code.place(root.site(code))).collect();
+    outcome.crashed = crashed.into_iter().map(|(root, message)| (code.place(root.site(code)), message)).collect();
+}
+
+/// The unread files that could decide a site: those that its emitter comes from or extends, and those that a
+/// seemingly dead listener's emitter is handed to.
+fn wanted(facts: &Facts) -> Vec<PathBuf> {
+    let is_open = |key| facts.rulings.get(&key).is_some_and(|it| !matches!(it.status, Status::Live(_)));
+    let sources = facts.survey.strangers.iter().filter(|it| is_open((it.0, Role::Listen))).map(|it| it.1);
+    let open_listens = facts.sites.iter().filter(|entry| entry.0.1 == Role::Listen && is_open(*entry.0));
+    let targets = open_listens.flat_map(|entry| entry.1).filter_map(|record| record.nature.target());
+    let path = |import: Addr| match &facts.code.program.unit(UnitId(import.site())).links[import.context() as usize] {
+        Link::Unread(path) => Some(path.clone()),
+        _ => None,
+    };
+    let imports = sources.chain(targets.flat_map(|target| facts.emitter(target).strangers.iter().copied()));
+    let mut paths: Vec<PathBuf> = imports.filter_map(path).collect();
+    paths.sort();
+    paths.dedup();
+    paths
 }

@@ -4,8 +4,11 @@
 pub mod addon;
 mod check;
 pub mod cli;
+pub mod domain;
 pub mod engine;
 mod error;
+pub mod graph;
+pub mod interp;
 pub mod ir;
 mod load;
 pub mod lower;
@@ -13,6 +16,8 @@ mod lsp;
 pub mod outcome;
 pub mod project;
 pub mod report;
+mod rules;
+pub mod solve;
 
 pub use check::{Analysis, BaselineMode, Options, Session, Wants, analyze};
 pub use error::{Error, Result};

@@ -38,8 +38,8 @@ pub enum Kind {
 const KINDS: [Kind; 20] = {
     use Kind::*;
     [
-        Object, Emitter, Array, Promise, Generator, RegExp, Function, Native, Bound, Resolver, Prototype, Entries, Keys,
-        Builtin, Scope, Accessor, Listener, Task, Frame, Foreign,
+        Object, Emitter, Array, Promise, Generator, RegExp, Function, Native, Bound, Resolver, Prototype, Entries,
+        Keys, Builtin, Scope, Accessor, Listener, Task, Frame, Foreign,
     ]
 };
 

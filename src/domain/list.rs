@@ -54,6 +54,11 @@ impl List {
         self.insert(Member { addr, certain, repeated: false, earliest: position, latest: position });
     }
 
+    /// Adds a member that may or may not be there, in no order with the others, past or future.
+    pub fn push_anywhere(&mut self, addr: Addr) {
+        self.insert(Member { addr, certain: false, repeated: false, earliest: 0, latest: i32::MAX });
+    }
+
     fn insert(&mut self, mut member: Member) {
         if let Some(at) = self.0.iter().position(|other| other.addr == member.addr) {
             let other = self.0.remove(at);

@@ -3,7 +3,7 @@
 use super::code::FunctionInfo;
 use super::{Completion, Func, Interp, Position, Store, Strategy, slot};
 use crate::domain::{Lattice, Value};
-use crate::ir::{BlockId, Handler, Operand, Reg, Terminator};
+use crate::ir::{BlockId, Handler, Operand, Origin, Reg, Terminator};
 
 /// A call that is running.
 pub(super) struct Frame<'p, S: Store> {
@@ -105,7 +105,7 @@ impl<'p, S: Store> Interp<'p, S> {
     ) -> Completion {
         let outer = self.at;
         let site = self.code.function_site(self.activations[index as usize].func);
-        self.at = Position { activation: Some(index), site, variant: 0, feasible, guarded: outer.guarded };
+        self.at = Position { activation: Some(index), site, variant: 0, feasible, ..outer };
         let result = action(self);
         self.at = outer;
         result
@@ -141,12 +141,13 @@ impl<'p, S: Store> Interp<'p, S> {
     /// Follows the frame's pending paths to their ends.
     pub(super) fn drain(&mut self, mut frame: Frame<'p, S>) -> Completion {
         let outer = self.thrown.take();
+        let in_try = self.at.in_try && Self::ORDERED;
         let guarded = self.at.guarded || frame.info.ir.is_async && frame.info.ir.parent.is_some();
         while let Some(path) = frame.pending.pop().filter(|_| !self.is_exhausted()) {
             (frame.block, frame.pass, frame.regs) = (path.block, path.pass, path.regs);
             (self.at.variant, self.at.feasible) = (path.pass.variant, path.feasible);
             self.store.restore(path.state);
-            self.run_blocks(&mut frame, guarded);
+            self.run_block(&mut frame, guarded, in_try);
         }
         self.thrown = outer;
         if let Some(exception) = self.resume_from(frame.uncaught.take()) {
@@ -156,9 +157,10 @@ impl<'p, S: Store> Interp<'p, S> {
         if Self::ORDERED { result } else { result.or(Some(Value::NONE)) }
     }
 
-    fn run_blocks(&mut self, frame: &mut Frame<'p, S>, guarded: bool) -> Option<()> {
+    fn run_block(&mut self, frame: &mut Frame<'p, S>, guarded: bool, in_try: bool) -> Option<()> {
         let block = &frame.info.ir.blocks[frame.block.0 as usize];
         self.at.guarded = guarded || block.handler.is_some();
+        self.at.in_try = in_try || block.handler.is_some_and(|it| it.catches && frame.info.origin != Origin::Model);
         self.steps += block.instrs.len() as u64 + 1;
         for instr in &block.instrs {
             let completed = self.execute(frame, instr);

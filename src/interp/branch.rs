@@ -71,10 +71,9 @@ impl<'p, S: Store> Interp<'p, S> {
     fn decide(&mut self, test: Test, value: &Value, other: &Value) -> Truth {
         match test {
             Test::Truthy(_) => Truth { can_pass: value.may_be_truthy(), can_fail: value.may_be_falsy() },
-            Test::Nullish(_) => Truth {
-                can_pass: value.has(Types::NULLISH | Types::UNKNOWN),
-                can_fail: !value.is_only(Types::NULLISH),
-            },
+            Test::Nullish(_) => {
+                Truth { can_pass: value.has(Types::NULLISH | Types::UNKNOWN), can_fail: !value.is_only(Types::NULLISH) }
+            }
             Test::StrictEqual(..) => operators::strictly_equal(value, other),
             Test::TypeOf(_, name) => operators::strictly_equal(&operators::type_of(value), &name.into()),
             Test::InstanceOf(..) => self.instance_of(value, other),

@@ -71,7 +71,8 @@ impl<S: Store> Interp<'_, S> {
         let [label, types, events, never, once, optional, needs, instead, peer, shared, fallible] =
             ["label", "types", "events", "never", "once", "optional", "needs", "instead", "peer", "shared", "fallible"]
                 .map(&mut field);
-        let [types, events, never, once, optional] = [types, events, never, once, optional].map(|it| self.names_in(&it));
+        let [types, events, never, once, optional] =
+            [types, events, never, once, optional].map(|it| self.names_in(&it));
         if let Some(label) = label.as_name() {
             class.label = label.text().into_owned();
         }

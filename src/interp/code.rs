@@ -1,8 +1,13 @@
 //! A program with its functions and sites numbered across files, and what can be read off its instructions.
 
-use crate::ir::{CallSyntax, Function, Instr, Module, Name, Operand, Origin, Place, Program, SiteId, UnitId};
+use super::slot;
+use crate::domain::{Addr, Kind};
+use crate::ir::{
+    CallSyntax, Function, Instr, Link, Module, Name, Operand, Origin, Place, Program, SiteId, UnitId, Variable,
+};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::OnceLock;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Func(pub u32);
@@ -46,6 +51,15 @@ pub struct FunctionInfo<'p> {
     pub size: u32,
     /// It, or a function inside it, names one of an emitter's methods.
     pub eventful: bool,
+    captures: OnceLock<Captures>,
+}
+
+/// What a function, with those inside it, can get at.
+#[derive(Default)]
+pub struct Captures {
+    /// Each with whether the function assigns to it.
+    pub variables: Vec<(Name, bool)>,
+    pub imports: Vec<UnitId>,
 }
 
 impl FunctionInfo<'_> {
@@ -136,6 +150,12 @@ impl<'p> Code<'p> {
         self.source(site).call.as_deref()
     }
 
+    /// The calls that are written in a unit.
+    pub fn calls_in(&self, unit: UnitId) -> impl Iterator<Item = (Site, &'p CallSyntax)> + use<'p> {
+        let sites = (self.starts[unit.0 as usize].1..).map(Site).zip(&self.program.unit(unit).module.sites);
+        sites.filter_map(|(site, source)| Some((site, source.call.as_deref()?)))
+    }
+
     /// The function that a site is written in.
     pub fn owner(&self, site: Site) -> Func {
         Func(self.top_level(self.unit_of(site)).0 + self.source(site).function.0)
@@ -148,6 +168,50 @@ impl<'p> Code<'p> {
 
     pub fn text(&self, place: Place) -> &'p str {
         self.program.unit(place.unit).text.get(place.span.start as usize..place.span.end as usize).unwrap_or_default()
+    }
+
+    pub fn captures(&self, func: Func) -> &Captures {
+        let info = self.function(func);
+        info.captures.get_or_init(|| {
+            let mut found = Captures::default();
+            let name = |variable: &Variable| match *variable {
+                Variable::Module(name) | Variable::Scoped { name, .. } => name,
+            };
+            for instr in info.ir.blocks.iter().flat_map(|block| &block.instrs) {
+                match instr {
+                    Instr::Load { variable, .. } => found.variables.push((name(variable), false)),
+                    Instr::Store { variable, declares: false, .. } => found.variables.push((name(variable), true)),
+                    Instr::Import { import, .. } | Instr::Imported { import, .. } => {
+                        if let Link::Unit(unit) = self.program.unit(info.unit).links[import.0 as usize] {
+                            found.imports.push(unit);
+                        }
+                    }
+                    Instr::Closure { function, .. } => {
+                        let inner = self.captures(Func(info.first_function + function.0));
+                        found.variables.extend(&inner.variables);
+                        found.imports.extend(&inner.imports);
+                    }
+                    _ => {}
+                }
+            }
+            found.variables.sort_unstable();
+            found.variables.dedup();
+            found.imports.sort_unstable();
+            found.imports.dedup();
+            found
+        })
+    }
+
+    /// Whether an address is a model's own class, function or table, which holds nothing of the program's.
+    pub fn is_library(&self, object: Addr) -> bool {
+        let is_top_level = |func: Func| self.is_model(func) && self.parent(func).is_none();
+        match object.kind() {
+            Kind::Native => true,
+            Kind::Builtin => slot::is_language(object) && object != slot::GLOBAL,
+            Kind::Function | Kind::Prototype => self.parent(Func(object.site())).is_some_and(is_top_level),
+            Kind::Object | Kind::Array => is_top_level(self.owner(Site(object.site()))),
+            _ => false,
+        }
     }
 
     pub fn global_model(&self, name: Name) -> Option<UnitId> {
@@ -178,7 +242,17 @@ fn scan(program: &Program, id: UnitId, (first_function, first_site): (u32, u32))
                 _ => {}
             }
         }
-        infos.push(FunctionInfo { ir, module, unit: id, origin, first_site, first_function, size, eventful });
+        infos.push(FunctionInfo {
+            ir,
+            module,
+            unit: id,
+            origin,
+            first_site,
+            first_function,
+            size,
+            eventful,
+            captures: OnceLock::new(),
+        });
     }
     for index in (1..infos.len()).rev() {
         if let (true, Some(parent)) = (infos[index].eventful, infos[index].ir.parent) {

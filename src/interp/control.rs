@@ -82,7 +82,7 @@ impl<S: Store> Interp<'_, S> {
     }
 
     /// The survey does not follow exceptions: what is thrown escapes, and what is caught is unknown.
-    pub(super) fn throw(&mut self, exception: Value) -> Completion {
+    pub fn throw(&mut self, exception: Value) -> Completion {
         if !Self::ORDERED {
             self.escape(&exception);
             return Some(Value::NONE);

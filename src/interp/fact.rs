@@ -4,7 +4,7 @@ use super::{Role, Source};
 use crate::domain::{Addr, Value};
 use crate::ir::{Name, Purpose};
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum FileMode {
     Read,
     Write,
@@ -32,33 +32,97 @@ impl FileMode {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Fact<'a> {
-    Listen { source: Source, target: Addr, name: &'a Value, callback: &'a Value, listener: Addr, once: bool },
+    Listen {
+        source: Source,
+        target: Addr,
+        name: &'a Value,
+        callback: &'a Value,
+        listener: Addr,
+        once: bool,
+    },
     /// Comes before the listeners run. `heard` is whether any may.
-    Emit { source: Source, target: Addr, name: &'a Value, heard: bool },
+    Emit {
+        source: Source,
+        target: Addr,
+        name: &'a Value,
+        heard: bool,
+    },
     /// With no `callback`, it removes every listener of the name.
-    Remove { source: Source, target: Addr, name: &'a Value, callback: Option<&'a Value> },
+    Remove {
+        source: Source,
+        target: Addr,
+        name: &'a Value,
+        callback: Option<&'a Value>,
+    },
     /// A listener starts to run, and then ends.
-    Fire { source: Source, target: Addr, listener: Addr, name: &'a Value, callback: &'a Value },
+    Fire {
+        source: Source,
+        target: Addr,
+        listener: Addr,
+        name: &'a Value,
+        callback: &'a Value,
+    },
     Fired,
-    Removed { listener: Addr },
+    Removed {
+        listener: Addr,
+    },
     /// A call of a method with an emitter's name, whatever it turns out to be.
-    EventCall { role: Role, source: Source, receiver: &'a Value, callee: &'a Value, name: &'a Value, callback: &'a Value },
+    EventCall {
+        role: Role,
+        source: Source,
+        receiver: &'a Value,
+        callee: &'a Value,
+        name: &'a Value,
+        callback: &'a Value,
+    },
     /// A method of an unknown value is called.
-    StrayCall { method: Name },
+    StrayCall {
+        method: Name,
+    },
     /// The project's code reads or writes a variable or a property. A collection's content is `slot::ELEMENTS`.
-    Read { object: Addr, key: Name, value: &'a Value, purpose: Purpose },
-    Write { object: Addr, key: Name, value: &'a Value },
+    Read {
+        object: Addr,
+        key: Name,
+        value: &'a Value,
+        purpose: Purpose,
+    },
+    Write {
+        object: Addr,
+        key: Name,
+        value: &'a Value,
+    },
     /// An expression has a value.
-    Evaluated { value: &'a Value },
+    Evaluated {
+        value: &'a Value,
+    },
     /// A property of `null` or `undefined` is used.
     Crash,
     /// `path` lies in `directory`.
-    Path { path: &'a Value, directory: &'a Value },
-    File { operation: Addr, path: &'a Value, mode: FileMode },
-    FileDone { operation: Addr },
-    Ended { stream: Addr },
-    WroteAfterEnd { stream: Addr },
-    Piped { source: Addr, destination: Addr },
-    Runs { worker: Addr, script: &'a Value },
+    Path {
+        path: &'a Value,
+        directory: &'a Value,
+    },
+    File {
+        operation: Addr,
+        path: &'a Value,
+        mode: FileMode,
+    },
+    FileDone {
+        operation: Addr,
+    },
+    Ended {
+        stream: Addr,
+    },
+    WroteAfterEnd {
+        stream: Addr,
+    },
+    Piped {
+        source: Addr,
+        destination: Addr,
+    },
+    Runs {
+        worker: Addr,
+        script: &'a Value,
+    },
     Exit,
 }

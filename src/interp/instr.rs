@@ -93,7 +93,9 @@ impl<'p, S: Store> Interp<'p, S> {
                 self.locate(frame, site);
                 (dst, self.iterate(&frame.value(src))?)
             }
-            Instr::Call { dst, callee, this, ref args, site } => (dst, self.call_instr(frame, callee, this, args, site)?),
+            Instr::Call { dst, callee, this, ref args, site } => {
+                (dst, self.call_instr(frame, callee, this, args, site)?)
+            }
             Instr::New { dst, callee, ref args, site } => {
                 self.locate(frame, site);
                 let args = self.arguments(frame, args)?;

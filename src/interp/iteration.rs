@@ -47,20 +47,20 @@ impl<'p, S: Store> Interp<'p, S> {
             return Some(items);
         }
         while Self::EXACT && items.known.len() < SPREAD_LENGTH {
-            match self.step(&iterators)? {
+            match self.advance_iterator(&iterators)? {
                 Step { item, may_end: false } => items.push(item),
                 Step { .. } => return Some(items),
             }
         }
         let mut all = items.merged();
         self.repeatedly(|this| {
-            all.join(&this.step(&iterators)?.item);
+            all.join(&this.advance_iterator(&iterators)?.item);
             Some(Value::UNDEFINED)
         })?;
         Some(Args::any_number_of(all))
     }
 
-    fn step(&mut self, iterators: &Value) -> Option<Step> {
+    fn advance_iterator(&mut self, iterators: &Value) -> Option<Step> {
         let next = self.get_named(iterators, NEXT)?;
         let result = self.call(&next, iterators, &Args::default())?;
         let done = self.get_named(&result, const { Name::known("done") })?;
@@ -103,9 +103,9 @@ impl<'p, S: Store> Interp<'p, S> {
         }
         // The survey also reads the body of a loop over nothing.
         let is_idle = !Self::ORDERED && names.is_empty();
-        let passes = names.into_iter().map(|(name, value)| {
-            (Pass { variant: name.bits() as u32 | 1 << 31, body: (body.0, exit.0) }, value)
-        });
+        let passes = names
+            .into_iter()
+            .map(|(name, value)| (Pass { variant: name.bits() as u32 | 1 << 31, body: (body.0, exit.0) }, value));
         for (pass, value) in passes.chain((!others.is_none() || is_idle).then_some((outer, others))) {
             frame.pass = pass;
             frame.set(item, value);
@@ -151,7 +151,7 @@ impl<'p, S: Store> Interp<'p, S> {
         }
         let iterators = source.only_objects(|object| object.kind() != Kind::Array);
         if !iterators.is_none() {
-            let step = self.step(&iterators)?;
+            let step = self.advance_iterator(&iterators)?;
             may_end |= step.may_end;
             items.extend((!step.item.is_none()).then_some(step.item));
         }

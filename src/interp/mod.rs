@@ -62,6 +62,8 @@ pub struct Position {
     pub feasible: bool,
     /// Whether an exception here would be handled.
     pub guarded: bool,
+    /// Whether that would be by a `catch` in the program's own code.
+    pub in_try: bool,
 }
 
 impl<'p, S: Store> Interp<'p, S> {

@@ -61,7 +61,13 @@ const TYPES: [(&str, Types); 8] = [
 pub(super) fn typed_part(value: &Value, name: Name, matches: bool) -> Value {
     let text = name.text();
     let types = TYPES.iter().find(|entry| entry.0 == text).map_or(Types::empty(), |entry| entry.1);
-    let types = if matches { types | Types::UNKNOWN } else if text == "bigint" { Types::all() } else { !types };
+    let types = if matches {
+        types | Types::UNKNOWN
+    } else if text == "bigint" {
+        Types::all()
+    } else {
+        !types
+    };
     value.filter(
         types,
         |name| (text == if name.is_string() { "string" } else { "symbol" }) == matches,
@@ -91,7 +97,8 @@ pub(super) fn to_key(value: &Value) -> Value {
         return value.clone();
     }
     let mut keys = value.filter(Types::STRING, |_| true, |_| false);
-    let words = [(Types::UNDEFINED, "undefined"), (Types::NULL, "null"), (Types::TRUE, "true"), (Types::FALSE, "false")];
+    let words =
+        [(Types::UNDEFINED, "undefined"), (Types::NULL, "null"), (Types::TRUE, "true"), (Types::FALSE, "false")];
     for (_, word) in words.into_iter().filter(|word| value.has(word.0)) {
         keys.join(&Value::text(word));
     }

@@ -104,7 +104,9 @@ impl<'p, S: Store> Interp<'p, S> {
             Some((index, _)) if is_exact && index < Self::POSITIONS => {
                 self.store.write(array, slot::LENGTH, Value::int(index as i32 + 1), Update::Strong);
             }
-            _ if index.is_some() || key.as_name().is_none() => self.replace_elements(array, &Args::of([value.clone()]), false),
+            _ if index.is_some() || key.as_name().is_none() => {
+                self.replace_elements(array, &Args::of([value.clone()]), false)
+            }
             _ => {}
         }
     }
@@ -169,7 +171,7 @@ impl<'p, S: Store> Interp<'p, S> {
     }
 
     /// Tells a replay that a collection's content is looked at, and whether there is any.
-    pub(super) fn note_content_read(&mut self, object: Addr, purpose: Purpose) {
+    pub fn note_content_read(&mut self, object: Addr, purpose: Purpose) {
         if !Self::EXACT {
             return;
         }

@@ -72,3 +72,7 @@ pub const fn module_record(unit: u32) -> Addr {
 pub fn is_language(addr: Addr) -> bool {
     addr.kind() == Kind::Builtin && addr.site() < 32
 }
+
+pub fn is_module_scope(addr: Addr) -> bool {
+    addr.kind() == Kind::Builtin && addr.site() >= 32 && addr.site().is_multiple_of(2)
+}

@@ -113,7 +113,11 @@ impl<S: Store> Interp<'_, S> {
                 Value::NUMBER
             }
             ArrayOp::Reverse => {
-                if is_exact { items.known.reverse() } else { items = Args::any_number_of(items.merged()) }
+                if is_exact {
+                    items.known.reverse()
+                } else {
+                    items = Args::any_number_of(items.merged())
+                }
                 array.into()
             }
             _ => {

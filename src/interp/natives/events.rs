@@ -20,7 +20,11 @@ natives!(EventOp {
 /// The events that a value can name. An object or `undefined` is a mistake, and names none.
 pub fn event_names(name: &Value) -> Value {
     let listed = name.filter(Types::STRING | Types::UNKNOWN, |_| true, |_| false);
-    if name.has(Types::NUMERIC) { listed.joined(&to_key(&name.filter(Types::NUMERIC, |_| false, |_| false))) } else { listed }
+    if name.has(Types::NUMERIC) {
+        listed.joined(&to_key(&name.filter(Types::NUMERIC, |_| false, |_| false)))
+    } else {
+        listed
+    }
 }
 
 impl<S: Store> Interp<'_, S> {
@@ -65,7 +69,9 @@ impl<S: Store> Interp<'_, S> {
     fn listen(&mut self, target: Addr, args: &Args) -> Completion {
         let (name, callback, once, prepend) = (args.get(1), args.get(2), args.get(3), args.get(4));
         let listener = self.allocate(Kind::Listener, 0);
-        for (key, value) in [(slot::EVENT, event_names(&name)), (slot::CALLBACK, callback.clone()), (slot::ONCE, once.clone())] {
+        for (key, value) in
+            [(slot::EVENT, event_names(&name)), (slot::CALLBACK, callback.clone()), (slot::ONCE, once.clone())]
+        {
             self.store.write(listener, key, value, Update::Define);
         }
         let (source, once) = (self.source(&name), !once.may_be_falsy());
@@ -197,7 +203,9 @@ impl<S: Store> Interp<'_, S> {
         for member in self.store.members(target) {
             let name = self.field(&member.addr.into(), slot::EVENT);
             let is_reserved = |name: Name| class.as_ref().is_some_and(|class| class.reserves(name));
-            names.extend(Some(name.filter(Types::all(), |name| !is_reserved(name), |_| false)).filter(|it| !it.is_none()));
+            names.extend(
+                Some(name.filter(Types::all(), |name| !is_reserved(name), |_| false)).filter(|it| !it.is_none()),
+            );
         }
         if names.is_empty() {
             return Some(Value::UNDEFINED);

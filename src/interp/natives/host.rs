@@ -48,7 +48,8 @@ impl<S: Store> Interp<'_, S> {
             HostOp::Ended => first.objects().for_each(|stream| S::note(self, Fact::Ended { stream })),
             HostOp::WroteAfterEnd => first.objects().for_each(|stream| S::note(self, Fact::WroteAfterEnd { stream })),
             HostOp::Piped => {
-                for (source, destination) in first.objects().flat_map(|from| second.objects().map(move |to| (from, to))) {
+                for (source, destination) in first.objects().flat_map(|from| second.objects().map(move |to| (from, to)))
+                {
                     S::note(self, Fact::Piped { source, destination });
                 }
             }

@@ -98,7 +98,8 @@ mod tests {
 
     #[test]
     fn every_intrinsic_that_the_validator_allows_exists() {
-        let missing: Vec<_> = crate::ir::INTRINSICS.iter().filter(|it| Native::named(Name::new(it)).is_none()).collect();
+        let missing: Vec<_> =
+            crate::ir::INTRINSICS.iter().filter(|it| Native::named(Name::new(it)).is_none()).collect();
         assert!(missing.is_empty(), "{missing:?}");
     }
 }

@@ -124,7 +124,7 @@ impl<S: Store> Interp<'_, S> {
         let (promises, thenables, plain) = self.sort_thenables(value);
         // An unknown value is taken for data in a replay, and for data or a promise otherwise.
         let unknown = value.unknown_part();
-        let followed = promises.joined(&thenables).joined(if Self::EXACT { &Value::NONE } else { &unknown });
+        let followed = promises.joined(&thenables).joined(&if Self::EXACT { Value::NONE } else { unknown.clone() });
         let ways = [(followed, true), (plain.joined(&unknown), false)];
         let is_idle = ways.iter().all(|way| way.0.is_none());
         self.either(ways.into_iter().filter(|way| !way.0.is_none() || is_idle && !way.1), |this, (value, follows)| {
@@ -171,7 +171,9 @@ impl<S: Store> Interp<'_, S> {
         let ways = promises.objects().map(Value::from).chain([thenables, plain, value.unknown_part()]);
         self.either(ways.filter(|way| !way.is_none()), |this, way| {
             match way.as_object().filter(|object| object.kind() == Kind::Promise) {
-                Some(promise) if Self::EXACT || !this.store.has_escaped(promise) => this.subscribe(promise, reaction)?,
+                Some(promise) if Self::EXACT || !this.store.has_escaped(promise) => {
+                    this.subscribe(promise, reaction)?
+                }
                 Some(_) => this.await_stranger(reaction)?,
                 None if way.is_unknown() => this.await_stranger(reaction)?,
                 None if this.sort_thenables(&way).1.is_none() => {

@@ -33,7 +33,9 @@ fn evaluate(op: TextOp, text: &str, args: &Args) -> Option<Value> {
     let string = |index| args.get(index).as_name().filter(|name| name.is_string()).map(Name::text);
     let offset = |index, default: usize| match args.get(index) {
         value if value.is_only(Types::UNDEFINED) => Some(default),
-        value => value.as_int().map(|at| if at < 0 { text.len().saturating_add_signed(at as isize) } else { at as usize }),
+        value => {
+            value.as_int().map(|at| if at < 0 { text.len().saturating_add_signed(at as isize) } else { at as usize })
+        }
     };
     let part = |start: usize, end: usize| {
         text.is_ascii().then(|| Value::text(text.get(start..end.min(text.len())).unwrap_or_default()))
@@ -71,7 +73,9 @@ impl<S: Store> Interp<'_, S> {
             TextOp::WellKnownSymbol => return Some(symbol(0)),
             TextOp::SymbolFor => return Some(symbol(1)),
             TextOp::Symbol => return Some(symbol(2 + u64::from(self.at.site.0))),
-            TextOp::Concat => return Some(args.values().fold(to_key(this), |all, it| self.concatenate(&all, &to_key(it)))),
+            TextOp::Concat => {
+                return Some(args.values().fold(to_key(this), |all, it| self.concatenate(&all, &to_key(it))));
+            }
             TextOp::Split => return Some(self.split(this, &first)),
             TextOp::StartsWith | TextOp::EndsWith | TextOp::Includes => Value::BOOLEAN,
             TextOp::IndexOf => Value::NUMBER,

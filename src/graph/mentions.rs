@@ -1,0 +1,61 @@
+//! The strings that a program spells for some other purpose than to listen.
+//!
+//! Where an emit's name is not known, it can still only be one of the program's own events if the program spells it.
+
+use super::Facts;
+use crate::interp::Role;
+use crate::ir::{Argument, Instr, Module, Name, Operand, Origin, Terminator, Test};
+use rustc_hash::FxHashSet;
+
+fn collect(module: &Module, found: &mut FxHashSet<Name>) {
+    let mut add = |operand: &Operand| {
+        if let Operand::Name(name) = operand {
+            found.insert(*name);
+        }
+    };
+    for block in module.functions.iter().flat_map(|function| &function.blocks) {
+        for instr in &block.instrs {
+            match instr {
+                Instr::Move { src, .. }
+                | Instr::Store { src, .. }
+                | Instr::Set { src, .. }
+                | Instr::Define { src, .. } => add(src),
+                Instr::Binary { left, right, .. } => [left, right].into_iter().for_each(&mut add),
+                Instr::Array { items: args, site, .. }
+                | Instr::Call { args, site, .. }
+                | Instr::New { args, site, .. } => {
+                    let method = module.sites[site.0 as usize].call.as_ref().and_then(|call| call.name);
+                    let is_listening = method.and_then(Role::of).is_some_and(|role| role != Role::Emit);
+                    for Argument::Plain(operand) | Argument::Spread(operand) in args.iter().skip(is_listening.into()) {
+                        add(operand);
+                    }
+                }
+                _ => {}
+            }
+        }
+        match &block.terminator {
+            Terminator::Return(operand) | Terminator::Branch { test: Test::StrictEqual(_, operand), .. } => {
+                add(operand)
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Facts<'_> {
+    pub fn is_mentioned(&self, name: Name) -> bool {
+        let mentions = self.mentions.get_or_init(|| {
+            let mut found = FxHashSet::default();
+            let units = self.code.program.units.iter().filter(|unit| unit.origin != Origin::Model);
+            units.for_each(|unit| collect(&unit.module, &mut found));
+            found
+        });
+        mentions.contains(&name) || !name.is_string()
+    }
+
+    /// Whether a file that did not parse may use this name.
+    pub fn is_in_unparsed_file(&self, name: Name) -> bool {
+        let unparsed = &self.code.program.unparsed;
+        !unparsed.is_empty() && (self.is_mentioned(name) || unparsed.iter().any(|text| text.contains(&*name.text())))
+    }
+}

@@ -1,0 +1,116 @@
+//! The facts that rules read, the verdict of each site, and the event-based call graph. Knows no output format.
+
+mod catalog;
+mod coverage;
+mod exceptions;
+mod export;
+mod hints;
+mod mentions;
+mod sites;
+mod spelling;
+mod verdict;
+mod words;
+
+pub use catalog::Catalog;
+pub use spelling::{is_similar, is_slip};
+pub use verdict::{Cause, Death, Ruling, Status};
+pub use words::quoted;
+
+use crate::domain::{Addr, Value};
+use crate::interp::{Code, Role, Site, event_names};
+use crate::ir::{Name, Origin};
+use crate::solve::order::Order;
+use crate::solve::replay::Witness;
+use crate::solve::survey::{Emitter, Record, Survey};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::{LazyCell, OnceCell};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub type LazyCatalog<'a> = LazyCell<Arc<Catalog>, Box<dyn FnOnce() -> Arc<Catalog> + 'a>>;
+
+pub struct Facts<'p> {
+    pub code: &'p Code<'p>,
+    pub survey: &'p Survey,
+    pub witnesses: Vec<Witness>,
+    order: Option<coverage::Coverage>,
+    catalog: LazyCatalog<'p>,
+    /// The records of each site of the project that chooses an event's name.
+    pub sites: BTreeMap<(Site, Role), Vec<&'p Record>>,
+    on_target: FxHashMap<(Addr, Role), Vec<&'p Record>>,
+    /// The records whose receiver is not known.
+    strays: Vec<&'p Record>,
+    /// The records outside the models, by the names that they list.
+    named: FxHashMap<(Name, Role), Vec<&'p Record>>,
+    mentions: OnceCell<FxHashSet<Name>>,
+    pub rulings: BTreeMap<(Site, Role), Ruling>,
+}
+
+impl<'p> Facts<'p> {
+    pub fn new(code: &'p Code<'p>, survey: &'p Survey, catalog: LazyCatalog<'p>) -> Facts<'p> {
+        let (witnesses, order, sites, on_target, strays, named, mentions, rulings) = Default::default();
+        let mut facts =
+            Facts { code, survey, witnesses, order, catalog, sites, on_target, strays, named, mentions, rulings };
+        let wrapped: FxHashSet<Site> =
+            survey.records.iter().filter(|it| it.source.site != it.source.inner).map(|it| it.source.inner).collect();
+        for record in &survey.records {
+            match record.nature.target() {
+                Some(target) => facts.on_target.entry((target, record.role)).or_default().push(record),
+                None => facts.strays.push(record),
+            }
+            if !record.source.chose_name {
+                continue;
+            }
+            record.name.names().for_each(|name| facts.named.entry((name, record.role)).or_default().push(record));
+            // A wrapper's own call is no site when all that it knows of the name is that someone passes one.
+            let is_plumbing = wrapped.contains(&record.source.site) && record.name.names().next().is_none();
+            if code.origin_of(record.source.site) == Origin::Project && !is_plumbing {
+                facts.sites.entry((record.source.site, record.role)).or_default().push(record);
+            }
+        }
+        let judged = facts.sites.iter().filter(|entry| entry.0.1 != Role::Remove);
+        facts.rulings = judged.map(|(&key, records)| (key, facts.judge(key.0, key.1, records))).collect();
+        facts
+    }
+
+    pub fn add_order(&mut self, order: Order) {
+        self.order = Some(coverage::Coverage::new(self, order));
+    }
+
+    pub fn emitter(&self, target: Addr) -> &'p Emitter {
+        &self.survey.emitters[&target]
+    }
+
+    pub fn records_on(&self, target: Addr, role: Role) -> impl Iterator<Item = &'p Record> + Clone {
+        self.on_target.get(&(target, role)).into_iter().flatten().copied()
+    }
+
+    pub fn records_named(&self, name: Name, role: Role) -> impl Iterator<Item = &'p Record> + Clone {
+        self.named.get(&(name, role)).into_iter().flatten().copied()
+    }
+
+    pub fn strays(&self, role: Role) -> impl Iterator<Item = &'p Record> {
+        self.strays.iter().copied().filter(move |record| record.role == role)
+    }
+
+    /// The names that the program's own code lists for a role, in a fixed order.
+    pub fn names(&self, role: Role) -> Vec<Name> {
+        let mut names: Vec<Name> = self.named.keys().filter(|key| key.1 == role).map(|key| key.0).collect();
+        names.sort_unstable();
+        names
+    }
+
+    /// The records of a role that can be about the same event on the same object.
+    pub fn partners(&self, record: &Record, role: Role) -> impl Iterator<Item = &'p Record> {
+        let name = event_names(&record.name);
+        let near = record.nature.target().into_iter().flat_map(move |target| self.records_on(target, role));
+        near.filter(move |other| event_names(&other.name).overlaps(&name))
+    }
+}
+
+/// Whether two values share a name that at least one of them lists, and neither is just anything.
+fn share_a_name(left: &Value, right: &Value) -> bool {
+    let definite =
+        |value: &Value| event_names(value).without(crate::domain::Types::UNKNOWN | crate::domain::Types::STRING);
+    definite(left).overlaps(&definite(right))
+}

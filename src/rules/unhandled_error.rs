@@ -1,0 +1,149 @@
+use crate::domain::Addr;
+use crate::graph::{Cause, Facts};
+use crate::interp::{Role, Site};
+use crate::ir::Name;
+use crate::outcome::{Finding, Rule};
+use crate::solve::replay::Hazard;
+use std::collections::BTreeMap;
+
+pub static RULE: Rule = Rule {
+    name: "unhandled-error",
+    summary: "An 'error' event that nothing can hear",
+    on_by_default: true,
+    documentation: "\
+An `error` event with no listener is thrown from the event loop, and ends the process. Radar reports one where:
+
+- the program emits it itself;
+- the program shows that it meant to handle the failure, with a `try` around the call that creates the emitter, or a
+  handler on another stream of the same pipe;
+- a `Worker` runs a script that can throw.
+
+```js
+try {
+  const tool = spawn(optimizer, [icon]); // a missing program is reported later, as an event
+} catch (error) {
+  report(error);
+}
+```
+
+```js
+const tool = spawn(optimizer, [icon]);
+tool.on('error', report);
+```
+",
+};
+
+const ERROR: Name = Name::known("error");
+
+pub fn check(facts: &Facts) -> Vec<Finding> {
+    let mut findings = own_emits(facts);
+    for (created, emitters) in unheard_by_creation(facts) {
+        findings.extend(
+            in_try(facts, created, emitters[0])
+                .or_else(|| in_pipe(facts, created, &emitters))
+                .or_else(|| in_worker(facts, created, &emitters)),
+        );
+    }
+    findings.into_iter().map(|finding| finding.event(Name::new("error"))).collect()
+}
+
+fn own_emits(facts: &Facts) -> Vec<Finding> {
+    let new = |site, is_proved| {
+        Finding::new(
+            &RULE,
+            facts.focus(site),
+            is_proved,
+            "nothing listens for this 'error', so it ends the process".to_owned(),
+        )
+    };
+    let deaths = facts
+        .rulings
+        .iter()
+        .filter(|entry| entry.0.1 == Role::Emit)
+        .filter_map(|(key, it)| Some((key.0, it.deaths.first()?)));
+    let unheard = deaths.filter(|(site, death)| {
+        death.name == Some(ERROR) && death.cause == Cause::Unmatched && !facts.is_caught(*site)
+    });
+    let mut findings: Vec<Finding> = unheard
+        .map(|(site, death)| {
+            let is_proved = death.is_proved && !facts.survey.is_library;
+            new(site, is_proved)
+                .help("add a listener for 'error' to the emitter")
+                .also(death.target.and_then(|it| facts.creation(it)))
+        })
+        .collect();
+    for witness in facts.witnesses.iter().filter(|witness| witness.hazard == Hazard::UnheardError) {
+        if findings.iter().all(|finding| finding.place != facts.focus(witness.site)) {
+            let finding = new(witness.site, facts.is_never_heard(witness.site));
+            findings.push(finding.help("the emitter has no listener for 'error' at this moment"));
+        }
+    }
+    findings
+}
+
+/// The emitters that can fail of themselves, by the site that creates them, where none of a site's has a listener.
+fn unheard_by_creation(facts: &Facts) -> BTreeMap<Site, Vec<Addr>> {
+    let mut groups: BTreeMap<Site, Vec<Addr>> = BTreeMap::new();
+    for (&target, emitter) in
+        facts.survey.emitters.iter().filter(|it| it.1.class.as_ref().is_some_and(|class| class.fallible))
+    {
+        emitter.created.inspect(|&created| groups.entry(created).or_default().push(target));
+    }
+    groups.values_mut().for_each(|emitters| emitters.sort_unstable());
+    let is_unheard = |&target: &Addr| facts.emitter(target).reach.is_none() && handler(facts, target).is_none();
+    groups.retain(|_, emitters| emitters.iter().all(is_unheard));
+    groups
+}
+
+fn handler(facts: &Facts, target: Addr) -> Option<Site> {
+    facts
+        .records_on(target, Role::Listen)
+        .find(|listen| listen.name.may_be_name(ERROR))
+        .map(|listen| listen.source.site)
+}
+
+fn unheard(facts: &Facts, created: Site, target: Addr) -> Finding {
+    Finding::new(
+        &RULE,
+        facts.focus(created),
+        false,
+        format!("nothing listens for 'error' on this {}", facts.label(target)),
+    )
+}
+
+fn in_try(facts: &Facts, created: Site, target: Addr) -> Option<Finding> {
+    facts.is_in_plain_try(created).then(|| {
+        unheard(facts, created, target)
+            .help("a failure comes later, as an event, so the catch never sees it; add a listener for 'error'")
+    })
+}
+
+/// People take a handler at the end of a pipe to cover the whole of it.
+fn in_pipe(facts: &Facts, created: Site, emitters: &[Addr]) -> Option<Finding> {
+    let (mut chain, mut next) = (emitters.to_vec(), 0);
+    while let Some(&stream) = chain.get(next) {
+        let links = facts.survey.pipes.iter().filter_map(|&(source, destination, _)| match stream {
+            _ if stream == source => Some(destination),
+            _ if stream == destination => Some(source),
+            _ => None,
+        });
+        chain.extend(links.filter(|other| !chain.contains(other)).collect::<Vec<_>>());
+        next += 1;
+    }
+    let is_handler =
+        |listen: &&crate::solve::survey::Record| listen.source.chose_name && listen.name.as_name() == Some(ERROR);
+    let handled = chain.iter().find_map(|&stream| facts.records_on(stream, Role::Listen).find(is_handler))?;
+    let finding = unheard(facts, created, emitters[0])
+        .help("pipe() does not pass errors along; listen on each stream, or use pipeline()");
+    Some(
+        finding.also([(facts.focus(handled.source.site), "this handles the errors of another stream only".to_owned())]),
+    )
+}
+
+fn in_worker(facts: &Facts, created: Site, emitters: &[Addr]) -> Option<Finding> {
+    let scripts = facts.survey.workers.iter().filter(|worker| emitters.contains(&worker.0));
+    let throws = scripts.filter_map(|worker| facts.script(&worker.1)).find_map(|unit| facts.uncaught_throw(unit))?;
+    let finding = unheard(facts, created, emitters[0])
+        .help("an exception in the worker then ends the whole process; add a listener for 'error'");
+    Some(finding.also([(throws, "the worker's script can throw here".to_owned())]))
+}

@@ -1,0 +1,292 @@
+//! The order pass as a `Store`, and the facts that it keeps.
+
+use super::memo::Memo;
+use super::policy::EMITTED;
+use super::{Order, Point, Propagation, Sensitivity};
+use crate::domain::{Addr, Age, Heap, Kind, Lattice, Member, Object, Types, Value, mix};
+use crate::interp::{Activation, Code, Completion, Fact, Func, Interp, Queue, Site, Source, Store, Strategy, Update};
+use crate::interp::{event_names, slot};
+use crate::ir::Name;
+use crate::solve::memory::Memory;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// On an emitter: the points that may have acted on it.
+const HISTORY: Name = Name::slot("history");
+/// A call that is on the stack this often is recursion, which is not followed further.
+const REENTRIES: usize = 3;
+
+/// Where allocations happen: a task, and the calls inside it.
+#[derive(Clone, Copy, Default)]
+pub struct Context {
+    /// The calls that scheduled the first task of this chain, and those that scheduled this one.
+    pub anchor: u64,
+    pub task: u64,
+    pub calls: u64,
+    /// `calls` at the latest call outside the models.
+    user_calls: u64,
+}
+
+impl Context {
+    pub fn hash(&self) -> u64 {
+        mix(mix(self.anchor, self.task), self.calls)
+    }
+}
+
+pub struct Orderer<'p> {
+    code: &'p Code<'p>,
+    pub heap: Heap,
+    pub sensitivity: Sensitivity,
+    pub propagation: Propagation,
+    pub context: Context,
+    /// The context that each task runs in.
+    pub lineage: FxHashMap<Addr, Context>,
+    /// What the running task has allocated.
+    pub allocated: Vec<Addr>,
+    /// The addresses read or written, as far back as anyone is interested.
+    pub touched: Vec<Addr>,
+    pub memo: Memo,
+    listen_sites: FxHashMap<Addr, Vec<Site>>,
+    points: FxHashMap<Name, Point>,
+    pub facts: Order,
+}
+
+impl<'p> Orderer<'p> {
+    pub fn new(code: &'p Code<'p>, heap: Heap, sensitivity: Sensitivity, propagation: Propagation) -> Self {
+        let (context, lineage, allocated, touched, memo, listen_sites, points, facts) = Default::default();
+        Orderer {
+            code,
+            heap,
+            sensitivity,
+            propagation,
+            context,
+            lineage,
+            allocated,
+            touched,
+            memo,
+            listen_sites,
+            points,
+            facts,
+        }
+    }
+
+    pub fn touch(&mut self, addr: Addr) {
+        if self.touched.last() != Some(&addr) {
+            self.touched.push(addr);
+        }
+    }
+
+    fn note_point(&mut self, source: Source, target: Addr, name: &Value) {
+        let library = name.names().map(Point::Library).filter(|_| !source.chose_name);
+        let points: Vec<Point> = library.chain(source.chose_name.then_some(Point::User(source.site))).collect();
+        if source.chose_name {
+            self.facts.visited.insert(source.site);
+            if self.is_escaped(target) {
+                self.facts.unsettled.insert(source.site);
+            }
+        }
+        for point in points {
+            let history = self.read_slot(target, HISTORY);
+            self.facts.before.extend(history.names().filter_map(|mark| Some((*self.points.get(&mark)?, point))));
+            let identity = match point {
+                Point::User(site) => site.0.into(),
+                Point::Library(name) => name.bits(),
+            };
+            let mark = Name::from_bits(HISTORY.bits() ^ mix(identity, 0) >> 8);
+            self.points.insert(mark, point);
+            self.add_mark(target, HISTORY, &mark.into());
+        }
+    }
+
+    fn add_mark(&mut self, target: Addr, key: Name, marks: &Value) {
+        let known = self.read_slot(target, key);
+        if !marks.is_within(&known) {
+            self.object_mut(target).set(key, known.with(Types::ABSENT).joined(marks));
+        }
+    }
+
+    fn sites_of(&self, listener: Addr) -> impl Iterator<Item = Site> + use<> {
+        self.listen_sites.get(&listener.aged()).cloned().into_iter().flatten()
+    }
+}
+
+impl<'p> Memory<'p> for Orderer<'p> {
+    fn code(&self) -> &'p Code<'p> {
+        self.code
+    }
+
+    fn object(&mut self, addr: Addr) -> Option<&Object> {
+        self.touch(addr);
+        self.heap.get(addr).map(|object| &**object)
+    }
+
+    fn object_mut(&mut self, addr: Addr) -> &mut Object {
+        self.touch(addr);
+        self.heap.get_mut(addr)
+    }
+
+    fn lose(&mut self, addr: Addr) {
+        match addr.kind() {
+            Kind::Function => drop(self.facts.lost.insert(Func(addr.site()))),
+            Kind::Frame => {
+                let marks = self.read_slot(addr, slot::CALLBACK);
+                self.facts.lost.extend(marks.objects().map(|mark| Func(mark.site())));
+            }
+            Kind::Emitter => drop(self.facts.escaped.insert(addr.site())),
+            Kind::Listener => self.facts.fired.extend(self.sites_of(addr)),
+            _ => {}
+        }
+    }
+}
+
+impl<'p> Store for Orderer<'p> {
+    const STRATEGY: Strategy = Strategy::Join;
+    type State = Heap;
+
+    fn save(&self) -> Heap {
+        self.heap.clone()
+    }
+
+    fn restore(&mut self, state: Heap) {
+        self.heap = state;
+    }
+
+    fn join(&mut self, into: &mut Heap, other: &Heap) -> bool {
+        match self.propagation {
+            Propagation::Lazy => into.join(other),
+            Propagation::Eager => {
+                let everything: Vec<Addr> = into.objects().chain(other.objects()).map(|entry| entry.0).collect();
+                into.join_at(other, &everything)
+            }
+        }
+    }
+
+    /// A second object from the same site and context in one task is old at once: `recency` ages objects only
+    /// between tasks, when no register holds one.
+    fn allocate(solver: &mut Interp<Self>, kind: Kind, site: u32, salt: u32) -> Addr {
+        let store = &mut solver.store;
+        let context = if solver.at.activation.is_some() { store.context.hash() } else { 0 };
+        let recent = Addr::new(kind, site, mix(context, salt.into()), Age::Recent);
+        let addr = if store.object(recent).is_none() { recent } else { recent.aged() };
+        store.allocated.push(recent);
+        let fresh = store.object(addr).map(|old| old.clone().joined(&Object::default()));
+        store.heap.put(addr, Some(Arc::new(fresh.unwrap_or_default())));
+        if kind == Kind::Task {
+            let Context { anchor, calls, .. } = store.context;
+            let task = mix(calls, site.into());
+            let lineage = Context { anchor: if anchor == 0 { task } else { anchor }, task, ..Context::default() };
+            store.lineage.entry(recent.aged()).or_insert(lineage);
+        }
+        addr
+    }
+
+    fn read(&mut self, object: Addr, key: Name) -> Value {
+        let value = self.read_slot(object, key);
+        let is_scope = object.kind() == Kind::Scope || slot::is_module_scope(object);
+        let is_data = match value == Value::ABSENT {
+            true => is_scope || key == slot::ELEMENTS || self.code.is_assigned(key) && object.kind() != Kind::Prototype,
+            false => !value.has_callable() && key != slot::SCOPE && key != Name::PROTO || is_scope,
+        };
+        let is_internal = key.is_hidden()
+            && !matches!(object.kind(), Kind::Object | Kind::Emitter | Kind::Array | Kind::Entries | Kind::Keys);
+        let is_changeable = is_data && (is_scope || !is_internal) && key != slot::CLASS && key != slot::OPEN;
+        if is_changeable && self.exposure(object, key) == Some(true) { value.with(Types::UNKNOWN) } else { value }
+    }
+
+    fn write(&mut self, object: Addr, key: Name, value: Value, update: Update) {
+        // What every object of a summary is given at birth is there in all of them.
+        if update == Update::Define && !object.is_single() {
+            let known = self.read_slot(object, key).without(Types::ABSENT);
+            if value.has_objects() && self.is_escaped(object) {
+                self.escape_all(&value);
+            }
+            return self.object_mut(object).set(key, known.joined(&value));
+        }
+        self.write_slot(object, key, value, update);
+    }
+
+    fn keys(&mut self, object: Addr) -> Vec<Name> {
+        self.slot_keys(object)
+    }
+
+    fn members(&mut self, list: Addr) -> Vec<Member> {
+        self.list_members(list)
+    }
+
+    fn add_member(&mut self, list: Addr, member: Addr, at_front: bool, surely: bool) {
+        self.push_member(list, member, at_front, surely);
+    }
+
+    fn remove_member(&mut self, list: Addr, member: Addr, surely: bool) {
+        self.drop_member(list, member, surely);
+    }
+
+    fn call(solver: &mut Interp<Self>, call: Activation) -> Completion {
+        let is_model = solver.code.is_model(call.func);
+        let is_same = |other: &&Activation| {
+            (other.func, other.site) == (call.func, call.site)
+                && (!is_model || other.this == call.this && other.args == call.args)
+        };
+        if solver.activations.iter().filter(is_same).count() >= REENTRIES {
+            [&call.callee, &call.this].into_iter().chain(call.args.values()).for_each(|value| solver.escape(value));
+            solver.store.facts.lost.insert(call.func);
+            return Some(Value::UNKNOWN);
+        }
+        let outer = solver.store.context;
+        let context = &mut solver.store.context;
+        let route = mix(call.site.0.into(), call.func.0.into());
+        let receiver = call.this.as_object().map_or(0, |object| object.site().into());
+        if call.caller.is_none() && solver.code.parent(call.func).is_none() {
+            *context = Context { calls: route, user_calls: route, ..Context::default() };
+        } else if is_model
+            && solver.at.activation.is_some_and(|at| solver.code.is_model(solver.activations[at as usize].func))
+        {
+            context.calls = mix(mix(context.user_calls, route), receiver);
+        } else {
+            context.calls = mix(context.calls, route);
+            context.user_calls = context.calls;
+        }
+        let result = super::memo::call_lazily(solver, call);
+        solver.store.context = outer;
+        result
+    }
+
+    fn schedule(solver: &mut Interp<Self>, queue: Queue, task: Addr, surely: bool) {
+        solver.store.push_member(queue.addr(), task, false, surely && queue != Queue::Fault && queue != Queue::Peer);
+    }
+
+    fn escape(solver: &mut Interp<Self>, value: &Value, _to: &Value) {
+        solver.store.escape_all(value);
+    }
+
+    fn has_escaped(&mut self, object: Addr) -> bool {
+        self.is_escaped(object)
+    }
+
+    fn note(solver: &mut Interp<Self>, fact: Fact) {
+        let store = &mut solver.store;
+        match fact {
+            Fact::Listen { source, target, name, listener, callback, .. } => {
+                let is_users = source.chose_name
+                    || callback
+                        .objects()
+                        .any(|it| it.kind() != Kind::Function || !store.code.is_model(Func(it.site())));
+                if is_users {
+                    let sites = store.listen_sites.entry(listener.aged()).or_default();
+                    sites.extend((!sites.contains(&source.site)).then_some(source.site));
+                    store.note_point(Source { chose_name: true, ..source }, target, name);
+                }
+            }
+            Fact::Emit { source, target, name, heard } => {
+                store.note_point(source, target, name);
+                store.add_mark(target, EMITTED, &event_names(name).filter(Types::empty(), |_| true, |_| false));
+                store.facts.heard.extend((heard && source.chose_name).then_some(source.site));
+            }
+            Fact::Fire { listener, .. } => store.facts.fired.extend(store.sites_of(listener)),
+            Fact::EventCall { source, callee, .. } if callee.is_unknown() => {
+                drop(store.facts.unsettled.insert(source.site))
+            }
+            _ => {}
+        }
+    }
+}

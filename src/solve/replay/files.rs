@@ -1,0 +1,84 @@
+//! Operations on one file that overlap or come in the wrong order, and writes into ended streams.
+
+use super::hazard::{Condition, Evidence, Hazard};
+use super::trace::{FileOperation, Trace};
+use crate::interp::FileMode::{self, Append, List, MakeDirectory, Probe, Read, Remove, Write};
+
+/// Whether the outcome depends on which of two operations on one path comes first.
+fn clash(running: FileMode, next: FileMode) -> bool {
+    match (running, next) {
+        (Write | Append, Read | Write | Remove | Probe) | (Write, Append) => true,
+        (Remove, Read | Write | Append | MakeDirectory | Probe) => true,
+        (Read, Write | Remove) => true,
+        (MakeDirectory, List | Remove | Read | Probe) => true,
+        _ => false,
+    }
+}
+
+/// The same, where the first is on a directory and the second on something inside it.
+fn clash_inside(directory: FileMode, file: FileMode) -> bool {
+    matches!((directory, file), (MakeDirectory | Remove, Write | Append | MakeDirectory) | (Remove, Read))
+}
+
+impl Evidence {
+    pub(super) fn check_files(&mut self, trace: &Trace) {
+        let lies_in = |path: u64, directory: u64| {
+            let parents = std::iter::successors(Some(path), |path| trace.directories.get(path).copied());
+            parents.skip(1).take(8).any(|parent| parent == directory)
+        };
+        for (index, next) in trace.files.iter().enumerate() {
+            let earlier = &trace.files[..index];
+            let is_running = |it: &&FileOperation| it.done.is_none_or(|done| done > next.at.time);
+            // The two halves of one rename or copy start together.
+            let is_twin =
+                |it: &&FileOperation| it.site == next.site && it.at.task == next.at.task && it.mode != next.mode;
+            for running in earlier.iter().filter(is_running).filter(|it| !is_twin(it)) {
+                let is_same_path = running.path == next.path;
+                let clashes = is_same_path && clash(running.mode, next.mode)
+                    || lies_in(next.path, running.path) && clash_inside(running.mode, next.mode)
+                    || lies_in(running.path, next.path)
+                        && matches!(
+                            (running.mode, next.mode),
+                            (Write | Append, List | Remove) | (Read | Remove, Remove)
+                        );
+                if clashes {
+                    let (mode, other, other_mode) = (next.mode, running.site, running.mode);
+                    self.suspect(
+                        next.site,
+                        Hazard::FileOverlap { mode, other, other_mode, is_same_path },
+                        Condition::Always,
+                    );
+                }
+            }
+            if next.mode == Read && !next.guarded && earlier.iter().all(|it| it.path != next.path) {
+                self.check_early_read(trace, next, &trace.files[index + 1..]);
+            }
+        }
+    }
+
+    /// The first that a run does with a file is to read it, while what will write it is already under way.
+    fn check_early_read(&mut self, trace: &Trace, read: &FileOperation, later: &[FileOperation]) {
+        let mut uses = later.iter().filter(|it| it.path == read.path);
+        let Some(write) = uses.next().filter(|it| matches!(it.mode, Write | Append)) else { return };
+        let is_gathered = trace.task(write.at).recurring != trace.task(read.at).recurring;
+        if is_gathered || uses.any(|it| it.mode == Read) || trace.follows(write.at, read.at) {
+            return;
+        }
+        if let Some(started) = trace.under_way(write.at, read.at) {
+            self.suspect(read.site, Hazard::EarlyFileRead { write: write.site, started }, Condition::Always);
+        }
+    }
+
+    /// A guess between the end and the write may be a guard that Radar cannot see through.
+    pub(super) fn check_late_writes(&mut self, trace: &Trace) {
+        for (stream, at, site) in &trace.late_writes {
+            let Some(&(ended, end)) = trace.ends.get(stream) else { continue };
+            let is_between =
+                |guess: &super::trace::Moment| guess.task == at.task && (ended.time..at.time).contains(&guess.time);
+            let is_other_request = trace.task(*at).recurring.is_some_and(|began| began > stream.context());
+            if !trace.guesses.iter().any(is_between) && !is_other_request {
+                self.suspect(*site, Hazard::WriteAfterEnd { end }, Condition::Always);
+            }
+        }
+    }
+}

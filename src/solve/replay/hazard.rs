@@ -1,0 +1,146 @@
+//! What can go wrong in a schedule, and how the schedules of one root add up to a witness.
+
+use super::Machine;
+use crate::interp::{FileMode, Site};
+use crate::ir::Name;
+use crate::solve::roots::Root;
+use rustc_hash::FxHashSet;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Hazard {
+    /// The site listens after the event has come for the last time. `emit` is `None` for an event of Node's.
+    LateListener {
+        event: Name,
+        emit: Option<Site>,
+        created: Option<Site>,
+        waited: Option<Site>,
+    },
+    /// The site listens for a final event, but only inside a listener for one that need not come.
+    NestedListener {
+        event: Name,
+        optional: Name,
+        outer: Site,
+    },
+    /// The site emits while its object is being constructed, before anyone can listen.
+    ConstructorEmit {
+        event: Name,
+    },
+    /// The site emits `error` while nothing listens.
+    UnheardError,
+    /// The site's listeners pile up on one emitter.
+    Leak {
+        event: Name,
+        created: Option<Site>,
+        trigger: Option<(Site, Name)>,
+        is_sure: bool,
+    },
+    /// The site reads what `write` has yet to store.
+    EarlyRead {
+        write: Site,
+        started: Site,
+        crashes: bool,
+    },
+    /// The site uses a file while `other` is still at work on it, or on its directory.
+    FileOverlap {
+        mode: FileMode,
+        other: Site,
+        other_mode: FileMode,
+        is_same_path: bool,
+    },
+    /// The site reads a file that `write` has yet to make.
+    EarlyFileRead {
+        write: Site,
+        started: Site,
+    },
+    WriteAfterEnd {
+        end: Site,
+    },
+}
+
+impl Hazard {
+    /// Equal for hazards of one kind.
+    pub fn rank(&self) -> std::mem::Discriminant<Hazard> {
+        std::mem::discriminant(self)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub struct Witness {
+    pub site: Site,
+    pub hazard: Hazard,
+    pub root: Root,
+}
+
+/// Something that one schedule shows about a site, and that bears on a hazard seen in another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Observation {
+    /// A listener was added after an emit, and ran all the same: the event comes again.
+    Recurs { listen: Site, created: Option<Site> },
+    /// A read saw the value of a write.
+    Sees { read: Site, write: Site },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Condition {
+    Always,
+    If(Observation),
+    Unless(Observation),
+}
+
+#[derive(Default)]
+pub struct Evidence {
+    suspects: Vec<(Site, Hazard, Condition)>,
+    observations: FxHashSet<Observation>,
+    pub runs: u64,
+    pub exhausted: u64,
+    pub steps: u64,
+}
+
+impl Evidence {
+    pub fn gather(mut machine: Machine) -> Evidence {
+        let exhausted = machine.is_exhausted().into();
+        let mut evidence = Evidence { runs: 1, exhausted, steps: machine.steps, ..Evidence::default() };
+        let trace = std::mem::take(&mut machine.store.trace);
+        if trace.tasks.is_empty() {
+            return evidence;
+        }
+        evidence.check_late_writes(&trace);
+        evidence.check_leaks(&trace);
+        if !machine.store.choices.has_faults {
+            evidence.check_listeners(&trace, &mut machine);
+            evidence.check_emits(&trace, &mut machine);
+            evidence.check_state(&trace, &mut machine);
+            evidence.check_files(&trace);
+        }
+        evidence
+    }
+
+    pub(super) fn suspect(&mut self, site: Site, hazard: Hazard, condition: Condition) {
+        self.suspects.push((site, hazard, condition));
+    }
+
+    pub(super) fn observe(&mut self, observation: Observation) {
+        self.observations.insert(observation);
+    }
+
+    pub fn merge(&mut self, other: Evidence) {
+        self.suspects.extend(other.suspects);
+        self.observations.extend(other.observations);
+        self.runs += other.runs;
+        self.exhausted += other.exhausted;
+        self.steps += other.steps;
+    }
+
+    pub fn conclude(self, root: Root) -> impl Iterator<Item = Witness> {
+        let holds = move |condition: Condition| match condition {
+            Condition::Always => true,
+            Condition::If(observation) => self.observations.contains(&observation),
+            Condition::Unless(observation) => !self.observations.contains(&observation),
+        };
+        self.suspects.into_iter().filter(move |it| holds(it.2)).map(move |(site, hazard, _)| Witness {
+            site,
+            hazard,
+            root,
+        })
+    }
+}

@@ -1,0 +1,181 @@
+//! Bounded replays: one schedule at a time, with exact values and no joins. A race is reported only with a replay in
+//! which it goes wrong, and that replay gives the steps of the message.
+
+mod event_loop;
+mod files;
+mod hazard;
+mod listeners;
+mod state;
+mod store;
+mod trace;
+
+pub use hazard::{Hazard, Witness};
+
+use super::memory::Memory;
+use super::roots::{Opening, Root, openings};
+use crate::domain::Value;
+use crate::interp::{Code, Interp, Queue};
+use crate::ir::{Entry, Link, Name, Origin};
+use hazard::Evidence;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use store::Replayer;
+
+/// Schedules for each kind of root: ordinary ones, and ones in which something fails.
+const ENTRY_RUNS: (u32, u32) = (12, 4);
+const FUNCTION_RUNS: (u32, u32) = (4, 2);
+const STEPS_PER_RUN: u64 = 400_000;
+const STEPS_TO_INITIALISE: u64 = 3_000_000;
+/// A root gets no more schedules once it has taken this many steps.
+const ENTRY_STEPS: u64 = 600_000;
+const FUNCTION_STEPS: u64 = 30_000;
+
+type Machine<'p> = Interp<'p, Replayer<'p>>;
+
+#[derive(Default)]
+pub struct Replays {
+    /// Sorted, and one of each.
+    pub witnesses: Vec<Witness>,
+    /// The roots of which no schedule could be followed to its end within the budget.
+    pub exhausted: Vec<Root>,
+    pub crashed: Vec<(Root, String)>,
+    pub runs: u64,
+    pub steps: u64,
+}
+
+/// A machine that has run what all the schedules of some roots share.
+struct Start<'p> {
+    store: Replayer<'p>,
+    setters: FxHashSet<Name>,
+}
+
+impl<'p> Start<'p> {
+    fn of(mut machine: Machine<'p>) -> Start<'p> {
+        machine.store.freeze();
+        Start { store: machine.store, setters: machine.setters }
+    }
+
+    fn machine(&self, budget: u64) -> Machine<'p> {
+        let mut machine = Interp::new(self.store.code(), self.store.clone(), budget);
+        machine.setters = self.setters.clone();
+        machine
+    }
+}
+
+pub fn replay<'p>(code: &'p Code<'p>, roots: &[Root]) -> Replays {
+    let mut replays = Replays::default();
+    if roots.is_empty() {
+        return replays;
+    }
+    let booted = boot(code);
+    let loaded = load_libraries(&booted, roots);
+    let openings = openings(code, loaded.store.objects());
+    let explore_root = |&root: &Root| {
+        let opening = openings.get(&root.func(code)).copied();
+        let explored = crate::solve::contain(|| match root {
+            Root::Entry(_) => explore(&booted, root, None),
+            Root::Function(_) if opening.is_some() => explore(&loaded, root, opening),
+            Root::Function(_) => Evidence::default(),
+        });
+        (root, explored)
+    };
+    for (root, explored) in roots.par_iter().map(explore_root).collect::<Vec<_>>() {
+        match explored {
+            Ok(evidence) => {
+                replays.exhausted.extend((evidence.runs > 0 && evidence.exhausted == evidence.runs).then_some(root));
+                (replays.runs, replays.steps) = (replays.runs + evidence.runs, replays.steps + evidence.steps);
+                replays.witnesses.extend(evidence.conclude(root));
+            }
+            Err(message) => replays.crashed.push((root, message)),
+        }
+    }
+    replays.witnesses.sort();
+    replays.witnesses.dedup_by(|later, first| later.site == first.site && later.hazard.rank() == first.hazard.rank());
+    replays
+}
+
+/// Runs the prelude, and the models that the program names: they are the same in every schedule.
+fn boot<'p>(code: &'p Code<'p>) -> Start<'p> {
+    let mut machine = Interp::new(code, Replayer::new(code), STEPS_TO_INITIALISE);
+    machine.boot();
+    let program = code.program;
+    for link in program.units.iter().filter(|unit| unit.origin != Origin::Model).flat_map(|unit| &unit.links) {
+        if let Link::Unit(unit) = *link
+            && program.unit(unit).origin == Origin::Model
+        {
+            machine.load_unit(unit);
+        }
+    }
+    Start::of(machine)
+}
+
+fn load_libraries<'p>(booted: &Start<'p>, roots: &[Root]) -> Start<'p> {
+    let mut machine = booted.machine(STEPS_TO_INITIALISE);
+    for root in roots {
+        if let Root::Function(func) = *root {
+            machine.load_unit(machine.code.function(func).unit);
+            machine.thrown = None;
+        }
+    }
+    machine.forget_tasks();
+    Start::of(machine)
+}
+
+fn explore(start: &Start, root: Root, opening: Option<Opening>) -> Evidence {
+    let ((ordinary, faulty), limit) = match root {
+        Root::Entry(_) => (ENTRY_RUNS, ENTRY_STEPS),
+        Root::Function(_) => (FUNCTION_RUNS, FUNCTION_STEPS),
+    };
+    let run = |seed: u32| {
+        let mut machine = start.machine(STEPS_PER_RUN.min(limit * 2));
+        machine.store.choices.reset(seed, seed >= ordinary);
+        machine.open(root, opening);
+        machine.run_loop(root);
+        let (made_choices, is_busy) = (machine.store.choices.count > 0, machine.store.trace.is_busy());
+        (Evidence::gather(machine), made_choices && (is_busy || opening.is_some()))
+    };
+    let (mut evidence, varies) = run(0);
+    let affordable = (limit / evidence.steps.max(1)) as u32;
+    let seeds = (1..ordinary + faulty).filter(|_| varies).take(affordable as usize).collect::<Vec<_>>();
+    for (more, _) in seeds.into_par_iter().map(run).collect::<Vec<_>>() {
+        evidence.merge(more);
+    }
+    evidence
+}
+
+impl Machine<'_> {
+    fn open(&mut self, root: Root, opening: Option<Opening>) -> Option<()> {
+        self.at.site = root.site(self.code);
+        let (closure, receiver) = match (root, opening) {
+            (Root::Entry(unit), _) => {
+                self.store.trace.begin(true);
+                self.load_unit(unit)?;
+                let exports = self.exports_of(unit);
+                return (self.code.program.unit(unit).entry == Entry::Public).then(|| self.escape(&exports));
+            }
+            (_, Some(Opening::Construct { class })) => (class, None),
+            (_, Some(Opening::Call { closure, holder })) => {
+                (closure, Some(holder.map_or(Value::UNDEFINED, Value::from)))
+            }
+            (_, Some(Opening::Method { closure, prototype })) => (closure, Some(self.instance_for(prototype)?)),
+            (_, None) => return None,
+        };
+        // What goes wrong only because of when the caller calls is the caller's bug.
+        self.forget_tasks();
+        self.store.trace.begin(false);
+        let args = self.stranger_args(closure);
+        let result = match &receiver {
+            Some(receiver) => self.call(&closure.into(), receiver, &args),
+            None => self.construct(&closure.into(), &args),
+        };
+        self.store.trace.returned(result.as_ref().filter(|_| receiver.is_none()).and_then(Value::as_object));
+        receiver.iter().chain(&result).for_each(|value| self.escape(value));
+        Some(())
+    }
+
+    fn forget_tasks(&mut self) {
+        let queues = Queue::LOOP.into_iter().chain([Queue::Tick, Queue::Microtask, Queue::Exit]);
+        queues.for_each(|queue| self.store.object_mut(queue.addr()).list = Default::default());
+        self.store.trace.ending = trace::Ending::Running;
+    }
+}

@@ -1,0 +1,230 @@
+//! The replay as a `Store`: every allocation is a new object, and every doubt is settled by a seeded choice.
+
+use super::trace::Trace;
+use crate::domain::{Addr, Age, Kind, Member, Object, Value, mix};
+use crate::interp::{Activation, Code, Completion, Fact, Interp, Question, Queue, Site, Store, Strategy, Update};
+use crate::ir::Name;
+use crate::solve::memory::Memory;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A loop over an unknown collection makes this many passes, which is enough to show a leak.
+const UNKNOWN_PASSES: i32 = 3;
+/// A remembered answer is given up after it has kept a loop going this often.
+const REPEATED_ANSWERS: u32 = 12;
+/// In a faulty run, one in this many of the steps that can fail does.
+const FAULT_RARITY: u64 = 3;
+
+#[derive(Clone, Default)]
+pub struct Choices {
+    pub seed: u32,
+    pub has_faults: bool,
+    /// How many have been made.
+    pub count: u64,
+    answers: FxHashMap<(u32, u64), (bool, u32)>,
+    /// The test that a term has passed, in each family of tests that exclude each other.
+    passed: FxHashMap<(u32, u8), u64>,
+    visits: FxHashMap<Site, u32>,
+}
+
+impl Choices {
+    pub fn reset(&mut self, seed: u32, has_faults: bool) {
+        (self.seed, self.has_faults, self.count) = (seed, has_faults, 0);
+    }
+
+    /// The first schedule takes the first option of every choice.
+    pub fn pick(&mut self, options: usize) -> usize {
+        self.count += u64::from(options > 1);
+        if self.seed == 0 { 0 } else { (mix(self.seed.into(), self.count) % options as u64) as usize }
+    }
+
+    /// Schedules come in pairs that take opposite sides of each branch.
+    fn toss(&mut self, site: Site) -> bool {
+        self.count += 1;
+        let visits = self.visits.entry(site).or_default();
+        *visits += 1;
+        (mix(mix((self.seed / 2).into(), site.0.into()), (*visits).into()) ^ u64::from(self.seed)) & 1 == 0
+    }
+
+    fn recall(&mut self, term: u32, test: u64) -> Option<bool> {
+        let (answer, uses) = self.answers.get_mut(&(term, test)).filter(|_| term != 0)?;
+        *uses += 1;
+        (*uses <= REPEATED_ANSWERS).then_some(*answer)
+    }
+
+    /// `None` if it has to be guessed.
+    fn implied(&mut self, question: Question) -> Option<bool> {
+        match question {
+            Question::Truthy(term) => self.recall(term & !1, 0).map(|truthy| truthy ^ (term & 1 == 1)),
+            Question::Is { term, family, answer, truthy } => {
+                let contradicts = truthy.zip(self.recall(term, 0)).is_some_and(|(needed, known)| needed != known)
+                    || term != 0 && self.passed.get(&(term, family)).is_some_and(|&other| other != answer);
+                self.recall(term, mix(family.into(), answer)).or(contradicts.then_some(false))
+            }
+            Question::Continues(passes) => Some(passes < UNKNOWN_PASSES),
+            Question::Fails => {
+                self.count += 1;
+                Some(self.has_faults && mix(self.seed.into(), self.count).is_multiple_of(FAULT_RARITY))
+            }
+        }
+    }
+
+    fn remember(&mut self, question: Question, passes: bool) {
+        match question {
+            Question::Truthy(term) => drop(self.answers.insert((term & !1, 0), (passes ^ (term & 1 == 1), 0))),
+            Question::Is { term, family, answer, truthy } => {
+                self.answers.insert((term, mix(family.into(), answer)), (passes, 0));
+                if passes {
+                    self.passed.insert((term, family), answer);
+                    self.answers.extend(truthy.map(|truthy| ((term, 0), (truthy, 0))));
+                }
+            }
+            Question::Continues(_) | Question::Fails => {}
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Replayer<'p> {
+    code: &'p Code<'p>,
+    /// What all the schedules share, and what this one has changed.
+    base: Arc<FxHashMap<Addr, Object>>,
+    changed: FxHashMap<Addr, Object>,
+    terms: u32,
+    pub choices: Choices,
+    pub trace: Trace,
+}
+
+impl<'p> Replayer<'p> {
+    pub fn new(code: &'p Code<'p>) -> Self {
+        let (base, changed, choices, trace) = Default::default();
+        Replayer { code, base, changed, terms: 0, choices, trace }
+    }
+
+    pub fn freeze(&mut self) {
+        Arc::make_mut(&mut self.base).extend(std::mem::take(&mut self.changed));
+        self.trace.forget_history();
+    }
+
+    /// Those of a frozen store.
+    pub fn objects(&self) -> impl Iterator<Item = (Addr, &Object)> {
+        self.base.iter().map(|(addr, object)| (*addr, object))
+    }
+}
+
+impl<'p> Memory<'p> for Replayer<'p> {
+    fn code(&self) -> &'p Code<'p> {
+        self.code
+    }
+
+    fn object(&mut self, addr: Addr) -> Option<&Object> {
+        self.changed.get(&addr).or_else(|| self.base.get(&addr))
+    }
+
+    fn object_mut(&mut self, addr: Addr) -> &mut Object {
+        self.changed.entry(addr).or_insert_with(|| self.base.get(&addr).cloned().unwrap_or_default())
+    }
+}
+
+impl<'p> Store for Replayer<'p> {
+    const STRATEGY: Strategy = Strategy::Pick;
+    type State = ();
+
+    fn save(&self) {}
+
+    fn restore(&mut self, (): ()) {}
+
+    fn join(&mut self, (): &mut (), (): &()) -> bool {
+        false
+    }
+
+    /// An address's context is the time of its allocation.
+    fn allocate(machine: &mut Interp<Self>, kind: Kind, site: u32, _salt: u32) -> Addr {
+        let object = Addr::new(kind, site, machine.store.trace.tick().into(), Age::Recent);
+        machine.store.changed.insert(object, Object::default());
+        if matches!(kind, Kind::Emitter | Kind::Task) {
+            let site = machine.project_site();
+            machine.store.trace.note_creation(object, site);
+        }
+        object
+    }
+
+    fn read(&mut self, object: Addr, key: Name) -> Value {
+        self.read_slot(object, key)
+    }
+
+    fn write(&mut self, object: Addr, key: Name, value: Value, update: Update) {
+        let is_first = update == Update::Weak && object.kind() == Kind::Task;
+        self.write_slot(object, key, value, if is_first { Update::Strong } else { update });
+    }
+
+    fn keys(&mut self, object: Addr) -> Vec<Name> {
+        self.slot_keys(object)
+    }
+
+    fn members(&mut self, list: Addr) -> Vec<Member> {
+        self.list_members(list)
+    }
+
+    fn add_member(&mut self, list: Addr, member: Addr, at_front: bool, _surely: bool) {
+        self.push_member(list, member, at_front, true);
+    }
+
+    fn remove_member(&mut self, list: Addr, member: Addr, _surely: bool) {
+        self.drop_member(list, member, true);
+    }
+
+    fn call(machine: &mut Interp<Self>, call: Activation) -> Completion {
+        machine.activations.push(call);
+        let result = machine.run(machine.activations.len() as u32 - 1, true);
+        machine.activations.pop();
+        result
+    }
+
+    fn schedule(machine: &mut Interp<Self>, queue: Queue, task: Addr, _surely: bool) {
+        let is_new_errand = machine.project_site().is_some();
+        let store = &mut machine.store;
+        let is_slow = (is_new_errand && queue == Queue::Io).then(|| store.choices.pick(2) == 1);
+        store.trace.note_scheduling(task, is_slow);
+        store.push_member(queue.addr(), task, false, true);
+    }
+
+    fn escape(machine: &mut Interp<Self>, value: &Value, _to: &Value) {
+        if let Some(object) = value.as_object() {
+            machine.note_content_read(object, Default::default());
+        }
+        machine.store.escape_all(value);
+    }
+
+    fn has_escaped(&mut self, object: Addr) -> bool {
+        self.is_escaped(object)
+    }
+
+    fn note(machine: &mut Interp<Self>, fact: Fact) {
+        super::trace::observe(machine, fact);
+    }
+
+    fn fresh_term(&mut self) -> u32 {
+        self.terms += 2;
+        self.terms
+    }
+
+    fn pick(machine: &mut Interp<Self>, options: usize) -> usize {
+        if options > 1 && !machine.in_model() {
+            machine.store.trace.note_guess();
+        }
+        machine.store.choices.pick(options)
+    }
+
+    fn guess(machine: &mut Interp<Self>, question: Question) -> bool {
+        if let Some(answer) = machine.store.choices.implied(question) {
+            return answer;
+        }
+        if !machine.in_model() {
+            machine.store.trace.note_guess();
+        }
+        let passes = machine.store.choices.toss(machine.at.site);
+        machine.store.choices.remember(question, passes);
+        passes
+    }
+}

@@ -1,0 +1,328 @@
+//! What happened in one schedule, and what led to what.
+
+use super::store::Replayer;
+use crate::domain::{Addr, Kind, Types, Value};
+use crate::interp::{Fact, FileMode, Interp, Site, Source, event_names, slot};
+use crate::ir::{Name, Origin, Purpose};
+use crate::solve::memory::Memory;
+use rustc_hash::FxHashMap;
+
+pub type Time = u32;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Ending {
+    #[default]
+    Running,
+    /// Nothing was left to do.
+    Idle,
+    Exited,
+    Crashed,
+}
+
+/// A point in a run.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub struct Moment {
+    pub time: Time,
+    pub task: u32,
+}
+
+/// One run of a task.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Task {
+    pub started: Time,
+    /// When it was set up, and when it was put on its queue. They differ for a promise's reaction.
+    pub created: Moment,
+    pub scheduled: Moment,
+    /// The line of the project that set it up, or that set up the task which did.
+    pub site: Option<Site>,
+    /// When the latest request, message or interval that it stems from began.
+    pub recurring: Option<Time>,
+    is_slow: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Listen {
+    pub at: Moment,
+    pub source: Source,
+    pub target: Addr,
+    pub name: Name,
+    pub once: bool,
+    /// The listeners that were running, outermost first, each with the time at which it started.
+    pub within: Vec<(usize, Time)>,
+    pub fired: Option<Time>,
+    pub removed: Option<Time>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Emit {
+    pub at: Moment,
+    pub source: Source,
+    pub target: Addr,
+    pub name: Name,
+    pub heard: bool,
+    /// Whether an exception here would have been caught.
+    pub guarded: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Act {
+    Read { purpose: Purpose, crashed: bool },
+    Write { is_flag: bool, is_handle: bool },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Access {
+    pub at: Moment,
+    pub site: Site,
+    pub act: Act,
+    /// The value read or written is `undefined`, `null`, `false`, 0 or empty.
+    pub is_blank: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct FileOperation {
+    pub at: Moment,
+    pub site: Site,
+    pub handle: Addr,
+    pub path: u64,
+    pub mode: FileMode,
+    pub done: Option<Time>,
+    pub guarded: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Trace {
+    now: Time,
+    /// Nothing before this time is the root's doing.
+    pub start: Time,
+    /// The root is a whole program, not one call into a library.
+    pub is_program: bool,
+    /// The object that the root constructed, and when it returned it.
+    pub constructed: Option<(Addr, Time)>,
+    pub ending: Ending,
+    /// Something that could have gone on was stopped.
+    pub is_cut: bool,
+    pub is_exiting: bool,
+    pub tasks: Vec<Task>,
+    waiting: FxHashMap<Addr, Task>,
+    pub creators: FxHashMap<Addr, Site>,
+    pub guesses: Vec<Moment>,
+    pub listens: Vec<Listen>,
+    listeners: FxHashMap<Addr, usize>,
+    firing: Vec<Option<(usize, Time)>>,
+    pub emits: Vec<Emit>,
+    pub accesses: FxHashMap<(Addr, Name), Vec<Access>>,
+    /// The latest read of a variable or property that gave `null` or `undefined`.
+    last_blank: Option<(Addr, Name)>,
+    pub files: Vec<FileOperation>,
+    pub directories: FxHashMap<u64, u64>,
+    pub ends: FxHashMap<Addr, (Moment, Site)>,
+    pub late_writes: Vec<(Addr, Moment, Site)>,
+}
+
+impl Trace {
+    pub fn tick(&mut self) -> Time {
+        self.now += 1;
+        self.now
+    }
+
+    fn moment(&mut self) -> Moment {
+        Moment { time: self.tick(), task: self.tasks.len().saturating_sub(1) as u32 }
+    }
+
+    pub fn forget_history(&mut self) {
+        let (creators, waiting) = (std::mem::take(&mut self.creators), std::mem::take(&mut self.waiting));
+        *self = Trace { now: self.now, creators, waiting, ..Trace::default() };
+    }
+
+    /// The root starts here.
+    pub fn begin(&mut self, is_program: bool) {
+        self.forget_history();
+        self.is_program = is_program;
+        self.start = self.tick();
+        self.tasks.push(Task { started: self.start, ..Task::default() });
+    }
+
+    pub fn returned(&mut self, instance: Option<Addr>) {
+        self.constructed = instance.map(|instance| (instance, self.now));
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.tasks.len() > 2 || !self.emits.is_empty()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        matches!(self.ending, Ending::Idle | Ending::Exited)
+    }
+
+    pub fn task(&self, moment: Moment) -> &Task {
+        &self.tasks[moment.task as usize]
+    }
+
+    /// Whether an object was made by the root, rather than before it.
+    pub fn is_fresh(&self, object: Addr) -> bool {
+        object.context() > self.start
+    }
+
+    fn errand(&self) -> Option<Site> {
+        self.tasks.last().and_then(|task| task.site)
+    }
+
+    pub fn note_creation(&mut self, object: Addr, site: Option<Site>) {
+        let site = site.or(self.errand());
+        if object.kind() == Kind::Task {
+            let created = self.moment();
+            self.waiting.insert(object, Task { created, site, ..Task::default() });
+        } else {
+            self.creators.extend(site.map(|site| (object, site)));
+        }
+    }
+
+    /// A task keeps the pace of the one that schedules it, unless it is given its own.
+    pub fn note_scheduling(&mut self, task: Addr, is_slow: Option<bool>) {
+        let (scheduled, parent) = (self.moment(), self.tasks.last().copied().unwrap_or_default());
+        let entry = self.waiting.entry(task).or_default();
+        let creator = self.tasks.get(entry.created.task as usize).and_then(|creator| creator.recurring);
+        (entry.scheduled, entry.recurring) = (scheduled, parent.recurring.max(creator));
+        entry.is_slow = is_slow.unwrap_or(parent.is_slow);
+    }
+
+    pub fn is_slow(&self, task: Addr) -> bool {
+        self.waiting.get(&task).is_some_and(|task| task.is_slow)
+    }
+
+    pub fn start_task(&mut self, task: Addr, recurs: bool) {
+        let (started, known) = (self.tick(), self.waiting.get(&task).copied().unwrap_or_default());
+        self.tasks.push(Task { started, recurring: recurs.then_some(started).or(known.recurring), ..known });
+        self.firing.clear();
+        self.last_blank = None;
+    }
+
+    pub fn note_guess(&mut self) {
+        let moment = self.moment();
+        self.guesses.push(moment);
+    }
+
+    /// Whether `later` happens only because of what was done after `earlier`, so that no schedule swaps them.
+    pub fn follows(&self, later: Moment, earlier: Moment) -> bool {
+        let mut pending = vec![later];
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some(moment) = pending.pop() {
+            if moment.time < earlier.time || !seen.insert(moment.task) {
+                continue;
+            }
+            if moment.task == earlier.task {
+                return true;
+            }
+            pending.extend([self.task(moment).created, self.task(moment).scheduled]);
+        }
+        false
+    }
+
+    /// The line that started the operation which was under way at `earlier`, and which leads to `later`.
+    pub fn under_way(&self, later: Moment, earlier: Moment) -> Option<Site> {
+        let causes = std::iter::successors(Some(later), |&at| (at.task > 0).then(|| self.task(at).scheduled));
+        causes.map(|at| self.task(at)).find(|task| task.scheduled.time < earlier.time)?.site
+    }
+
+    fn access(&mut self, location: (Addr, Name), site: Site, act: Act, is_blank: bool) {
+        let access = Access { at: self.moment(), site, act, is_blank };
+        let history = self.accesses.entry(location).or_default();
+        // A loop adds nothing by doing the same again.
+        let repeats =
+            |other: &&Access| (other.site, other.at.task, other.is_blank) == (site, access.at.task, access.is_blank);
+        if history.iter().rev().take(4).filter(repeats).count() < 2 {
+            history.push(access);
+        }
+    }
+}
+
+pub fn observe(machine: &mut Interp<Replayer>, fact: Fact) {
+    let (guarded, here) = (machine.at.in_try, machine.at.site);
+    let needs_site = matches!(fact, Fact::File { .. } | Fact::Ended { .. } | Fact::WroteAfterEnd { .. })
+        || matches!(fact, Fact::Read { .. } | Fact::Write { .. } if machine.in_model());
+    let site = if needs_site { machine.project_site() } else { Some(here) };
+    let is_blank_write = |value: &Value, store: &mut Replayer| {
+        let object = value
+            .as_object()
+            .filter(|it| matches!(it.kind(), Kind::Array | Kind::Object))
+            .and_then(|it| store.object(it));
+        object.is_some_and(|it| it.slots().is_empty() || it.get(slot::LENGTH).and_then(Value::as_int) == Some(0))
+    };
+    match fact {
+        Fact::Read { object, key, value, purpose } => {
+            let is_blank = is_blank_write(value, &mut machine.store);
+            let trace = &mut machine.store.trace;
+            trace.last_blank = value
+                .is_only(Types::NULLISH)
+                .then_some((object, key))
+                .filter(|_| key != slot::ELEMENTS)
+                .or(trace.last_blank);
+            if let Some(site) = site.filter(|_| !value.has_callable() && !trace.tasks.is_empty()) {
+                let act = Act::Read { purpose, crashed: false };
+                trace.access((object, key), site, act, is_blank || !value.may_be_truthy());
+            }
+        }
+        Fact::Write { object, key, value } => {
+            let is_blank = is_blank_write(value, &mut machine.store);
+            let is_handle = value.as_object().is_some_and(|it| {
+                it.kind() == Kind::Object && machine.code.origin_of(Site(it.site())) == Origin::Model
+            });
+            let act = Act::Write { is_flag: value.is_only(Types::BOOLEAN), is_handle };
+            if let Some(site) = site.filter(|_| !machine.store.trace.tasks.is_empty()) {
+                let is_blank = is_blank && key != slot::ELEMENTS || !value.may_be_truthy();
+                machine.store.trace.access((object, key), site, act, is_blank);
+            }
+        }
+        _ => machine.store.trace.note(fact, site, guarded),
+    }
+}
+
+impl Trace {
+    fn note(&mut self, fact: Fact, site: Option<Site>, guarded: bool) {
+        let at = self.moment();
+        match fact {
+            Fact::Listen { source, target, name, listener, once, .. } => {
+                let Some(name) = event_names(name).as_name() else { return };
+                let within = self.firing.iter().flatten().copied().collect();
+                self.listeners.insert(listener, self.listens.len());
+                self.listens.push(Listen { at, source, target, name, once, within, fired: None, removed: None });
+            }
+            Fact::Emit { source, target, name, heard } => {
+                let name = event_names(name).as_name();
+                self.emits.extend(name.map(|name| Emit { at, source, target, name, heard, guarded }));
+            }
+            Fact::Fire { listener, .. } => {
+                let index = self.listeners.get(&listener).copied();
+                index.inspect(|&index| drop(self.listens[index].fired.get_or_insert(at.time)));
+                self.firing.push(index.map(|index| (index, at.time)));
+            }
+            Fact::Fired => drop(self.firing.pop()),
+            Fact::Removed { listener } => {
+                self.listeners.get(&listener).inspect(|&&index| self.listens[index].removed = Some(at.time));
+            }
+            Fact::Crash => {
+                let read = self.last_blank.and_then(|location| self.accesses.get_mut(&location)?.last_mut());
+                if let Some(Access { act: Act::Read { crashed, .. }, .. }) = read {
+                    *crashed = true;
+                }
+            }
+            Fact::Path { path, directory } => self.directories.extend(path.identity().zip(directory.identity())),
+            Fact::File { operation: handle, path, mode } if !self.is_exiting => {
+                if let Some((path, site)) = path.identity().zip(site.or(self.errand())) {
+                    self.files.push(FileOperation { at, site, handle, path, mode, done: None, guarded });
+                }
+            }
+            Fact::FileDone { operation } => {
+                let found = self.files.iter_mut().rfind(|file| file.handle == operation);
+                found.into_iter().for_each(|file| drop(file.done.get_or_insert(at.time)));
+            }
+            Fact::Ended { stream } => self.ends.extend(site.or(self.errand()).map(|site| (stream, (at, site)))),
+            Fact::WroteAfterEnd { stream } => {
+                self.late_writes.extend(site.or(self.errand()).map(|site| (stream, at, site)))
+            }
+            Fact::Exit => self.ending = Ending::Exited,
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Where the flow-sensitive passes start: entry modules, and the functions that are called from outside.
+
+use super::survey::Survey;
+use crate::domain::{Addr, Args, Kind, Object, Value};
+use crate::interp::{Code, Completion, Func, Interp, Site, Store};
+use crate::ir::{Entry, FunctionKind, Name, Origin, UnitId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A function is worth starting from if something asynchronous starts within this many calls of it.
+const CALLS_TO_ACTIVITY: usize = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Root {
+    Entry(UnitId),
+    Function(Func),
+}
+
+impl Root {
+    pub fn func(self, code: &Code) -> Func {
+        match self {
+            Root::Entry(unit) => code.top_level(unit),
+            Root::Function(func) => func,
+        }
+    }
+
+    pub fn site(self, code: &Code) -> Site {
+        code.function_site(self.func(code))
+    }
+}
+
+pub fn roots(code: &Code, survey: &Survey) -> Vec<Root> {
+    let mut near: FxHashSet<Func> = survey.active.clone();
+    let edges: Vec<(Func, Func)> = survey.calls.iter().map(|&(site, callee)| (code.owner(site), callee)).collect();
+    let widen = |near: &mut FxHashSet<Func>| {
+        let callers: Vec<Func> =
+            edges.iter().filter(|it| near.contains(&it.1) && !near.contains(&it.0)).map(|it| it.0).collect();
+        near.extend(&callers);
+        !callers.is_empty()
+    };
+    (0..CALLS_TO_ACTIVITY).for_each(|_| drop(widen(&mut near)));
+    let is_own = |func: &Func| code.function(*func).origin == Origin::Project;
+    let functions: Vec<Func> = survey.roots.iter().copied().filter(is_own).filter(|it| near.contains(it)).collect();
+    while widen(&mut near) {}
+    let entries = code.units().filter(|&id| {
+        let unit = code.program.unit(id);
+        unit.origin == Origin::Project && unit.entry != Entry::Internal
+    });
+    let busy_units = units_importing(code, |unit| near.contains(&code.top_level(unit)));
+    entries
+        .filter(|unit| busy_units[unit.0 as usize])
+        .map(Root::Entry)
+        .chain(functions.into_iter().map(Root::Function))
+        .collect()
+}
+
+/// For each unit, whether it or something that it imports passes the test.
+fn units_importing(code: &Code, test: impl Fn(UnitId) -> bool) -> Vec<bool> {
+    let mut marks: Vec<bool> =
+        code.units().map(|id| code.program.unit(id).origin != Origin::Model && test(id)).collect();
+    let mut importers = vec![Vec::new(); marks.len()];
+    for (index, unit) in code.program.units.iter().enumerate() {
+        for link in &unit.links {
+            if let crate::ir::Link::Unit(target) = link {
+                importers[target.0 as usize].push(index);
+            }
+        }
+    }
+    let mut pending: Vec<usize> = (0..marks.len()).filter(|&index| marks[index]).collect();
+    while let Some(index) = pending.pop() {
+        pending.extend(importers[index].iter().filter(|&&importer| !std::mem::replace(&mut marks[importer], true)));
+    }
+    marks
+}
+
+/// How to call a root function in a heap where the modules have run.
+#[derive(Clone, Copy, Debug)]
+pub enum Opening {
+    Call { closure: Addr, holder: Option<Addr> },
+    Construct { class: Addr },
+    Method { closure: Addr, prototype: Addr },
+}
+
+/// Finds the closures that module initialisers have made, and the objects that hold them.
+pub fn openings<'h>(code: &Code, objects: impl Iterator<Item = (Addr, &'h Object)>) -> FxHashMap<Func, Opening> {
+    let mut objects: Vec<(Addr, &Object)> = objects.collect();
+    objects.sort_unstable_by_key(|entry| entry.0);
+    let mut found = FxHashMap::default();
+    let prototypes: FxHashSet<Addr> =
+        objects.iter().filter_map(|entry| entry.1.get(crate::interp::slot::PROTOTYPE)?.as_object()).collect();
+    for &(holder, object) in &objects {
+        let closures = object.slots().iter().flat_map(|slot| slot.1.of_kind(Kind::Function).map(|it| (slot.0, it)));
+        for (key, closure) in closures.filter(|entry| !code.is_model(Func(entry.1.site()))) {
+            let func = Func(closure.site());
+            let has_prototype = objects.binary_search_by_key(&closure.companion(Kind::Prototype), |it| it.0).is_ok()
+                || objects
+                    .binary_search_by_key(&closure, |it| it.0)
+                    .is_ok_and(|at| objects[at].1.get(crate::interp::slot::PROTOTYPE).is_some());
+            let opening = if has_prototype || code.function(func).ir.kind == FunctionKind::Constructor {
+                Opening::Construct { class: closure }
+            } else if holder.kind() == Kind::Prototype || prototypes.contains(&holder) {
+                Opening::Method { closure, prototype: holder }
+            } else {
+                let is_member =
+                    matches!(holder.kind(), Kind::Object | Kind::Emitter | Kind::Function) && !key.is_hidden();
+                Opening::Call { closure, holder: is_member.then_some(holder) }
+            };
+            if matches!(found.get(&func), None | Some(Opening::Call { holder: None, .. })) {
+                found.insert(func, opening);
+            }
+        }
+    }
+    found
+}
+
+impl<S: Store> Interp<'_, S> {
+    /// Arguments that a stranger could pass.
+    pub(super) fn stranger_args(&mut self, closure: Addr) -> Args {
+        let ir = self.code.function(Func(closure.site())).ir;
+        let mut args = Args::of((0..ir.params).map(|_| self.unknown()).collect::<Vec<_>>());
+        if ir.rest.is_some() || ir.arguments.is_some() {
+            args.rest = Value::UNKNOWN;
+        }
+        args
+    }
+
+    /// An instance for a method to run on, made with a stranger's arguments.
+    pub(super) fn instance_for(&mut self, prototype: Addr) -> Completion {
+        let class = self.get_named(&prototype.into(), const { Name::known("constructor") })?;
+        let class = class.of_kind(Kind::Function).next().filter(|it| !self.code.is_model(Func(it.site())))?;
+        let args = self.stranger_args(class);
+        self.construct(&class.into(), &args)
+    }
+}

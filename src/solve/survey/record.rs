@@ -1,0 +1,283 @@
+//! What the survey has found, as plain data.
+
+use super::{Reach, Solver};
+use crate::domain::{Addr, Kind, Lattice, Types, Value};
+use crate::interp::{Activation, Class, Fact, Func, Role, Site, Source, slot};
+use crate::ir::Origin;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// What a listen, an emit or a removal acts on.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Nature {
+    /// An object whose listeners a model keeps.
+    Modelled(Addr),
+    /// An object with the program's own method of that name.
+    HomeMade(Addr),
+    /// An object with no such method.
+    Lacking(Addr),
+    Unknown,
+    /// Nothing was found to reach the receiver.
+    Lost,
+}
+
+impl Nature {
+    pub fn target(self) -> Option<Addr> {
+        match self {
+            Nature::Modelled(target) | Nature::HomeMade(target) | Nature::Lacking(target) => Some(target),
+            Nature::Unknown | Nature::Lost => None,
+        }
+    }
+}
+
+/// One listen, emit or removal, in one context and on one object.
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub role: Role,
+    pub source: Source,
+    pub nature: Nature,
+    pub name: Value,
+    /// Bottom for an emit, and for the removal of all listeners.
+    pub callback: Value,
+    /// The program's functions that `callback` can be, or be bound from.
+    pub functions: Vec<Func>,
+    pub feasible: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Emitter {
+    /// The user's expression that makes it.
+    pub created: Option<Site>,
+    pub class: Option<Arc<Class>>,
+    /// The program's own class.
+    pub constructor: Option<Func>,
+    pub reach: Option<Reach>,
+    /// Part of its prototype chain is in unread code.
+    pub has_unknown_base: bool,
+    pub has_dependency_base: bool,
+    /// The imports, as `Kind::Foreign` marks, that it inherits from or is handed to.
+    pub strangers: Vec<Addr>,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    pub records: Vec<Record>,
+    pub emitters: FxHashMap<Addr, Emitter>,
+    /// Calls of the program's functions, other than as listeners. One made by a model is put down to the user's site.
+    pub calls: Vec<(Site, Func)>,
+    /// The functions that are called from outside, or by nothing; sorted.
+    pub roots: Vec<Func>,
+    pub uncalled: Vec<Func>,
+    /// The functions that start something asynchronous or touch an emitter, directly or through a model.
+    pub active: FxHashSet<Func>,
+    pub pipes: Vec<(Addr, Addr, Site)>,
+    pub workers: Vec<(Addr, Value)>,
+    /// The imports, as `Kind::Foreign` marks, that unknown receivers come from.
+    pub strangers: Vec<(Site, Addr)>,
+    pub values: BTreeMap<Site, Value>,
+    pub steps: u64,
+    pub contexts: u64,
+    pub is_complete: bool,
+    /// The project exports functions, so others use it.
+    pub is_library: bool,
+}
+
+/// Who ran a step, in which pass of a loop, where, and on what.
+type Step = (u32, u32, Site, Option<Addr>);
+
+#[derive(Default)]
+pub struct Notes {
+    records: IndexMap<Step, Record, FxBuildHasher>,
+    /// With the receiver and the callee.
+    event_calls: IndexMap<Step, (Record, Value, Value), FxBuildHasher>,
+    calls: FxHashSet<(Site, Func)>,
+    /// The models' sites that call listeners.
+    firing: FxHashSet<Site>,
+    handovers: FxHashSet<(Addr, Addr)>,
+    keeps_values: bool,
+    survey: Survey,
+}
+
+impl Notes {
+    pub fn new(keeps_values: bool) -> Notes {
+        Notes { keeps_values, ..Notes::default() }
+    }
+}
+
+impl Record {
+    fn absorb(&mut self, other: &Record) {
+        self.source = other.source;
+        self.name.join(&other.name);
+        self.callback.join(&other.callback);
+        self.feasible |= other.feasible;
+    }
+}
+
+impl Solver<'_> {
+    pub(super) fn record(&mut self, fact: Fact) {
+        match fact {
+            Fact::Listen { source, target, name, callback, .. } => {
+                self.add_record(Role::Listen, source, target, name, callback)
+            }
+            Fact::Emit { source, target, name, .. } => self.add_record(Role::Emit, source, target, name, &Value::NONE),
+            Fact::Remove { source, target, name, callback } => {
+                self.add_record(Role::Remove, source, target, name, callback.unwrap_or(&Value::NONE));
+            }
+            Fact::EventCall { role, source, receiver, callee, name, callback } => {
+                let record = self.new_record(role, source, Nature::Unknown, name, callback);
+                let step = self.this_step(None);
+                let entry =
+                    self.store.notes.event_calls.entry(step).or_insert((record.clone(), Value::NONE, Value::NONE));
+                entry.0.absorb(&record);
+                entry.1.join(receiver);
+                entry.2.join(callee);
+            }
+            Fact::StrayCall { method } => self.note_stray_call(method),
+            Fact::Fire { .. } => drop(self.store.notes.firing.insert(self.at.site)),
+            Fact::File { .. } | Fact::Ended { .. } => self.note_activity(),
+            Fact::Piped { source, destination } => {
+                let site = self.user_site();
+                self.store.notes.survey.pipes.push((source, destination, site));
+            }
+            Fact::Runs { worker, script } => self.store.notes.survey.workers.push((worker, script.clone())),
+            Fact::Evaluated { value } if self.store.notes.keeps_values && !self.in_model() => {
+                self.store.notes.survey.values.entry(self.at.site).or_default().join(value);
+            }
+            _ => {}
+        }
+    }
+
+    fn this_step(&self, target: Option<Addr>) -> Step {
+        (self.store.slots.reader.map_or(0, |reader| reader.number()), self.at.variant, self.at.site, target)
+    }
+
+    fn new_record(&self, role: Role, source: Source, nature: Nature, name: &Value, callback: &Value) -> Record {
+        let (name, callback) = (name.clone(), callback.clone());
+        Record { role, source, nature, name, callback, functions: Vec::new(), feasible: self.at.feasible }
+    }
+
+    fn add_record(&mut self, role: Role, source: Source, target: Addr, name: &Value, callback: &Value) {
+        if source.chose_name {
+            self.store.notes.survey.active.insert(self.code.owner(source.inner));
+        }
+        let record = self.new_record(role, source, Nature::Modelled(target), name, callback);
+        let step = self.this_step(Some(target));
+        self.store.notes.records.entry(step).and_modify(|known| known.absorb(&record)).or_insert(record);
+    }
+
+    pub(super) fn note_activity(&mut self) {
+        let func = self.code.owner(self.user_site());
+        self.store.notes.survey.active.insert(func);
+    }
+
+    pub(super) fn note_call(&mut self, call: &Activation) {
+        if call.caller.is_some() && !self.code.is_model(call.func) && !self.store.notes.firing.contains(&call.site) {
+            let site = self.user_site();
+            self.store.notes.calls.insert((site, call.func));
+        }
+    }
+
+    pub(super) fn note_handover(&mut self, value: &Value, to: &Value) {
+        for import in to.of_kind(Kind::Foreign) {
+            self.store.notes.handovers.extend(value.of_kind(Kind::Emitter).map(|emitter| (emitter, import)));
+        }
+    }
+
+    pub(super) fn conclude_survey(mut self) -> Survey {
+        let notes = std::mem::take(&mut self.store.notes);
+        let mut survey = notes.survey;
+        survey.records = notes.records.into_values().collect();
+        for (record, receiver, callee) in notes.event_calls.into_values() {
+            let natures = self.natures(&record, &receiver, &callee);
+            survey.strangers.extend(callee.of_kind(Kind::Foreign).map(|import| (record.source.site, import)));
+            survey.records.extend(natures.into_iter().map(|nature| Record { nature, ..record.clone() }));
+        }
+        let mut classes = FxHashMap::default();
+        for record in &mut survey.records {
+            record.functions = self.functions_in(&record.callback);
+            if let Some(target) = record.nature.target() {
+                survey.emitters.entry(target).or_insert_with(|| self.describe_emitter(target, &mut classes));
+            }
+        }
+        for (emitter, import) in notes.handovers {
+            survey.emitters.entry(emitter).and_modify(|emitter| emitter.strangers.push(import));
+        }
+        survey.calls = notes.calls.into_iter().collect();
+        survey.calls.sort_unstable();
+        survey.pipes.sort_unstable();
+        survey.pipes.dedup();
+        survey.roots = self.store.seeds.all.iter().filter_map(|seed| seed.function()).collect();
+        survey.is_library =
+            self.store.seeds.all.iter().any(|it| it.reach == Some(Reach::Public) && it.function().is_some());
+        survey.roots.sort_unstable();
+        survey.roots.dedup();
+        survey.uncalled = std::mem::take(&mut self.store.seeds.uncalled);
+        (survey.steps, survey.contexts) = (self.steps, self.store.contexts.len() as u64);
+        survey.is_complete = !self.is_exhausted();
+        // Freeing the heap piece by piece would take a noticeable part of the whole run.
+        let store = self.store;
+        rayon::spawn(move || drop(store));
+        survey
+    }
+
+    /// What a call named like an emitter's method acts on, apart from the modelled objects, which have their records.
+    fn natures(&mut self, record: &Record, receiver: &Value, callee: &Value) -> Vec<Nature> {
+        let method = self.code.syntax(record.source.inner).and_then(|syntax| syntax.name);
+        let mut natures = Vec::from_iter(callee.is_unknown().then_some(Nature::Unknown));
+        let is_own = |function: Addr| function.kind() == Kind::Function && !self.code.is_model(Func(function.site()));
+        let has_own = callee.objects().any(is_own);
+        for object in receiver.objects() {
+            let found = method.map_or(Value::NONE, |method| self.lookup(object, method));
+            let is_own =
+                |function: Addr| function.kind() == Kind::Function && !self.code.is_model(Func(function.site()));
+            if has_own && found.objects().any(is_own) {
+                natures.push(Nature::HomeMade(object));
+            } else if !callee.is_none() && callee.is_only(Types::UNDEFINED) {
+                natures.push(Nature::Lacking(object));
+            }
+        }
+        if natures.is_empty() && !callee.has_callable() {
+            natures.push(Nature::Lost);
+        }
+        natures
+    }
+
+    fn functions_in(&mut self, callback: &Value) -> Vec<Func> {
+        let targets =
+            self.field(&callback.only_objects(|it| it.kind() == Kind::Bound), slot::CALLBACK).joined(callback);
+        let funcs = targets.of_kind(Kind::Function).map(|closure| Func(closure.site()));
+        let mut funcs: Vec<Func> = funcs.filter(|&func| !self.code.is_model(func)).collect();
+        funcs.dedup();
+        funcs
+    }
+
+    fn describe_emitter(&mut self, object: Addr, classes: &mut FxHashMap<Addr, Option<Arc<Class>>>) -> Emitter {
+        let prototype = self.prototype_of(object);
+        let is_mixed = !self.store.slots.peek(object, slot::CLASS).is_none();
+        let class = match prototype.as_object().filter(|_| !is_mixed) {
+            Some(shared) => classes.entry(shared).or_insert_with(|| self.class_of(shared).map(Arc::new)).clone(),
+            None => self.class_of(object).map(Arc::new),
+        };
+        let own_site = match object.kind() {
+            Kind::Function | Kind::Prototype => Some(self.code.function_site(Func(object.site()))),
+            Kind::Builtin | Kind::Native => None,
+            _ => Some(Site(object.site())),
+        };
+        let sites = own_site.into_iter().chain(self.store.creators.get(&object).copied());
+        let constructors = prototype.of_kind(Kind::Prototype).map(|prototype| Func(prototype.site()));
+        let ancestors = self.ancestors(object);
+        Emitter {
+            created: sites.into_iter().find(|&site| self.code.origin_of(site) != Origin::Model),
+            class,
+            constructor: constructors.into_iter().find(|&func| !self.code.is_model(func)),
+            reach: self.store.exposure.reach(object),
+            has_unknown_base: ancestors.is_unknown(),
+            has_dependency_base: ancestors
+                .of_kind(Kind::Prototype)
+                .any(|it| self.code.function(Func(it.site())).origin == Origin::Dependency),
+            strangers: ancestors.of_kind(Kind::Foreign).collect(),
+        }
+    }
+}

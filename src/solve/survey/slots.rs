@@ -1,0 +1,206 @@
+//! The survey's heap: a value for each slot, and who has read it.
+
+use crate::domain::{Addr, Kind, Lattice, Types, Value};
+use crate::interp::slot;
+use crate::ir::Name;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::collections::VecDeque;
+
+/// Changes when the object gets a new key.
+const KEYS: Name = Name::slot("keys");
+pub const MEMBERS: Name = Name::slot("members");
+
+/// A slot holds this many objects of each sort. Any more escape, and it holds an unknown value in their place.
+const PLAIN_OBJECTS: usize = 10;
+const FUNCTIONS: usize = 24;
+const EMITTERS: usize = 64;
+/// A slot that has changed this often stops listing strings: they are being built in a loop.
+const CHANGES_BEFORE_WIDENING: u8 = 40;
+
+/// Something that runs again when what it read has grown.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Reader {
+    Context(u32),
+    Seed(u32),
+}
+
+impl Reader {
+    pub fn number(self) -> u32 {
+        match self {
+            Reader::Context(index) => index << 1,
+            Reader::Seed(index) => index << 1 | 1,
+        }
+    }
+
+    fn numbered(number: u32) -> Reader {
+        if number & 1 == 0 { Reader::Context(number >> 1) } else { Reader::Seed(number >> 1) }
+    }
+}
+
+#[derive(Default)]
+pub struct Cell {
+    pub value: Value,
+    readers: SmallVec<[u32; 4]>,
+    is_defined: bool,
+    changes: u8,
+}
+
+#[derive(Default)]
+pub struct Slots {
+    index: FxHashMap<(Addr, Name), u32>,
+    cells: Vec<Cell>,
+    keys: FxHashMap<Addr, SmallVec<[Name; 2]>>,
+    stale: VecDeque<u32>,
+    is_stale: Vec<bool>,
+    pub reader: Option<Reader>,
+    /// The objects that did not fit in a slot.
+    pub overflow: Vec<Addr>,
+}
+
+impl Slots {
+    pub fn new_cell(&mut self) -> u32 {
+        self.cells.push(Cell::default());
+        self.cells.len() as u32 - 1
+    }
+
+    fn cell_of(&mut self, object: Addr, key: Name) -> u32 {
+        *self.index.entry((object, key)).or_insert_with(|| {
+            self.cells.push(Cell::default());
+            self.cells.len() as u32 - 1
+        })
+    }
+
+    pub fn read_cell(&mut self, cell: u32) -> &Cell {
+        let cell = &mut self.cells[cell as usize];
+        if let Some(reader) =
+            self.reader.map(Reader::number).filter(|it| !cell.readers.iter().rev().take(4).any(|r| r == it))
+        {
+            if cell.readers.len() == cell.readers.capacity() && cell.readers.len() >= 16 {
+                cell.readers.sort_unstable();
+                cell.readers.dedup();
+                cell.readers.reserve(cell.readers.len());
+            }
+            cell.readers.push(reader);
+        }
+        cell
+    }
+
+    /// Reads without being run again.
+    pub fn peek(&self, object: Addr, key: Name) -> Value {
+        self.index.get(&(object, key)).map_or(Value::NONE, |&cell| self.cells[cell as usize].value.clone())
+    }
+
+    pub fn read(&mut self, object: Addr, key: Name) -> Value {
+        // Nearly every lookup ends in the language's prototypes, which do not change.
+        if slot::is_language(object) && object != slot::GLOBAL {
+            let value = self.peek(object, key);
+            return if value.is_none() { Value::ABSENT } else { value };
+        }
+        let cell = self.cell_of(object, key);
+        let cell = self.read_cell(cell);
+        match (cell.is_defined, cell.value.is_none()) {
+            (true, _) => cell.value.clone(),
+            (false, true) => Value::ABSENT,
+            (false, false) => cell.value.clone().with(Types::ABSENT),
+        }
+    }
+
+    /// Says whether the slot grew.
+    pub fn write(&mut self, object: Addr, key: Name, value: &Value, defines: bool) -> bool {
+        if value.is_none() && !defines {
+            return false;
+        }
+        let index = self.cell_of(object, key);
+        let cell = &mut self.cells[index as usize];
+        let is_new = cell.value.is_none() && !cell.is_defined;
+        cell.is_defined |= defines && is_new;
+        let grew = if key == MEMBERS { cell.value.join(value) } else { self.grow(index, value) };
+        if grew || is_new {
+            self.notify(index);
+        }
+        if is_new && !matches!(object.kind(), Kind::Scope | Kind::Listener | Kind::Task) && key != slot::SCOPE {
+            self.keys.entry(object).or_default().push(key);
+            if let Some(&keys) = self.index.get(&(object, KEYS)) {
+                self.notify(keys);
+            }
+        }
+        grew
+    }
+
+    pub fn write_cell(&mut self, cell: u32, value: &Value) {
+        if self.grow(cell, value) {
+            self.notify(cell);
+        }
+    }
+
+    fn grow(&mut self, cell: u32, value: &Value) -> bool {
+        let cell = &mut self.cells[cell as usize];
+        let grew = bounded_join(&mut cell.value, value, &mut self.overflow);
+        cell.changes = cell.changes.saturating_add(grew.into());
+        if grew && cell.changes > CHANGES_BEFORE_WIDENING && value.has_string() {
+            cell.value.join(&Value::STRING);
+        }
+        grew
+    }
+
+    fn notify(&mut self, cell: u32) {
+        for reader in std::mem::take(&mut self.cells[cell as usize].readers) {
+            self.mark_stale(Reader::numbered(reader));
+        }
+    }
+
+    pub fn keys(&mut self, object: Addr) -> Vec<Name> {
+        let cell = self.cell_of(object, KEYS);
+        self.read_cell(cell);
+        self.peek_keys(object)
+    }
+
+    pub fn peek_keys(&self, object: Addr) -> Vec<Name> {
+        self.keys.get(&object).map(|keys| keys.to_vec()).unwrap_or_default()
+    }
+
+    pub fn mark_stale(&mut self, reader: Reader) {
+        let number = reader.number();
+        if self.is_stale.len() <= number as usize {
+            self.is_stale.resize(number as usize * 2 + 1, false);
+        }
+        if !std::mem::replace(&mut self.is_stale[number as usize], true) {
+            self.stale.push_back(number);
+        }
+    }
+
+    pub fn next_stale(&mut self) -> Option<Reader> {
+        let number = self.stale.pop_front()?;
+        self.is_stale[number as usize] = false;
+        Some(Reader::numbered(number))
+    }
+}
+
+/// A join that keeps sets of objects small, which is what keeps the survey near linear.
+pub fn bounded_join(into: &mut Value, value: &Value, overflow: &mut Vec<Addr>) -> bool {
+    if into.width() + value.width() <= PLAIN_OBJECTS {
+        return into.join(value);
+    }
+    let sort = |object: Addr| match object.kind() {
+        Kind::Emitter | Kind::Scope => 0,
+        kind if kind.is_callable() => 1,
+        _ => 2,
+    };
+    let mut room = [EMITTERS, FUNCTIONS, PLAIN_OBJECTS];
+    into.objects().for_each(|object| room[sort(object)] = room[sort(object)].saturating_sub(1));
+    let first = overflow.len();
+    for object in value.objects().filter(|&object| !into.contains(object)) {
+        match room[sort(object)].checked_sub(1) {
+            Some(left) => room[sort(object)] = left,
+            None => overflow.push(object),
+        }
+    }
+    let dropped = &overflow[first..];
+    if dropped.is_empty() {
+        return into.join(value);
+    }
+    into.join(
+        &value.filter(Types::all(), |_| true, |object| dropped.binary_search(&object).is_err()).with(Types::UNKNOWN),
+    )
+}
