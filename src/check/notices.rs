@@ -33,7 +33,7 @@ pub fn about_paths(run: &Run) -> Vec<Notice> {
     empty.map(|path| notice(path)).collect()
 }
 
-pub fn about_package(subject: &Subject, sources: &[Arc<Source>], minified: &[&Path]) -> Vec<Notice> {
+pub fn about_package(subject: &Subject, sources: &[Arc<Source>]) -> Vec<Notice> {
     let Subject { run, package, config } = subject;
     let mut notices = Vec::new();
     if let Some(error) = &package.layout.manifest_error {
@@ -44,14 +44,10 @@ pub fn about_package(subject: &Subject, sources: &[Arc<Source>], minified: &[&Pa
         let is_asked_for = run.discovery.is_in_scope(path) && run.is_staged(path);
         notices.push(Notice::on_file(NoticeKind::Unreadable, run.show(path), reason).fatal_if(is_asked_for));
     }
-    for path in minified.iter().filter(|path| subject.is_asked_for(path)) {
-        if sources.binary_search_by(|source| source.path.as_path().cmp(path)).is_err() {
-            notices.push(Notice::on_file(
-                NoticeKind::Skipped,
-                run.show(path),
-                "this file looks minified; name it to have it checked",
-            ));
-        }
+    let is_loaded = |path: &Path| sources.binary_search_by(|source| source.path.as_path().cmp(path)).is_ok();
+    for path in package.sources.iter().filter(|path| subject.is_asked_for(path) && !is_loaded(path)) {
+        let message = "this file looks minified; name it to have it checked";
+        notices.push(Notice::on_file(NoticeKind::Skipped, run.show(path), message));
     }
     for source in sources {
         let Some(failure) = source.module.as_ref().err().filter(|_| !config.ignore.matches(&source.path)) else {

@@ -11,6 +11,7 @@ use crate::load::{Group, Linker, Loader, Models, Target, groups};
 use crate::outcome::{Outcome, Rule};
 use crate::project::config::{Config, Level};
 use crate::project::discover::Package;
+use crate::project::generated::{is_compiled, is_minified};
 use crate::project::paths;
 use crate::report::{Notice, NoticeKind, count};
 use rayon::prelude::*;
@@ -44,6 +45,13 @@ impl Subject<'_> {
         let levels = self.config.levels_for(path).chain(self.run.options.rules.iter().copied());
         let set = levels.filter(|&(name, _)| name == rule.name).last();
         set.map(|(_, level)| level).or((!rule.on_by_default).then_some(Level::Off))
+    }
+
+    /// A minified file that is not named; or a compiled one, such as `lib/a.js` when `src` is checked.
+    fn is_passed_over(&self, path: &Path, text: &str) -> bool {
+        let top = || path.ancestors().find(|&part| part.parent() == Some(&self.package.layout.root));
+        (is_minified(text) && !self.run.named.contains(path))
+            || (is_compiled(text) && top().is_some_and(|top| !self.run.discovery.touches(top)))
     }
 
     fn settings(&self) -> Settings {
@@ -84,7 +92,7 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     let models = Models::new(&run.files, &subject.config.models, &run.cwd)?;
     let loader = Loader::new(&run.files, package, &models, run.cache);
     (run.progress)(&format!("reading {}", count(package.sources.len(), "file")));
-    let (sources, minified) = loader.load_package(|path| run.named.contains(path));
+    let sources = loader.load_package(|path, text| subject.is_passed_over(path, text));
 
     let mut entries = package.layout.entries(&package.sources);
     entries.public.extend(package.sources.iter().filter(|path| subject.config.entries.matches(path)).cloned());
@@ -92,7 +100,7 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     let unparsed: Vec<Arc<str>> =
         sources.iter().filter(|source| source.module.is_err()).map(|source| source.text.clone()).collect();
 
-    let mut results = Results { notices: notices::about_package(&subject, &sources, &minified), ..Results::default() };
+    let mut results = Results { notices: notices::about_package(&subject, &sources), ..Results::default() };
     let settings_files = subject.config.path.iter().chain(subject.config.models.iter().map(|(_, path)| path));
     results.folders =
         package.folders.iter().cloned().chain(settings_files.map(|path| paths::folder(path).to_owned())).collect();

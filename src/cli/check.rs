@@ -2,9 +2,9 @@
 
 use super::args::CheckArgs;
 use super::{Exit, analyze_in, analyze_once, complain_if_incomplete, console};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::project::watch::Watcher;
-use crate::report::{self, Format, Severity, count, text};
+use crate::report::{self, Format, Report, Severity, count, text};
 use crate::{Analysis, Session};
 use std::sync::mpsc;
 use std::time::Duration;
@@ -21,32 +21,36 @@ pub fn watch(args: &CheckArgs) -> Result<Exit> {
     let (session, options) = (Session::new(args.analysis.threads)?, args.options());
     let (sender, changes) = mpsc::channel();
     let mut watcher = Watcher::new(move || _ = sender.send(()))?;
-    let mut is_first = true;
+    let mut shown: Option<Result<Report>> = None;
+    let mut was_stale = false;
     loop {
         let analysis = analyze_in(&session, &options);
         session.forget_unused();
         let has_new_folders = analysis.as_ref().map_or(Ok(false), |analysis| watcher.watch(&analysis.folders))?;
-        // What changed in a folder before it was watched has been missed, and what changed during the run is stale.
-        if has_new_folders || changes.try_iter().count() > 0 {
-            is_first = false;
-            continue;
-        }
-        if console::is_interactive() {
-            console::print("\x1b[2J\x1b[H")?;
-        }
-        match analysis {
-            Ok(analysis) => {
-                if let (exit, false) = show(analysis, args)? {
-                    return Ok(exit);
-                }
+        let has_changed = changes.try_iter().count() > 0;
+        // A stale result is dropped, but not twice in a row: some file may never stop changing.
+        was_stale = has_changed && !was_stale;
+        let result = analysis.as_ref().map(|analysis| analysis.report.clone()).map_err(Error::clone);
+        // Writing the same report again could itself be a change, if it goes to a file.
+        if !was_stale && shown.as_ref() != Some(&result) {
+            if console::is_interactive() {
+                console::print("\x1b[2J\x1b[H")?;
             }
-            Err(error) if is_first => return Err(error),
-            Err(error) => console::complain(&error.0),
+            match analysis.and_then(|analysis| show(analysis, args)) {
+                Ok((exit, false)) => return Ok(exit),
+                Err(error) if shown.is_none() || result.is_ok() => return Err(error),
+                Err(error) => console::complain(&error.0),
+                Ok(_) => {}
+            }
+            console::print_aside("Watching for changes.\n");
+            shown = Some(result);
         }
-        is_first = false;
-        console::print_aside("Watching for changes.\n");
-        _ = changes.recv();
-        while changes.recv_timeout(SETTLE).is_ok() {}
+        // A folder may have changed between being listed and being watched.
+        if !has_changed && !has_new_folders {
+            _ = changes.recv();
+        }
+        std::thread::sleep(SETTLE);
+        changes.try_iter().for_each(drop);
     }
 }
 

@@ -73,15 +73,15 @@ impl<'a> Loader<'a> {
         Loader { files, models, package, cache, resolver, dependencies: Mutex::default() }
     }
 
-    /// The package's sources and the files of it that they import, by path. Then the minified sources, which are
-    /// passed over unless `is_named` holds or they are imported.
-    pub fn load_package(&self, is_named: impl Fn(&Path) -> bool + Sync) -> (Vec<Arc<Source>>, Vec<&'a Path>) {
-        let listed: Vec<&Path> = self.package.sources.iter().map(PathBuf::as_path).collect();
-        let (mut sources, minified): (Vec<_>, Vec<_>) =
-            listed.par_iter().with_max_len(1).partition_map(|&path| match self.files.read(path) {
-                Ok(text) if is_minified(&text) && !is_named(path) => rayon::iter::Either::Right(path),
-                read => rayon::iter::Either::Left(self.load(path, read)),
-            });
+    /// The package's sources and the files of it that they import, by path. A source of which `can_wait` holds, given
+    /// its text, is lowered only if it is imported.
+    pub fn load_package(&self, can_wait: impl Fn(&Path, &str) -> bool + Sync) -> Vec<Arc<Source>> {
+        let listed: Vec<&PathBuf> = self.package.sources.iter().collect();
+        let load = |path: &&PathBuf| match self.files.read(path) {
+            Ok(text) if can_wait(path, &text) => None,
+            read => Some(self.load(path, read)),
+        };
+        let mut sources: Vec<Arc<Source>> = listed.par_iter().with_max_len(1).filter_map(load).collect();
         let mut loaded: FxHashSet<PathBuf> = sources.iter().map(|source| source.path.clone()).collect();
         let mut followed = 0;
         while followed < sources.len() {
@@ -93,7 +93,7 @@ impl<'a> Loader<'a> {
             sources.extend(wave);
         }
         sources.sort_by(|a, b| a.path.cmp(&b.path));
-        (sources, minified)
+        sources
     }
 
     pub(super) fn dependency(&self, path: &Path) -> Arc<Source> {
@@ -145,17 +145,4 @@ fn language(path: &Path) -> Language {
         "json" => Language::Json,
         _ => Language::JavaScript,
     }
-}
-
-/// Very long lines of code with hardly a space. A long line of data, such as a table or a source map, is not that.
-fn is_minified(text: &str) -> bool {
-    const LONG: usize = 1000;
-    let count = |line: &str, byte: u8| line.bytes().filter(|&other| other == byte).count();
-    let is_packed = |line: &&str| {
-        line.len() > LONG
-            && count(line, b'\r') <= 1
-            && count(line, b' ') < line.len() / 16
-            && count(line, b'{').min(count(line, b'(')) > line.len() / 200
-    };
-    text.len() > LONG && text.split('\n').filter(is_packed).map(str::len).sum::<usize>() > text.len() / 2
 }

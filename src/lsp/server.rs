@@ -5,6 +5,7 @@ use super::features::{Document, Documents, View};
 use super::protocol::{self, path_of};
 use super::worker::{Finished, Job};
 use crate::project::paths;
+use crate::report::{Notice, NoticeKind};
 use crate::{Options, Wants};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use serde_json::{Value, json};
@@ -119,7 +120,12 @@ impl Server {
     }
 
     fn finish(&mut self, finished: Finished) {
-        let failure = finished.analysis.as_ref().err().map(|error| format!("Radar: {error}"));
+        let failure = match &finished.analysis {
+            Ok(analysis) => {
+                analysis.report.notices.iter().find(|notice| notice.kind == NoticeKind::Crash).map(Notice::to_string)
+            }
+            Err(error) => Some(format!("Radar: {error}")),
+        };
         if failure.is_some() && failure != self.shown_failure {
             self.notify("window/showMessage", json!({ "type": protocol::ERROR, "message": failure }));
         }

@@ -2,7 +2,7 @@
 
 use super::config::CONFIG_FILE;
 use super::entries::Layout;
-use super::files::{Files, Kind, real_path};
+use super::files::{Files, real_path};
 use super::manifest::package_root;
 use super::paths;
 use super::walk::{Listing, Walk, git_root};
@@ -33,6 +33,11 @@ pub struct Discovery {
 impl Discovery {
     pub fn is_in_scope(&self, path: &Path) -> bool {
         path.ancestors().any(|ancestor| self.scope.contains(ancestor))
+    }
+
+    /// Whether anything in `folder` is in scope.
+    pub fn touches(&self, folder: &Path) -> bool {
+        self.is_in_scope(folder) || self.scope.iter().any(|path| path.starts_with(folder))
     }
 }
 
@@ -86,8 +91,7 @@ impl Draft {
         let configured = || folder.ancestors().find(|ancestor| files.is_file(&ancestor.join(CONFIG_FILE)));
         let root = package_root.or_else(configured).or_else(|| git_root(files, folder));
         let layout = Layout::read(files, root.unwrap_or(folder));
-        let walk = Walk { files, skipped: &layout.output_folders(), is_recursive: true };
-        let listing = root.map(|root| walk.list(root)).unwrap_or_default();
+        let listing = root.map(|root| Walk::new(files, &layout.output_folders()).list(root)).unwrap_or_default();
         Draft { layout, is_rooted: root.is_some(), listing }
     }
 
@@ -98,23 +102,30 @@ impl Draft {
             // The whole of a skipped folder is listed, so that its files have the same context however they are named.
             let chain: Vec<&Path> = folder.ancestors().take_while(|&ancestor| ancestor != self.layout.root).collect();
             for step in chain.into_iter().rev() {
-                self.list_once(Walk { files, skipped: &[], is_recursive: true }, step);
+                self.list_once(&Walk::new(files, &[]), step);
             }
         } else {
             // A stray script may stand in a huge folder, such as a home directory.
             let skipped = Layout::read(files, folder).output_folders();
-            self.list_once(Walk { files, skipped: &skipped, is_recursive: !is_file }, folder);
+            self.list_once(&Walk { is_recursive: !is_file, ..Walk::new(files, &skipped) }, folder);
+        }
+        // A pattern such as `gen/*` leaves the folder, and ignores all that is in it.
+        if self.is_rooted && folder != self.layout.root && !self.listing.has_code_under(folder) {
+            self.list(&Walk { heeds_gitignore: false, ..Walk::new(files, &[]) }, folder);
         }
         if is_file {
             self.listing.sources.push(path.to_owned());
         }
     }
 
-    fn list_once(&mut self, walk: Walk, folder: &Path) {
-        let is_listed = self.listing.folders.iter().any(|listed| listed == folder);
-        if !is_listed && walk.files.kind(folder) == Some(Kind::Folder) {
-            self.listing = std::mem::take(&mut self.listing).merged(walk.list(folder));
+    fn list_once(&mut self, walk: &Walk, folder: &Path) {
+        if !self.listing.folders.iter().any(|listed| listed == folder) {
+            self.list(walk, folder);
         }
+    }
+
+    fn list(&mut self, walk: &Walk, folder: &Path) {
+        self.listing = std::mem::take(&mut self.listing).merged(walk.list(folder));
     }
 
     fn finish(self, is_loose: bool) -> Package {

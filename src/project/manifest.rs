@@ -31,6 +31,12 @@ impl Manifest {
             .any(|field| self.field(field).get(name).is_some())
     }
 
+    /// Whether the package says that it works without `name`.
+    pub fn can_do_without(&self, name: &str) -> bool {
+        self.field("optionalDependencies").get(name).is_some()
+            || self.field("peerDependenciesMeta")[name]["optional"] == true
+    }
+
     pub fn is_esm(&self) -> bool {
         self.field("type") == "module"
     }

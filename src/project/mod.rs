@@ -5,6 +5,7 @@ pub mod decode;
 pub mod discover;
 pub mod entries;
 pub mod files;
+pub mod generated;
 pub mod manifest;
 pub mod paths;
 pub mod resolve;

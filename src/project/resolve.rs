@@ -97,7 +97,8 @@ impl<'a> Resolver<'a> {
             () => (root.as_path(), manifest.targets_of_import(specifier)),
         };
         let source = targets.iter().find_map(|target| self.own_source(&paths::normalize(&base.join(target))));
-        source.map_or(Resolution::Missing, Resolution::Own)
+        let absent = if manifest.can_do_without(name) { Resolution::Foreign } else { Resolution::Missing };
+        source.map_or(absent, Resolution::Own)
     }
 
     fn own_source(&self, built: &Path) -> Option<PathBuf> {

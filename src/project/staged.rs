@@ -23,7 +23,9 @@ pub fn overlay_index(files: &mut Files, cwd: &Path) -> Result<Vec<PathBuf>> {
     }
     for untracked in records(&["ls-files", "--others", "--exclude-standard", "-z"])? {
         let path = root.join(untracked);
-        if paths::installed_root(&path).is_none() {
+        // A config or a baseline that is being tried out applies before it is added.
+        let is_setting = paths::extension(&path) == "json" && paths::name(&path) != "package.json";
+        if !is_setting && paths::installed_root(&path).is_none() {
             files.hide(path);
         }
     }

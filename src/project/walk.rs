@@ -22,6 +22,10 @@ pub struct Listing {
 }
 
 impl Listing {
+    pub fn has_code_under(&self, folder: &Path) -> bool {
+        self.sources.iter().chain(&self.packages).chain(&self.links).any(|path| path.starts_with(folder))
+    }
+
     pub fn merged(mut self, other: Listing) -> Listing {
         self.sources.extend(other.sources);
         self.folders.extend(other.folders);
@@ -77,9 +81,14 @@ pub struct Walk<'a> {
     /// Build output.
     pub skipped: &'a [PathBuf],
     pub is_recursive: bool,
+    pub heeds_gitignore: bool,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    pub fn new(files: &'a Files, skipped: &'a [PathBuf]) -> Walk<'a> {
+        Walk { files, skipped, is_recursive: true, heeds_gitignore: true }
+    }
+
     pub fn list(&self, root: &Path) -> Listing {
         self.visit(root, IgnoreFiles::above(self.files, root), true)
     }
@@ -108,7 +117,7 @@ impl Walk<'_> {
                     !name.starts_with('.') && !INSTALL_FOLDERS.contains(&&*name) && !self.skipped.contains(&path)
                 }
             };
-            if is_wanted && !rules.ignores(&path, kind == Kind::Folder) {
+            if is_wanted && !(self.heeds_gitignore && rules.ignores(&path, kind == Kind::Folder)) {
                 match kind {
                     Kind::File => listing.sources.push(path),
                     Kind::Link => listing.links.push(path),

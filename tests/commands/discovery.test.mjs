@@ -6,10 +6,10 @@ import { BUG, CLEAN, check, link, places, project } from '../support/project.mjs
 const MINIFIED = `${BUG.replaceAll('\n', '')}${'(function(a){return a})(1);'.repeat(200)}`;
 
 test('ignored, installed, built and minified files are skipped, unless they are named', () => {
-  const skipped = ['dist/a.js', 'gen/a.js', 'node_modules/dep/a.js', '.cache/a.js', 'src/a.min.js', 'src/typed.js', 'emitted/a.js'];
+  const skipped = ['dist/a.js', 'gen/a.js', 'made/a.js', 'node_modules/dep/a.js', '.cache/a.js', 'src/a.min.js', 'src/typed.js', 'emitted/a.js'];
   const folder = project({
     ...Object.fromEntries(skipped.map((name) => [name, BUG])),
-    '.gitignore': 'gen/\n',
+    '.gitignore': 'gen/\nmade/*\n',
     'tsconfig.json': { compilerOptions: { outDir: 'emitted' } },
     'src/build/a.js': BUG,
     'src/typed.ts': CLEAN,
@@ -19,7 +19,14 @@ test('ignored, installed, built and minified files are skipped, unless they are 
   assert.deepEqual(places(report), ['src/build/a.js:3']);
   assert.deepEqual(report.notices.map(({ kind, file }) => [kind, file]), [['skipped', 'src/vendor.js']]);
   for (const name of skipped) assert.deepEqual(places(check(folder, name)), [`${name}:3`]);
-  assert.deepEqual(places(check(folder, 'dist', 'src/vendor.js')), ['dist/a.js:3', 'src/vendor.js:1']);
+  assert.deepEqual(places(check(folder, 'dist', 'made', 'src/vendor.js')), ['dist/a.js:3', 'made/a.js:3', 'src/vendor.js:1']);
+});
+
+test('compiled files are read when their folder is checked, or when they are imported', () => {
+  const compiled = `${BUG}//# sourceMappingURL=x.js.map\n`;
+  const folder = project({ 'src/a.js': "require('../lib/b');", 'lib/a.js': compiled, 'lib/b.js': compiled });
+  const filesRead = (...paths) => check(folder, '--stats', ...paths).stats.counts['files read'];
+  assert.deepEqual([filesRead('src'), filesRead('lib/b.js'), filesRead()], [2, 3, 3]);
 });
 
 test('a folder with no source files fails, and a file of another kind is passed over', () => {

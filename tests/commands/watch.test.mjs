@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { test } from 'node:test';
 import { BUG, CLEAN, environment, launcher, project, write } from '../support/project.mjs';
 
-test('--watch checks again after each change, outlives a bad config, and ends on Ctrl-C', { timeout: 120_000 }, async (t) => {
+test('--watch checks again after each change, outlives a bad config, and ends on Ctrl-C', { timeout: 60_000 }, async (t) => {
   const folder = project({ 'src/job.js': CLEAN });
   const child = spawn('sh', ['-c', 'exec "$@" 2>&1', 'sh', process.execPath, launcher, '--watch'], { cwd: folder, env: environment });
   t.after(() => child.kill('SIGKILL'));
