@@ -92,6 +92,7 @@ fn analyze_json(options: &str, as_graph: bool) -> Result<String> {
     let rules = fields.get::<BTreeMap<String, String>>("rules")?.unwrap_or_default();
     let ignores_baseline = as_graph || fields.0.get("baseline") == Some(&Value::Bool(false));
     let options = Options {
+        propagation: Default::default(),
         cwd: fields.get("cwd")?.unwrap_or_default(),
         paths: fields.get("paths")?.unwrap_or_default(),
         files: fields.files()?,

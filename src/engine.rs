@@ -107,6 +107,7 @@ fn wanted(facts: &Facts) -> Vec<PathBuf> {
     };
     let imports = sources.chain(targets.flat_map(|target| facts.emitter(target).strangers.iter().copied()));
     let mut paths: Vec<PathBuf> = imports.filter_map(path).collect();
+    paths.extend(facts.unread_scripts());
     paths.sort();
     paths.dedup();
     paths

@@ -395,20 +395,8 @@ RegExp.prototype = assign($builtin('RegExp.prototype'), { test: anything, exec: 
 function Number(value) { return typeof value === 'number' ? value : $number(); }
 assign(Number, { isInteger: anything, isFinite: anything, isNaN: anything, isSafeInteger: anything });
 
-function errorClass(name, Parent) {
-  function Class(message) {
-    if (!(this instanceof Class)) return new Class(message);
-    this.message = message;
-  }
-  $class(Class, Parent, undefined, { name, stack: $string() });
-  return Class;
-}
-
-function Error(message) {
-  if (!(this instanceof Error)) return new Error(message);
-  this.message = message;
-}
-assign(Error.prototype, { name: 'Error', stack: $string() });
+const Error = $builtin('Object.error');
+Error.prototype = { name: 'Error', stack: $string(), constructor: Error };
 Error.captureStackTrace = nothing;
 
 const JSON = {
@@ -435,11 +423,10 @@ for (const library of [Object, Array, Array.prototype, Promise, Symbol, Reflect,
 open(RegExp.prototype);
 open($builtin('Generator.prototype'));
 
-const OtherError = errorClass($string(), Error);
 assign(global, {
   Object, Function, Array, Map, Set, WeakRef, Promise, Symbol, Reflect, String, RegExp, Number, JSON, console, Error,
-  WeakMap: Map, WeakSet: Set, TypeError: OtherError, RangeError: OtherError, SyntaxError: OtherError,
-  AggregateError: OtherError, Boolean: (value) => !!value, parseInt: anyNumber, parseFloat: anyNumber,
+  WeakMap: Map, WeakSet: Set, TypeError: Error, RangeError: Error, SyntaxError: Error,
+  AggregateError: Error, Boolean: (value) => !!value, parseInt: anyNumber, parseFloat: anyNumber,
   structuredClone: anything, globalThis: global, global,
 });
 

@@ -17,6 +17,8 @@ pub struct Options {
     /// For all packages, in place of the config that each has above it.
     pub config: Option<PathBuf>,
     pub sensitivity: Option<Sensitivity>,
+    /// For tests and benchmarks only.
+    pub propagation: crate::engine::Propagation,
     /// These win over the config's.
     pub rules: Vec<RuleLevel>,
     pub report_unused_directives: bool,

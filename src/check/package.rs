@@ -63,7 +63,7 @@ impl Subject<'_> {
                 .any(|(set, level)| set == name && level != Level::Off)
         };
         Settings {
-            propagation: Default::default(),
+            propagation: options.propagation,
             sensitivity: options.sensitivity.or(self.config.sensitivity).unwrap_or_default(),
             extra_rules: RULES
                 .iter()

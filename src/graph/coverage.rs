@@ -62,7 +62,7 @@ impl Facts<'_> {
 
     pub(super) fn may_happen_before(&self, target: Addr, first: Point, second: Point) -> bool {
         let order_of = |point| match point {
-            Point::User(site) => self.settled_order(site),
+            Point::User(site) => self.settled_order(site).filter(|order| order.visited.contains(&site)),
             Point::Library(_) => {
                 let order = self.settled_order(self.emitter(target).created?)?;
                 let is_tracked =

@@ -1,10 +1,10 @@
 //! What the program's `try` statements cover, and what can throw outside them.
 
 use super::Facts;
-use crate::domain::Value;
+use crate::domain::{Addr, Value};
 use crate::interp::{Func, Site};
-use crate::ir::{Block, Instr, Name, Origin, Place, Terminator, UnitId};
-use std::path::Path;
+use crate::ir::{Block, Instr, Name, Place, Terminator, UnitId};
+use std::path::{Path, PathBuf};
 
 /// Calls that throw on bad input, and that a script's author can be expected to know do.
 fn is_fallible(method: Name) -> bool {
@@ -53,13 +53,23 @@ impl Facts<'_> {
             .or(thrown)
     }
 
-    /// The unit that a path or a `file:` URL names.
-    pub fn script(&self, location: &Value) -> Option<UnitId> {
-        let text = location.as_name()?.text();
-        let path = Path::new(text.trim_start_matches("file://").trim_start_matches("./"));
-        self.code.units().find(|&id| {
-            self.code.program.unit(id).origin != Origin::Model && self.code.program.unit(id).path.ends_with(path)
-        })
+    /// The file that a worker runs. A relative path is taken from the file that starts the worker.
+    fn script_path(&self, worker: Addr, location: &Value) -> Option<PathBuf> {
+        let starter = self.code.program.unit(self.code.unit_of(self.survey.emitters.get(&worker)?.created?));
+        Some(starter.path.parent()?.join(location.as_name()?.text().trim_start_matches("./")))
+    }
+
+    fn unit_at(&self, path: &Path) -> Option<UnitId> {
+        self.code.units().find(|&id| self.code.program.unit(id).path == path)
+    }
+
+    pub fn script(&self, worker: Addr, location: &Value) -> Option<UnitId> {
+        self.unit_at(&self.script_path(worker, location)?)
+    }
+
+    pub fn unread_scripts(&self) -> impl Iterator<Item = PathBuf> {
+        let paths = self.survey.workers.iter().filter_map(|(worker, location)| self.script_path(*worker, location));
+        paths.filter(|path| self.unit_at(path).is_none())
     }
 
     pub fn uncaught_throw(&self, unit: UnitId) -> Option<Place> {

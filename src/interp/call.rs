@@ -57,7 +57,7 @@ impl<'p, S: Store> Interp<'p, S> {
         let is_super = frame.info.ir.kind == FunctionKind::Constructor && this == Operand::Reg(Reg::THIS);
         let new_target = if is_super { frame.reg(Reg::NEW_TARGET).clone() } else { Value::UNDEFINED };
         let call = Invocation { this: &receiver, args: &args, new_target: &new_target };
-        match method.filter(|_| receiver.width() > 1 && callee.width() > 1 && receiver.has_objects()) {
+        match method.filter(|_| receiver.has_objects() && receiver.as_object().is_none() && callee.as_object().is_none()) {
             Some(method) => self.dispatch(&callee, method, call),
             None => self.invoke(&callee, call),
         }

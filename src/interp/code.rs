@@ -3,7 +3,7 @@
 use super::slot;
 use crate::domain::{Addr, Kind};
 use crate::ir::{
-    CallSyntax, Function, Instr, Link, Module, Name, Operand, Origin, Place, Program, SiteId, UnitId, Variable,
+    Argument, CallSyntax, Function, Instr, Link, Module, Name, Operand, Origin, Place, Program, SiteId, UnitId, Variable,
 };
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -41,6 +41,15 @@ impl Role {
     }
 }
 
+const FORWARDERS: [Name; 3] = [Name::known("call"), Name::known("apply"), Name::known("bind")];
+const EVENT_INTRINSICS: [Name; 5] = [
+    Name::known("$listen"),
+    Name::known("$dispatch"),
+    Name::known("$unlisten"),
+    Name::known("$unlistenAll"),
+    Name::known("$listenerCount"),
+];
+
 pub struct FunctionInfo<'p> {
     pub ir: &'p Function,
     pub module: &'p Module,
@@ -51,6 +60,10 @@ pub struct FunctionInfo<'p> {
     pub size: u32,
     /// It, or a function inside it, names one of an emitter's methods.
     pub eventful: bool,
+    /// It, or a function inside it, passes such a method a name that is not a constant.
+    pub relays: bool,
+    /// It writes a property under a computed key.
+    pub copies: bool,
     captures: OnceLock<Captures>,
 }
 
@@ -233,12 +246,23 @@ fn scan(program: &Program, id: UnitId, (first_function, first_site): (u32, u32))
     let (module, origin) = (&*unit.module, unit.origin);
     let (mut infos, mut assigned) = (Vec::with_capacity(module.functions.len()), Vec::new());
     for ir in &module.functions {
-        let (mut size, mut eventful) = (0, false);
+        let (mut size, mut eventful, mut relays, mut copies) = (0, false, false, false);
         for instr in ir.blocks.iter().flat_map(|block| &block.instrs) {
             size += 1;
             match instr {
                 Instr::Get { key: Operand::Name(key), .. } => eventful |= Role::of(*key).is_some(),
                 Instr::Set { key: Operand::Name(key), .. } if origin != Origin::Model => assigned.push(*key),
+                Instr::Set { key: Operand::Reg(_), .. } | Instr::Define { key: Operand::Reg(_), .. } => copies = true,
+                Instr::Call { args, site, .. } => {
+                    let method = module.sites[site.0 as usize].call.as_ref().and_then(|call| call.name);
+                    copies |= method == Some(const { Name::known("defineProperty") });
+                    let is_computed = |index: usize| !matches!(args.get(index), None | Some(Argument::Plain(Operand::Name(_))));
+                    relays |= method.is_some_and(|method| match Role::of(method) {
+                        Some(_) => is_computed(0),
+                        None if origin == Origin::Model && EVENT_INTRINSICS.contains(&method) => is_computed(1),
+                        None => eventful && FORWARDERS.contains(&method) && is_computed(1),
+                    });
+                }
                 _ => {}
             }
         }
@@ -251,12 +275,16 @@ fn scan(program: &Program, id: UnitId, (first_function, first_site): (u32, u32))
             first_function,
             size,
             eventful,
+            relays,
+            copies,
             captures: OnceLock::new(),
         });
     }
     for index in (1..infos.len()).rev() {
-        if let (true, Some(parent)) = (infos[index].eventful, infos[index].ir.parent) {
-            infos[parent.0 as usize].eventful = true;
+        let FunctionInfo { eventful, relays, ir, .. } = infos[index];
+        if let Some(parent) = ir.parent {
+            infos[parent.0 as usize].eventful |= eventful;
+            infos[parent.0 as usize].relays |= relays;
         }
     }
     (infos, assigned)

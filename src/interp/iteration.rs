@@ -3,10 +3,12 @@
 use super::body::{Frame, Pass};
 use super::{Completion, Interp, Question, Store, Strategy, slot};
 use crate::domain::{Args, Kind, Lattice, Types, Value};
-use crate::ir::{BlockId, Name, Purpose, Reg};
+use crate::ir::{BlockId, Name, Origin, Purpose, Reg};
 
 /// A loop over more constant strings than this is analysed as one pass.
-const PASSES: usize = 96;
+const PASSES: usize = 64;
+/// So is one with a longer body, unless it relays events.
+const SPLIT_BLOCKS: u32 = 8;
 /// Spreading an iterator that gives more than this forgets the positions.
 const SPREAD_LENGTH: usize = 64;
 
@@ -87,7 +89,9 @@ impl<'p, S: Store> Interp<'p, S> {
         }
         frame.set(index, position.map_or(Value::NUMBER, |position| Value::int(position + 1)));
         let outer = frame.pass;
-        let splits = S::STRATEGY == Strategy::Accumulate && outer.variant == 0;
+        let info = frame.info;
+        let needs_passes = info.relays || info.origin == Origin::Model || (info.copies || info.eventful) && exit.0 - body.0 <= SPLIT_BLOCKS;
+        let splits = S::STRATEGY == Strategy::Accumulate && outer.variant == 0 && needs_passes;
         let mut others = Value::NONE;
         let mut names: Vec<(Name, Value)> = Vec::new();
         for value in items {

@@ -216,7 +216,9 @@ impl<S: Store> Interp<'_, S> {
         for object in value.objects() {
             let chain = self.ancestors(object);
             let inherits = prototypes.objects().any(|prototype| chain.contains(prototype));
-            let is_sure = !chain.is_unknown() && (!inherits || prototypes.as_object().is_some());
+            // One native stands for all the classes of errors.
+            let is_one_class = prototypes.as_object().is_some() && class.of_kind(Kind::Native).next().is_none();
+            let is_sure = !chain.is_unknown() && (!inherits || is_one_class || object.kind() == Kind::Promise);
             truth = truth.or(if is_sure { Truth::of(inherits) } else { Truth::EITHER });
         }
         truth

@@ -1,7 +1,7 @@
 //! Finds the user's line behind something that happens deep in a model or a wrapper.
 
 use super::{Activation, Interp, Role, Site, Store};
-use crate::domain::{Lattice, Types, Value};
+use crate::domain::{Types, Value};
 use crate::ir::Origin;
 
 /// The call that a listen, an emit or a removal is put down to.
@@ -15,7 +15,8 @@ pub struct Source {
 }
 
 fn passes(call: &Activation, name: &Value) -> bool {
-    call.args.known.iter().any(|arg| if name.as_name().is_some() { name.is_within(arg) } else { arg == name })
+    let lists = |arg: &Value| name.as_name().is_some_and(|name| arg.names().any(|other| other == name));
+    call.args.known.iter().any(|arg| arg == name || lists(arg))
 }
 
 impl<S: Store> Interp<'_, S> {
@@ -31,8 +32,9 @@ impl<S: Store> Interp<'_, S> {
 
     /// The innermost site in the project's own files, if there is one.
     pub fn project_site(&self) -> Option<Site> {
-        let sites = std::iter::once(self.at.site).chain(self.callers().map(|call| call.site));
-        sites.into_iter().find(|&site| self.code.origin_of(site) == Origin::Project)
+        let inner_calls = self.callers().filter(|call| call.caller.is_some()).map(|call| call.site);
+        let mut sites = self.at.activation.map(|_| self.at.site).into_iter().chain(inner_calls);
+        sites.find(|&site| self.code.origin_of(site) == Origin::Project)
     }
 
     /// Walks out through the calls that hand `name` on.
@@ -46,8 +48,11 @@ impl<S: Store> Interp<'_, S> {
             (site, chose_name) = (call.site, takes_event || plain || passes(call, name));
         }
         let inner = site;
-        let is_name = name.has_string() || name.width() > 0 || name.has(Types::NUMERIC | Types::UNKNOWN);
-        while let Some(call) = callers.next().filter(|call| chose_name && is_name && passes(call, name)) {
+        // That an argument is unknown too says nothing, unless the wrapper goes by the name of what it wraps.
+        let is_spelled = name.names().next().is_some() || name.shape().is_some() || name.has(Types::INT);
+        let is_alike = |call: &Activation| self.code.syntax(call.site).and_then(|it| Role::of(it.name?)).is_some();
+        let hands_on = |call: &&Activation| passes(call, name) && (is_spelled || is_alike(call));
+        while let Some(call) = callers.next().filter(|call| chose_name && hands_on(call)) {
             let from_model = callers.peek().is_none_or(|caller| self.code.is_model(caller.func));
             if !call.is_exact || from_model && !self.is_override(call) {
                 break;

@@ -161,6 +161,9 @@ impl<S: Store> Interp<'_, S> {
     }
 
     fn missing_property(&mut self, object: Addr, key: Name) -> Value {
+        if object.kind() == Kind::Function && key == slot::LENGTH && !self.code.is_model(Func(object.site())) {
+            return Value::int(self.code.function(Func(object.site())).ir.params as i32);
+        }
         if object.kind().is_callable() && matches!(&*key.text(), "name" | "length") {
             return self.derived(Value::UNKNOWN, key.bits(), [&object.into()]);
         }

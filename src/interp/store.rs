@@ -60,6 +60,10 @@ pub trait Store: Sized {
     fn keys(&mut self, object: Addr) -> Vec<Name>;
 
     fn members(&mut self, list: Addr) -> Vec<Member>;
+    /// At least the members that listen for one of `names`.
+    fn listeners(&mut self, target: Addr, _names: &Value) -> Vec<Member> {
+        self.members(target)
+    }
     fn add_member(&mut self, list: Addr, member: Addr, at_front: bool, surely: bool);
     fn remove_member(&mut self, list: Addr, member: Addr, surely: bool);
 

@@ -142,7 +142,7 @@ fn in_pipe(facts: &Facts, created: Site, emitters: &[Addr]) -> Option<Finding> {
 
 fn in_worker(facts: &Facts, created: Site, emitters: &[Addr]) -> Option<Finding> {
     let scripts = facts.survey.workers.iter().filter(|worker| emitters.contains(&worker.0));
-    let throws = scripts.filter_map(|worker| facts.script(&worker.1)).find_map(|unit| facts.uncaught_throw(unit))?;
+    let throws = scripts.filter_map(|worker| facts.script(worker.0, &worker.1)).find_map(|unit| facts.uncaught_throw(unit))?;
     let finding = unheard(facts, created, emitters[0])
         .help("an exception in the worker then ends the whole process; add a listener for 'error'");
     Some(finding.also([(throws, "the worker's script can throw here".to_owned())]))

@@ -83,7 +83,7 @@ impl<S: Store> Interp<'_, S> {
     /// The listeners that may be for `name`. One is certain only if it is there and has that very name.
     fn listeners_for(&mut self, target: Addr, name: &Value) -> Vec<Member> {
         let name = event_names(name);
-        let mut members = self.store.members(target);
+        let mut members = self.store.listeners(target, &name);
         let mut is_blind = false;
         members.retain_mut(|member| {
             let truth = strictly_equal(&self.store.read(member.addr, slot::EVENT).without(Types::ABSENT), &name);

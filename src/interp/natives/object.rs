@@ -23,12 +23,14 @@ natives!(ObjectOp {
     DefineGetter = "Object.defineGetter",
     DefineSetter = "Object.defineSetter",
     Delete = "Object.delete",
+    /// The constructor `Error`, which programs call too often to run it as a script.
+    Error = "Object.error",
     /// Looks at its arguments, and keeps none.
     Inspect = "Object.inspect",
 });
 
 impl<S: Store> Interp<'_, S> {
-    pub(super) fn object_op(&mut self, op: ObjectOp, Invocation { args, .. }: Invocation) -> Completion {
+    pub(super) fn object_op(&mut self, op: ObjectOp, Invocation { this, args, .. }: Invocation) -> Completion {
         let (object, second) = (args.get(0), args.get(1));
         match op {
             ObjectOp::Class => self.declare_class(&object, &second, &args.get(2), &args.get(3))?,
@@ -57,6 +59,15 @@ impl<S: Store> Interp<'_, S> {
             ObjectOp::DefineGetter => self.define_accessor(&object, &to_key(&second), slot::GETTER, args.get(2)),
             ObjectOp::DefineSetter => self.define_accessor(&object, &to_key(&second), slot::SETTER, args.get(2)),
             ObjectOp::Delete => self.put(&object, &to_key(&second), &Value::ABSENT, Update::Strong),
+            ObjectOp::Error => {
+                let mut error = this.only_objects(|_| true);
+                if error.is_none() {
+                    let prototype = self.field(&Native::named(const { Name::known("Object.error") })?.into(), slot::PROTOTYPE);
+                    error = self.new_object(&prototype, 0).into();
+                }
+                self.write_all(&error, Name::new("message"), &Value::STRING, Update::Define);
+                return Some(error);
+            }
             ObjectOp::Inspect => {
                 args.merged().objects().for_each(|object| self.note_content_read(object, Purpose::Use));
                 return Some(self.unknown());

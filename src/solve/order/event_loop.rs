@@ -202,7 +202,7 @@ impl Solver<'_> {
         let context = self.store.lineage.get(&task.aged()).copied().unwrap_or_default();
         let recent = made.entry(context.hash()).or_default();
         let task = age(&mut self.store.heap, start, recent, task);
-        self.store.context = context;
+        (self.store.context, self.at.site) = (context, context.site);
         self.store.allocated.clear();
         self.steps += 1;
         let result = self.run_task(task);

@@ -23,6 +23,8 @@ pub struct Context {
     pub anchor: u64,
     pub task: u64,
     pub calls: u64,
+    /// The user's call that the task comes from.
+    pub site: Site,
     /// `calls` at the latest call outside the models.
     user_calls: u64,
 }
@@ -174,8 +176,8 @@ impl<'p> Store for Orderer<'p> {
         if kind == Kind::Task {
             let Context { anchor, calls, .. } = store.context;
             let task = mix(calls, site.into());
-            let lineage = Context { anchor: if anchor == 0 { task } else { anchor }, task, ..Context::default() };
-            store.lineage.entry(recent.aged()).or_insert(lineage);
+            let lineage = Context { anchor: if anchor == 0 { task } else { anchor }, task, site: solver.user_site(), ..Context::default() };
+            solver.store.lineage.entry(recent.aged()).or_insert(lineage);
         }
         addr
     }

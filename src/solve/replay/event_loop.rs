@@ -127,6 +127,7 @@ impl Machine<'_> {
 
     fn execute_task(&mut self, task: Addr, recurs: bool) {
         self.store.trace.start_task(task, recurs);
+        self.at.site = self.store.trace.errand().unwrap_or(self.at.site);
         self.run_task(task);
     }
 

@@ -26,7 +26,7 @@ impl Evidence {
         trace.emits.iter().for_each(|emit| emits.entry((emit.target, emit.name)).or_default().push(emit));
         let served: FxHashSet<(Site, Addr, Name)> =
             users(trace).filter(|it| it.fired.is_some()).map(|it| (it.source.site, it.target, it.name)).collect();
-        for listen in users(trace).filter(|listen| trace.is_fresh(listen.target)) {
+        for listen in trace.listens.iter().filter(|listen| trace.is_fresh(listen.target)) {
             let all = emits.get(&(listen.target, listen.name)).map_or(&[][..], Vec::as_slice);
             let earlier = all.iter().rfind(|emit| emit.at.time < listen.at.time);
             let outer =
@@ -35,7 +35,7 @@ impl Evidence {
                 continue;
             }
             let class = machine.class_of(listen.target).unwrap_or_default();
-            if let Some(outer) = outer {
+            if let Some(outer) = outer.filter(|_| listen.source.chose_name) {
                 self.check_nesting(trace, listen, outer, &class);
             }
             let Some(&emit) = earlier.filter(|_| !class.shared) else { continue };
@@ -47,6 +47,7 @@ impl Evidence {
             }
             let is_final = match emit.source.chose_name {
                 false => class.once.contains(&listen.name) && all.last().is_some_and(|last| last.at == emit.at),
+                true if !listen.source.chose_name => false,
                 true => {
                     !served.contains(&(site, listen.target, listen.name))
                         && listen.removed.is_none()
@@ -54,7 +55,7 @@ impl Evidence {
                         && !machine.store.is_escaped(listen.target)
                 }
             };
-            let is_unwanted = listen.name == ERROR && emit.heard;
+            let is_unwanted = listen.name == ERROR && (emit.heard || !listen.source.chose_name);
             if is_final && !is_unwanted && !is_guarded(trace, listen) {
                 let waited = trace.task(listen.at).site.filter(|_| listen.at.task != emit.at.task);
                 let emit = emit.source.chose_name.then_some(emit.source.site);

@@ -213,7 +213,9 @@ impl<'p> Store for Replayer<'p> {
         if options > 1 && !machine.in_model() {
             machine.store.trace.note_guess();
         }
-        machine.store.choices.pick(options)
+        // Half of the schedules take a model's first option, in which things do happen: data comes, a buffer fills.
+        let is_eager = machine.in_model() && machine.store.choices.seed % 2 == 1;
+        if is_eager { 0 } else { machine.store.choices.pick(options) }
     }
 
     fn guess(machine: &mut Interp<Self>, question: Question) -> bool {

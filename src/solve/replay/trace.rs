@@ -164,7 +164,7 @@ impl Trace {
         object.context() > self.start
     }
 
-    fn errand(&self) -> Option<Site> {
+    pub fn errand(&self) -> Option<Site> {
         self.tasks.last().and_then(|task| task.site)
     }
 

@@ -1,20 +1,26 @@
 //! Which calls of a function the survey keeps apart.
 //!
 //! A model is analysed once for each call that the user makes and each emitter that it acts on. The program's own
-//! functions are kept apart by receiver and by call site where events are near, up to a cap.
+//! methods are kept apart by emitter, and the wrappers that hand an event's name on by call site, up to a cap.
 
 use super::Solver;
 use super::slots::{Reader, bounded_join};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value, mix};
 use crate::interp::{Activation, Code, Completion, Func};
-use crate::ir::Origin;
+use crate::ir::{Name, Origin};
 use rustc_hash::FxHashMap;
 
-/// How many contexts a function may have.
+/// How many contexts a function may have. A wrapper may have as many as add up to this many instructions.
 const MODEL_CAP: u32 = 20_000;
-const EVENTFUL_CAP: u32 = 256;
-const NEAR_EVENTS_CAP: u32 = 12;
-const PLAIN_CAP: u32 = 2;
+const LAVISH_CAP: u32 = 8;
+const WRAPPER_INSTRUCTIONS: u32 = 2000;
+/// It may have more for the objects and closures that it runs on, up to this many instructions.
+const RECEIVER_INSTRUCTIONS: u32 = 400;
+/// A function this small that is given a name may be a wrapper around a wrapper.
+const THIN_SIZE: u32 = 10;
+const RELAY_SIZE: u32 = 40;
+/// In a program of up to this many instructions, every call is kept apart.
+const LAVISH_SIZE: u32 = 2000;
 /// Deeper calls wait on the worklist, so that the stack stays small.
 const EAGER_DEPTH: u32 = 60;
 
@@ -40,11 +46,15 @@ pub struct Contexts {
     all: Vec<Context>,
     counts: Vec<u32>,
     depth: u32,
+    pub is_lavish: bool,
+    work: FxHashMap<Func, (u64, u64)>, // DEBUG
 }
 
 impl Contexts {
     pub fn new(code: &Code) -> Contexts {
-        Contexts { counts: vec![0; code.funcs().count()], ..Contexts::default() }
+        let own = code.funcs().map(|func| code.function(func)).filter(|info| info.origin != Origin::Model);
+        let is_lavish = own.map(|info| info.size).sum::<u32>() <= LAVISH_SIZE;
+        Contexts { counts: vec![0; code.funcs().count()], is_lavish, ..Contexts::default() }
     }
 
     pub fn is_called(&self, func: Func) -> bool {
@@ -56,8 +66,8 @@ impl Contexts {
     }
 }
 
-fn passes_name(args: &Args) -> bool {
-    args.known.iter().any(|arg| arg.names().next().is_some() || arg.shape().is_some())
+fn is_name(value: &Value) -> bool {
+    value.names().next().is_some() || value.shape().is_some()
 }
 
 impl Solver<'_> {
@@ -66,7 +76,7 @@ impl Solver<'_> {
         if !info.ir.uses_this {
             return self.enter(Activation { this: Value::UNDEFINED, ..call }, None);
         }
-        let splits_all = info.eventful || call.new_target.has_objects();
+        let splits_all = info.relays && info.size <= RELAY_SIZE || self.is_lavish() && (info.eventful || call.new_target.has_objects());
         let splits = |object: Addr| splits_all || object.kind() == Kind::Emitter;
         if let Some(receiver) = call.this.as_object() {
             return self.enter(call, Some(receiver).filter(|&it| splits(it)));
@@ -88,7 +98,7 @@ impl Solver<'_> {
         let count = contexts.counts[call.func.0 as usize];
         // Past its cap a function shares a context among call sites, and past twice that, among everything.
         let by_object = Key { route: 0, ..wanted };
-        let receiver_cap = if receiver.is_some_and(|it| it.kind() == Kind::Emitter) { EVENTFUL_CAP } else { cap };
+        let receiver_cap = (RECEIVER_INSTRUCTIONS / self.code.function(call.func).size.max(8)).max(cap.min(LAVISH_CAP));
         let key = [(wanted, cap), (by_object, cap + receiver_cap)]
             .into_iter()
             .find(|(key, cap)| count < *cap || contexts.index.contains_key(key))
@@ -100,38 +110,48 @@ impl Solver<'_> {
         Some(self.store.slots.read_cell(self.store.contexts.all[index as usize].result).value.clone())
     }
 
+    fn is_lavish(&self) -> bool {
+        self.store.contexts.is_lavish
+    }
+
+    /// A hash of where a call comes from: its site, and its caller's context if that matters.
+    fn route(&self, call: &Activation) -> u64 {
+        let name = call.args.known.iter().take(2).find(|arg| is_name(arg));
+        let hands_name_on = name.zip(self.activation()).is_some_and(|(name, caller)| caller.args.known.contains(name));
+        let caller = self.at.activation.filter(|_| hands_name_on || self.is_lavish()).map_or(0, |index| index + 1);
+        let takes_name = self.code.function(call.func).relays;
+        let constant = name.filter(|_| takes_name).and_then(Value::as_name).map_or(self.at.variant.into(), Name::bits);
+        mix(mix(caller.into(), call.site.0.into()), constant) | 1
+    }
+
     fn choose_key(&self, call: &Activation, receiver: Option<Addr>) -> (Key, u64, u32) {
         let info = self.code.function(call.func);
-        let caller = self.store.slots.reader.map_or(0, |reader| reader.number() + 1);
-        let spot = mix(call.site.0.into(), self.at.variant.into());
-        let route = mix(caller.into(), spot) | 1;
         let closure = call.callee.as_object();
         let key = |route| Key { func: call.func, closure, receiver, route };
+        let passes_name = call.args.known.iter().any(is_name);
         let from_model = call.caller.filter(|_| self.in_model());
         if info.origin != Origin::Model {
             let is_near_events = self.code.function(Func(info.first_function)).eventful;
-            let takes_values = call.args.known.iter().any(|arg| arg.width() > 0 || arg.has(Types::INT));
-            let is_relay = self.at.variant != 0 && passes_name(&call.args);
-            let cap = match (is_relay || info.eventful && passes_name(&call.args), is_near_events) {
-                (true, _) => EVENTFUL_CAP,
-                (false, true) => NEAR_EVENTS_CAP,
-                (false, false) => PLAIN_CAP,
-            };
-            let by_site = match from_model {
-                Some(_) => passes_name(&call.args) && (is_relay || info.eventful),
-                None => call.caller.is_some() && (is_near_events || takes_values && passes_name(&call.args)),
-            };
-            return (key(if by_site { route } else { 0 }), 0, cap);
+            let is_thin = is_near_events && info.size <= THIN_SIZE && from_model.is_none();
+            let is_copier = info.copies && self.at.variant != 0 && info.size <= RELAY_SIZE;
+            let is_wrapper = passes_name && (info.relays || is_thin || is_copier);
+            let by_site = call.caller.is_some() && (is_wrapper || from_model.is_none() && self.is_lavish());
+            let plain_cap = if self.is_lavish() { LAVISH_CAP } else { 1 };
+            let cap = if is_wrapper { (WRAPPER_INSTRUCTIONS / info.size.max(1)).max(plain_cap) } else { plain_cap };
+            return (key(if by_site { self.route(call) } else { 0 }), 0, cap);
         }
-        let Some(caller) = from_model else { return (key(route), route, MODEL_CAP) };
+        let Some(caller) = from_model else {
+            let route = self.route(call);
+            let is_inert = info.size <= 2 && !info.ir.uses_this && call.args.known.iter().all(|it| !it.has_objects());
+            return (key(if is_inert && !self.is_lavish() { 0 } else { route }), route, MODEL_CAP);
+        };
         let is_nested = self.code.parent(call.func).is_some_and(|parent| parent.0 != info.first_function);
         let owner = receiver.filter(|it| it.kind() == Kind::Emitter).or(closure.filter(|_| is_nested));
-        match owner.filter(|_| !passes_name(&call.args)) {
+        let errand = self.store.contexts.all[caller as usize].errand;
+        let spot = mix(call.site.0.into(), self.at.variant.into());
+        match owner.filter(|_| !passes_name || !info.relays) {
             Some(owner) => (key(0), owner.bits(), MODEL_CAP),
-            None => {
-                let errand = self.store.contexts.all[caller as usize].errand;
-                (key(mix(errand, spot) | 1), errand, MODEL_CAP)
-            }
+            None => (key(mix(errand, spot) | 1), errand, MODEL_CAP),
         }
     }
 
@@ -176,10 +196,27 @@ impl Solver<'_> {
 
     pub(super) fn evaluate(&mut self, index: u32) {
         let outer = self.store.slots.reader.replace(Reader::Context(index));
+        self.store.slots.charge(Reader::Context(index), self.code.function(self.activations[index as usize].func).size);
         self.store.contexts.depth += 1;
+        { let f = self.activations[index as usize].func; let w = self.store.contexts.work.entry(f).or_default(); w.0 += self.code.function(f).size as u64; w.1 += 1; } // DEBUG
         let result = self.run(index, self.store.contexts.all[index as usize].feasible);
         self.store.contexts.depth -= 1;
         self.store.slots.reader = outer;
         self.store.slots.write_cell(self.store.contexts.all[index as usize].result, &result.unwrap_or_default());
+    }
+}
+
+// DEBUG
+impl Solver<'_> {
+    pub fn debug(&self) {
+        let show = |f: Func| { let p = self.code.place(self.code.function_site(f)); let u = self.code.program.unit(p.unit);
+            format!("{}:{} {:?}", u.path.display(), u.text[..p.span.start as usize].lines().count(), self.code.function(f).ir.name) };
+        let mut c: Vec<_> = self.code.funcs().map(|f| (self.store.contexts.counts[f.0 as usize], f)).collect();
+        c.sort(); c.reverse();
+        for (n, f) in c.iter().take(12) { eprintln!("ctx {n} {}", show(*f)); }
+        let mut c: Vec<_> = self.store.contexts.work.iter().map(|(f, w)| (*w, *f)).collect();
+        c.sort(); c.reverse();
+        for (n, f) in c.iter().take(20) { eprintln!("work {n:?} ctx {} {}", self.store.contexts.counts[f.0 as usize], show(*f)); }
+        eprintln!("steps {} contexts {} seeds {} size {}", self.steps, self.store.contexts.all.len(), self.store.seeds.all.len(), self.code.funcs().map(|f| self.code.function(f).size).sum::<u32>());
     }
 }

@@ -69,13 +69,11 @@ impl Solver<'_> {
         }
     }
 
-    /// Says whether there was anything to do.
-    pub(super) fn spread_exposure(&mut self) -> bool {
+    pub(super) fn spread_exposure(&mut self) {
         let store = &mut self.store;
         let exposure = &mut store.exposure;
         let dropped = store.slots.overflow.drain(..).filter(|object| !exposure.reach.contains_key(object));
         exposure.pending.extend(dropped.map(|object| (object, Reach::Foreign)));
-        let is_busy = !exposure.pending.is_empty() || !exposure.grown.is_empty();
         for (object, key) in std::mem::take(&mut self.store.exposure.grown) {
             self.expose_slot(object, object, key, self.store.exposure.reach[&object]);
         }
@@ -84,7 +82,6 @@ impl Solver<'_> {
                 self.expose(object, reach);
             }
         }
-        is_busy || self.fill_misses()
     }
 
     fn expose(&mut self, object: Addr, reach: Reach) {
@@ -175,7 +172,7 @@ impl Solver<'_> {
     }
 
     /// A field of an exposed object that the program reads but never fills is there for others to fill.
-    fn fill_misses(&mut self) -> bool {
+    pub(super) fn fill_misses(&mut self) -> bool {
         let misses = std::mem::take(&mut self.store.exposure.misses);
         for &(object, key) in &misses {
             let is_empty = match object.kind() {

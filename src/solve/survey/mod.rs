@@ -21,8 +21,8 @@ use seed::Seeds;
 use slots::{Reader, Slots};
 
 /// Real projects need a tenth of this.
-const STEPS_PER_INSTRUCTION: u64 = 400;
-const BASE_STEPS: u64 = 20_000_000;
+const STEPS_PER_INSTRUCTION: u64 = 30;
+const BASE_STEPS: u64 = 1_000_000;
 
 #[derive(Default)]
 struct Surveyor {
@@ -33,6 +33,7 @@ struct Surveyor {
     notes: Notes,
     /// For an object that a model allocates, the user's call that led to it.
     creators: FxHashMap<Addr, Site>,
+    creations: FxHashMap<Addr, u32>,
 }
 
 type Solver<'p> = Interp<'p, Surveyor>;
@@ -54,8 +55,12 @@ fn new_solver<'p>(code: &'p Code<'p>, values: bool) -> Solver<'p> {
 pub fn survey<'p>(code: &'p Code<'p>, values: bool) -> Survey {
     let mut solver = new_solver(code, values);
     solver.seed_entries();
-    solver.settle_down();
+    solver.settle_down(false);
     solver.seed_uncalled();
+    while solver.fill_misses() {
+        solver.settle_down(false);
+    }
+    if std::env::var("RADAR_DEBUG").is_ok() { solver.debug(); } // DEBUG
     solver.conclude_survey()
 }
 
@@ -63,19 +68,19 @@ pub fn survey<'p>(code: &'p Code<'p>, values: bool) -> Survey {
 pub fn classes<'p>(code: &'p Code<'p>) -> Vec<Class> {
     let mut solver = new_solver(code, false);
     code.units().for_each(|unit| drop(solver.load_unit(unit)));
-    solver.settle_down();
+    solver.settle_down(false);
     let prototypes = std::mem::take(&mut solver.store.seeds.described);
     prototypes.into_iter().filter_map(|prototype| solver.class_of(prototype)).collect()
 }
 
 impl Solver<'_> {
-    /// Runs until nothing grows.
-    fn settle_down(&mut self) {
+    /// Runs until nothing grows; or with `is_first_look`, until all that has been reached has run once.
+    fn settle_down(&mut self, is_first_look: bool) {
         while !self.is_exhausted() {
-            match self.store.slots.next_stale() {
+            self.spread_exposure();
+            match self.store.slots.next_stale(is_first_look) {
                 Some(Reader::Context(index)) => self.evaluate(index),
                 Some(Reader::Seed(index)) => self.run_seed(index),
-                None if self.spread_exposure() => {}
                 None => return,
             }
         }

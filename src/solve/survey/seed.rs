@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 /// How many closures of an uncalled function, and how many receivers, it is tried with.
-const GUESSES: usize = 4;
+const GUESSES: usize = 3;
 /// How many objects a method of plain objects is called on from outside.
 const PLAIN_RECEIVERS: u32 = 6;
 
@@ -132,6 +132,7 @@ impl Solver<'_> {
     pub(super) fn run_seed(&mut self, index: u32) {
         let seed = self.store.seeds.all[index as usize];
         self.store.slots.reader = Some(Reader::Seed(index));
+        self.store.slots.charge(Reader::Seed(index), 0);
         let site = seed.function().map_or(Site(0), |func| self.code.function_site(func));
         self.at = Position { site, feasible: true, ..Position::default() };
         let args = Args::any_number_of(Value::UNKNOWN);
@@ -176,9 +177,10 @@ impl Solver<'_> {
                 for closure in self.store.seeds.closures[func.0 as usize].clone() {
                     self.seed_closure(closure);
                 }
-                self.settle_down();
+                self.settle_down(true);
             }
         }
+        self.settle_down(false);
         self.store.seeds.uncalled = uncalled;
     }
 

@@ -5,11 +5,11 @@ use crate::interp::slot;
 use crate::ir::Name;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 /// Changes when the object gets a new key.
 const KEYS: Name = Name::slot("keys");
-pub const MEMBERS: Name = Name::slot("members");
 
 /// A slot holds this many objects of each sort. Any more escape, and it holds an unknown value in their place.
 const PLAIN_OBJECTS: usize = 10;
@@ -51,8 +51,10 @@ pub struct Slots {
     index: FxHashMap<(Addr, Name), u32>,
     cells: Vec<Cell>,
     keys: FxHashMap<Addr, SmallVec<[Name; 2]>>,
-    stale: VecDeque<u32>,
-    is_stale: Vec<bool>,
+    /// What has cost least so far runs first, so that a large function waits for its inputs to settle.
+    stale: BinaryHeap<Reverse<(u32, u32)>>,
+    /// For each reader, whether it is stale and what it has cost.
+    accounts: Vec<(bool, u32)>,
     pub reader: Option<Reader>,
     /// The objects that did not fit in a slot.
     pub overflow: Vec<Addr>,
@@ -115,11 +117,12 @@ impl Slots {
         let cell = &mut self.cells[index as usize];
         let is_new = cell.value.is_none() && !cell.is_defined;
         cell.is_defined |= defines && is_new;
-        let grew = if key == MEMBERS { cell.value.join(value) } else { self.grow(index, value) };
+        let grew = if value.of_kind(Kind::Listener).next().is_some() { cell.value.join(value) } else { self.grow(index, value) };
         if grew || is_new {
             self.notify(index);
         }
-        if is_new && !matches!(object.kind(), Kind::Scope | Kind::Listener | Kind::Task) && key != slot::SCOPE {
+        let is_listed = !matches!(object.kind(), Kind::Scope | Kind::Listener | Kind::Task) && key != slot::SCOPE;
+        if is_new && is_listed && value.of_kind(Kind::Listener).next().is_none() {
             self.keys.entry(object).or_default().push(key);
             if let Some(&keys) = self.index.get(&(object, KEYS)) {
                 self.notify(keys);
@@ -160,20 +163,32 @@ impl Slots {
         self.keys.get(&object).map(|keys| keys.to_vec()).unwrap_or_default()
     }
 
-    pub fn mark_stale(&mut self, reader: Reader) {
-        let number = reader.number();
-        if self.is_stale.len() <= number as usize {
-            self.is_stale.resize(number as usize * 2 + 1, false);
+    fn account(&mut self, reader: Reader) -> &mut (bool, u32) {
+        let number = reader.number() as usize;
+        if self.accounts.len() <= number {
+            self.accounts.resize(number * 2 + 1, (false, 0));
         }
-        if !std::mem::replace(&mut self.is_stale[number as usize], true) {
-            self.stale.push_back(number);
+        &mut self.accounts[number]
+    }
+
+    pub fn charge(&mut self, reader: Reader, instructions: u32) {
+        self.account(reader).1 += instructions + 1;
+    }
+
+    pub fn mark_stale(&mut self, reader: Reader) {
+        let account = self.account(reader);
+        if !std::mem::replace(&mut account.0, true) {
+            let cost = account.1;
+            self.stale.push(Reverse((cost, reader.number())));
         }
     }
 
-    pub fn next_stale(&mut self) -> Option<Reader> {
-        let number = self.stale.pop_front()?;
-        self.is_stale[number as usize] = false;
-        Some(Reader::numbered(number))
+    /// With `is_new`, only what has not run yet.
+    pub fn next_stale(&mut self, is_new: bool) -> Option<Reader> {
+        self.stale.peek().filter(|next| !is_new || next.0.0 == 0)?;
+        let reader = Reader::numbered(self.stale.pop()?.0.1);
+        self.account(reader).0 = false;
+        Some(reader)
     }
 }
 

@@ -1,10 +1,21 @@
 //! The survey as a `Store`.
 
-use super::slots::MEMBERS;
 use super::{Reach, Solver, Surveyor};
 use crate::domain::{Addr, Age, Kind, Member, Types, Value, mix};
-use crate::interp::{Activation, Completion, Fact, Func, Queue, Store, Strategy, Update};
+use crate::interp::{Activation, Completion, Fact, Func, Queue, Store, Strategy, Update, slot};
 use crate::ir::Name;
+
+/// How many emitters one expression of a small program stands for, before they share an address.
+const EMITTERS_PER_SITE: u32 = 4;
+
+/// An emitter's listeners are all under `MEMBERS`, and each is also under its event, so that a new listener makes only
+/// the emits of its own name run again.
+const MEMBERS: Name = Name::slot("members");
+const UNNAMED_MEMBERS: Name = Name::slot("unnamed members");
+
+fn members_for(event: Name) -> Name {
+    Name::from_bits(MEMBERS.bits() ^ mix(event.bits(), 0) >> 8)
+}
 
 impl Store for Surveyor {
     const STRATEGY: Strategy = Strategy::Accumulate;
@@ -26,13 +37,18 @@ impl Store for Surveyor {
         if kind == Kind::Function {
             solver.store.seeds.note_closure(Func(site), object);
         }
-        if matches!(kind, Kind::Emitter | Kind::Function)
-            && solver.in_model()
-            && !solver.store.creators.contains_key(&object)
-        {
-            let creator = solver.user_site();
-            solver.store.creators.insert(object, creator);
+        let is_traced = kind == Kind::Emitter || kind == Kind::Function && solver.in_model();
+        if !is_traced || solver.store.creators.contains_key(&object) {
+            return object;
         }
+        // Emitters that make emitters would otherwise be told apart without end.
+        let creator = solver.user_site();
+        let shared = Addr::new(kind, site, mix(creator.0.into(), salt.into()), Age::Old);
+        let count = solver.store.creations.entry(shared).or_default();
+        let limit = if solver.store.contexts.is_lavish { EMITTERS_PER_SITE } else { 0 };
+        let object = if *count < limit || kind == Kind::Function { object } else { shared };
+        *count += 1;
+        solver.store.creators.insert(object, creator);
         object
     }
 
@@ -56,8 +72,19 @@ impl Store for Surveyor {
         self.slots.read(list, MEMBERS).objects().map(Member::possible).collect()
     }
 
+    fn listeners(&mut self, target: Addr, names: &Value) -> Vec<Member> {
+        if names.has_unlisted_names() {
+            return self.members(target);
+        }
+        let keys = names.names().map(members_for).chain([UNNAMED_MEMBERS]);
+        keys.map(|key| self.slots.read(target, key)).collect::<Value>().objects().map(Member::possible).collect()
+    }
+
     fn add_member(&mut self, list: Addr, member: Addr, _at_front: bool, _surely: bool) {
-        self.slots.write(list, MEMBERS, &member.into(), false);
+        let names = self.slots.read(member, slot::EVENT);
+        for key in names.names().map(members_for).chain(names.has_unlisted_names().then_some(UNNAMED_MEMBERS)).chain([MEMBERS]) {
+            self.slots.write(list, key, &member.into(), false);
+        }
     }
 
     fn remove_member(&mut self, _list: Addr, _member: Addr, _surely: bool) {}
