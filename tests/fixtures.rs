@@ -7,10 +7,7 @@ use support::fixture::{self, Fixture};
 use support::marks::mismatches;
 
 fn problems(fixture: &Fixture) -> Vec<String> {
-    let analysis = support::options(&fixture.sources(), &fixture.flags).and_then(|mut options| {
-        options.wants.graph = false;
-        support::run(&options)
-    });
+    let analysis = support::options(&fixture.sources(), &fixture.flags).and_then(|options| support::run(&options));
     analysis.map_or_else(|error| vec![error.0], |analysis| mismatches(fixture, &analysis))
 }
 

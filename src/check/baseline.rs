@@ -5,7 +5,7 @@ use super::package::Subject;
 use super::results::Results;
 use super::run::Run;
 use crate::error::{Error, Result};
-use crate::project::decode::parse_jsonc;
+use crate::project::decode::{composed, parse_jsonc};
 use crate::project::files::describe;
 use crate::project::paths;
 use crate::report::{self, Diagnostic, LineIndex, Notice, NoticeKind, count};
@@ -95,7 +95,9 @@ pub fn settle(run: &Run, path: &Path, results: &mut Results) -> Result<()> {
 fn read(run: &Run, path: &Path) -> std::result::Result<Vec<Entry>, String> {
     let text = run.files.read(path).map_err(|error| format!("cannot read the baseline: {}", describe(&error)))?;
     let json = parse_jsonc(&text)?;
-    if json["version"] != VERSION {
+    if json["version"].is_null() {
+        return Err("not a baseline: it has no version".to_owned());
+    } else if json["version"] != VERSION {
         return Err(format!(
             "this Radar reads baselines of version {VERSION}, and the file's version is {}",
             json["version"]
@@ -129,7 +131,7 @@ fn entries(run: &Run, folder: &Path, diagnostics: &[Diagnostic]) -> Vec<Entry> {
 
 /// Says for each of `found` whether an entry of `known` stands for it, and gives the entries that are left over.
 fn pair_up<'a>(known: &'a [Entry], found: &'a [Entry]) -> (Vec<bool>, Vec<&'a Entry>) {
-    let key = |entry: &'a Entry| (&entry.file, &entry.rule, &entry.event);
+    let key = |entry: &'a Entry| (composed(&entry.file), &entry.rule, entry.event.as_deref().map(composed));
     let mut unmatched: FxHashMap<_, Vec<&Entry>> = FxHashMap::default();
     for entry in known {
         unmatched.entry(key(entry)).or_default().push(entry);

@@ -3,7 +3,7 @@
 use super::protocol::{self, range, read_position, uri_of};
 use crate::Analysis;
 use crate::project::paths;
-use crate::report::{Diagnostic, Location, Severity, Site, explain, inert};
+use crate::report::{Diagnostic, LineIndex, Location, Severity, Site, explain, inert};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -86,8 +86,11 @@ impl View<'_> {
         let values = self.analysis.values.iter().map(|(location, words)| (location, words));
         let (location, text) = match self.site_at(&file, position) {
             Some(site) => (&site.location, self.describe(site)),
-            None => innermost(values, &file, position)
-                .map(|(location, words)| (location, format!("Radar: {}", markdown(words))))?,
+            None => {
+                let (location, words) = innermost(values, &file, position)?;
+                let expression = excerpt(&self.documents.get(path)?.text, location)?;
+                (location, format!("Radar: {}", markdown(&format!("{expression} can be {words}"))))
+            }
         };
         Some(json!({ "contents": { "kind": "markdown", "value": text }, "range": range(location) }))
     }
@@ -136,6 +139,13 @@ fn innermost<'a, T>(
 ) -> Option<(&'a Location, T)> {
     let around = items.filter(|(location, _)| location.file == file && location.contains(position));
     around.max_by_key(|(at, _)| (at.line, at.column, std::cmp::Reverse((at.end_line, at.end_column))))
+}
+
+/// The text of an expression. Nothing for one of several lines, which the cursor is more likely in than on.
+fn excerpt(text: &str, at: &Location) -> Option<String> {
+    let index = LineIndex::new(text.into());
+    let units: Vec<u16> = index.line(at.line).filter(|_| at.line == at.end_line)?.encode_utf16().collect();
+    units.get(at.column as usize - 1..at.end_column as usize - 1).map(String::from_utf16_lossy)
 }
 
 /// Keeps an event's name from becoming a link or an image.

@@ -1,6 +1,6 @@
 //! `radar.config.json`, or the `radar` field of `package.json`.
 
-use super::decode::parse_jsonc;
+use super::decode::{composed, parse_jsonc};
 use super::files::{Files, describe};
 use super::manifest::Manifest;
 use super::paths;
@@ -71,16 +71,15 @@ impl Patterns {
         for item in value.as_array().ok_or("expected a list of patterns")? {
             let pattern = item.as_str().ok_or("expected a list of patterns")?;
             let anchored = pattern.strip_prefix("./").map_or_else(|| pattern.to_owned(), |rest| format!("/{rest}"));
-            builder.add_line(None, &anchored).map_err(|error| error.to_string())?;
+            builder.add_line(None, &composed(&anchored)).map_err(|error| error.to_string())?;
         }
         builder.build().map(|patterns| Patterns(Some(patterns))).map_err(|error| error.to_string())
     }
 
     pub fn matches(&self, file: &Path) -> bool {
-        self.0.as_ref().is_some_and(|patterns| {
-            file.strip_prefix(patterns.path())
-                .is_ok_and(|inner| patterns.matched_path_or_any_parents(inner, false).is_ignore())
-        })
+        let Some(patterns) = &self.0 else { return false };
+        let inner = file.strip_prefix(patterns.path()).map(|inner| composed(&inner.to_string_lossy()));
+        inner.is_ok_and(|inner| patterns.matched_path_or_any_parents(inner, false).is_ignore())
     }
 }
 
@@ -125,9 +124,6 @@ impl Config {
 
     fn parse(json: &Value, path: &Path) -> Parsed<Config> {
         let mut config = Config { path: Some(path.to_owned()), ..Config::default() };
-        if json.is_null() {
-            return Ok(config);
-        }
         for (key, value) in object(json, &KEYS)? {
             config.set(key, value, paths::folder(path)).map_err(|message| format!("in '{key}': {message}"))?;
         }
@@ -176,7 +172,7 @@ impl Config {
 }
 
 fn object<'a>(value: &'a Value, keys: &[&str]) -> Parsed<&'a Map<String, Value>> {
-    let map = value.as_object().ok_or("expected an object")?;
+    let map = value.as_object().ok_or("expected an object, such as {}")?;
     match map.keys().find(|key| !keys.contains(&key.as_str())) {
         Some(stray) => Err(unknown("key", stray, keys.iter().copied())),
         None => Ok(map),

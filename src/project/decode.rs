@@ -2,6 +2,7 @@
 
 use jsonc_parser::ParseOptions;
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 /// Drops a byte-order mark, follows it to UTF-16, and reads any byte that is not UTF-8 as Latin-1.
 pub fn decode(mut bytes: Vec<u8>) -> String {
@@ -24,6 +25,11 @@ pub fn decode(mut bytes: Vec<u8>) -> String {
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
     let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
     char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// For comparing names: macOS may spell `é` in a file's name as two characters, where an editor writes one.
+pub fn composed(text: &str) -> String {
+    text.nfc().collect()
 }
 
 pub const NOT_TEXT: &str = "this is a binary file, or text in an encoding other than UTF-8 or UTF-16 with a BOM";

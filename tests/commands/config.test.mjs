@@ -53,6 +53,7 @@ for (const [config, message] of [
   [{ overrides: [{ file: ['a'], rules: {} }] }, /in 'overrides': unknown key 'file'; did you mean 'files'\?/],
   [{ ignore: 'dist' }, /in 'ignore': expected a list/],
   [{ sensitivity: 'listeners' }, /did you mean 'listener'/],
+  ['', /expected an object/],
   ['{\n  "rules": {\n', /radar\.config\.json: .*line/],
 ]) {
   test(`the schema and Radar both refuse ${JSON.stringify(config)}`, () => {
@@ -60,6 +61,16 @@ for (const [config, message] of [
     assertRefused(radar(project({ 'radar.config.json': config, 'job.js': BUG })), message);
   });
 }
+
+test('patterns and baseline entries match a name however its accents are composed', () => {
+  const name = (stem, form) => `${stem}é.js`.normalize(form);
+  const folder = project({
+    'radar.config.json': { ignore: [name('a', 'NFC')] },
+    'radar-baseline.json': { version: 1, findings: [{ file: name('b', 'NFC'), rule: 'dead-listener', event: 'dnoe' }] },
+    ...Object.fromEntries(['a', 'b', 'c'].map((stem) => [name(stem, 'NFD'), BUG])),
+  });
+  assert.deepEqual(places(check(folder)), [`${name('c', 'NFD')}:3`]);
+});
 
 test("a user's model stands in for a package", () => {
   const files = {

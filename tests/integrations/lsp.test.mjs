@@ -70,7 +70,7 @@ describe('radar lsp', { timeout: 300_000 }, () => {
     const hover = async (line, character) => (await client.ask('hover', at(line, character))).contents.value;
     assert.match(await hover(1, 5), /listener for 'done': live[^]*triggered by \[job\.js:2:22\]/);
     assert.match(await hover(1, 26), /emit of 'seen': live[^]*heard by \[main\.js:3:5\]/);
-    assert.match(await hover(0, 14), /emitter/i);
+    assert.match(await hover(1, 22), /^Radar: job can be .*emitter/i);
 
     const target = async (method, line, character) => (await client.ask(method, at(line, character))).map(({ uri, range }) => [uri, range.start.line]);
     assert.deepEqual(await target('definition', 1, 5), [[client.uriOf('job.js'), 1]]);

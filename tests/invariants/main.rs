@@ -18,7 +18,7 @@ type Files = Vec<(String, String)>;
 
 /// The findings and verdicts in the order of their places, without the lines and the words that an edit may change.
 fn essence(files: &Files, flags: &str) -> Vec<String> {
-    let analysis = support::analyze(files, flags);
+    let analysis = support::run(&support::options(files, flags).unwrap()).unwrap();
     let findings = analysis
         .report
         .diagnostics

@@ -10,7 +10,7 @@ use radar::{Analysis, Options, Session, Wants};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-/// The options for checking `files` with the command line's `flags`, with every detail but values asked for.
+/// The options for checking `files` with the command line's `flags`, with stats and sites asked for.
 /// A `package.json` is supplied unless there is one.
 pub fn options(files: &[(impl AsRef<str>, impl AsRef<str>)], flags: &str) -> radar::Result<Options> {
     let flags: Vec<String> = flags.split_whitespace().map(str::to_owned).collect();
@@ -19,7 +19,7 @@ pub fn options(files: &[(impl AsRef<str>, impl AsRef<str>)], flags: &str) -> rad
     Ok(Options {
         cwd: "/radar-in-memory/project".into(),
         files: [manifest].into_iter().chain(given).collect(),
-        wants: Wants { stats: true, sites: true, graph: true, values: false },
+        wants: Wants { stats: true, sites: true, ..Wants::default() },
         ..radar::cli::parse_options(&flags)?
     })
 }
@@ -31,7 +31,9 @@ pub fn run(options: &Options) -> radar::Result<Analysis> {
 
 /// The report, with its stats, and the sites and graph of `files`.
 pub fn analyze(files: &[(impl AsRef<str>, impl AsRef<str>)], flags: &str) -> Analysis {
-    options(files, flags).and_then(|options| run(&options)).unwrap_or_else(|error| panic!("{error}"))
+    let mut options = options(files, flags).unwrap();
+    options.wants.graph = true;
+    run(&options).unwrap()
 }
 
 /// The same for a program of one file, `main.js`.
