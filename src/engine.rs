@@ -33,7 +33,7 @@ pub static RULES: &[&Rule] = &crate::rules::RULES;
 pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Program + Sync)) -> Outcome {
     let mut outcome = Outcome::default();
     let code = Code::new(program);
-    let survey = timed(&mut outcome.stats, "survey", || survey(&code, settings.values));
+    let survey = timed(&mut outcome.stats, "survey", || survey(&code, settings.values, !settings.extra_rules.is_empty()));
     let catalog = LazyCell::new(Box::new(|| Catalog::of(&catalog())) as Box<_>);
     let mut facts = timed(&mut outcome.stats, "verdicts", || Facts::new(&code, &survey, catalog));
     outcome.stats.counts.extend([("survey steps", survey.steps), ("survey contexts", survey.contexts)]);

@@ -82,16 +82,8 @@ assign(Object, {
     const object = $builtin('Object.create')(prototype);
     return descriptors ? defineProperties(object, descriptors) : object;
   },
-  values(object) {
-    const values = [];
-    for (const key of keys(object)) values.push(object[key]);
-    return values;
-  },
-  entries(object) {
-    const entries = [];
-    for (const key of keys(object)) entries.push([key, object[key]]);
-    return entries;
-  },
+  values: $builtin('Object.values'),
+  entries: $builtin('Object.entries'),
   fromEntries(entries) {
     const object = {};
     for (const entry of entries) object[entry[0]] = entry[1];
@@ -243,9 +235,7 @@ Array.from = function (source, change) {
 
 // Maps and sets
 
-const size = $builtin('Map.size');
 const collection = {
-  $create: $builtin('Map.create'),
   has: $builtin('Map.has'),
   delete: $builtin('Map.delete'),
   clear: $builtin('Map.clear'),
@@ -257,21 +247,16 @@ const collection = {
   },
 };
 
-function Map(entries) {
-  this.$create();
-  if (entries) for (const entry of entries) this.set(entry[0], entry[1]);
+const Map = $builtin('Map.newMap');
+Map.prototype = assign({ get: $builtin('Map.get'), set: $builtin('Map.set') }, collection);
+Map.prototype[Symbol.iterator] = collection.entries;
+const Set = $builtin('Map.newSet');
+Set.prototype = assign({ add: $builtin('Map.add') }, collection);
+Set.prototype[Symbol.iterator] = collection.values;
+for (const prototype of [Map.prototype, Set.prototype]) {
+  $builtin('Object.defineGetter')(prototype, 'size', $builtin('Map.size'));
+  open(prototype);
 }
-$class(Map, null, undefined, collection);
-assign(Map.prototype, { get: $builtin('Map.get'), set: $builtin('Map.set'), [Symbol.iterator]: collection.entries });
-$builtin('Object.defineGetter')(Map.prototype, 'size', size);
-
-function Set(items) {
-  this.$create();
-  if (items) for (const item of items) this.add(item);
-}
-$class(Set, null, undefined, collection);
-assign(Set.prototype, { add: $builtin('Map.add'), [Symbol.iterator]: collection.values });
-$builtin('Object.defineGetter')(Set.prototype, 'size', size);
 
 function WeakRef(target) { this.deref = () => target; }
 

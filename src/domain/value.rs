@@ -311,7 +311,7 @@ impl Value {
         let covered = |atom: u64| {
             is_string(atom)
                 && (any_string
-                    || self.shape().is_some_and(|shape| Shape::of(&Name::from_bits(atom).text()).is_within(shape)))
+                    || self.shape().is_some_and(|shape| shape.contains(&Name::from_bits(atom).text())))
         };
         match (&self.atoms, &other.atoms) {
             (_, Atoms::None) => true,

@@ -53,6 +53,8 @@ impl<'p, S: Store> Interp<'p, S> {
             } else if receiver.is_unknown() {
                 S::note(self, Fact::StrayCall { method });
             }
+        } else if callee.is_unknown() && syntax.is_some() {
+            S::note(self, Fact::ComputedCall { receiver: &receiver });
         }
         let is_super = frame.info.ir.kind == FunctionKind::Constructor && this == Operand::Reg(Reg::THIS);
         let new_target = if is_super { frame.reg(Reg::NEW_TARGET).clone() } else { Value::UNDEFINED };
@@ -113,6 +115,7 @@ impl<'p, S: Store> Interp<'p, S> {
             self.give_up();
         }
         if self.is_exhausted() {
+            if Self::EXACT && self.budget != 1 && std::env::var("RADAR_STACK").is_ok() { self.budget = 1; eprintln!("STACK {}", self.callers().take(7).map(|c| { let p = self.code.place(c.site); let u = self.code.program.unit(p.unit); format!("{}:{} ", u.path.file_name().unwrap().display(), u.text[..p.span.start as usize].lines().count()) }).collect::<String>()); } // DEBUG
             return None;
         }
         self.steps += 1;
@@ -123,7 +126,7 @@ impl<'p, S: Store> Interp<'p, S> {
             Target::NotCallable => this.call_missing(call),
         });
         self.nesting -= 1;
-        result
+        result.map(|result| self.store.bounded(result))
     }
 
     fn invoke_one(&mut self, function: Addr, call: Invocation) -> Completion {

@@ -1,9 +1,10 @@
 //! A program with its functions and sites numbered across files, and what can be read off its instructions.
 
 use super::slot;
+use super::traits::Traits;
 use crate::domain::{Addr, Kind};
 use crate::ir::{
-    Argument, CallSyntax, Function, Instr, Link, Module, Name, Operand, Origin, Place, Program, SiteId, UnitId, Variable,
+    CallSyntax, Function, Instr, Link, Module, Name, Origin, Place, Program, SiteId, UnitId, Variable,
 };
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -41,14 +42,7 @@ impl Role {
     }
 }
 
-const FORWARDERS: [Name; 3] = [Name::known("call"), Name::known("apply"), Name::known("bind")];
-const EVENT_INTRINSICS: [Name; 5] = [
-    Name::known("$listen"),
-    Name::known("$dispatch"),
-    Name::known("$unlisten"),
-    Name::known("$unlistenAll"),
-    Name::known("$listenerCount"),
-];
+const THIN_SIZE: u32 = 20;
 
 pub struct FunctionInfo<'p> {
     pub ir: &'p Function,
@@ -57,13 +51,7 @@ pub struct FunctionInfo<'p> {
     pub origin: Origin,
     pub first_site: u32,
     pub first_function: u32,
-    pub size: u32,
-    /// It, or a function inside it, names one of an emitter's methods.
-    pub eventful: bool,
-    /// It, or a function inside it, passes such a method a name that is not a constant.
-    pub relays: bool,
-    /// It writes a property under a computed key.
-    pub copies: bool,
+    pub traits: Traits,
     captures: OnceLock<Captures>,
 }
 
@@ -111,6 +99,7 @@ impl<'p> Code<'p> {
             functions.extend(infos);
             assigned.extend(names);
         }
+        mark_indirect_relays(&mut functions);
         let library = program.prelude.iter().flat_map(|&unit| &program.unit(unit).module.functions);
         let helpers = library.filter_map(|ir| ir.name).filter(|name| name.text().starts_with('_')).collect();
         Code { program, functions, starts, globals: program.globals.iter().copied().collect(), assigned, helpers }
@@ -126,6 +115,11 @@ impl<'p> Code<'p> {
 
     pub fn units(&self) -> impl Iterator<Item = UnitId> + use<> {
         (0..self.starts.len() as u32).map(UnitId)
+    }
+
+    /// The number of instructions outside the models.
+    pub fn own_size(&self) -> u32 {
+        self.functions.iter().filter(|info| info.origin != Origin::Model).map(|info| info.traits.size).sum()
     }
 
     pub fn is_model(&self, func: Func) -> bool {
@@ -246,46 +240,24 @@ fn scan(program: &Program, id: UnitId, (first_function, first_site): (u32, u32))
     let (module, origin) = (&*unit.module, unit.origin);
     let (mut infos, mut assigned) = (Vec::with_capacity(module.functions.len()), Vec::new());
     for ir in &module.functions {
-        let (mut size, mut eventful, mut relays, mut copies) = (0, false, false, false);
-        for instr in ir.blocks.iter().flat_map(|block| &block.instrs) {
-            size += 1;
-            match instr {
-                Instr::Get { key: Operand::Name(key), .. } => eventful |= Role::of(*key).is_some(),
-                Instr::Set { key: Operand::Name(key), .. } if origin != Origin::Model => assigned.push(*key),
-                Instr::Set { key: Operand::Reg(_), .. } | Instr::Define { key: Operand::Reg(_), .. } => copies = true,
-                Instr::Call { args, site, .. } => {
-                    let method = module.sites[site.0 as usize].call.as_ref().and_then(|call| call.name);
-                    copies |= method == Some(const { Name::known("defineProperty") });
-                    let is_computed = |index: usize| !matches!(args.get(index), None | Some(Argument::Plain(Operand::Name(_))));
-                    relays |= method.is_some_and(|method| match Role::of(method) {
-                        Some(_) => is_computed(0),
-                        None if origin == Origin::Model && EVENT_INTRINSICS.contains(&method) => is_computed(1),
-                        None => eventful && FORWARDERS.contains(&method) && is_computed(1),
-                    });
-                }
-                _ => {}
-            }
-        }
-        infos.push(FunctionInfo {
-            ir,
-            module,
-            unit: id,
-            origin,
-            first_site,
-            first_function,
-            size,
-            eventful,
-            relays,
-            copies,
-            captures: OnceLock::new(),
-        });
+        let (traits, captures) = (Traits::of(module, ir, &mut assigned), OnceLock::new());
+        infos.push(FunctionInfo { ir, module, unit: id, origin, first_site, first_function, traits, captures });
     }
     for index in (1..infos.len()).rev() {
-        let FunctionInfo { eventful, relays, ir, .. } = infos[index];
+        let FunctionInfo { traits, ir, .. } = infos[index];
         if let Some(parent) = ir.parent {
-            infos[parent.0 as usize].eventful |= eventful;
-            infos[parent.0 as usize].relays |= relays;
+            infos[parent.0 as usize].traits.eventful |= traits.eventful;
+            infos[parent.0 as usize].traits.relays |= traits.relays;
         }
     }
-    (infos, assigned)
+    (infos, if origin == Origin::Model { Vec::new() } else { assigned })
+}
+
+/// A small function that hands its first argument to a relay is one too.
+fn mark_indirect_relays(functions: &mut [FunctionInfo]) {
+    let own = functions.iter().filter(|info| info.origin != Origin::Model && info.traits.relays);
+    let relays: FxHashSet<Name> = own.filter_map(|info| info.ir.name).collect();
+    for traits in functions.iter_mut().map(|info| &mut info.traits).filter(|traits| traits.size <= THIN_SIZE) {
+        traits.relays |= traits.delegate.is_some_and(|callee| relays.contains(&callee));
+    }
 }

@@ -19,6 +19,7 @@ mod property;
 mod sequence;
 pub mod slot;
 mod store;
+mod traits;
 
 pub use call::Invocation;
 pub use class::Class;
@@ -47,8 +48,9 @@ pub struct Interp<'p, S: Store> {
     pub thrown: Option<(Value, S::State)>,
     /// The keys for which some object has a setter.
     pub setters: FxHashSet<Name>,
-    /// How many calls are on the machine's stack.
+    /// How many calls, and how many modules, are on the machine's stack.
     nesting: u32,
+    imports: u32,
 }
 
 /// Where the interpreter is.
@@ -78,6 +80,7 @@ impl<'p, S: Store> Interp<'p, S> {
             thrown: None,
             setters: FxHashSet::default(),
             nesting: 0,
+            imports: 0,
         }
     }
 

@@ -6,6 +6,8 @@ use super::{Activation, Completion, Interp, Store, Update, slot};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
 use crate::ir::{ImportId, ImportKind, Link, Name, Origin, UnitId};
 
+/// A longer chain of imports would overflow the stack. The survey puts the rest of one on its worklist.
+const IMPORT_DEPTH: u32 = 6000;
 const DEFAULT: Name = Name::known("default");
 const ES_MODULE: Name = Name::known("__esModule");
 
@@ -50,7 +52,12 @@ impl<S: Store> Interp<'_, S> {
             is_exact: false,
         };
         let guarded = std::mem::replace(&mut self.at.guarded, false);
+        self.imports += 1;
+        if Self::ORDERED && self.imports > IMPORT_DEPTH {
+            self.give_up();
+        }
         let promise = S::call(self, call);
+        self.imports -= 1;
         self.at.guarded = guarded;
         self.store.write(record, slot::PROMISE, promise?.only_objects(|_| unit.module.is_esm), Update::Define);
         if unit.origin == Origin::Model && self.code.program.prelude != Some(id) {

@@ -147,7 +147,7 @@ impl<S: Store> Interp<'_, S> {
         let ints = left.as_int().zip(right.as_int());
         let compare = |test: fn(&i32, &i32) -> bool| ints.map_or(Value::BOOLEAN, |(a, b)| test(&a, &b).into());
         let compute = |operation: fn(i32, i32) -> Option<i32>| {
-            let result = ints.and_then(|(a, b)| operation(a, b).filter(|it| b != 1 || it.abs() <= COUNTER_LIMIT));
+            let result = ints.and_then(|(a, b)| operation(a, b).filter(|it| b.unsigned_abs() != 1 || it.abs() <= COUNTER_LIMIT));
             result.map_or(Value::NUMBER, Value::int)
         };
         let result = match op {
@@ -217,8 +217,8 @@ impl<S: Store> Interp<'_, S> {
             let chain = self.ancestors(object);
             let inherits = prototypes.objects().any(|prototype| chain.contains(prototype));
             // One native stands for all the classes of errors.
-            let is_one_class = prototypes.as_object().is_some() && class.of_kind(Kind::Native).next().is_none();
-            let is_sure = !chain.is_unknown() && (!inherits || is_one_class || object.kind() == Kind::Promise);
+            let is_one_class = prototypes.as_object().is_some() && class.as_object() != super::natives::Native::named(const { Name::known("Object.error") });
+            let is_sure = !chain.is_unknown() && (!inherits || is_one_class);
             truth = truth.or(if is_sure { Truth::of(inherits) } else { Truth::EITHER });
         }
         truth

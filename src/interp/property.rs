@@ -7,7 +7,7 @@ use crate::ir::{FunctionKind, Name};
 use smallvec::SmallVec;
 
 /// A longer chain is a cycle, made of addresses that stand for several objects.
-const CHAIN_LENGTH: usize = 48;
+const CHAIN_LENGTH: usize = 24;
 const CONSTRUCTOR: Name = Name::known("constructor");
 
 impl<S: Store> Interp<'_, S> {
@@ -81,26 +81,43 @@ impl<S: Store> Interp<'_, S> {
             return found;
         }
         let is_assigned = !Self::ORDERED && !found.is_none();
-        let mut chain: SmallVec<[Addr; 8]> = smallvec::smallvec![object];
-        let mut next = 0;
-        while let Some(&child) = chain.get(next).filter(|_| next < CHAIN_LENGTH) {
+        let parents = self.prototype_of(object);
+        let mut inherited = Self::end_of_chain(&parents, key);
+        for parent in parents.objects() {
+            inherited.join(&S::inherited(self, parent, key));
+        }
+        found.join(&if is_assigned { inherited.without(Types::ABSENT | Types::UNKNOWN) } else { inherited });
+        if found.is_none() { Value::ABSENT } else { found }
+    }
+
+    fn end_of_chain(parents: &Value, key: Name) -> Value {
+        match (parents.is_unknown() && !key.is_hidden(), parents.has_objects()) {
+            (true, _) => parents.unknown_part(),
+            (false, true) => Value::NONE,
+            (false, false) => Value::ABSENT,
+        }
+    }
+
+    /// What the heirs of a prototype inherit under a key.
+    pub fn search_chain(&mut self, prototype: Addr, key: Name) -> Value {
+        let mut chain: SmallVec<[Addr; 8]> = smallvec::smallvec![prototype];
+        let (mut found, mut next) = (Value::NONE, 0);
+        while let Some(&holder) = chain.get(next).filter(|_| next < CHAIN_LENGTH) {
             next += 1;
-            let parents = self.prototype_of(child);
-            if !is_assigned && parents.is_unknown() && !key.is_hidden() {
-                found.join(&parents.unknown_part());
-            } else if !is_assigned && !parents.has_objects() {
-                found.join(&Value::ABSENT);
-            }
-            for parent in parents.objects() {
-                let inherited = self.own(parent, key);
-                let goes_on = if Self::ORDERED { inherited.has(Types::ABSENT) } else { inherited == Value::ABSENT };
-                found.join(&inherited.without(Types::ABSENT));
-                if goes_on && !chain.contains(&parent) {
-                    chain.push(parent);
+            let own = self.own(holder, key);
+            let goes_on = if Self::ORDERED { own.has(Types::ABSENT) } else { own == Value::ABSENT };
+            found.join(&own.without(Types::ABSENT));
+            if goes_on {
+                let parents = self.prototype_of(holder);
+                found.join(&Self::end_of_chain(&parents, key));
+                for parent in parents.objects() {
+                    if !chain.contains(&parent) {
+                        chain.push(parent);
+                    }
                 }
             }
         }
-        if found.is_none() && !Self::ORDERED { Value::ABSENT } else { found }
+        found
     }
 
     pub fn get_named(&mut self, object: &Value, key: Name) -> Completion {
@@ -134,7 +151,7 @@ impl<S: Store> Interp<'_, S> {
             }
             result.join(&self.through_getters(found, &object.into())?);
         }
-        Some(result)
+        Some(self.store.bounded(result))
     }
 
     fn property(&mut self, object: Addr, key: Name) -> Value {
@@ -197,8 +214,13 @@ impl<S: Store> Interp<'_, S> {
             holders.join(&self.ancestors(object));
         }
         for holder in holders.objects().filter(|&holder| holder == object || !slot::is_language(holder)) {
-            if self.store.read(holder, slot::CLASS) != Value::ABSENT {
+            // The survey would call every method of the class with everything, where an unknown call says as much.
+            if self.store.read(holder, slot::CLASS) != Value::ABSENT || holder != object && key.has(Types::STRING) && !Self::ORDERED {
                 options.push(self.unknown());
+                continue;
+            }
+            if let Some(all) = self.store.any_property(holder).filter(|_| key.has(Types::STRING) || object.kind() == Kind::Array) {
+                options.push(all);
                 continue;
             }
             let is_data = |name: &Name| *name != CONSTRUCTOR && (*name != slot::LENGTH || object.kind() != Kind::Array);

@@ -4,7 +4,7 @@
 
 use super::body::Frame;
 use super::property::key_value;
-use super::{Fact, Func, Interp, Store, Update, slot};
+use super::{Fact, Func, Interp, Site, Store, Update, slot};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
 use crate::ir::{Argument, FunctionKind, Name, Purpose};
 
@@ -117,7 +117,7 @@ impl<'p, S: Store> Interp<'p, S> {
         let mut holders = value.clone();
         for object in value.objects().filter(|_| inherited) {
             let ancestors = self.ancestors(object);
-            holders.join(&ancestors.only_objects(|it| !slot::is_language(it) && !self.is_class_prototype(it)));
+            holders.join(&ancestors.only_objects(|it| !self.is_language_prototype(it) && !self.is_class_prototype(it)));
         }
         let mut is_sure = value.as_object().is_some();
         for holder in holders.objects() {
@@ -140,6 +140,11 @@ impl<'p, S: Store> Interp<'p, S> {
             keys.rest.join(&Value::STRING);
         }
         if is_sure || !Self::ORDERED { keys } else { Args::any_number_of(keys.merged()) }
+    }
+
+    fn is_language_prototype(&self, object: Addr) -> bool {
+        let is_prelude = object.kind() == Kind::Object && Some(self.code.unit_of(Site(object.site()))) == self.code.program.prelude;
+        slot::is_language(object) || is_prelude && self.code.is_library(object)
     }
 
     fn is_class_prototype(&self, object: Addr) -> bool {

@@ -77,6 +77,21 @@ pub trait Store: Sized {
     fn has_escaped(&mut self, object: Addr) -> bool;
     fn note(interp: &mut Interp<Self>, fact: Fact);
 
+    /// `Interp::search_chain`, which a store may cache.
+    fn inherited(interp: &mut Interp<Self>, prototype: Addr, key: Name) -> Value {
+        interp.search_chain(prototype, key)
+    }
+
+    /// The join of an object's visible properties, if the store keeps that.
+    fn any_property(&mut self, _object: Addr) -> Option<Value> {
+        None
+    }
+
+    /// A value that covers this one, and is of a size that the store can afford.
+    fn bounded(&mut self, value: Value) -> Value {
+        value
+    }
+
     /// A lookup found nothing but `null` or `undefined`.
     fn missed(&mut self, _object: Addr, _key: Name) {}
 

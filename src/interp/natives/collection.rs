@@ -7,7 +7,8 @@ use crate::interp::{Completion, Fact, Interp, Invocation, Store, Update, slot};
 use crate::ir::Name;
 
 natives!(CollectionOp {
-    Create = "Map.create",
+    NewMap = "Map.newMap",
+    NewSet = "Map.newSet",
     Get = "Map.get",
     Set = "Map.set",
     Add = "Map.add",
@@ -19,6 +20,9 @@ natives!(CollectionOp {
     Values = "Map.values",
     Entries = "Map.entries",
 });
+
+/// The survey does not keep apart the entries of a larger table.
+const LISTED: usize = 24;
 
 impl<S: Store> Interp<'_, S> {
     pub(super) fn collection_op(&mut self, op: CollectionOp, Invocation { this, args, .. }: Invocation) -> Completion {
@@ -32,8 +36,9 @@ impl<S: Store> Interp<'_, S> {
             let (entries, keys) = (map.companion(Kind::Entries), map.companion(Kind::Keys));
             let update = if is_sure { Update::Strong } else { Update::Weak };
             result.join(&match op {
-                CollectionOp::Create => {
+                CollectionOp::NewMap | CollectionOp::NewSet => {
                     self.store.write(map, slot::STATE, true.into(), Update::Define);
+                    self.fill_collection(map, &key, op == CollectionOp::NewMap)?;
                     Value::UNDEFINED
                 }
                 CollectionOp::Get | CollectionOp::Has => {
@@ -50,9 +55,7 @@ impl<S: Store> Interp<'_, S> {
                     if Self::EXACT && !self.in_model() {
                         S::note(self, Fact::Write { object: map, key: slot::ELEMENTS, value: &Value::UNKNOWN });
                     }
-                    let (name, update) = name.map_or((slot::ELEMENTS, Update::Weak), |name| (name, update));
-                    self.store.write(entries, name, value, update);
-                    self.store.write(keys, name, key.clone(), update);
+                    self.put_entry(map, &key, value, update);
                     map.into()
                 }
                 CollectionOp::Delete | CollectionOp::Clear => {
@@ -77,6 +80,26 @@ impl<S: Store> Interp<'_, S> {
             });
         }
         Some(result)
+    }
+
+    fn put_entry(&mut self, map: Addr, key: &Value, value: Value, update: Update) {
+        let (name, update) = Self::entry_key(key).map_or((slot::ELEMENTS, Update::Weak), |name| (name, update));
+        self.store.write(map.companion(Kind::Entries), name, value, update);
+        self.store.write(map.companion(Kind::Keys), name, key.clone(), update);
+    }
+
+    fn fill_collection(&mut self, map: Addr, iterable: &Value, takes_pairs: bool) -> Option<()> {
+        if iterable.is_only(Types::NULLISH) {
+            return Some(());
+        }
+        let items = self.spread(&iterable.clone().without(Types::NULLISH))?;
+        let items = if Self::ORDERED || items.known.len() <= LISTED { items } else { Args::any_number_of(items.merged()) };
+        for (index, item) in items.values().enumerate() {
+            let pair = if takes_pairs { self.elements(item) } else { Args::of([item.clone(), item.clone()]) };
+            let update = if index < items.known.len() { Update::Strong } else { Update::Weak };
+            self.put_entry(map, &pair.get(0), pair.get(1), update);
+        }
+        Some(())
     }
 
     /// Only a replay tells object keys apart, because addresses in the other passes merge and age.

@@ -1,7 +1,7 @@
 //! Reflection on objects, and the description of a model's class.
 
 use super::{Native, natives};
-use crate::domain::{Kind, Lattice, Types, Value};
+use crate::domain::{Args, Kind, Lattice, Types, Value};
 use crate::interp::operators::to_key;
 use crate::interp::{Completion, Interp, Invocation, Store, Update, slot};
 use crate::ir::{Name, Purpose};
@@ -12,6 +12,8 @@ natives!(ObjectOp {
     Builtin = "$builtin",
     Open = "Object.open",
     Keys = "Object.keys",
+    Values = "Object.values",
+    Entries = "Object.entries",
     Assign = "Object.assign",
     Create = "Object.create",
     GetPrototypeOf = "Object.getPrototypeOf",
@@ -29,6 +31,9 @@ natives!(ObjectOp {
     Inspect = "Object.inspect",
 });
 
+/// The survey does not keep apart the entries of a larger object.
+const LISTED_PROPERTIES: usize = 24;
+
 impl<S: Store> Interp<'_, S> {
     pub(super) fn object_op(&mut self, op: ObjectOp, Invocation { this, args, .. }: Invocation) -> Completion {
         let (object, second) = (args.get(0), args.get(1));
@@ -41,6 +46,7 @@ impl<S: Store> Interp<'_, S> {
                 let keys = self.enumerate(&object, false);
                 return Some(self.new_array(&keys, 0).into());
             }
+            ObjectOp::Values | ObjectOp::Entries => return self.list_properties(&object, op == ObjectOp::Entries),
             ObjectOp::Assign => {
                 for source in args.skip(1).values() {
                     self.copy_properties(&object, source, &[])?;
@@ -74,6 +80,28 @@ impl<S: Store> Interp<'_, S> {
             }
         }
         Some(object)
+    }
+
+    fn list_properties(&mut self, objects: &Value, with_keys: bool) -> Completion {
+        let mut items = Args::default();
+        let unknown = Some(objects.unknown_part()).filter(|it| !it.is_none());
+        for object in objects.objects().map(Value::from).chain(unknown) {
+            object.as_object().inspect(|&object| self.note_content_read(object, Purpose::Use));
+            let mut keys = self.enumerate(&object, false);
+            if !Self::ORDERED && keys.known.len() > LISTED_PROPERTIES {
+                keys = Args::any_number_of(if with_keys { Value::STRING } else { keys.merged() });
+            }
+            let mut item = |key: &Value| {
+                let value = self.get(&object, key)?;
+                let salt = key.identity().map_or(1, |identity| identity as u32);
+                Some(if with_keys { self.new_array(&Args::of([key.clone(), value]), salt).into() } else { value })
+            };
+            let known = keys.known.iter().map(&mut item).collect::<Option<_>>()?;
+            let rest = if keys.is_exact() { Value::NONE } else { item(&keys.rest)? };
+            items.append(&Args { known, rest });
+        }
+        let is_exact = objects.as_object().is_some() || !Self::ORDERED;
+        Some(self.new_array(&if is_exact { items } else { Args::any_number_of(items.merged()) }, 0).into())
     }
 
     fn declare_class(&mut self, class: &Value, parent: &Value, description: &Value, methods: &Value) -> Option<()> {

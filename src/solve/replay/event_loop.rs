@@ -14,7 +14,6 @@ const UNKNOWN_DELAY: u64 = 1000;
 /// How often the outside world acts, and how often an interval fires, before a run stops waiting for more.
 const PEER_VISITS: u32 = 3;
 const INTERVAL_FIRINGS: u32 = 12;
-const TASKS: usize = 6000;
 /// A slow operation completes in one of this many turns of the loop.
 const SLOW_ODDS: usize = 8;
 
@@ -42,8 +41,9 @@ impl Machine<'_> {
         }
     }
 
+    /// A run that could go on for ever stops between tasks, with budget left to finish the one that it is in.
     fn is_running(&self) -> bool {
-        self.store.trace.ending == Ending::Running && !self.is_exhausted() && self.store.trace.tasks.len() < TASKS
+        self.store.trace.ending == Ending::Running && self.steps < self.budget / 2
     }
 
     fn pending(&mut self, queue: Queue) -> Vec<Addr> {

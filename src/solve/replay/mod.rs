@@ -24,11 +24,11 @@ use store::Replayer;
 /// Schedules for each kind of root: ordinary ones, and ones in which something fails.
 const ENTRY_RUNS: (u32, u32) = (12, 4);
 const FUNCTION_RUNS: (u32, u32) = (4, 2);
-const STEPS_PER_RUN: u64 = 400_000;
+const STEPS_PER_RUN: u64 = 600_000;
 const STEPS_TO_INITIALISE: u64 = 3_000_000;
 /// A root gets no more schedules once it has taken this many steps.
 const ENTRY_STEPS: u64 = 600_000;
-const FUNCTION_STEPS: u64 = 30_000;
+const FUNCTION_STEPS: u64 = 12_000;
 
 type Machine<'p> = Interp<'p, Replayer<'p>>;
 

@@ -61,7 +61,7 @@ fn needs(
     let Act::Write { is_flag, is_handle: false } = write.act else { return None };
     let reads = || history.iter().filter(|access| purpose(access).is_some());
     let is_test = purpose(read) == Some(Purpose::Test);
-    let is_accessor = machine.code.function(machine.code.owner(read.site)).size <= ACCESSOR_SIZE;
+    let is_accessor = machine.code.function(machine.code.owner(read.site)).traits.size <= ACCESSOR_SIZE;
     let is_own = machine.store.exposure(object, key).is_none() && (birth(object) > trace.start || trace.is_program);
     if !is_own || (is_test || is_accessor) && is_flag || is_test && reads().count() > 1 {
         return None;

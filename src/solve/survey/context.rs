@@ -16,13 +16,10 @@ const LAVISH_CAP: u32 = 8;
 const WRAPPER_INSTRUCTIONS: u32 = 2000;
 /// It may have more for the objects and closures that it runs on, up to this many instructions.
 const RECEIVER_INSTRUCTIONS: u32 = 400;
-/// A function this small that is given a name may be a wrapper around a wrapper.
-const THIN_SIZE: u32 = 10;
 const RELAY_SIZE: u32 = 40;
-/// In a program of up to this many instructions, every call is kept apart.
-const LAVISH_SIZE: u32 = 2000;
 /// Deeper calls wait on the worklist, so that the stack stays small.
-const EAGER_DEPTH: u32 = 60;
+const EAGER_DEPTH: u32 = 100;
+const EAGER_IMPORT_DEPTH: u32 = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Key {
@@ -35,7 +32,7 @@ struct Key {
 
 struct Context {
     result: u32,
-    /// In a model: a hash of the user's call, or of the object, that it works for.
+    /// A hash of the user's call, or of the object, that it works for; 0 if it serves all callers.
     errand: u64,
     feasible: bool,
 }
@@ -46,14 +43,14 @@ pub struct Contexts {
     all: Vec<Context>,
     counts: Vec<u32>,
     depth: u32,
+    /// Every call is kept apart.
     pub is_lavish: bool,
+    child: u64, // DEBUG
     work: FxHashMap<Func, (u64, u64)>, // DEBUG
 }
 
 impl Contexts {
-    pub fn new(code: &Code) -> Contexts {
-        let own = code.funcs().map(|func| code.function(func)).filter(|info| info.origin != Origin::Model);
-        let is_lavish = own.map(|info| info.size).sum::<u32>() <= LAVISH_SIZE;
+    pub fn new(code: &Code, is_lavish: bool) -> Contexts {
         Contexts { counts: vec![0; code.funcs().count()], is_lavish, ..Contexts::default() }
     }
 
@@ -76,7 +73,7 @@ impl Solver<'_> {
         if !info.ir.uses_this {
             return self.enter(Activation { this: Value::UNDEFINED, ..call }, None);
         }
-        let splits_all = info.relays && info.size <= RELAY_SIZE || self.is_lavish() && (info.eventful || call.new_target.has_objects());
+        let splits_all = info.traits.relays && info.traits.size <= RELAY_SIZE || self.is_lavish() && (info.traits.eventful || call.new_target.has_objects());
         let splits = |object: Addr| splits_all || object.kind() == Kind::Emitter;
         if let Some(receiver) = call.this.as_object() {
             return self.enter(call, Some(receiver).filter(|&it| splits(it)));
@@ -95,10 +92,12 @@ impl Solver<'_> {
     fn enter(&mut self, call: Activation, receiver: Option<Addr>) -> Completion {
         let (wanted, errand, cap) = self.choose_key(&call, receiver);
         let contexts = &self.store.contexts;
-        let count = contexts.counts[call.func.0 as usize];
+        // Once half of the budget is spent, the survey finishes with the contexts that it has.
+        let is_thrifty = self.steps > self.budget / 2 && !contexts.is_lavish;
+        let count = if is_thrifty { u32::MAX } else { contexts.counts[call.func.0 as usize] };
         // Past its cap a function shares a context among call sites, and past twice that, among everything.
         let by_object = Key { route: 0, ..wanted };
-        let receiver_cap = (RECEIVER_INSTRUCTIONS / self.code.function(call.func).size.max(8)).max(cap.min(LAVISH_CAP));
+        let receiver_cap = (RECEIVER_INSTRUCTIONS / self.code.function(call.func).traits.size.max(8)).max(cap.min(LAVISH_CAP));
         let key = [(wanted, cap), (by_object, cap + receiver_cap)]
             .into_iter()
             .find(|(key, cap)| count < *cap || contexts.index.contains_key(key))
@@ -114,14 +113,20 @@ impl Solver<'_> {
         self.store.contexts.is_lavish
     }
 
-    /// A hash of where a call comes from: its site, and its caller's context if that matters.
-    fn route(&self, call: &Activation) -> u64 {
+    /// A hash of where a call comes from, and of the call that its errand started with. A name that is handed on
+    /// keeps its errand, so that relays in a cycle come back to a context that they have been in.
+    fn route(&self, call: &Activation) -> (u64, u64) {
         let name = call.args.known.iter().take(2).find(|arg| is_name(arg));
-        let hands_name_on = name.zip(self.activation()).is_some_and(|(name, caller)| caller.args.known.contains(name));
-        let caller = self.at.activation.filter(|_| hands_name_on || self.is_lavish()).map_or(0, |index| index + 1);
-        let takes_name = self.code.function(call.func).relays;
+        let takes_name = self.code.function(call.func).traits.relays;
         let constant = name.filter(|_| takes_name).and_then(Value::as_name).map_or(self.at.variant.into(), Name::bits);
-        mix(mix(caller.into(), call.site.0.into()), constant) | 1
+        let spot = mix(call.site.0.into(), constant);
+        let Some(caller) = self.at.activation else { return (spot | 1, spot) };
+        let hands_on = takes_name && name.is_some_and(|name| self.activations[caller as usize].args.known.contains(name));
+        match self.store.contexts.all[caller as usize].errand {
+            errand if hands_on && errand != 0 => (mix(errand, spot) | 1, errand),
+            _ if self.is_lavish() => (mix(caller.into(), spot) | 1, mix(caller.into(), spot)),
+            _ => (spot | 1, spot),
+        }
     }
 
     fn choose_key(&self, call: &Activation, receiver: Option<Addr>) -> (Key, u64, u32) {
@@ -131,25 +136,24 @@ impl Solver<'_> {
         let passes_name = call.args.known.iter().any(is_name);
         let from_model = call.caller.filter(|_| self.in_model());
         if info.origin != Origin::Model {
-            let is_near_events = self.code.function(Func(info.first_function)).eventful;
-            let is_thin = is_near_events && info.size <= THIN_SIZE && from_model.is_none();
-            let is_copier = info.copies && self.at.variant != 0 && info.size <= RELAY_SIZE;
-            let is_wrapper = passes_name && (info.relays || is_thin || is_copier);
+            let is_copier = info.traits.copies && self.at.variant != 0 && info.traits.size <= RELAY_SIZE;
+            let is_wrapper = passes_name && (info.traits.relays || is_copier);
             let by_site = call.caller.is_some() && (is_wrapper || from_model.is_none() && self.is_lavish());
             let plain_cap = if self.is_lavish() { LAVISH_CAP } else { 1 };
-            let cap = if is_wrapper { (WRAPPER_INSTRUCTIONS / info.size.max(1)).max(plain_cap) } else { plain_cap };
-            return (key(if by_site { self.route(call) } else { 0 }), 0, cap);
+            let cap = if is_wrapper { (WRAPPER_INSTRUCTIONS / info.traits.size.max(1)).max(plain_cap) } else { plain_cap };
+            let (route, errand) = if by_site { self.route(call) } else { (0, 0) };
+            return (key(route), errand, cap);
         }
         let Some(caller) = from_model else {
-            let route = self.route(call);
-            let is_inert = info.size <= 2 && !info.ir.uses_this && call.args.known.iter().all(|it| !it.has_objects());
-            return (key(if is_inert && !self.is_lavish() { 0 } else { route }), route, MODEL_CAP);
+            let (route, errand) = self.route(call);
+            let is_inert = info.traits.size <= 2 && !info.ir.uses_this && call.args.known.iter().all(|it| !it.has_objects());
+            return (key(if is_inert && !self.is_lavish() { 0 } else { route }), errand, MODEL_CAP);
         };
         let is_nested = self.code.parent(call.func).is_some_and(|parent| parent.0 != info.first_function);
         let owner = receiver.filter(|it| it.kind() == Kind::Emitter).or(closure.filter(|_| is_nested));
         let errand = self.store.contexts.all[caller as usize].errand;
         let spot = mix(call.site.0.into(), self.at.variant.into());
-        match owner.filter(|_| !passes_name || !info.relays) {
+        match owner.filter(|_| !passes_name || !info.traits.relays) {
             Some(owner) => (key(0), owner.bits(), MODEL_CAP),
             None => (key(mix(errand, spot) | 1), errand, MODEL_CAP),
         }
@@ -160,9 +164,10 @@ impl Solver<'_> {
         let index = contexts.all.len() as u32;
         contexts.index.insert(key, index);
         contexts.counts[call.func.0 as usize] += 1;
+        let errand = if key.route == 0 && !self.code.is_model(key.func) { 0 } else { errand };
         contexts.all.push(Context { result: slots.new_cell(), errand, feasible: self.at.feasible });
         self.activations.push(Activation { is_exact: key.route != 0 && call.caller.is_some(), ..call });
-        if contexts.depth < EAGER_DEPTH {
+        if contexts.depth < if self.code.parent(key.func).is_some() { EAGER_DEPTH } else { EAGER_IMPORT_DEPTH } {
             self.evaluate(index);
         } else {
             slots.mark_stale(Reader::Context(index));
@@ -196,10 +201,11 @@ impl Solver<'_> {
 
     pub(super) fn evaluate(&mut self, index: u32) {
         let outer = self.store.slots.reader.replace(Reader::Context(index));
-        self.store.slots.charge(Reader::Context(index), self.code.function(self.activations[index as usize].func).size);
+        self.store.slots.charge(Reader::Context(index), self.code.function(self.activations[index as usize].func).traits.size);
         self.store.contexts.depth += 1;
-        { let f = self.activations[index as usize].func; let w = self.store.contexts.work.entry(f).or_default(); w.0 += self.code.function(f).size as u64; w.1 += 1; } // DEBUG
+        let (s0, c0) = (self.steps * 4 + self.store.slots.reads, self.store.contexts.child); // DEBUG
         let result = self.run(index, self.store.contexts.all[index as usize].feasible);
+        { let t = self.steps * 4 + self.store.slots.reads - s0; let own = t - (self.store.contexts.child - c0); self.store.contexts.child = c0 + t; let w = self.store.contexts.work.entry(self.activations[index as usize].func).or_default(); w.0 += own / 4; w.1 += 1; } // DEBUG
         self.store.contexts.depth -= 1;
         self.store.slots.reader = outer;
         self.store.slots.write_cell(self.store.contexts.all[index as usize].result, &result.unwrap_or_default());
@@ -217,6 +223,10 @@ impl Solver<'_> {
         let mut c: Vec<_> = self.store.contexts.work.iter().map(|(f, w)| (*w, *f)).collect();
         c.sort(); c.reverse();
         for (n, f) in c.iter().take(20) { eprintln!("work {n:?} ctx {} {}", self.store.contexts.counts[f.0 as usize], show(*f)); }
-        eprintln!("steps {} contexts {} seeds {} size {}", self.steps, self.store.contexts.all.len(), self.store.seeds.all.len(), self.code.funcs().map(|f| self.code.function(f).size).sum::<u32>());
+        let mut m: FxHashMap<(u32, u32), u32> = Default::default();
+        for (a, c) in &self.store.creators { if a.kind() == Kind::Emitter { *m.entry((a.site(), c.0)).or_default() += 1; } }
+        let at = |s: u32| { let p = self.code.place(crate::interp::Site(s)); let u = self.code.program.unit(p.unit); format!("{}:{}", u.path.display(), u.text[..p.span.start as usize].lines().count()) };
+        for ((s, c), n) in &m { eprintln!("em {n} {} by {}", at(*s), at(*c)); }
+        eprintln!("steps {} contexts {} seeds {} size {}", self.steps, self.store.contexts.all.len(), self.store.seeds.all.len(), self.code.funcs().map(|f| self.code.function(f).traits.size).sum::<u32>());
     }
 }

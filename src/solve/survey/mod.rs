@@ -4,6 +4,7 @@
 mod context;
 mod exposure;
 mod record;
+mod relevance;
 mod seed;
 mod slots;
 mod store;
@@ -16,13 +17,20 @@ use crate::interp::{Class, Code, Interp, Site};
 use context::Contexts;
 use exposure::Exposure;
 use record::Notes;
-use rustc_hash::FxHashMap;
+use crate::ir::Name;
+use indexmap::IndexMap;
+use relevance::Relevance;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use seed::Seeds;
 use slots::{Reader, Slots};
 
 /// Real projects need a tenth of this.
 const STEPS_PER_INSTRUCTION: u64 = 30;
-const BASE_STEPS: u64 = 1_000_000;
+/// A small program is first tried with every call kept apart.
+const LAVISH_SIZE: u64 = 2000;
+const LAVISH_STEPS: u64 = 50_000;
+const READS_PER_STEP: u64 = 4;
+const BASE_STEPS: u64 = 2_000_000;
 
 #[derive(Default)]
 struct Surveyor {
@@ -33,40 +41,45 @@ struct Surveyor {
     notes: Notes,
     /// For an object that a model allocates, the user's call that led to it.
     creators: FxHashMap<Addr, Site>,
+    /// The cell that holds what is inherited from each prototype under each key.
+    lookups: IndexMap<(Addr, Name), u32, FxBuildHasher>,
+    relevance: Relevance,
     creations: FxHashMap<Addr, u32>,
 }
 
 type Solver<'p> = Interp<'p, Surveyor>;
 
-fn new_solver<'p>(code: &'p Code<'p>, values: bool) -> Solver<'p> {
-    let size: u64 = code.funcs().map(|func| u64::from(code.function(func).size)).sum();
-    let store = Surveyor {
-        contexts: Contexts::new(code),
-        seeds: Seeds::new(code),
-        notes: Notes::new(values),
-        ..Surveyor::default()
-    };
-    let mut solver = Interp::new(code, store, BASE_STEPS + size * STEPS_PER_INSTRUCTION);
+fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p> {
+    let mut solver = Interp::new(code, Surveyor { seeds: Seeds::new(code), ..store }, budget);
     solver.boot();
     solver
 }
 
-/// With `values`, it also keeps what each expression can be.
-pub fn survey<'p>(code: &'p Code<'p>, values: bool) -> Survey {
-    let mut solver = new_solver(code, values);
-    solver.seed_entries();
-    solver.settle_down(false);
-    solver.seed_uncalled();
-    while solver.fill_misses() {
+/// With `values`, it also keeps what each expression can be. With `is_thorough`, it skips no function.
+pub fn survey<'p>(code: &'p Code<'p>, values: bool, is_thorough: bool) -> Survey {
+    let size = u64::from(code.own_size());
+    let attempt = |is_lavish, budget| {
+        let relevance = if is_thorough { Relevance::default() } else { Relevance::new(code) };
+        let contexts = Contexts::new(code, is_lavish);
+        let store = Surveyor { contexts, relevance, notes: Notes::new(values), ..Surveyor::default() };
+        let mut solver = new_solver(code, store, budget);
+        solver.seed_entries();
         solver.settle_down(false);
-    }
+        solver.seed_uncalled();
+        while solver.fill_misses() {
+            solver.settle_down(false);
+        }
+        solver
+    };
+    let lavish = (size <= LAVISH_SIZE).then(|| attempt(true, LAVISH_STEPS)).filter(|solver| !solver.is_exhausted());
+    let solver = lavish.unwrap_or_else(|| attempt(false, std::env::var("RADAR_DEBUG").map_or(BASE_STEPS + size * STEPS_PER_INSTRUCTION, |_| 1_500_000)));
     if std::env::var("RADAR_DEBUG").is_ok() { solver.debug(); } // DEBUG
     solver.conclude_survey()
 }
 
 /// The classes that the models of a program declare.
 pub fn classes<'p>(code: &'p Code<'p>) -> Vec<Class> {
-    let mut solver = new_solver(code, false);
+    let mut solver = new_solver(code, Surveyor { contexts: Contexts::new(code, true), ..Surveyor::default() }, BASE_STEPS);
     code.units().for_each(|unit| drop(solver.load_unit(unit)));
     solver.settle_down(false);
     let prototypes = std::mem::take(&mut solver.store.seeds.described);
@@ -81,8 +94,18 @@ impl Solver<'_> {
             match self.store.slots.next_stale(is_first_look) {
                 Some(Reader::Context(index)) => self.evaluate(index),
                 Some(Reader::Seed(index)) => self.run_seed(index),
+                Some(Reader::Lookup(index)) => self.refresh_lookup(index),
                 None => return,
             }
+            self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
         }
+    }
+
+    fn refresh_lookup(&mut self, index: u32) {
+        let Some((&(prototype, key), &cell)) = self.store.lookups.get_index(index as usize) else { return };
+        let outer = self.store.slots.reader.replace(Reader::Lookup(index));
+        let found = self.search_chain(prototype, key);
+        self.store.slots.reader = outer;
+        self.store.slots.replace_cell(cell, found);
     }
 }

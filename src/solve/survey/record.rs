@@ -134,6 +134,7 @@ impl Solver<'_> {
                 entry.1.join(receiver);
                 entry.2.join(callee);
             }
+            Fact::ComputedCall { receiver } => self.store.exposure.add(receiver, Reach::Public),
             Fact::StrayCall { method } => self.note_stray_call(method),
             Fact::Fire { .. } => drop(self.store.notes.firing.insert(self.at.site)),
             Fact::File { .. } | Fact::Ended { .. } => self.note_activity(),

@@ -115,6 +115,9 @@ impl Seeds {
 
 impl Solver<'_> {
     pub(super) fn plant(&mut self, mut seed: Seed) {
+        if seed.function().is_some_and(|func| self.is_remote(func)) {
+            return;
+        }
         let seeds = &mut self.store.seeds;
         if let Action::Call { callee, receiver } = &mut seed.action
             && receiver.is_some_and(|object| object.kind() != Kind::Emitter)
@@ -166,7 +169,7 @@ impl Solver<'_> {
     /// Functions come after the one that they are written in, so the outermost are tried first. Those that some call
     /// names wait for a second round, in case their caller is uncalled too.
     pub(super) fn seed_uncalled(&mut self) {
-        let project = || self.code.funcs().filter(|&func| self.code.function(func).origin == Origin::Project);
+        let project = || self.code.funcs().filter(|&func| self.code.function(func).origin == Origin::Project && !self.is_remote(func));
         let uncalled: Vec<Func> = project().filter(|&func| !self.store.contexts.is_called(func)).collect();
         let sites = self.code.program.units.iter().flat_map(|unit| &unit.module.sites).filter(|_| !uncalled.is_empty());
         let named: FxHashSet<Name> = sites.filter_map(|site| site.call.as_ref()?.name).collect();

@@ -10,31 +10,36 @@ use std::collections::BinaryHeap;
 
 /// Changes when the object gets a new key.
 const KEYS: Name = Name::slot("keys");
+/// The join of an object's properties, kept from the first read under an unknown key.
+const ANY: Name = Name::slot("any");
 
 /// A slot holds this many objects of each sort. Any more escape, and it holds an unknown value in their place.
-const PLAIN_OBJECTS: usize = 10;
-const FUNCTIONS: usize = 24;
-const EMITTERS: usize = 64;
-/// A slot that has changed this often stops listing strings: they are being built in a loop.
-const CHANGES_BEFORE_WIDENING: u8 = 40;
+pub const PLAIN_OBJECTS: usize = 6;
+const FUNCTIONS: usize = 12;
+const EMITTERS: usize = 12;
+/// A slot whose strings have made its readers run again this often stops listing them: they are being built in a loop.
+const CHANGES_BEFORE_WIDENING: u8 = 10;
 
 /// Something that runs again when what it read has grown.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Reader {
     Context(u32),
     Seed(u32),
+    /// A search of a prototype chain, whose result is shared.
+    Lookup(u32),
 }
 
 impl Reader {
     pub fn number(self) -> u32 {
         match self {
-            Reader::Context(index) => index << 1,
-            Reader::Seed(index) => index << 1 | 1,
+            Reader::Context(index) => index << 2,
+            Reader::Seed(index) => index << 2 | 1,
+            Reader::Lookup(index) => index << 2 | 2,
         }
     }
 
     fn numbered(number: u32) -> Reader {
-        if number & 1 == 0 { Reader::Context(number >> 1) } else { Reader::Seed(number >> 1) }
+        [Reader::Context, Reader::Seed, Reader::Lookup][number as usize & 3](number >> 2)
     }
 }
 
@@ -58,6 +63,7 @@ pub struct Slots {
     pub reader: Option<Reader>,
     /// The objects that did not fit in a slot.
     pub overflow: Vec<Addr>,
+    pub reads: u64,
 }
 
 impl Slots {
@@ -74,6 +80,7 @@ impl Slots {
     }
 
     pub fn read_cell(&mut self, cell: u32) -> &Cell {
+        self.reads += 1;
         let cell = &mut self.cells[cell as usize];
         if let Some(reader) =
             self.reader.map(Reader::number).filter(|it| !cell.readers.iter().rev().take(4).any(|r| r == it))
@@ -120,6 +127,9 @@ impl Slots {
         let grew = if value.of_kind(Kind::Listener).next().is_some() { cell.value.join(value) } else { self.grow(index, value) };
         if grew || is_new {
             self.notify(index);
+            if let Some(&any) = self.index.get(&(object, ANY)).filter(|_| is_enumerable(object, key)) {
+                self.write_cell(any, value);
+            }
         }
         let is_listed = !matches!(object.kind(), Kind::Scope | Kind::Listener | Kind::Task) && key != slot::SCOPE;
         if is_new && is_listed && value.of_kind(Kind::Listener).next().is_none() {
@@ -131,6 +141,24 @@ impl Slots {
         grew
     }
 
+    pub fn any_property(&mut self, object: Addr) -> Value {
+        let is_known = self.index.contains_key(&(object, ANY));
+        let cell = self.cell_of(object, ANY);
+        if !is_known {
+            for key in self.peek_keys(object).into_iter().filter(|&key| is_enumerable(object, key)) {
+                self.grow(cell, &self.peek(object, key));
+            }
+        }
+        self.read_cell(cell).value.clone()
+    }
+
+    pub fn replace_cell(&mut self, cell: u32, value: Value) {
+        if self.cells[cell as usize].value != value {
+            self.cells[cell as usize].value = value;
+            self.notify(cell);
+        }
+    }
+
     pub fn write_cell(&mut self, cell: u32, value: &Value) {
         if self.grow(cell, value) {
             self.notify(cell);
@@ -140,7 +168,7 @@ impl Slots {
     fn grow(&mut self, cell: u32, value: &Value) -> bool {
         let cell = &mut self.cells[cell as usize];
         let grew = bounded_join(&mut cell.value, value, &mut self.overflow);
-        cell.changes = cell.changes.saturating_add(grew.into());
+        cell.changes = cell.changes.saturating_add((grew && value.has_string() && !cell.readers.is_empty()).into());
         if grew && cell.changes > CHANGES_BEFORE_WIDENING && value.has_string() {
             cell.value.join(&Value::STRING);
         }
@@ -190,6 +218,10 @@ impl Slots {
         self.account(reader).0 = false;
         Some(reader)
     }
+}
+
+fn is_enumerable(object: Addr, key: Name) -> bool {
+    !key.is_hidden() && key != const { Name::known("constructor") } && (key != slot::LENGTH || object.kind() != Kind::Array)
 }
 
 /// A join that keeps sets of objects small, which is what keeps the survey near linear.

@@ -1,12 +1,15 @@
 //! The survey as a `Store`.
 
+use super::slots::{PLAIN_OBJECTS, bounded_join};
 use super::{Reach, Solver, Surveyor};
 use crate::domain::{Addr, Age, Kind, Member, Types, Value, mix};
-use crate::interp::{Activation, Completion, Fact, Func, Queue, Store, Strategy, Update, slot};
+use crate::interp::{Activation, Completion, Fact, Func, Invocation, Queue, Store, Strategy, Update, slot};
 use crate::ir::Name;
 
 /// How many emitters one expression of a small program stands for, before they share an address.
-const EMITTERS_PER_SITE: u32 = 4;
+const EMITTERS_PER_CREATOR: u32 = 4;
+/// How many of the user's expressions get emitters of their own from one place in a model.
+const CREATORS_PER_SITE: u32 = 24;
 
 /// An emitter's listeners are all under `MEMBERS`, and each is also under its event, so that a new listener makes only
 /// the emits of its own name run again.
@@ -44,11 +47,23 @@ impl Store for Surveyor {
         // Emitters that make emitters would otherwise be told apart without end.
         let creator = solver.user_site();
         let shared = Addr::new(kind, site, mix(creator.0.into(), salt.into()), Age::Old);
-        let count = solver.store.creations.entry(shared).or_default();
-        let limit = if solver.store.contexts.is_lavish { EMITTERS_PER_SITE } else { 0 };
-        let object = if *count < limit || kind == Kind::Function { object } else { shared };
-        *count += 1;
-        solver.store.creators.insert(object, creator);
+        let common = Addr::new(kind, site, salt.into(), Age::Old);
+        let store = &mut solver.store;
+        let apart = if store.contexts.is_lavish { EMITTERS_PER_CREATOR } else { 0 };
+        let object = match store.creations.get(&shared) {
+            _ if kind == Kind::Function => object,
+            Some(&count) if count < apart => object,
+            Some(_) => shared,
+            None if store.creations.get(&common) >= Some(&CREATORS_PER_SITE) => common,
+            None => {
+                *store.creations.entry(common).or_default() += 1;
+                if apart > 0 { object } else { shared }
+            }
+        };
+        if object != common {
+            *store.creations.entry(shared).or_default() += 1;
+        }
+        solver.store.creators.entry(object).or_insert(creator);
         object
     }
 
@@ -90,6 +105,11 @@ impl Store for Surveyor {
     fn remove_member(&mut self, _list: Addr, _member: Addr, _surely: bool) {}
 
     fn call(solver: &mut Solver, call: Activation) -> Completion {
+        if solver.is_skipped(&call) {
+            let invocation = Invocation { this: &call.this, args: &call.args, new_target: &call.new_target };
+            solver.escape(&call.this);
+            return solver.call_unknown(&Value::UNKNOWN, invocation);
+        }
         solver.note_call(&call);
         solver.call_in_context(call)
     }
@@ -112,6 +132,33 @@ impl Store for Surveyor {
 
     fn note(solver: &mut Solver, fact: Fact) {
         solver.record(fact);
+    }
+
+    fn inherited(solver: &mut Solver, prototype: Addr, key: Name) -> Value {
+        if slot::is_language(prototype) {
+            return solver.search_chain(prototype, key);
+        }
+        let store = &mut solver.store;
+        let entry = store.lookups.entry((prototype, key));
+        let (index, is_new) = (entry.index() as u32, matches!(entry, indexmap::map::Entry::Vacant(_)));
+        let cell = *entry.or_insert_with(|| store.slots.new_cell());
+        if is_new {
+            solver.refresh_lookup(index);
+        }
+        solver.store.slots.read_cell(cell).value.clone()
+    }
+
+    fn any_property(&mut self, object: Addr) -> Option<Value> {
+        Some(self.slots.any_property(object))
+    }
+
+    fn bounded(&mut self, value: Value) -> Value {
+        if value.width() <= PLAIN_OBJECTS {
+            return value;
+        }
+        let mut bounded = Value::NONE;
+        bounded_join(&mut bounded, &value, &mut self.slots.overflow);
+        bounded
     }
 
     fn missed(&mut self, object: Addr, key: Name) {

@@ -1,0 +1,45 @@
+//! In a large program, the functions that are far from any event are treated as unread code.
+
+use super::Solver;
+use crate::domain::Kind;
+use crate::interp::{Activation, Code, Func};
+use crate::ir::{Link, Origin};
+
+/// A program of up to this many instructions is read in full.
+const FULL_SIZE: u32 = 12_000;
+/// A function this small is a getter or a wrapper, and cheaper to follow than to let its arguments escape.
+const TRIVIAL_SIZE: u32 = 8;
+
+/// For each unit, whether it neither uses events nor imports something that does. Empty if nothing is skipped.
+#[derive(Default)]
+pub struct Relevance(Vec<bool>);
+
+impl Relevance {
+    pub fn new(code: &Code) -> Relevance {
+        if code.own_size() <= FULL_SIZE {
+            return Relevance::default();
+        }
+        let is_eventful = |unit| code.function(code.top_level(unit)).traits.eventful;
+        let imports = |unit, test: &dyn Fn(_) -> bool| {
+            code.program.unit(unit).links.iter().any(|link| matches!(*link, Link::Unit(target) if test(target)))
+        };
+        let is_model = |unit| code.program.unit(unit).origin == Origin::Model;
+        let has_emitters = |unit| is_eventful(unit) || is_model(unit) && imports(unit, &is_eventful);
+        Relevance(code.units().map(|unit| !is_model(unit) && !is_eventful(unit) && !imports(unit, &has_emitters)).collect())
+    }
+}
+
+impl Solver<'_> {
+    pub(super) fn is_remote(&self, func: Func) -> bool {
+        let info = self.code.function(func);
+        info.ir.parent.is_some() && self.store.relevance.0.get(info.unit.0 as usize) == Some(&true)
+    }
+
+    /// A remote function still runs when it is given an emitter, and when a top level calls it to define something.
+    pub(super) fn is_skipped(&self, call: &Activation) -> bool {
+        let has_emitter = || call.args.values().chain([&call.this]).any(|it| it.of_kind(Kind::Emitter).next().is_some());
+        let is_definition = || self.activation().is_some_and(|caller| self.code.parent(caller.func).is_none());
+        let is_trivial = || self.code.function(call.func).traits.size <= TRIVIAL_SIZE;
+        self.is_remote(call.func) && !has_emitter() && !is_definition() && !is_trivial()
+    }
+}
