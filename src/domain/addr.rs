@@ -83,6 +83,7 @@ impl Addr {
         Addr::new(kind, number, 0, Age::Recent)
     }
 
+    #[inline]
     pub fn kind(self) -> Kind {
         KINDS[(self.0 >> KIND_SHIFT & 31) as usize]
     }

@@ -8,6 +8,9 @@ use super::{Fact, Func, Interp, Site, Store, Update, slot};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
 use crate::ir::{Argument, FunctionKind, Name, Purpose};
 
+/// The positions that an event's name and its listener can be in.
+const LEADING: usize = 3;
+
 impl<'p, S: Store> Interp<'p, S> {
     /// Elements past this many lose their positions.
     const POSITIONS: usize = if Self::EXACT { 400 } else { 64 };
@@ -30,7 +33,12 @@ impl<'p, S: Store> Interp<'p, S> {
     }
 
     fn fill(&mut self, array: Addr, items: &Args, update: Update) {
-        let count = items.known.len().min(Self::POSITIONS);
+        let mut count = items.known.len().min(Self::POSITIONS);
+        // An array that is made from an earlier one of its own site would gain a position on every pass.
+        if !Self::ORDERED && count > LEADING {
+            let earlier = self.store.read(array, slot::LENGTH);
+            count = if earlier == Value::ABSENT || earlier.as_int() == Some(count as i32) { count } else { LEADING };
+        }
         let rest = items.skip(count).merged();
         let length = if rest.is_none() { Value::int(count as i32) } else { self.some(Value::NUMBER) };
         self.store.write(array, slot::LENGTH, length, update);

@@ -15,7 +15,9 @@ const MODEL_CAP: u32 = 20_000;
 const LAVISH_CAP: u32 = 8;
 const WRAPPER_INSTRUCTIONS: u32 = 2000;
 /// It may have more for the objects and closures that it runs on, up to this many instructions.
-const RECEIVER_INSTRUCTIONS: u32 = 400;
+const RECEIVER_INSTRUCTIONS: u32 = 160;
+/// Later arguments lose their positions, so that a call which adds one to its own converges.
+const ARGUMENTS: usize = 12;
 const RELAY_SIZE: u32 = 40;
 /// Deeper calls wait on the worklist, so that the stack stays small.
 const EAGER_DEPTH: u32 = 100;
@@ -89,11 +91,15 @@ impl Solver<'_> {
         Some(result)
     }
 
-    fn enter(&mut self, call: Activation, receiver: Option<Addr>) -> Completion {
+    fn enter(&mut self, mut call: Activation, receiver: Option<Addr>) -> Completion {
+        if call.args.known.len() > ARGUMENTS {
+            call.args.rest = call.args.skip(ARGUMENTS).merged();
+            call.args.known.truncate(ARGUMENTS);
+        }
         let (wanted, errand, cap) = self.choose_key(&call, receiver);
         let contexts = &self.store.contexts;
-        // Once half of the budget is spent, the survey finishes with the contexts that it has.
-        let is_thrifty = self.steps > self.budget / 2 && !contexts.is_lavish;
+        // Once an eighth of the budget is spent, ordinary functions make do with the contexts that they have.
+        let is_thrifty = self.steps > self.budget / 8 && !contexts.is_lavish && cap == 1;
         let count = if is_thrifty { u32::MAX } else { contexts.counts[call.func.0 as usize] };
         // Past its cap a function shares a context among call sites, and past twice that, among everything.
         let by_object = Key { route: 0, ..wanted };

@@ -8,8 +8,8 @@ use crate::ir::Name;
 
 /// How many emitters one expression of a small program stands for, before they share an address.
 const EMITTERS_PER_CREATOR: u32 = 4;
-/// How many of the user's expressions get emitters of their own from one place in a model.
-const CREATORS_PER_SITE: u32 = 24;
+/// How many of the user's expressions in a large program get emitters of their own from one place in a model.
+const CREATORS_PER_SITE: u32 = 8;
 
 /// An emitter's listeners are all under `MEMBERS`, and each is also under its event, so that a new listener makes only
 /// the emits of its own name run again.
@@ -54,7 +54,7 @@ impl Store for Surveyor {
             _ if kind == Kind::Function => object,
             Some(&count) if count < apart => object,
             Some(_) => shared,
-            None if store.creations.get(&common) >= Some(&CREATORS_PER_SITE) => common,
+            None if apart == 0 && store.creations.get(&common) >= Some(&CREATORS_PER_SITE) => common,
             None => {
                 *store.creations.entry(common).or_default() += 1;
                 if apart > 0 { object } else { shared }

@@ -1,0 +1,116 @@
+//! The order pass: its policies, its growth, and lazy against eager propagation.
+
+use crate::support::{self, fixture};
+use radar::Analysis;
+use radar::engine::Propagation;
+use radar::outcome::EdgeKind;
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+
+const POLICIES: [&str; 4] = ["baseline", "event", "listener", "combined"];
+
+fn rules(analysis: &Analysis) -> Vec<String> {
+    analysis.report.diagnostics.iter().map(|found| found.rule.to_string()).collect()
+}
+
+fn count(analysis: &Analysis, name: &str) -> u64 {
+    analysis.report.stats.as_ref().unwrap().counts.get(name).copied().unwrap_or(0)
+}
+
+/// The policies that prove the program's late listener dead. The others still report it, as a race.
+fn provers(program: &str) -> Vec<&'static str> {
+    let source = format!("const bus = new (require('events'))();\nsetTimeout(() => {{}}, 50);\n{program}");
+    let proves = |policy: &&str| match &rules(&support::analyze_source(&source, &format!("--sensitivity {policy}")))[..] {
+        [rule] if rule == "dead-listener" => true,
+        [rule] if rule == "listener-race" => false,
+        other => panic!("{policy}: {other:?}"),
+    };
+    POLICIES.into_iter().filter(proves).collect()
+}
+
+#[test]
+fn event_sensitivity_beats_the_baseline_and_listener_sensitivity() {
+    let program = "setImmediate(() => { bus.emit('go'); setImmediate(() => bus.on('go', () => {})); });";
+    assert_eq!(provers(program), ["event", "combined"]);
+}
+
+#[test]
+fn listener_sensitivity_beats_the_baseline_and_event_sensitivity() {
+    let program = "const fire = () => bus.emit('go');
+        fire();
+        setImmediate(() => {
+          bus.on('error', () => {});
+          fire();
+          setImmediate(() => bus.on('go', () => {}));
+        });";
+    assert_eq!(provers(program), ["listener", "combined"]);
+}
+
+fn independent_emitters(count: usize) -> String {
+    let deferrals = ["setImmediate(TASK)", "setTimeout(TASK, 5)", "process.nextTick(TASK)"];
+    let emitter = |index: usize| {
+        let deferred = deferrals[index % 3].replace("TASK", &format!("() => e{index}.emit('done')"));
+        format!("const e{index} = new Emitter();\ne{index}.once('done', () => {{}});\n{deferred};\n")
+    };
+    let bug = "const odd = new Emitter();\nodd.emit('done');\nsetImmediate(() => odd.on('done', () => {}));\n";
+    let (before, after): (String, String) = ((0..count / 2).map(emitter).collect(), (count / 2..count).map(emitter).collect());
+    format!("const Emitter = require('events');\n{before}{bug}{after}")
+}
+
+#[test]
+fn ten_times_the_emitters_take_about_ten_times_the_steps() {
+    for policy in POLICIES {
+        let [few, many] =
+            [20, 200].map(|count| support::analyze_source(&independent_emitters(count), &format!("--sensitivity {policy}")));
+        assert_eq!((rules(&few), rules(&many)), (vec!["dead-listener".to_owned()], vec!["dead-listener".to_owned()]));
+        for steps in ["survey steps", "replay steps", "order steps"] {
+            let (few, many) = (count(&few, steps), count(&many, steps));
+            assert!(few > 0 && many <= 12 * few, "{policy}: {few} and {many} {steps}");
+        }
+    }
+}
+
+#[test]
+fn a_project_ten_times_the_size_takes_about_ten_times_the_steps() {
+    let steps = |modules: usize| {
+        let module = |index| {
+            let text = "const Emitter = require('events');
+                module.exports = class extends Emitter { start() { setImmediate(() => this.emit('done', this)); } };";
+            (format!("m{index}.js"), text.to_owned())
+        };
+        let uses = (0..modules).map(|index| format!("new (require('./m{index}'))().on('done', () => {{}}).start();\n"));
+        let files: Vec<_> = (0..modules).map(module).chain([("main.js".to_owned(), uses.collect())]).collect();
+        let options = support::options(&files, "").unwrap();
+        let analysis = support::run(&radar::Options { wants: radar::Wants { graph: false, ..options.wants }, ..options }).unwrap();
+        assert_eq!((rules(&analysis), analysis.report.summary.undecided_sites), (vec![], 0));
+        count(&analysis, "survey steps") + count(&analysis, "replay steps")
+    };
+    let (small, large) = (steps(50), steps(500));
+    assert!(large <= 12 * small, "{small} and {large}");
+}
+
+/// With `--nocapture`, it also prints the steps that each takes.
+#[test]
+fn lazy_propagation_loses_nothing_against_eager() {
+    let compare = |fixture: &fixture::Fixture| {
+        let [lazy, eager] = [Propagation::Lazy, Propagation::Eager].map(|propagation| {
+            let options = support::options(&fixture.sources(), &fixture.flags).unwrap();
+            support::run(&radar::Options { propagation, ..options }).unwrap()
+        });
+        if count(&eager, "roots out of budget") > 0 {
+            return (0, 0, 0);
+        }
+        let orders = |analysis: &Analysis| -> BTreeSet<_> {
+            let edges = analysis.graph.edges.iter().filter(|edge| edge.kind == EdgeKind::MayHappenBefore.into());
+            edges.map(|edge| (edge.from, edge.to)).collect()
+        };
+        assert_eq!(lazy.report.diagnostics, eager.report.diagnostics, "{}", fixture.title);
+        assert_eq!(orders(&lazy), orders(&eager), "{}", fixture.title);
+        (1, count(&lazy, "order steps"), count(&eager, "order steps"))
+    };
+    let fixtures = fixture::all();
+    let add = |a: (usize, u64, u64), b: (usize, u64, u64)| (a.0 + b.0, a.1 + b.1, a.2 + b.2);
+    let (compared, lazy, eager) = fixtures.par_iter().map(compare).reduce(|| (0, 0, 0), add);
+    println!("{compared} of {} programs: {lazy} lazy steps, {eager} eager steps", fixtures.len());
+    assert!(compared > fixtures.len() / 2 && lazy < eager);
+}
