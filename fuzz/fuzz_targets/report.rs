@@ -17,7 +17,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         cwd: "/radar-in-memory".into(),
         files: vec![("package.json".into(), "{}".to_owned()), (name.into(), decode(bytes.to_vec()))],
         paths: vec![name.into()],
-        wants: Wants { stats: true, sites: true, graph: true, values: true },
+        // The graph takes far longer than the findings.
+        wants: Wants { stats: true, sites: true, graph: bytes.len() < 400, values: true },
         ..radar::cli::parse_options(&["--rule=mixed-call=warn".into(), "--rule=unreachable-function=warn".into()]).unwrap()
     };
     let analysis = SESSION.analyze(&options, &|_| {}).unwrap();

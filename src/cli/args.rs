@@ -30,6 +30,7 @@ pub enum Command {
         /// Files and folders to draw [default: .]
         #[arg(value_name = "PATH")]
         paths: Vec<PathBuf>,
+        /// html is one offline page of emitters and their events
         #[arg(short, long, value_enum, default_value = "json")]
         format: GraphFormat,
         #[command(flatten)]
@@ -78,6 +79,7 @@ pub struct CheckArgs {
     /// Files and folders to report on; the package around them is read too [default: .]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// How to write the report
     #[arg(short, long, value_enum, default_value = "text")]
     pub format: Format,
     #[command(flatten)]
