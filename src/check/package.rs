@@ -49,7 +49,7 @@ impl Subject<'_> {
 
     /// A minified file that is not named; or a compiled one, such as `lib/a.js` when `src` is checked.
     fn is_passed_over(&self, path: &Path, text: &str) -> bool {
-        let top = || path.ancestors().find(|&part| part.parent() == Some(&self.package.layout.root));
+        let top = || self.package.layout.top_folder(path);
         (is_minified(text) && !self.run.named.contains(path))
             || (is_compiled(text) && top().is_some_and(|top| !self.run.discovery.touches(top)))
     }

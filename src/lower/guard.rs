@@ -57,6 +57,11 @@ impl Watch {
         }
     }
 
+    /// The offset of the furthest token that has been read.
+    pub fn furthest_token(&self) -> u32 {
+        self.counted_to.0.saturating_sub(2)
+    }
+
     fn check(&mut self, token: TokenAndSpan) -> Result<(), Limit> {
         self.tokens_left = self.tokens_left.checked_sub(1).ok_or(Limit::Backtracking)?;
         if self.stack_base.saturating_sub(stack_position()) > PARSER_STACK_BYTES {

@@ -3,7 +3,8 @@
 use super::guard::{GuardedLexer, Watch};
 use super::tree::span_of;
 use super::{Language, SyntaxError};
-use crate::ir::Directive;
+use crate::error::catch_panic;
+use crate::ir::{Directive, Span};
 use std::cell::RefCell;
 use swc_common::BytePos;
 use swc_common::comments::{Comments, SingleThreadedComments};
@@ -39,10 +40,16 @@ fn parse_items(
     let watch = RefCell::new(Watch::new(text));
     let lexer = Lexer::new(syntax(language), ast::EsVersion::latest(), input, comments);
     let mut parser = Parser::new_from(GuardedLexer { lexer, watch: &watch });
-    let program = if known_esm { parser.parse_module().map(ast::Program::Module) } else { parser.parse_program() };
+    let parse = || if known_esm { parser.parse_module().map(ast::Program::Module) } else { parser.parse_program() };
+    let program = catch_panic(parse);
     if let Some(refusal) = watch.borrow_mut().refusal.take() {
         return Err(refusal);
     }
+    // swc panics on some malformed text, such as `<a:b.c />`.
+    let program = program.map_err(|_| {
+        let at = text.floor_char_boundary(watch.borrow().furthest_token() as usize) as u32;
+        SyntaxError { span: Span { start: at, end: at }, message: "Unexpected syntax".into(), is_limit: false }
+    })?;
     let recovered = parser.take_errors().into_iter().filter(|error| is_malformed(error.kind()));
     let first = recovered.chain(program.as_ref().err().cloned()).min_by_key(|error| span_of(error).start);
     match (first, program) {

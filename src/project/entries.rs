@@ -42,6 +42,11 @@ impl Layout {
         OUTPUT_FOLDERS.iter().map(|name| self.root.join(name)).chain(self.tsconfig.out_dir.clone()).collect()
     }
 
+    /// The child of the root that holds `path`.
+    pub fn top_folder<'a>(&self, path: &'a Path) -> Option<&'a Path> {
+        path.ancestors().skip(1).find(|part| part.parent() == Some(&self.root))
+    }
+
     /// The paths without an extension of the sources that `built` may be made from, likeliest first.
     fn source_stems(&self, built: &Path) -> Vec<PathBuf> {
         let stem = stem(built);

@@ -76,11 +76,11 @@ impl<'a> Resolver<'a> {
             if let Some(found) =
                 aliased.map(|found| found.into_path_buf()).or_else(|| self.in_workspace(importer, specifier))
             {
-                return self.classify(found);
+                return self.classify(folder, found);
             }
         }
         match resolver.resolve(folder, specifier) {
-            Ok(found) => self.classify(found.into_path_buf()),
+            Ok(found) => self.classify(folder, found.into_path_buf()),
             Err(ResolveError::Builtin { .. } | ResolveError::Ignored(_)) => Resolution::Foreign,
             Err(_) if specifier.contains(':') => Resolution::Foreign,
             Err(_) => self.unbuilt(folder, specifier, is_path),
@@ -96,13 +96,18 @@ impl<'a> Resolver<'a> {
             () if manifest.name() == Some(name) => (root.as_path(), manifest.targets_of(subpath)),
             () => (root.as_path(), manifest.targets_of_import(specifier)),
         };
-        let source = targets.iter().find_map(|target| self.own_source(&paths::normalize(&base.join(target))));
+        let source = targets.iter().find_map(|target| self.own_source(folder, &paths::normalize(&base.join(target))));
         let absent = if manifest.can_do_without(name) { Resolution::Foreign } else { Resolution::Missing };
         source.map_or(absent, Resolution::Own)
     }
 
-    fn own_source(&self, built: &Path) -> Option<PathBuf> {
-        self.package.layout.source_of(built, |path| self.package.sources.contains(path))
+    /// An importer that is part of the same build output does not mean the sources.
+    fn own_source(&self, importer_folder: &Path, built: &Path) -> Option<PathBuf> {
+        let layout = &self.package.layout;
+        let shared_top = layout.top_folder(built).filter(|top| importer_folder.starts_with(top));
+        layout.source_of(built, |path| {
+            self.package.sources.contains(path) && shared_top.is_none_or(|top| path.starts_with(top))
+        })
     }
 
     fn in_workspace(&self, importer: &Path, specifier: &str) -> Option<PathBuf> {
@@ -124,7 +129,7 @@ impl<'a> Resolver<'a> {
         built.find_map(|built| layout.source_of(&built, is_source))
     }
 
-    fn classify(&self, file: PathBuf) -> Resolution {
+    fn classify(&self, folder: &Path, file: PathBuf) -> Resolution {
         if self.package.sources.contains(&file) {
             return Resolution::Own(file);
         }
@@ -139,7 +144,7 @@ impl<'a> Resolver<'a> {
         if self.surroundings(paths::folder(&file)).package_root.as_deref() != (!self.package.is_loose).then_some(root) {
             return Resolution::Sibling(file);
         }
-        Resolution::Own(is_code.then(|| self.own_source(&file)).flatten().unwrap_or(file))
+        Resolution::Own(is_code.then(|| self.own_source(folder, &file)).flatten().unwrap_or(file))
     }
 
     fn surroundings(&self, folder: &Path) -> Surroundings {

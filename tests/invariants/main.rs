@@ -122,3 +122,11 @@ fn the_schema_and_the_types_list_every_rule_and_key() {
     assert_eq!(sorted(keys(&schema["definitions"]["rules"])), rules);
     assert_eq!(sorted(union.split('\'').skip(1).step_by(2).map(str::to_owned).collect()), rules);
 }
+
+#[test]
+fn a_panic_asks_for_a_report_and_leaves_the_session_usable() {
+    let (session, options) = (radar::Session::new(None).unwrap(), support::options(&[("main.js", "")], "").unwrap());
+    let error = session.analyze(&options, &|_| panic!("on purpose")).err().unwrap();
+    assert!(error.0.contains("on purpose") && error.0.contains("please report it"), "{error}");
+    assert_eq!(session.analyze(&options, &|_| {}).unwrap().report.summary.files, 1);
+}

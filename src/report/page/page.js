@@ -11,6 +11,8 @@
 const CONTEXT_LINES = 60;
 const LONGEST_LINE = 400;
 const LISTED_ORIGINS = 4;
+/** A site with more names, such as a relay, gets one row instead of flooding the table. */
+const LISTED_NAMES = 4;
 
 const byId = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 
@@ -30,9 +32,21 @@ function element(tag, className, ...children) {
 }
 
 const keyOf = (/** @type {Location} */ place) => `${place.file}:${place.line}:${place.column}`;
-const shortName = (/** @type {Location} */ place) => `${place.file.split('/').slice(-2).join('/')}:${place.line}`;
 const deadCount = (/** @type {Site[]} */ sites) => sites.filter((site) => site.verdict === 'dead').length;
 const siteAt = new Map(data.sites.map((site) => [keyOf(site), site]));
+
+/** The file and its folder; for a file of another package, that package's folder too. */
+function shortName(/** @type {Location} */ { file, line }) {
+  const foreign = file.match(/^(?:.*node_modules\/|(?:\.\.\/)+)(.*)/s)?.[1];
+  return `${foreign ?? file.split('/').slice(-2).join('/')}:${line}`;
+}
+
+/** The rows in which a site is shown. */
+function rowsOf(/** @type {Site} */ { events }) {
+  if (events.length > LISTED_NAMES) return ['(many names)'];
+  if (events.length === 0) return ['(unknown name)'];
+  return events.map((event) => (/^\S.*\S$|^\w$/.test(event) ? event : JSON.stringify(event)));
+}
 
 /**
  * @template T
@@ -86,8 +100,8 @@ function placeButton(place) {
 function showSource(place, site) {
   const about = element('div', 'about', element('h2', '', keyOf(place)));
   if (site) {
-    const verdict = element('strong', site.verdict, site.reason ? `undecided (${site.reason})` : site.verdict);
-    about.append(element('p', '', verdict, ': ', site.explanation));
+    about.append(element('p', '', element('strong', site.verdict, site.verdict), ': ', site.explanation));
+    if (site.events.length > 1) about.append(element('p', 'hint', `Names: ${site.events.join(', ')}`));
     if (site.counterparts.length > 0) {
       const relation = site.kind === 'emit' ? 'Heard by ' : 'Triggered by ';
       about.append(element('p', '', relation, ...site.counterparts.map(placeButton)));
@@ -123,14 +137,15 @@ function eventRow(event, sites) {
  * @param {[string, Site[]][]} events
  */
 function drawCard(card, events) {
-  const origins = card.emitters.flatMap((emitter) => emitter.created ?? []);
+  const created = card.emitters.flatMap((emitter) => emitter.created ?? []);
+  const origins = [...groupBy(created, (place) => [keyOf(place)]).values()].map(([place]) => place);
   const more = origins.length > LISTED_ORIGINS ? ` and ${origins.length - LISTED_ORIGINS} more` : '';
-  const created = origins.length > 0 ? ['created at ', ...origins.slice(0, LISTED_ORIGINS).map(placeButton), more] : [];
+  const subtitle = origins.length > 0 ? ['created at ', ...origins.slice(0, LISTED_ORIGINS).map(placeButton), more] : [];
   const columns = element('tr', 'hint', ...['emitted at', 'event', 'listened for at'].map((name) => element('td', '', name)));
   const section = element(
     'section',
     '',
-    element('h2', '', titleOf(card), element('small', '', ...created)),
+    element('h2', '', titleOf(card), element('small', '', ...subtitle)),
     element('table', '', columns, ...events.map(([event, sites]) => eventRow(event, sites))),
   );
 
@@ -147,9 +162,9 @@ function draw(cards) {
   const words = byId('search').value.toLowerCase().split(/\s+/);
   const verdict = byId('verdict').value;
   const drawn = cards.flatMap((card) => {
-    const byEvent = groupBy(card.sites, (site) => (site.events.length > 0 ? site.events : ['(unknown name)']));
+    const byEvent = groupBy(card.sites, rowsOf);
     const events = [...byEvent].filter(([event, sites]) => {
-      const text = [titleOf(card), event, ...sites.map((site) => site.file)].join(' ').toLowerCase();
+      const text = [titleOf(card), event, ...sites.flatMap((site) => [site.file, ...site.events])].join(' ').toLowerCase();
       return words.every((word) => text.includes(word)) && sites.some((site) => !verdict || site.verdict === verdict);
     });
     events.sort(([a, aSites], [b, bSites]) => deadCount(bSites) - deadCount(aSites) || a.localeCompare(b));
