@@ -10,7 +10,7 @@ use crate::outcome::{Outcome, Rule, Stats};
 use crate::solve::order::order;
 use crate::solve::replay::{Hazard, Witness, replay};
 use crate::solve::roots::{Root, roots};
-use crate::solve::survey::{Survey, survey};
+use crate::solve::survey::{Survey, Wishes, survey};
 use std::cell::LazyCell;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -27,13 +27,19 @@ pub struct Settings {
     pub may_want: bool,
 }
 
+const QUICK_STEPS: u64 = 100_000;
+
 pub static RULES: &[&Rule] = &crate::rules::RULES;
 
 /// Needs a large stack, and uses the current rayon pool. `catalog` gives a program of all the models.
 pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Program + Sync)) -> Outcome {
     let mut outcome = Outcome::default();
     let code = Code::new(program);
-    let survey = timed(&mut outcome.stats, "survey", || survey(&code, settings.values, !settings.extra_rules.is_empty()));
+    let wishes = Wishes { values: settings.values, is_thorough: !settings.extra_rules.is_empty(), may_want: settings.may_want };
+    let survey = match timed(&mut outcome.stats, "survey", || survey(&code, wishes)) {
+        Ok(survey) => survey,
+        Err(imports) => return Outcome { wanted: unread_files(program, imports.into_iter()), ..outcome },
+    };
     let catalog = LazyCell::new(Box::new(|| Catalog::of(&catalog())) as Box<_>);
     let mut facts = timed(&mut outcome.stats, "verdicts", || Facts::new(&code, &survey, catalog));
     outcome.stats.counts.extend([("survey steps", survey.steps), ("survey contexts", survey.contexts)]);
@@ -94,21 +100,24 @@ fn follow_order(facts: &mut Facts, survey: &Survey, settings: &Settings, outcome
     outcome.crashed = crashed.into_iter().map(|(root, message)| (code.place(root.site(code)), message)).collect();
 }
 
-/// The unread files that could decide a site: those that its emitter comes from or extends, and those that a
-/// seemingly dead listener's emitter is handed to.
+/// The unread files that the finished survey wants: workers' scripts, and the packages that a seemingly dead
+/// listener's emitter is handed to. A quick survey is also run again for any that an undecided emitter may come from.
 fn wanted(facts: &Facts) -> Vec<PathBuf> {
-    let is_open = |key| facts.rulings.get(&key).is_some_and(|it| !matches!(it.status, Status::Live(_)));
+    let is_quick = facts.survey.steps <= QUICK_STEPS;
+    let is_open = |key| {
+        facts.rulings.get(&key).is_some_and(|it| it.status == Status::Dead || is_quick && !matches!(it.status, Status::Live(_)))
+    };
     let sources = facts.survey.strangers.iter().filter(|it| is_open((it.0, Role::Listen))).map(|it| it.1);
     let open_listens = facts.sites.iter().filter(|entry| entry.0.1 == Role::Listen && is_open(*entry.0));
     let targets = open_listens.flat_map(|entry| entry.1).filter_map(|record| record.nature.target());
-    let path = |import: Addr| match &facts.code.program.unit(UnitId(import.site())).links[import.context() as usize] {
+    let imports = sources.chain(targets.flat_map(|target| facts.emitter(target).strangers.iter().copied()));
+    unread_files(facts.code.program, imports).into_iter().chain(facts.unread_scripts()).collect()
+}
+
+fn unread_files(program: &Program, imports: impl Iterator<Item = Addr>) -> Vec<PathBuf> {
+    let path = |import: Addr| match &program.unit(UnitId(import.site())).links[import.context() as usize] {
         Link::Unread(path) => Some(path.clone()),
         _ => None,
     };
-    let imports = sources.chain(targets.flat_map(|target| facts.emitter(target).strangers.iter().copied()));
-    let mut paths: Vec<PathBuf> = imports.filter_map(path).collect();
-    paths.extend(facts.unread_scripts());
-    paths.sort();
-    paths.dedup();
-    paths
+    imports.filter_map(path).collect()
 }

@@ -188,7 +188,7 @@ impl<S: Store> Interp<'_, S> {
         if !left.has_unlisted_names() && !right.has_unlisted_names() && left.width() * right.width() <= CONCATENATIONS {
             let join = |a: Name, b: Name| {
                 let text = [a.text(), b.text()].concat();
-                let is_short = text.len() <= limit && (Self::EXACT || !text.contains('\n'));
+                let is_short = (text.len() <= limit || text.starts_with("file://") && text.len() <= EXACT_BYTES) && (Self::EXACT || !text.contains('\n'));
                 if is_short { Value::text(&text) } else { Value::STRING }
             };
             return left.names().flat_map(|a| right.names().map(move |b| join(a, b))).collect();

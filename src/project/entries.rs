@@ -19,6 +19,8 @@ pub struct Layout {
     /// Why `package.json` could not be read, in which case `manifest` is empty.
     pub manifest_error: Option<String>,
     tsconfig: TsConfig,
+    /// Whether `lib` holds what `src` compiles to.
+    has_built_lib: bool,
 }
 
 #[derive(Default, Debug)]
@@ -30,16 +32,23 @@ pub struct Entries {
 impl Layout {
     pub fn read(files: &Files, root: &Path) -> Layout {
         let manifest = Manifest::read(files, root).unwrap_or_else(|| Ok(Manifest::default()));
-        Layout {
+        let layout = Layout {
+            has_built_lib: false,
             root: root.to_owned(),
             manifest_error: manifest.as_ref().err().cloned(),
             manifest: manifest.unwrap_or_default(),
             tsconfig: TsConfig::read(files, root).unwrap_or_default(),
-        }
+        };
+        let (lib, src) = (root.join("lib"), root.join("src"));
+        let targets = layout.manifest.public_targets().into_iter().map(|target| paths::normalize(&root.join(target)));
+        let is_typescript = |path: &Path| path.starts_with(&src) && path.extension().is_some_and(|it| it == "ts") && files.is_file(path);
+        let has_built_lib = targets.filter(|built| built.starts_with(&lib)).any(|built| layout.source_of(&built, is_typescript).is_some());
+        Layout { has_built_lib, ..layout }
     }
 
     pub fn output_folders(&self) -> Vec<PathBuf> {
-        OUTPUT_FOLDERS.iter().map(|name| self.root.join(name)).chain(self.tsconfig.out_dir.clone()).collect()
+        let names = OUTPUT_FOLDERS.into_iter().chain(self.has_built_lib.then_some("lib"));
+        names.map(|name| self.root.join(name)).chain(self.tsconfig.out_dir.clone()).collect()
     }
 
     /// The child of the root that holds `path`.

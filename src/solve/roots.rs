@@ -30,7 +30,10 @@ impl Root {
 
 pub fn roots(code: &Code, survey: &Survey) -> Vec<Root> {
     let mut near: FxHashSet<Func> = survey.active.clone();
-    let edges: Vec<(Func, Func)> = survey.calls.iter().map(|&(site, callee)| (code.owner(site), callee)).collect();
+    let calls = survey.calls.iter().map(|&(site, callee)| (code.owner(site), callee));
+    // A callback that is given to an unknown value has no call, but a replay may still run it.
+    let callbacks = survey.roots.iter().filter_map(|&func| Some((code.parent(func)?, func)));
+    let edges: Vec<(Func, Func)> = calls.chain(callbacks.filter(|it| code.function(it.1).ir.name.is_none())).collect();
     let widen = |near: &mut FxHashSet<Func>| {
         let callers: Vec<Func> =
             edges.iter().filter(|it| near.contains(&it.1) && !near.contains(&it.0)).map(|it| it.0).collect();

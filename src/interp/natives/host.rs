@@ -73,9 +73,8 @@ impl<S: Store> Interp<'_, S> {
             Some((base, name)) => Value::text(&format!("{}/{name}", base.trim_end_matches('/'))),
             None => self.derived(Value::STRING, PATH, [directory, segment]),
         };
-        if !goes_up {
-            S::note(self, Fact::Path { path: &path, directory });
-        }
+        let (inner, directory) = if goes_up { (directory, &path) } else { (&path, directory) };
+        S::note(self, Fact::Path { path: inner, directory });
         path
     }
 

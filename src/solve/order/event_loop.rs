@@ -42,6 +42,23 @@ fn members(heap: &Heap, queue: Queue) -> &[Member] {
     heap.get(queue.addr()).map_or(&[], |object| object.list.members())
 }
 
+/// Immediates keep their order, and so do timers of equal delay. Anything else can come next.
+fn is_ahead(state: &Heap, queue: Queue, first: &Member, second: &Member) -> bool {
+    let delay = |timer: &Member| state.get(timer.addr).and_then(|it| it.get(slot::DELAY)?.as_int()).map(|it| it.max(1));
+    first.must_precede(second)
+        && (queue == Queue::Immediate || queue == Queue::Timer && delay(first).is_some() && delay(first) == delay(second))
+}
+
+fn runnable(state: &Heap) -> Vec<(Queue, Addr)> {
+    let mut tasks = Vec::new();
+    for queue in Queue::LOOP {
+        let all = members(state, queue);
+        let is_free = |task: &&Member| !all.iter().any(|other| other.certain && is_ahead(state, queue, other, task));
+        tasks.extend(all.iter().filter(is_free).map(|task| (queue, task.addr)));
+    }
+    tasks
+}
+
 impl Solver<'_> {
     pub(super) fn forget_tasks(&mut self) {
         let queues = Queue::LOOP.into_iter().chain([Queue::Tick, Queue::Microtask, Queue::Exit]);
@@ -131,7 +148,7 @@ impl Solver<'_> {
         let (mut footprint, mut made, mut work) = (Footprint::default(), FxHashMap::default(), Worklist::default());
         self.add_state(&mut work, (false, self.partition(&start, &start)), start.clone(), PARTITIONS);
         while let Some(key) = work.pending.pop_front().filter(|_| !self.is_exhausted()) {
-            for (queue, task) in self.runnable(&work.states[&key]) {
+            for (queue, task) in runnable(&work.states[&key]) {
                 self.store.touched.clear();
                 let next = self.step(&work.states[&key].clone(), &start, &mut made, queue, task);
                 footprint.touched.extend(self.store.touched.iter().filter(|&&addr| !is_queue(addr)));
@@ -164,28 +181,14 @@ impl Solver<'_> {
         }
     }
 
-    /// Immediates keep their order, and so do timers of equal delay. Anything else can come next.
-    fn runnable(&self, state: &Heap) -> Vec<(Queue, Addr)> {
-        let delay =
-            |timer: &Member| state.get(timer.addr).and_then(|it| it.get(slot::DELAY)?.as_int()).map(|it| it.max(1));
-        let mut tasks = Vec::new();
-        for queue in Queue::LOOP {
-            let all = members(state, queue);
-            let blocks = |other: &Member, task: &Member| {
-                let is_in_line = queue == Queue::Immediate
-                    || queue == Queue::Timer && delay(task).is_some() && delay(task) == delay(other);
-                other.certain && other.must_precede(task) && is_in_line
-            };
-            tasks.extend(
-                all.iter().filter(|task| !all.iter().any(|other| blocks(other, task))).map(|it| (queue, it.addr)),
-            );
-        }
-        tasks
-    }
-
     /// Runs one task of the loop, and then the ticks and microtasks.
     fn step(&mut self, state: &Heap, start: &Heap, made: &mut Made, queue: Queue, task: Addr) -> Option<Heap> {
         self.store.restore(state.clone());
+        let waiting = members(state, queue);
+        let chosen = waiting.iter().find(|member| member.addr == task)?;
+        for gone in waiting.iter().filter(|other| !chosen.repeated && is_ahead(state, queue, other, chosen)) {
+            self.store.heap.get_mut(queue.addr()).list.retain(|member| member.addr != gone.addr);
+        }
         let repeats = self.store.read_slot(task, slot::REPEATS).without(Types::ABSENT);
         if queue != Queue::Peer {
             self.store.drop_member(queue.addr(), task, true);

@@ -121,12 +121,12 @@ impl Machine<'_> {
             self.store.trace.is_cut |= limit > 1;
         }
         clock.due.remove(&task);
-        self.execute_task(task, limit > 1);
+        self.execute_task(task, limit > 1, queue == Queue::Peer);
         self.after_task(clock, false);
     }
 
-    fn execute_task(&mut self, task: Addr, recurs: bool) {
-        self.store.trace.start_task(task, recurs);
+    fn execute_task(&mut self, task: Addr, recurs: bool, is_visit: bool) {
+        self.store.trace.start_task(task, recurs, is_visit);
         self.at.site = self.store.trace.errand().unwrap_or(self.at.site);
         self.run_task(task);
     }
@@ -138,11 +138,11 @@ impl Machine<'_> {
             idle += 1;
             loop {
                 if self.thrown.take().is_some() {
-                    self.store.trace.ending = Ending::Crashed;
+                    self.store.trace.note_crash();
                 }
                 let Some(task) = self.first(queue).filter(|_| self.is_running()) else { break };
                 self.store.drop_member(queue.addr(), task, true);
-                self.execute_task(task, false);
+                self.execute_task(task, false, false);
                 idle = 1;
             }
         }

@@ -22,10 +22,8 @@ fn clash_inside(directory: FileMode, file: FileMode) -> bool {
 
 impl Evidence {
     pub(super) fn check_files(&mut self, trace: &Trace) {
-        let lies_in = |path: u64, directory: u64| {
-            let parents = std::iter::successors(Some(path), |path| trace.directories.get(path).copied());
-            parents.skip(1).take(8).any(|parent| parent == directory)
-        };
+        let parents = |path: u64| trace.directories.iter().filter(move |it| it.0 == path).map(|it| it.1);
+        let lies_in = |path, directory| parents(path).any(|it| it == directory || parents(it).any(|it| it == directory));
         for (index, next) in trace.files.iter().enumerate() {
             let earlier = &trace.files[..index];
             let is_running = |it: &&FileOperation| it.done.is_none_or(|done| done > next.at.time);
@@ -75,7 +73,7 @@ impl Evidence {
             let Some(&(ended, end)) = trace.ends.get(stream) else { continue };
             let is_between =
                 |guess: &super::trace::Moment| guess.task == at.task && (ended.time..at.time).contains(&guess.time);
-            let is_other_request = trace.task(*at).recurring.is_some_and(|began| began > stream.context());
+            let is_other_request = trace.task(*at).visit != trace.task(ended).visit;
             if !trace.guesses.iter().any(is_between) && !is_other_request {
                 self.suspect(*site, Hazard::WriteAfterEnd { end }, Condition::Always);
             }

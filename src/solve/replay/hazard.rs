@@ -100,7 +100,8 @@ impl Evidence {
     pub fn gather(mut machine: Machine) -> Evidence {
         let exhausted = machine.is_exhausted().into();
         let mut evidence = Evidence { runs: 1, exhausted, steps: machine.steps, ..Evidence::default() };
-        let trace = std::mem::take(&mut machine.store.trace);
+        let mut trace = std::mem::take(&mut machine.store.trace);
+        trace.cut_at_crash();
         if trace.tasks.is_empty() {
             return evidence;
         }

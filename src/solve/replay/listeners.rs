@@ -13,6 +13,8 @@ use std::collections::BTreeMap;
 const ERROR: Name = Name::known("error");
 /// This many listeners from one site, each from another request or pass, are a leak.
 const PILE: usize = 3;
+/// A path with more guessed branches than this is too likely to be impossible.
+const GUESSES: usize = 3;
 /// Callers that queue up for one event are no leak until Node would warn of them.
 const LONG_QUEUE: usize = 10;
 
@@ -56,7 +58,8 @@ impl Evidence {
                 }
             };
             let is_unwanted = listen.name == ERROR && (emit.heard || !listen.source.chose_name);
-            if is_final && !is_unwanted && !is_guarded(trace, listen) {
+            let guesses = trace.guesses.iter().filter(|it| (listen.target.context()..listen.at.time).contains(&it.time));
+            if is_final && guesses.count() <= GUESSES && !is_unwanted && !is_guarded(trace, listen) {
                 let waited = trace.task(listen.at).site.filter(|_| listen.at.task != emit.at.task);
                 let emit = emit.source.chose_name.then_some(emit.source.site);
                 let hazard = Hazard::LateListener { event: listen.name, emit, created, waited };

@@ -37,6 +37,7 @@ impl Evidence {
                 };
                 if let Some(condition) = condition {
                     self.suspect(read.site, Hazard::EarlyRead { write: write.site, started, crashes }, condition);
+                    break;
                 }
             }
         }

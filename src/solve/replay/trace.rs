@@ -16,7 +16,6 @@ pub enum Ending {
     /// Nothing was left to do.
     Idle,
     Exited,
-    Crashed,
 }
 
 /// A point in a run.
@@ -37,6 +36,8 @@ pub struct Task {
     pub site: Option<Site>,
     /// When the latest request, message or interval that it stems from began.
     pub recurring: Option<Time>,
+    /// The same, leaving intervals out.
+    pub visit: Option<Time>,
     is_slow: bool,
 }
 
@@ -103,6 +104,8 @@ pub struct Trace {
     /// Something that could have gone on was stopped.
     pub is_cut: bool,
     pub is_exiting: bool,
+    /// When an exception went uncaught. The run goes on only to show what was still to be written.
+    pub crash: Option<Time>,
     pub tasks: Vec<Task>,
     waiting: FxHashMap<Addr, Task>,
     pub creators: FxHashMap<Addr, Site>,
@@ -115,7 +118,8 @@ pub struct Trace {
     /// The latest read of a variable or property that gave `null` or `undefined`.
     last_blank: Option<(Addr, Name)>,
     pub files: Vec<FileOperation>,
-    pub directories: FxHashMap<u64, u64>,
+    /// Paths, each with a directory that it lies in.
+    pub directories: Vec<(u64, u64)>,
     pub ends: FxHashMap<Addr, (Moment, Site)>,
     pub late_writes: Vec<(Addr, Moment, Site)>,
 }
@@ -152,7 +156,7 @@ impl Trace {
     }
 
     pub fn is_complete(&self) -> bool {
-        matches!(self.ending, Ending::Idle | Ending::Exited)
+        self.ending != Ending::Running && self.crash.is_none()
     }
 
     pub fn task(&self, moment: Moment) -> &Task {
@@ -182,8 +186,9 @@ impl Trace {
     pub fn note_scheduling(&mut self, task: Addr, is_slow: Option<bool>) {
         let (scheduled, parent) = (self.moment(), self.tasks.last().copied().unwrap_or_default());
         let entry = self.waiting.entry(task).or_default();
-        let creator = self.tasks.get(entry.created.task as usize).and_then(|creator| creator.recurring);
-        (entry.scheduled, entry.recurring) = (scheduled, parent.recurring.max(creator));
+        let creator = self.tasks.get(entry.created.task as usize).copied().unwrap_or_default();
+        entry.scheduled = scheduled;
+        (entry.recurring, entry.visit) = (parent.recurring.max(creator.recurring), parent.visit.max(creator.visit));
         entry.is_slow = is_slow.unwrap_or(parent.is_slow);
     }
 
@@ -191,11 +196,27 @@ impl Trace {
         self.waiting.get(&task).is_some_and(|task| task.is_slow)
     }
 
-    pub fn start_task(&mut self, task: Addr, recurs: bool) {
+    pub fn start_task(&mut self, task: Addr, recurs: bool, is_visit: bool) {
         let (started, known) = (self.tick(), self.waiting.get(&task).copied().unwrap_or_default());
-        self.tasks.push(Task { started, recurring: recurs.then_some(started).or(known.recurring), ..known });
+        let (recurring, visit) = (recurs.then_some(started).or(known.recurring), is_visit.then_some(started).or(known.visit));
+        self.tasks.push(Task { started, recurring, visit, ..known });
         self.firing.clear();
         self.last_blank = None;
+    }
+
+    pub fn note_crash(&mut self) {
+        self.crash = self.crash.or(Some(self.now));
+    }
+
+    /// Drops what a crash has kept from happening, apart from the writes.
+    pub fn cut_at_crash(&mut self) {
+        let Some(crash) = self.crash else { return };
+        self.listens.retain(|it| it.at.time <= crash);
+        self.emits.retain(|it| it.at.time <= crash);
+        self.files.retain(|it| it.at.time <= crash);
+        self.late_writes.retain(|it| it.1.time <= crash);
+        let is_kept = |it: &Access| it.at.time <= crash || matches!(it.act, Act::Write { .. });
+        self.accesses.values_mut().for_each(|history| history.retain(is_kept));
     }
 
     pub fn note_guess(&mut self) {
@@ -279,6 +300,11 @@ pub fn observe(machine: &mut Interp<Replayer>, fact: Fact) {
 }
 
 impl Trace {
+    fn is_reply_to(&self, stream: Addr, (listen, started): (usize, Time)) -> bool {
+        let is_input = self.listens[listen].target == stream && self.listens[listen].name == Name::known("data");
+        is_input && self.ends.get(&stream).is_some_and(|end| end.0.time < started)
+    }
+
     fn note(&mut self, fact: Fact, site: Option<Site>, guarded: bool) {
         let at = self.moment();
         match fact {
@@ -318,6 +344,8 @@ impl Trace {
                 found.into_iter().for_each(|file| drop(file.done.get_or_insert(at.time)));
             }
             Fact::Ended { stream } => self.ends.extend(site.or(self.errand()).map(|site| (stream, (at, site)))),
+            // That a peer goes on sending after it has been told goodbye is not the program's doing.
+            Fact::WroteAfterEnd { stream } if self.firing.iter().flatten().any(|it| self.is_reply_to(stream, *it)) => {}
             Fact::WroteAfterEnd { stream } => {
                 self.late_writes.extend(site.or(self.errand()).map(|site| (stream, at, site)))
             }

@@ -4,10 +4,10 @@
 //! methods are kept apart by emitter, and the wrappers that hand an event's name on by call site, up to a cap.
 
 use super::Solver;
-use super::slots::{Reader, bounded_join};
+use super::slots::Reader;
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value, mix};
 use crate::interp::{Activation, Code, Completion, Func};
-use crate::ir::{Name, Origin};
+use crate::ir::{FunctionKind, Name, Origin};
 use rustc_hash::FxHashMap;
 
 /// How many contexts a function may have. A wrapper may have as many as add up to this many instructions.
@@ -72,7 +72,7 @@ fn is_name(value: &Value) -> bool {
 impl Solver<'_> {
     pub(super) fn call_in_context(&mut self, call: Activation) -> Completion {
         let info = self.code.function(call.func);
-        if !info.ir.uses_this {
+        if !info.ir.uses_this && info.ir.kind != FunctionKind::Constructor {
             return self.enter(Activation { this: Value::UNDEFINED, ..call }, None);
         }
         let splits_all = info.traits.relays && info.traits.size <= RELAY_SIZE || self.is_lavish() && (info.traits.eventful || call.new_target.has_objects());
@@ -98,12 +98,12 @@ impl Solver<'_> {
         }
         let (wanted, errand, cap) = self.choose_key(&call, receiver);
         let contexts = &self.store.contexts;
-        // Once an eighth of the budget is spent, ordinary functions make do with the contexts that they have.
-        let is_thrifty = self.steps > self.budget / 8 && !contexts.is_lavish && cap == 1;
+        // Once the survey is thrifty, ordinary functions make do with the contexts that they have.
+        let is_thrifty = self.store.slots.room.is_thrifty && cap == 1;
         let count = if is_thrifty { u32::MAX } else { contexts.counts[call.func.0 as usize] };
         // Past its cap a function shares a context among call sites, and past twice that, among everything.
         let by_object = Key { route: 0, ..wanted };
-        let receiver_cap = (RECEIVER_INSTRUCTIONS / self.code.function(call.func).traits.size.max(8)).max(cap.min(LAVISH_CAP));
+        let receiver_cap = ({let k: u32 = crate::knob!("RECV", RECEIVER_INSTRUCTIONS); k} / self.code.function(call.func).traits.size.max(8)).max(cap.min(LAVISH_CAP));
         let key = [(wanted, cap), (by_object, cap + receiver_cap)]
             .into_iter()
             .find(|(key, cap)| count < *cap || contexts.index.contains_key(key))
@@ -146,7 +146,7 @@ impl Solver<'_> {
             let is_wrapper = passes_name && (info.traits.relays || is_copier);
             let by_site = call.caller.is_some() && (is_wrapper || from_model.is_none() && self.is_lavish());
             let plain_cap = if self.is_lavish() { LAVISH_CAP } else { 1 };
-            let cap = if is_wrapper { (WRAPPER_INSTRUCTIONS / info.traits.size.max(1)).max(plain_cap) } else { plain_cap };
+            let cap = if is_wrapper { ({let k: u32 = crate::knob!("WRAP", WRAPPER_INSTRUCTIONS); k} / info.traits.size.max(1)).max(plain_cap) } else { plain_cap };
             let (route, errand) = if by_site { self.route(call) } else { (0, 0) };
             return (key(route), errand, cap);
         }
@@ -186,18 +186,18 @@ impl Solver<'_> {
         let context = &mut self.store.contexts.all[index as usize];
         let mut grew = self.at.feasible && !context.feasible;
         context.feasible |= self.at.feasible;
-        grew |= bounded_join(&mut known.callee, &call.callee, &mut slots.overflow);
-        grew |= bounded_join(&mut known.this, &call.this, &mut slots.overflow);
-        grew |= bounded_join(&mut known.new_target, &call.new_target, &mut Vec::new());
+        grew |= slots.room.join(&mut known.callee, &call.callee);
+        grew |= slots.room.join(&mut known.this, &call.this);
+        grew |= known.new_target.join(&call.new_target);
         let ir = self.code.function(call.func).ir;
         let used = if ir.rest.is_some() || ir.arguments.is_some() { usize::MAX } else { ir.params as usize };
         if known.args.known.len() != call.args.known.len() || known.args.rest != call.args.rest {
             let shape = Args { known: call.args.known.iter().map(|_| Value::NONE).collect(), rest: Value::NONE };
             grew |= known.args.join(&shape);
-            grew |= bounded_join(&mut known.args.rest, &call.args.rest, &mut slots.overflow);
+            grew |= slots.room.join(&mut known.args.rest, &call.args.rest);
         }
         for (position, arg) in known.args.known.iter_mut().enumerate().take(used) {
-            grew |= bounded_join(arg, call.args.known.get(position).unwrap_or(&call.args.rest), &mut slots.overflow);
+            grew |= slots.room.join(arg, call.args.known.get(position).unwrap_or(&call.args.rest));
         }
         if grew {
             slots.mark_stale(Reader::Context(index));

@@ -72,7 +72,7 @@ impl Solver<'_> {
     pub(super) fn spread_exposure(&mut self) {
         let store = &mut self.store;
         let exposure = &mut store.exposure;
-        let dropped = store.slots.overflow.drain(..).filter(|object| !exposure.reach.contains_key(object));
+        let dropped = store.slots.room.overflow.drain(..).filter(|object| !exposure.reach.contains_key(object));
         exposure.pending.extend(dropped.map(|object| (object, Reach::Foreign)));
         for (object, key) in std::mem::take(&mut self.store.exposure.grown) {
             self.expose_slot(object, object, key, self.store.exposure.reach[&object]);

@@ -5,6 +5,7 @@ mod context;
 mod exposure;
 mod record;
 mod relevance;
+mod room;
 mod seed;
 mod slots;
 mod store;
@@ -29,6 +30,9 @@ const STEPS_PER_INSTRUCTION: u64 = 30;
 /// A small program is first tried with every call kept apart.
 const LAVISH_SIZE: u64 = 2000;
 const LAVISH_STEPS: u64 = 50_000;
+/// After this many steps, sets hold fewer objects.
+const AMPLE_STEPS: u64 = 100_000;
+const AMPLE_STEPS_PER_INSTRUCTION: u64 = 3;
 const READS_PER_STEP: u64 = 4;
 const BASE_STEPS: u64 = 2_000_000;
 
@@ -44,6 +48,8 @@ struct Surveyor {
     /// The cell that holds what is inherited from each prototype under each key.
     lookups: IndexMap<(Addr, Name), u32, FxBuildHasher>,
     relevance: Relevance,
+    /// How many steps the survey takes before it turns thrifty.
+    ample_steps: u64,
     creations: FxHashMap<Addr, u32>,
 }
 
@@ -55,31 +61,49 @@ fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p
     solver
 }
 
-/// With `values`, it also keeps what each expression can be. With `is_thorough`, it skips no function.
-pub fn survey<'p>(code: &'p Code<'p>, values: bool, is_thorough: bool) -> Survey {
+#[derive(Clone, Copy)]
+pub struct Wishes {
+    /// Keep what each expression can be.
+    pub values: bool,
+    /// Skip no function, however far it is from any event.
+    pub is_thorough: bool,
+    /// Stop early if the emitters come from packages that have not been read.
+    pub may_want: bool,
+}
+
+/// An error holds the imports, as `Kind::Foreign` marks, that are wanted.
+pub fn survey<'p>(code: &'p Code<'p>, wishes: Wishes) -> Result<Survey, Vec<Addr>> {
     let size = u64::from(code.own_size());
     let attempt = |is_lavish, budget| {
-        let relevance = if is_thorough { Relevance::default() } else { Relevance::new(code) };
-        let contexts = Contexts::new(code, is_lavish);
-        let store = Surveyor { contexts, relevance, notes: Notes::new(values), ..Surveyor::default() };
-        let mut solver = new_solver(code, store, budget);
+        let relevance = if wishes.is_thorough { Relevance::default() } else { Relevance::new(code) };
+        let (contexts, notes) = (Contexts::new(code, is_lavish), Notes::new(wishes.values));
+        let ample_steps = { let k: u64 = crate::knob!("AMPLE", AMPLE_STEPS); k } + size * { let k: u64 = crate::knob!("AMPLEI", AMPLE_STEPS_PER_INSTRUCTION); k };
+        let mut solver = new_solver(code, Surveyor { contexts, relevance, notes, ample_steps, ..Surveyor::default() }, budget);
         solver.seed_entries();
+        solver.settle_down(true);
+        let wanted = if wishes.may_want { solver.store.notes.sources(code) } else { Vec::new() };
+        if !wanted.is_empty() {
+            return Err(wanted);
+        }
         solver.settle_down(false);
         solver.seed_uncalled();
         while solver.fill_misses() {
             solver.settle_down(false);
         }
-        solver
+        Ok(solver)
     };
-    let lavish = (size <= LAVISH_SIZE).then(|| attempt(true, LAVISH_STEPS)).filter(|solver| !solver.is_exhausted());
-    let solver = lavish.unwrap_or_else(|| attempt(false, std::env::var("RADAR_DEBUG").map_or(BASE_STEPS + size * STEPS_PER_INSTRUCTION, |_| 1_500_000)));
+    let lavish = (size <= LAVISH_SIZE).then(|| attempt(true, LAVISH_STEPS)).transpose()?;
+    let solver = match lavish.filter(|solver| !solver.is_exhausted()) {
+        Some(solver) => solver,
+        None => attempt(false, BASE_STEPS + size * STEPS_PER_INSTRUCTION)?,
+    };
     if std::env::var("RADAR_DEBUG").is_ok() { solver.debug(); } // DEBUG
-    solver.conclude_survey()
+    Ok(solver.conclude_survey())
 }
 
 /// The classes that the models of a program declare.
 pub fn classes<'p>(code: &'p Code<'p>) -> Vec<Class> {
-    let mut solver = new_solver(code, Surveyor { contexts: Contexts::new(code, true), ..Surveyor::default() }, BASE_STEPS);
+    let mut solver = new_solver(code, Surveyor { contexts: Contexts::new(code, true), ample_steps: BASE_STEPS, ..Surveyor::default() }, BASE_STEPS);
     code.units().for_each(|unit| drop(solver.load_unit(unit)));
     solver.settle_down(false);
     let prototypes = std::mem::take(&mut solver.store.seeds.described);
@@ -98,6 +122,7 @@ impl Solver<'_> {
                 None => return,
             }
             self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
+            self.store.slots.room.is_thrifty = self.steps > self.store.ample_steps;
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Reach, Solver};
 use crate::domain::{Addr, Kind, Lattice, Types, Value};
-use crate::interp::{Activation, Class, Fact, Func, Role, Site, Source, slot};
+use crate::interp::{Activation, Class, Code, Fact, Func, Role, Site, Source, slot};
 use crate::ir::Origin;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -103,6 +103,13 @@ pub struct Notes {
 impl Notes {
     pub fn new(keeps_values: bool) -> Notes {
         Notes { keeps_values, ..Notes::default() }
+    }
+
+    /// The imports that the project's listeners are sure to be added to something from.
+    pub fn sources(&self, code: &Code) -> Vec<Addr> {
+        let listens = self.event_calls.values().filter(|call| call.0.role == Role::Listen);
+        let own = listens.filter(|call| code.origin_of(call.0.source.site) == Origin::Project);
+        own.filter(|call| call.2.width() == 1).flat_map(|call| call.2.of_kind(Kind::Foreign)).collect()
     }
 }
 

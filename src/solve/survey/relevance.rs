@@ -16,7 +16,7 @@ pub struct Relevance(Vec<bool>);
 
 impl Relevance {
     pub fn new(code: &Code) -> Relevance {
-        if code.own_size() <= FULL_SIZE {
+        if code.own_size() <= crate::knob!("FULL", FULL_SIZE) {
             return Relevance::default();
         }
         let is_eventful = |unit| code.function(code.top_level(unit)).traits.eventful;

@@ -10,8 +10,8 @@ use smallvec::SmallVec;
 
 /// How many closures of an uncalled function, and how many receivers, it is tried with.
 const GUESSES: usize = 3;
-/// How many objects a method of plain objects is called on from outside.
-const PLAIN_RECEIVERS: u32 = 6;
+/// How many objects a method is called on from outside, unless it is an emitter's and uses events.
+const PLAIN_RECEIVERS: u32 = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Action {
@@ -118,13 +118,14 @@ impl Solver<'_> {
         if seed.function().is_some_and(|func| self.is_remote(func)) {
             return;
         }
+        let is_quiet = seed.function().is_some_and(|func| !self.code.function(func).traits.eventful && !self.code.is_model(func));
         let seeds = &mut self.store.seeds;
         if let Action::Call { callee, receiver } = &mut seed.action
-            && receiver.is_some_and(|object| object.kind() != Kind::Emitter)
+            && receiver.is_some_and(|object| object.kind() != Kind::Emitter || is_quiet)
         {
             let count = seeds.plain_receivers.entry(*callee).or_default();
             *count += 1;
-            *receiver = receiver.filter(|_| *count <= PLAIN_RECEIVERS);
+            *receiver = receiver.filter(|_| *count <= crate::knob!("PR", PLAIN_RECEIVERS));
         }
         if seeds.planted.insert(seed) {
             self.store.slots.mark_stale(Reader::Seed(seeds.all.len() as u32));

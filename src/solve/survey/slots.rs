@@ -1,5 +1,6 @@
 //! The survey's heap: a value for each slot, and who has read it.
 
+use super::room::Room;
 use crate::domain::{Addr, Kind, Lattice, Types, Value};
 use crate::interp::slot;
 use crate::ir::Name;
@@ -13,10 +14,6 @@ const KEYS: Name = Name::slot("keys");
 /// The join of an object's properties, kept from the first read under an unknown key.
 const ANY: Name = Name::slot("any");
 
-/// A slot holds this many objects of each sort. Any more escape, and it holds an unknown value in their place.
-pub const PLAIN_OBJECTS: usize = 6;
-const FUNCTIONS: usize = 12;
-const EMITTERS: usize = 12;
 /// A slot whose strings have made its readers run again this often stops listing them: they are being built in a loop.
 const CHANGES_BEFORE_WIDENING: u8 = 10;
 
@@ -61,8 +58,7 @@ pub struct Slots {
     /// For each reader, whether it is stale and what it has cost.
     accounts: Vec<(bool, u32)>,
     pub reader: Option<Reader>,
-    /// The objects that did not fit in a slot.
-    pub overflow: Vec<Addr>,
+    pub room: Room,
     pub reads: u64,
 }
 
@@ -124,7 +120,11 @@ impl Slots {
         let cell = &mut self.cells[index as usize];
         let is_new = cell.value.is_none() && !cell.is_defined;
         cell.is_defined |= defines && is_new;
-        let grew = if value.of_kind(Kind::Listener).next().is_some() { cell.value.join(value) } else { self.grow(index, value) };
+        let grew = match key {
+            _ if value.of_kind(Kind::Listener).next().is_some() => cell.value.join(value),
+            Name::PROTO => self.room.join_prototypes(&mut cell.value, value),
+            _ => self.grow(index, value),
+        };
         if grew || is_new {
             self.notify(index);
             if let Some(&any) = self.index.get(&(object, ANY)).filter(|_| is_enumerable(object, key)) {
@@ -167,7 +167,7 @@ impl Slots {
 
     fn grow(&mut self, cell: u32, value: &Value) -> bool {
         let cell = &mut self.cells[cell as usize];
-        let grew = bounded_join(&mut cell.value, value, &mut self.overflow);
+        let grew = self.room.join(&mut cell.value, value);
         cell.changes = cell.changes.saturating_add((grew && value.has_string() && !cell.readers.is_empty()).into());
         if grew && cell.changes > CHANGES_BEFORE_WIDENING && value.has_string() {
             cell.value.join(&Value::STRING);
@@ -224,30 +224,3 @@ fn is_enumerable(object: Addr, key: Name) -> bool {
     !key.is_hidden() && key != const { Name::known("constructor") } && (key != slot::LENGTH || object.kind() != Kind::Array)
 }
 
-/// A join that keeps sets of objects small, which is what keeps the survey near linear.
-pub fn bounded_join(into: &mut Value, value: &Value, overflow: &mut Vec<Addr>) -> bool {
-    if into.width() + value.width() <= PLAIN_OBJECTS {
-        return into.join(value);
-    }
-    let sort = |object: Addr| match object.kind() {
-        Kind::Emitter | Kind::Scope => 0,
-        kind if kind.is_callable() => 1,
-        _ => 2,
-    };
-    let mut room = [EMITTERS, FUNCTIONS, PLAIN_OBJECTS];
-    into.objects().for_each(|object| room[sort(object)] = room[sort(object)].saturating_sub(1));
-    let first = overflow.len();
-    for object in value.objects().filter(|&object| !into.contains(object)) {
-        match room[sort(object)].checked_sub(1) {
-            Some(left) => room[sort(object)] = left,
-            None => overflow.push(object),
-        }
-    }
-    let dropped = &overflow[first..];
-    if dropped.is_empty() {
-        return into.join(value);
-    }
-    into.join(
-        &value.filter(Types::all(), |_| true, |object| dropped.binary_search(&object).is_err()).with(Types::UNKNOWN),
-    )
-}

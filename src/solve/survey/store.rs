@@ -1,6 +1,5 @@
 //! The survey as a `Store`.
 
-use super::slots::{PLAIN_OBJECTS, bounded_join};
 use super::{Reach, Solver, Surveyor};
 use crate::domain::{Addr, Age, Kind, Member, Types, Value, mix};
 use crate::interp::{Activation, Completion, Fact, Func, Invocation, Queue, Store, Strategy, Update, slot};
@@ -153,12 +152,7 @@ impl Store for Surveyor {
     }
 
     fn bounded(&mut self, value: Value) -> Value {
-        if value.width() <= PLAIN_OBJECTS {
-            return value;
-        }
-        let mut bounded = Value::NONE;
-        bounded_join(&mut bounded, &value, &mut self.slots.overflow);
-        bounded
+        self.slots.room.bounded(value)
     }
 
     fn missed(&mut self, object: Addr, key: Name) {

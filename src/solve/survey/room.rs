@@ -1,0 +1,63 @@
+//! Keeps sets of objects small, which is what keeps the survey near linear. An object that does not fit in a set
+//! escapes, and the set holds an unknown value in its place.
+
+use crate::domain::{Addr, Kind, Lattice, Types, Value};
+
+/// How many emitters, functions and other objects a set holds.
+type Limits = [usize; 3];
+
+const AMPLE: Limits = [12, 12, 6];
+const THRIFTY: Limits = [4, 3, 2];
+const PROTOTYPES: Limits = [2, 2, 3];
+
+#[derive(Default)]
+pub struct Room {
+    /// The survey has taken many steps for the size of the program.
+    pub is_thrifty: bool,
+    pub overflow: Vec<Addr>,
+}
+
+impl Room {
+    pub fn join(&mut self, into: &mut Value, value: &Value) -> bool {
+        let (a, t): (Limits, Limits) = ([crate::knob!("AE", AMPLE[0]), crate::knob!("AF", AMPLE[1]), crate::knob!("AP", AMPLE[2])], [crate::knob!("TE", THRIFTY[0]), crate::knob!("TF", THRIFTY[1]), crate::knob!("TP", THRIFTY[2])]); // DEBUG
+        self.join_within(if self.is_thrifty { t } else { a }, into, value)
+    }
+
+    pub fn join_prototypes(&mut self, into: &mut Value, value: &Value) -> bool {
+        self.join_within(PROTOTYPES, into, value)
+    }
+
+    pub fn bounded(&mut self, value: Value) -> Value {
+        if value.width() <= AMPLE[2] {
+            return value;
+        }
+        let mut bounded = Value::NONE;
+        self.join_within(AMPLE, &mut bounded, &value);
+        bounded
+    }
+
+    fn join_within(&mut self, mut room: Limits, into: &mut Value, value: &Value) -> bool {
+        if into.width() + value.width() <= 2 || value.objects().all(|object| into.contains(object)) {
+            return into.join(value);
+        }
+        let sort = |object: Addr| match object.kind() {
+            Kind::Emitter | Kind::Scope => 0,
+            kind if kind.is_callable() => 1,
+            _ => 2,
+        };
+        into.objects().for_each(|object| room[sort(object)] = room[sort(object)].saturating_sub(1));
+        let first = self.overflow.len();
+        for object in value.objects().filter(|&object| !into.contains(object)) {
+            match room[sort(object)].checked_sub(1) {
+                Some(left) => room[sort(object)] = left,
+                None => self.overflow.push(object),
+            }
+        }
+        let dropped = &self.overflow[first..];
+        if dropped.is_empty() {
+            return into.join(value);
+        }
+        let kept = value.filter(Types::all(), |_| true, |object| dropped.binary_search(&object).is_err());
+        into.join(&kept.with(Types::UNKNOWN))
+    }
+}
