@@ -3,7 +3,7 @@
 use super::survey::Survey;
 use crate::domain::{Addr, Args, Kind, Object, Value};
 use crate::interp::{Code, Completion, Func, Interp, Site, Store};
-use crate::ir::{Entry, FunctionKind, Name, Origin, UnitId};
+use crate::ir::{Entry, FunctionKind, Link, Name, Origin, UnitId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A function is worth starting from if something asynchronous starts within this many calls of it.
@@ -40,39 +40,37 @@ pub fn roots(code: &Code, survey: &Survey) -> Vec<Root> {
         near.extend(&callers);
         !callers.is_empty()
     };
-    (0..CALLS_TO_ACTIVITY).for_each(|_| drop(widen(&mut near)));
+    for _ in 0..CALLS_TO_ACTIVITY {
+        widen(&mut near);
+    }
     let is_own = |func: &Func| code.function(*func).origin == Origin::Project;
     let functions: Vec<Func> = survey.roots.iter().copied().filter(is_own).filter(|it| near.contains(it)).collect();
     while widen(&mut near) {}
-    let entries = code.units().filter(|&id| {
-        let unit = code.program.unit(id);
-        unit.origin == Origin::Project && unit.entry != Entry::Internal
-    });
-    let busy_units = units_importing(code, |unit| near.contains(&code.top_level(unit)));
-    entries
-        .filter(|unit| busy_units[unit.0 as usize])
-        .map(Root::Entry)
-        .chain(functions.into_iter().map(Root::Function))
-        .collect()
+    let is_busy = |unit: UnitId| code.program.unit(unit).origin == Origin::Project && near.contains(&code.top_level(unit));
+    entry_roots(code, is_busy).into_iter().map(Root::Entry).chain(functions.into_iter().map(Root::Function)).collect()
 }
 
-/// For each unit, whether it or something that it imports passes the test.
-fn units_importing(code: &Code, test: impl Fn(UnitId) -> bool) -> Vec<bool> {
-    let mut marks: Vec<bool> =
-        code.units().map(|id| code.program.unit(id).origin != Origin::Model && test(id)).collect();
-    let mut importers = vec![Vec::new(); marks.len()];
-    for (index, unit) in code.program.units.iter().enumerate() {
-        for link in &unit.links {
-            if let crate::ir::Link::Unit(target) = link {
-                importers[target.0 as usize].push(index);
+/// The entries that start something, or that load a module which does and which no earlier entry loads.
+fn entry_roots(code: &Code, is_busy: impl Fn(UnitId) -> bool) -> Vec<UnitId> {
+    let is_entry = |&id: &UnitId| code.program.unit(id).origin == Origin::Project && code.program.unit(id).entry != Entry::Internal;
+    let (mut chosen, idle): (Vec<UnitId>, Vec<UnitId>) = code.units().filter(is_entry).partition(|&id| is_busy(id));
+    let mut loaded = FxHashSet::default();
+    let mut loads_busy = |entry: UnitId| {
+        let (mut pending, mut found) = (vec![entry], false);
+        while let Some(unit) = pending.pop() {
+            if loaded.insert(unit) {
+                found |= is_busy(unit);
+                let links = code.program.unit(unit).links.iter();
+                pending.extend(links.filter_map(|link| if let Link::Unit(target) = link { Some(*target) } else { None }));
             }
         }
+        found
+    };
+    for &entry in &chosen {
+        loads_busy(entry);
     }
-    let mut pending: Vec<usize> = (0..marks.len()).filter(|&index| marks[index]).collect();
-    while let Some(index) = pending.pop() {
-        pending.extend(importers[index].iter().filter(|&&importer| !std::mem::replace(&mut marks[importer], true)));
-    }
-    marks
+    chosen.extend(idle.into_iter().filter(|&entry| loads_busy(entry)));
+    chosen
 }
 
 /// How to call a root function in a heap where the modules have run.

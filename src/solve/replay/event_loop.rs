@@ -28,6 +28,7 @@ impl Machine<'_> {
     pub(super) fn run_loop(&mut self, root: Root) {
         let is_module = matches!(root, Root::Entry(unit) if self.code.program.unit(unit).module.is_esm);
         let mut clock = Clock::default();
+        self.store.patience += self.steps;
         self.after_task(&mut clock, is_module);
         while self.is_running() && self.turn(&mut clock) {}
         if self.is_running() {
@@ -41,9 +42,8 @@ impl Machine<'_> {
         }
     }
 
-    /// A run that could go on for ever stops between tasks, with budget left to finish the one that it is in.
     fn is_running(&self) -> bool {
-        self.store.trace.ending == Ending::Running && self.steps < self.budget / 2
+        self.store.trace.ending == Ending::Running && self.steps < self.store.patience && !self.is_exhausted()
     }
 
     fn pending(&mut self, queue: Queue) -> Vec<Addr> {

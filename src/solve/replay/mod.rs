@@ -11,14 +11,16 @@ mod trace;
 
 pub use hazard::{Hazard, Witness};
 
+use super::contain;
 use super::memory::Memory;
 use super::roots::{Opening, Root, openings};
-use crate::domain::Value;
+use crate::domain::{Addr, Value};
 use crate::interp::{Code, Interp, Queue};
 use crate::ir::{Entry, Link, Name, Origin};
 use hazard::Evidence;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
 use store::Replayer;
 
 /// Schedules for each kind of root: ordinary ones, and ones in which something fails.
@@ -26,9 +28,11 @@ const ENTRY_RUNS: (u32, u32) = (12, 4);
 const FUNCTION_RUNS: (u32, u32) = (4, 2);
 const STEPS_PER_RUN: u64 = 600_000;
 const STEPS_TO_INITIALISE: u64 = 3_000_000;
-/// A root gets no more schedules once it has taken this many steps.
-const ENTRY_STEPS: u64 = 600_000;
-const FUNCTION_STEPS: u64 = 12_000;
+/// A run that could go on for ever stops, between tasks, after this many steps in its loop.
+const PATIENCE: u64 = 150_000;
+/// There are no more schedules once all the entries, or one function, have taken this many steps.
+const ENTRY_STEPS: u64 = 400_000;
+const FUNCTION_STEPS: u64 = 8_000;
 
 type Machine<'p> = Interp<'p, Replayer<'p>>;
 
@@ -47,12 +51,14 @@ pub struct Replays {
 struct Start<'p> {
     store: Replayer<'p>,
     setters: FxHashSet<Name>,
+    /// What a method is called on.
+    instance: Value,
 }
 
 impl<'p> Start<'p> {
     fn of(mut machine: Machine<'p>) -> Start<'p> {
         machine.store.freeze();
-        Start { store: machine.store, setters: machine.setters }
+        Start { store: machine.store, setters: machine.setters, instance: Value::NONE }
     }
 
     fn machine(&self, budget: u64) -> Machine<'p> {
@@ -70,16 +76,27 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &[Root]) -> Replays {
     let booted = boot(code);
     let loaded = load_libraries(&booted, roots);
     let openings = openings(code, loaded.store.objects());
-    let explore_root = |&root: &Root| {
-        let opening = openings.get(&root.func(code)).copied();
-        let explored = crate::solve::contain(|| match root {
-            Root::Entry(_) => explore(&booted, root, None),
-            Root::Function(_) if opening.is_some() => explore(&loaded, root, opening),
-            Root::Function(_) => Evidence::default(),
-        });
-        (root, explored)
+    let entry_steps = ENTRY_STEPS / roots.iter().filter(|root| matches!(root, Root::Entry(_))).count().max(1) as u64;
+    // The methods of one class share the making of an instance.
+    let mut families: BTreeMap<Option<Addr>, Vec<(Root, Option<Opening>)>> = BTreeMap::new();
+    for &root in roots {
+        match (root, openings.get(&root.func(code)).copied()) {
+            (Root::Entry(_), _) => families.entry(None).or_default().push((root, None)),
+            (_, opening @ Some(Opening::Method { prototype, .. })) => families.entry(Some(prototype)).or_default().push((root, opening)),
+            (_, opening @ Some(_)) => families.entry(None).or_default().push((root, opening)),
+            (_, None) => {}
+        }
+    }
+    let explore_family = |(prototype, members): (Option<Addr>, Vec<(Root, Option<Opening>)>)| {
+        let instance = prototype.and_then(|prototype| contain(|| make_instance(&loaded, prototype)).ok().flatten());
+        let explore_root = |(root, opening): (Root, Option<Opening>)| {
+            let start = if opening.is_some() { instance.as_ref().unwrap_or(&loaded) } else { &booted };
+            (root, contain(|| explore(start, root, opening, entry_steps)))
+        };
+        let members = members.into_par_iter().filter(|_| prototype.is_none() || instance.is_some());
+        members.map(explore_root).collect::<Vec<_>>()
     };
-    for (root, explored) in roots.par_iter().map(explore_root).collect::<Vec<_>>() {
+    for (root, explored) in families.into_par_iter().flat_map(explore_family).collect::<Vec<_>>() {
         match explored {
             Ok(evidence) => {
                 replays.exhausted.extend((evidence.runs > 0 && evidence.exhausted == evidence.runs).then_some(root));
@@ -117,34 +134,58 @@ fn load_libraries<'p>(booted: &Start<'p>, roots: &[Root]) -> Start<'p> {
             machine.thrown = None;
         }
     }
+    let closures = machine.store.own_closures();
+    closures.into_iter().for_each(|closure| machine.escape(&closure.into()));
     machine.forget_tasks();
     Start::of(machine)
 }
 
-fn explore(start: &Start, root: Root, opening: Option<Opening>) -> Evidence {
+/// Tries a few schedules, since a constructor that guesses wrong rejects its arguments.
+fn make_instance<'p>(loaded: &Start<'p>, prototype: Addr) -> Option<Start<'p>> {
+    (0..FUNCTION_RUNS.0).find_map(|seed| {
+        let mut machine = loaded.machine(4 * FUNCTION_STEPS);
+        machine.store.choices.reset(seed, false);
+        let instance = machine.instance_for(prototype)?;
+        machine.escape(&instance);
+        // What goes wrong only because of when the caller calls is the caller's bug.
+        machine.forget_tasks();
+        machine.store.trace.forget_history();
+        Some(Start { store: machine.store, setters: machine.setters, instance })
+    })
+}
+
+fn explore(start: &Start, root: Root, opening: Option<Opening>, entry_steps: u64) -> Evidence {
     let ((ordinary, faulty), limit) = match root {
-        Root::Entry(_) => (ENTRY_RUNS, ENTRY_STEPS),
+        Root::Entry(_) => (ENTRY_RUNS, entry_steps),
         Root::Function(_) => (FUNCTION_RUNS, FUNCTION_STEPS),
     };
     let run = |seed: u32| {
-        let mut machine = start.machine(STEPS_PER_RUN.min(limit * 2));
+        let mut machine = start.machine(if opening.is_some() { 4 * FUNCTION_STEPS } else { STEPS_PER_RUN });
+        machine.store.patience = if opening.is_some() { FUNCTION_STEPS } else { PATIENCE.min(limit) };
         machine.store.choices.reset(seed, seed >= ordinary);
-        machine.open(root, opening);
+        machine.open(root, opening, &start.instance);
         machine.run_loop(root);
         let (made_choices, is_busy) = (machine.store.choices.count > 0, machine.store.trace.is_busy());
-        (Evidence::gather(machine), made_choices && (is_busy || opening.is_some()))
+        (Evidence::gather(machine), made_choices, is_busy)
     };
-    let (mut evidence, varies) = run(0);
-    let affordable = (limit / evidence.steps.max(1)) as u32;
-    let seeds = (1..ordinary + faulty).filter(|_| varies).take(affordable as usize).collect::<Vec<_>>();
-    for (more, _) in seeds.into_par_iter().map(run).collect::<Vec<_>>() {
+    let (mut evidence, made_choices, mut is_busy) = run(0);
+    let affordable = if made_choices { (limit / evidence.steps.max(1)) as usize } else { 0 };
+    let mut seeds = (1..ordinary + faulty).take(affordable);
+    // The second schedule takes the other side of each branch. If neither starts anything, no other is tried.
+    if let Some(seed) = seeds.next() {
+        let (more, _, has_started) = run(seed);
+        evidence.merge(more);
+        is_busy |= has_started;
+    }
+    let seeds: Vec<u32> = seeds.filter(|_| is_busy).collect();
+    for (more, ..) in seeds.into_par_iter().map(run).collect::<Vec<_>>() {
         evidence.merge(more);
     }
     evidence
 }
 
 impl Machine<'_> {
-    fn open(&mut self, root: Root, opening: Option<Opening>) -> Option<()> {
+    fn open(&mut self, root: Root, opening: Option<Opening>, instance: &Value) -> Option<()> {
         self.at.site = root.site(self.code);
         let (closure, receiver) = match (root, opening) {
             (Root::Entry(unit), _) => {
@@ -157,11 +198,9 @@ impl Machine<'_> {
             (_, Some(Opening::Call { closure, holder })) => {
                 (closure, Some(holder.map_or(Value::UNDEFINED, Value::from)))
             }
-            (_, Some(Opening::Method { closure, prototype })) => (closure, Some(self.instance_for(prototype)?)),
+            (_, Some(Opening::Method { closure, .. })) => (closure, Some(instance.clone())),
             (_, None) => return None,
         };
-        // What goes wrong only because of when the caller calls is the caller's bug.
-        self.forget_tasks();
         self.store.trace.begin(false);
         let args = self.stranger_args(closure);
         let result = match &receiver {

@@ -64,7 +64,7 @@ fn needs(
     let is_test = purpose(read) == Some(Purpose::Test);
     let is_accessor = machine.code.function(machine.code.owner(read.site)).traits.size <= ACCESSOR_SIZE;
     let is_own = machine.store.exposure(object, key).is_none() && (birth(object) > trace.start || trace.is_program);
-    if !is_own || (is_test || is_accessor) && is_flag || is_test && reads().count() > 1 {
+    if !is_own || (is_test || is_accessor) && is_flag || is_test && (reads().count() > 1 || !trace.guesses.is_empty()) {
         return None;
     }
     if reads().all(|other| other.at.time < write.at.time) {

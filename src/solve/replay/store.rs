@@ -2,7 +2,7 @@
 
 use super::trace::Trace;
 use crate::domain::{Addr, Age, Kind, Member, Object, Value, mix};
-use crate::interp::{Activation, Code, Completion, Fact, Interp, Question, Queue, Site, Store, Strategy, Update};
+use crate::interp::{Activation, Code, Completion, Fact, Func, Interp, Question, Queue, Site, Store, Strategy, Update};
 use crate::ir::Name;
 use crate::solve::memory::Memory;
 use rustc_hash::FxHashMap;
@@ -91,6 +91,8 @@ pub struct Replayer<'p> {
     base: Arc<FxHashMap<Addr, Object>>,
     changed: FxHashMap<Addr, Object>,
     terms: u32,
+    /// The step at which the loop stops.
+    pub patience: u64,
     pub choices: Choices,
     pub trace: Trace,
 }
@@ -98,12 +100,17 @@ pub struct Replayer<'p> {
 impl<'p> Replayer<'p> {
     pub fn new(code: &'p Code<'p>) -> Self {
         let (base, changed, choices, trace) = Default::default();
-        Replayer { code, base, changed, terms: 0, choices, trace }
+        Replayer { code, base, changed, terms: 0, patience: 0, choices, trace }
     }
 
     pub fn freeze(&mut self) {
         Arc::make_mut(&mut self.base).extend(std::mem::take(&mut self.changed));
         self.trace.forget_history();
+    }
+
+    pub fn own_closures(&self) -> Vec<Addr> {
+        let is_own = |addr: &Addr| addr.kind() == Kind::Function && !self.code.is_model(Func(addr.site()));
+        self.changed.keys().copied().filter(is_own).collect()
     }
 
     /// Those of a frozen store.

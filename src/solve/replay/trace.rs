@@ -152,7 +152,7 @@ impl Trace {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.tasks.len() > 2 || !self.emits.is_empty()
+        self.tasks.len() > 2 || self.tasks.len() > 1 && self.is_program || self.emits.iter().any(|emit| self.is_fresh(emit.target)) || !self.late_writes.is_empty()
     }
 
     pub fn is_complete(&self) -> bool {
@@ -287,7 +287,7 @@ pub fn observe(machine: &mut Interp<Replayer>, fact: Fact) {
         Fact::Write { object, key, value } => {
             let is_blank = is_blank_write(value, &mut machine.store);
             let is_handle = value.as_object().is_some_and(|it| {
-                it.kind() == Kind::Object && machine.code.origin_of(Site(it.site())) == Origin::Model
+                it.kind().is_callable() || it.kind() == Kind::Object && machine.code.origin_of(Site(it.site())) == Origin::Model && machine.code.program.prelude != Some(machine.code.unit_of(Site(it.site())))
             });
             let act = Act::Write { is_flag: value.is_only(Types::BOOLEAN), is_handle };
             if let Some(site) = site.filter(|_| !machine.store.trace.tasks.is_empty()) {

@@ -18,6 +18,7 @@ const WRAPPER_INSTRUCTIONS: u32 = 2000;
 const RECEIVER_INSTRUCTIONS: u32 = 160;
 /// Later arguments lose their positions, so that a call which adds one to its own converges.
 const ARGUMENTS: usize = 12;
+const DEFINITION_DEPTH: u8 = 3;
 const RELAY_SIZE: u32 = 40;
 /// Deeper calls wait on the worklist, so that the stack stays small.
 const EAGER_DEPTH: u32 = 100;
@@ -37,6 +38,7 @@ struct Context {
     /// A hash of the user's call, or of the object, that it works for; 0 if it serves all callers.
     errand: u64,
     feasible: bool,
+    definition_depth: Option<u8>,
 }
 
 #[derive(Default)]
@@ -119,6 +121,12 @@ impl Solver<'_> {
         self.store.contexts.is_lavish
     }
 
+    /// How deep a call from here is under a top level, if it is shallow. Such calls build classes and tables of names.
+    pub(super) fn definition_depth(&self) -> Option<u8> {
+        let depth = self.store.contexts.all[self.at.activation? as usize].definition_depth?;
+        (depth < DEFINITION_DEPTH).then_some(depth + 1)
+    }
+
     /// A hash of where a call comes from, and of the call that its errand started with. A name that is handed on
     /// keeps its errand, so that relays in a cycle come back to a context that they have been in.
     fn route(&self, call: &Activation) -> (u64, u64) {
@@ -130,7 +138,7 @@ impl Solver<'_> {
         let hands_on = takes_name && name.is_some_and(|name| self.activations[caller as usize].args.known.contains(name));
         match self.store.contexts.all[caller as usize].errand {
             errand if hands_on && errand != 0 => (mix(errand, spot) | 1, errand),
-            _ if self.is_lavish() => (mix(caller.into(), spot) | 1, mix(caller.into(), spot)),
+            _ if self.is_lavish() || self.definition_depth().is_some() => (mix(caller.into(), spot) | 1, mix(caller.into(), spot)),
             _ => (spot | 1, spot),
         }
     }
@@ -143,7 +151,9 @@ impl Solver<'_> {
         let from_model = call.caller.filter(|_| self.in_model());
         if info.origin != Origin::Model {
             let is_copier = info.traits.copies && self.at.variant != 0 && info.traits.size <= RELAY_SIZE;
-            let is_wrapper = passes_name && (info.traits.relays || is_copier);
+            let takes_table = call.args.values().any(|arg| arg.of_kind(Kind::Object).next().is_some());
+            let is_builder = takes_table && info.traits.size <= RELAY_SIZE && self.definition_depth().is_some();
+            let is_wrapper = is_builder || passes_name && (info.traits.relays || is_copier);
             let by_site = call.caller.is_some() && (is_wrapper || from_model.is_none() && self.is_lavish());
             let plain_cap = if self.is_lavish() { LAVISH_CAP } else { 1 };
             let cap = if is_wrapper { ({let k: u32 = crate::knob!("WRAP", WRAPPER_INSTRUCTIONS); k} / info.traits.size.max(1)).max(plain_cap) } else { plain_cap };
@@ -160,18 +170,23 @@ impl Solver<'_> {
         let errand = self.store.contexts.all[caller as usize].errand;
         let spot = mix(call.site.0.into(), self.at.variant.into());
         match owner.filter(|_| !passes_name || !info.traits.relays) {
-            Some(owner) => (key(0), owner.bits(), MODEL_CAP),
+            Some(owner) => (key(0), if owner.kind() == Kind::Emitter { owner.bits() } else { errand }, MODEL_CAP),
             None => (key(mix(errand, spot) | 1), errand, MODEL_CAP),
         }
     }
 
     fn open_context(&mut self, key: Key, errand: u64, call: Activation) -> u32 {
+        let definition_depth = match self.code.parent(key.func) {
+            _ if self.code.is_model(key.func) => None,
+            None => Some(0),
+            Some(_) => self.definition_depth().filter(|_| key.route != 0),
+        };
         let (contexts, slots) = (&mut self.store.contexts, &mut self.store.slots);
         let index = contexts.all.len() as u32;
         contexts.index.insert(key, index);
         contexts.counts[call.func.0 as usize] += 1;
         let errand = if key.route == 0 && !self.code.is_model(key.func) { 0 } else { errand };
-        contexts.all.push(Context { result: slots.new_cell(), errand, feasible: self.at.feasible });
+        contexts.all.push(Context { result: slots.new_cell(), errand, feasible: self.at.feasible, definition_depth });
         self.activations.push(Activation { is_exact: key.route != 0 && call.caller.is_some(), ..call });
         if contexts.depth < if self.code.parent(key.func).is_some() { EAGER_DEPTH } else { EAGER_IMPORT_DEPTH } {
             self.evaluate(index);
