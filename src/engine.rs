@@ -35,7 +35,8 @@ pub static RULES: &[&Rule] = &crate::rules::RULES;
 pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Program + Sync)) -> Outcome {
     let mut outcome = Outcome::default();
     let code = Code::new(program);
-    let wishes = Wishes { values: settings.values, is_thorough: !settings.extra_rules.is_empty(), may_want: settings.may_want };
+    let wishes =
+        Wishes { values: settings.values, is_thorough: !settings.extra_rules.is_empty(), may_want: settings.may_want };
     let survey = match timed(&mut outcome.stats, "survey", || survey(&code, wishes)) {
         Ok(survey) => survey,
         Err(imports) => return Outcome { wanted: unread_files(program, imports.into_iter()), ..outcome },
@@ -105,7 +106,10 @@ fn follow_order(facts: &mut Facts, survey: &Survey, settings: &Settings, outcome
 fn wanted(facts: &Facts) -> Vec<PathBuf> {
     let is_quick = facts.survey.steps <= QUICK_STEPS;
     let is_open = |key| {
-        facts.rulings.get(&key).is_some_and(|it| it.status == Status::Dead || is_quick && !matches!(it.status, Status::Live(_)))
+        facts
+            .rulings
+            .get(&key)
+            .is_some_and(|it| it.status == Status::Dead || is_quick && !matches!(it.status, Status::Live(_)))
     };
     let sources = facts.survey.strangers.iter().filter(|it| is_open((it.0, Role::Listen))).map(|it| it.1);
     let open_listens = facts.sites.iter().filter(|entry| entry.0.1 == Role::Listen && is_open(*entry.0));

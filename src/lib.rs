@@ -21,7 +21,3 @@ pub mod solve;
 
 pub use check::{Analysis, BaselineMode, Options, Session, Wants, analyze};
 pub use error::{Error, Result};
-
-// DEBUG
-#[macro_export]
-macro_rules! knob { ($name:literal, $default:expr) => {{ static K: std::sync::LazyLock<u64> = std::sync::LazyLock::new(|| std::env::var($name).ok().and_then(|v| v.parse().ok()).unwrap_or($default as u64)); *K as _ }} }

@@ -310,8 +310,7 @@ impl Value {
         let any_string = self.has(Types::STRING);
         let covered = |atom: u64| {
             is_string(atom)
-                && (any_string
-                    || self.shape().is_some_and(|shape| shape.contains(&Name::from_bits(atom).text())))
+                && (any_string || self.shape().is_some_and(|shape| shape.contains(&Name::from_bits(atom).text())))
         };
         match (&self.atoms, &other.atoms) {
             (_, Atoms::None) => true,

@@ -41,7 +41,9 @@ impl Facts<'_> {
             for (name, key) in labels(record).into_iter().filter_map(|name| Some((name, self.site_key(record, name)?)))
             {
                 draft.nodes.entry(key).or_default().insert(name);
-                record.nature.target().inspect(|&target| drop(sharing.entry(target).or_default().insert(key)));
+                if let Some(target) = record.nature.target() {
+                    sharing.entry(target).or_default().insert(key);
+                }
                 let (kind, listeners) = match record.role {
                     Role::Listen => (EdgeKind::Listen, vec![record]),
                     _ => (EdgeKind::Emit, self.hearers(record, name)),
@@ -132,7 +134,7 @@ impl Facts<'_> {
             .map(|it| (indices[&it.0], indices[&it.1], it.2, it.3.map(|name| name.to_string())))
             .collect();
         edges.sort();
-        edges.into_iter().for_each(|(from, to, kind, event)| drop(graph.add_edge(from, to, Edge { kind, event })));
+        graph.extend_with_edges(edges.into_iter().map(|(from, to, kind, event)| (from, to, Edge { kind, event })));
         graph
     }
 }

@@ -53,9 +53,11 @@ impl Facts<'_> {
         mentions.contains(&name) || !name.is_string()
     }
 
-    /// Whether a file that did not parse may use this name.
-    pub fn is_in_unparsed_file(&self, name: Name) -> bool {
-        let unparsed = &self.code.program.unparsed;
-        !unparsed.is_empty() && (self.is_mentioned(name) || unparsed.iter().any(|text| text.contains(&*name.text())))
+    /// Whether a file that did not parse may be the other end of a site, with the name itself or a constant for it.
+    pub fn is_in_unparsed_file(&self, name: Name, role: Role) -> bool {
+        let verbs: &[&str] = if role == Role::Listen { &["emit", "dispatch"] } else { &[".on(", "once(", "Listener"] };
+        self.code.program.unparsed.iter().any(|text| {
+            text.contains(&*name.text()) || verbs.iter().any(|verb| text.contains(verb)) && self.is_mentioned(name)
+        })
     }
 }

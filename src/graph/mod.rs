@@ -16,7 +16,7 @@ pub use spelling::{is_similar, is_slip};
 pub use verdict::{Cause, Death, Ruling, Status};
 pub use words::quoted;
 
-use crate::domain::{Addr, Value};
+use crate::domain::{Addr, Types, Value};
 use crate::interp::{Code, Role, Site, event_names};
 use crate::ir::{Name, Origin};
 use crate::solve::order::Order;
@@ -108,9 +108,12 @@ impl<'p> Facts<'p> {
     }
 }
 
-/// Whether two values share a name that at least one of them lists, and neither is just anything.
+/// Whether two values share a name, going by the names and the prefixes that they list.
 fn share_a_name(left: &Value, right: &Value) -> bool {
-    let definite =
-        |value: &Value| event_names(value).without(crate::domain::Types::UNKNOWN | crate::domain::Types::STRING);
+    let definite = |value: &Value| {
+        let names = event_names(value);
+        let has_prefix = names.shape().is_some_and(|shape| shape.prefix() != Name::known(""));
+        if has_prefix { names.without(Types::UNKNOWN) } else { names.filter(Types::empty(), |_| true, |_| false) }
+    };
     definite(left).overlaps(&definite(right))
 }

@@ -21,7 +21,6 @@ impl Facts<'_> {
                     (None, Status::Live(why)) => (Verdict::Live, why.to_owned()),
                     (None, Status::Undecided(why)) => (Verdict::Undecided(why), why.to_owned()),
                 };
-            if let (Verdict::Undecided(why), Ok(_)) = (verdict, std::env::var("RADAR_UND")) { let u = self.code.program.unit(place.unit); eprintln!("UND {why}: {}:{} {}", u.path.file_name().unwrap().display(), u.text[..place.span.start as usize].lines().count(), self.code.text(self.code.place(site)).split_whitespace().collect::<String>().chars().take(70).collect::<String>()); } // DEBUG
             let names = records
                 .iter()
                 .flat_map(|it| event_names(&it.name).names().map(|name| name.to_string()).collect::<Vec<_>>());

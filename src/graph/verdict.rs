@@ -2,7 +2,7 @@
 
 use super::{Facts, share_a_name};
 use crate::domain::{Addr, Types};
-use crate::interp::{Role, Site, event_names};
+use crate::interp::{Class, Role, Site, event_names};
 use crate::ir::{Name, Origin};
 use crate::solve::survey::{Emitter, Nature, Reach, Record};
 use std::collections::BTreeMap;
@@ -136,7 +136,7 @@ impl<'p> Facts<'p> {
             }
         }
         let mut names = records.iter().flat_map(|record| record.name.names());
-        if names.any(|name| self.is_in_unparsed_file(name)) {
+        if names.any(|name| self.is_in_unparsed_file(name, role)) {
             return (Status::Undecided("a file that does not parse may use the name"), None);
         }
         match (doubt, death) {
@@ -205,7 +205,8 @@ impl<'p> Facts<'p> {
         if emitter.has_unknown_base {
             return Some(UNKNOWN_BASE);
         }
-        if emitter.class.as_ref().is_some_and(|class| class.shared) {
+        let is_common = |class: &Class| class.shared && record.name.names().all(|name| class.meant_by(name).is_none());
+        if emitter.class.as_deref().is_some_and(is_common) || self.is_dependency_singleton(emitter) {
             return Some(Opinion::Undecided("any code may emit on this object", true));
         }
         let is_spelled = || record.name.names().any(|name| self.is_mentioned(name));
@@ -222,6 +223,12 @@ impl<'p> Facts<'p> {
             && self.records_on(target, Role::Emit).all(|emit| !emit.source.chose_name);
         (is_blank && emitter.reach.is_some())
             .then_some(Opinion::Undecided("the emitter is there for others to emit on", true))
+    }
+
+    /// Other packages can import what a dependency makes at its top level.
+    fn is_dependency_singleton(&self, emitter: &Emitter) -> bool {
+        let is_top_level = |site| self.code.parent(self.code.owner(site)).is_none();
+        emitter.created.is_some_and(|site| self.code.origin_of(site) == Origin::Dependency && is_top_level(site))
     }
 
     fn is_from_dependency(&self, emitter: &Emitter) -> bool {
@@ -264,7 +271,9 @@ impl<'p> Facts<'p> {
         if self.partners(record, Role::Listen).next().is_some() {
             return Opinion::Live("a listener hears it");
         }
-        if emitter.reach.is_some() || emitter.class.as_ref().is_some_and(|class| class.shared) {
+        let is_shared =
+            emitter.class.as_ref().is_some_and(|class| class.shared) || self.is_dependency_singleton(emitter);
+        if emitter.reach.is_some() || is_shared {
             let is_public = emitter.reach == Some(Reach::Public);
             return Opinion::Live(if is_public { "the package's users can listen" } else { "other code can listen" });
         }

@@ -272,7 +272,9 @@ impl<'p, S: Store> Interp<'p, S> {
         // The passes of a loop all run before its head does again.
         let rank = |path: &Path<S>| (path.pass.variant == 0, path.block, path.pass);
         match frame.pending.binary_search_by(|other| rank(&path).cmp(&rank(other))) {
-            Ok(index) => drop(self.merge(&mut frame.pending[index], &path)),
+            Ok(index) => {
+                self.merge(&mut frame.pending[index], &path);
+            }
             Err(index) => frame.pending.insert(index, path),
         }
     }

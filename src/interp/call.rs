@@ -59,7 +59,9 @@ impl<'p, S: Store> Interp<'p, S> {
         let is_super = frame.info.ir.kind == FunctionKind::Constructor && this == Operand::Reg(Reg::THIS);
         let new_target = if is_super { frame.reg(Reg::NEW_TARGET).clone() } else { Value::UNDEFINED };
         let call = Invocation { this: &receiver, args: &args, new_target: &new_target };
-        match method.filter(|_| receiver.has_objects() && receiver.as_object().is_none() && callee.as_object().is_none()) {
+        match method
+            .filter(|_| receiver.has_objects() && receiver.as_object().is_none() && callee.as_object().is_none())
+        {
             Some(method) => self.dispatch(&callee, method, call),
             None => self.invoke(&callee, call),
         }
@@ -88,7 +90,9 @@ impl<'p, S: Store> Interp<'p, S> {
             let own = if is_plain { found.without(Types::ABSENT) } else { Value::NONE };
             unclaimed = unclaimed.filter(Types::all(), |_| true, |function| !own.contains(function));
             match groups.iter_mut().find(|group| group.0 == own) {
-                Some(group) => drop(group.1.join(&receiver.into())),
+                Some(group) => {
+                    group.1.join(&receiver.into());
+                }
                 None => groups.push((own, receiver.into())),
             }
         }
@@ -105,17 +109,11 @@ impl<'p, S: Store> Interp<'p, S> {
         self.invoke(callee, Invocation { this, args, new_target: &Value::UNDEFINED })
     }
 
-    pub(super) fn call_method(&mut self, receiver: &Value, method: Name, args: &Args) -> Completion {
-        let callee = self.get_named(receiver, method)?;
-        self.call(&callee, receiver, args)
-    }
-
     pub fn invoke(&mut self, callee: &Value, call: Invocation) -> Completion {
         if self.nesting > NESTING {
             self.give_up();
         }
         if self.is_exhausted() {
-            if Self::EXACT && self.budget != 1 && std::env::var("RADAR_STACK").is_ok() { self.budget = 1; eprintln!("STACK {}", self.callers().take(7).map(|c| { let p = self.code.place(c.site); let u = self.code.program.unit(p.unit); format!("{}:{} ", u.path.file_name().unwrap().display(), u.text[..p.span.start as usize].lines().count()) }).collect::<String>()); } // DEBUG
             return None;
         }
         self.steps += 1;

@@ -3,9 +3,7 @@
 use super::slot;
 use super::traits::Traits;
 use crate::domain::{Addr, Kind};
-use crate::ir::{
-    CallSyntax, Function, Instr, Link, Module, Name, Origin, Place, Program, SiteId, UnitId, Variable,
-};
+use crate::ir::{CallSyntax, Function, Instr, Link, Module, Name, Origin, Place, Program, SiteId, UnitId, Variable};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::OnceLock;

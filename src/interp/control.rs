@@ -96,7 +96,9 @@ impl<S: Store> Interp<'_, S> {
     /// A step that Radar does not follow, and that may throw. It matters only if the exception would be handled.
     pub(super) fn may_throw(&mut self) -> Option<()> {
         match S::STRATEGY {
-            Strategy::Join if self.at.guarded => drop(self.throw(Value::UNKNOWN)),
+            Strategy::Join if self.at.guarded => {
+                self.throw(Value::UNKNOWN);
+            }
             Strategy::Pick if self.at.guarded && S::guess(self, Question::Fails) => {
                 let exception = self.unknown();
                 self.throw(exception)?;

@@ -80,7 +80,9 @@ pub enum Fact<'a> {
         method: Name,
     },
     /// A method whose name is not known is called.
-    ComputedCall { receiver: &'a Value },
+    ComputedCall {
+        receiver: &'a Value,
+    },
     /// The project's code reads or writes a variable or a property. A collection's content is `slot::ELEMENTS`.
     Read {
         object: Addr,

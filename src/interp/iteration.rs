@@ -90,7 +90,9 @@ impl<'p, S: Store> Interp<'p, S> {
         frame.set(index, position.map_or(Value::NUMBER, |position| Value::int(position + 1)));
         let outer = frame.pass;
         let info = frame.info;
-        let needs_passes = info.traits.relays || info.origin == Origin::Model || (info.traits.copies || info.traits.eventful) && exit.0 - body.0 <= SPLIT_BLOCKS;
+        let needs_passes = info.traits.relays
+            || info.origin == Origin::Model
+            || (info.traits.copies || info.traits.eventful) && exit.0 - body.0 <= SPLIT_BLOCKS;
         let splits = S::STRATEGY == Strategy::Accumulate && outer.variant == 0 && needs_passes;
         let mut others = Value::NONE;
         let mut names: Vec<(Name, Value)> = Vec::new();

@@ -147,7 +147,8 @@ impl<S: Store> Interp<'_, S> {
         let ints = left.as_int().zip(right.as_int());
         let compare = |test: fn(&i32, &i32) -> bool| ints.map_or(Value::BOOLEAN, |(a, b)| test(&a, &b).into());
         let compute = |operation: fn(i32, i32) -> Option<i32>| {
-            let result = ints.and_then(|(a, b)| operation(a, b).filter(|it| b.unsigned_abs() != 1 || it.abs() <= COUNTER_LIMIT));
+            let result =
+                ints.and_then(|(a, b)| operation(a, b).filter(|it| b.unsigned_abs() != 1 || it.abs() <= COUNTER_LIMIT));
             result.map_or(Value::NUMBER, Value::int)
         };
         let result = match op {
@@ -188,7 +189,8 @@ impl<S: Store> Interp<'_, S> {
         if !left.has_unlisted_names() && !right.has_unlisted_names() && left.width() * right.width() <= CONCATENATIONS {
             let join = |a: Name, b: Name| {
                 let text = [a.text(), b.text()].concat();
-                let is_short = (text.len() <= limit || text.starts_with("file://") && text.len() <= EXACT_BYTES) && (Self::EXACT || !text.contains('\n'));
+                let is_short = (text.len() <= limit || text.starts_with("file://") && text.len() <= EXACT_BYTES)
+                    && (Self::EXACT || !text.contains('\n'));
                 if is_short { Value::text(&text) } else { Value::STRING }
             };
             return left.names().flat_map(|a| right.names().map(move |b| join(a, b))).collect();
@@ -217,7 +219,8 @@ impl<S: Store> Interp<'_, S> {
             let chain = self.ancestors(object);
             let inherits = prototypes.objects().any(|prototype| chain.contains(prototype));
             // One native stands for all the classes of errors.
-            let is_one_class = prototypes.as_object().is_some() && class.as_object() != super::natives::Native::named(const { Name::known("Object.error") });
+            let is_one_class = prototypes.as_object().is_some()
+                && class.as_object() != super::natives::Native::named(const { Name::known("Object.error") });
             let is_sure = !chain.is_unknown() && (!inherits || is_one_class);
             truth = truth.or(if is_sure { Truth::of(inherits) } else { Truth::EITHER });
         }

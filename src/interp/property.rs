@@ -215,11 +215,15 @@ impl<S: Store> Interp<'_, S> {
         }
         for holder in holders.objects().filter(|&holder| holder == object || !slot::is_language(holder)) {
             // The survey would call every method of the class with everything, where an unknown call says as much.
-            if self.store.read(holder, slot::CLASS) != Value::ABSENT || holder != object && key.has(Types::STRING) && !Self::ORDERED {
+            if self.store.read(holder, slot::CLASS) != Value::ABSENT
+                || holder != object && key.has(Types::STRING) && !Self::ORDERED
+            {
                 options.push(self.unknown());
                 continue;
             }
-            if let Some(all) = self.store.any_property(holder).filter(|_| key.has(Types::STRING) || object.kind() == Kind::Array) {
+            if let Some(all) =
+                self.store.any_property(holder).filter(|_| key.has(Types::STRING) || object.kind() == Kind::Array)
+            {
                 options.push(all);
                 continue;
             }

@@ -151,7 +151,8 @@ impl<'p, S: Store> Interp<'p, S> {
     }
 
     fn is_language_prototype(&self, object: Addr) -> bool {
-        let is_prelude = object.kind() == Kind::Object && Some(self.code.unit_of(Site(object.site()))) == self.code.program.prelude;
+        let is_prelude =
+            object.kind() == Kind::Object && Some(self.code.unit_of(Site(object.site()))) == self.code.program.prelude;
         slot::is_language(object) || is_prelude && self.code.is_library(object)
     }
 

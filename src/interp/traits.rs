@@ -84,7 +84,8 @@ impl Traits {
             Instr::Call { dst, this, args, site, .. } => {
                 let (first, second) = (given.passes(args.first()), given.passes(args.get(1)));
                 if let Some(method) = module.sites[site.0 as usize].call.as_ref().and_then(|call| call.name) {
-                    let forwards = self.names_method && FORWARDERS.contains(&method) || EVENT_INTRINSICS.contains(&method);
+                    let forwards =
+                        self.names_method && FORWARDERS.contains(&method) || EVENT_INTRINSICS.contains(&method);
                     self.eventful |= forwards || Role::of(method).is_some();
                     self.relays |= first && Role::of(method).is_some() || second && forwards;
                     self.copies |= second && method == const { Name::known("defineProperty") };

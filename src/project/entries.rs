@@ -41,8 +41,12 @@ impl Layout {
         };
         let (lib, src) = (root.join("lib"), root.join("src"));
         let targets = layout.manifest.public_targets().into_iter().map(|target| paths::normalize(&root.join(target)));
-        let is_typescript = |path: &Path| path.starts_with(&src) && path.extension().is_some_and(|it| it == "ts") && files.is_file(path);
-        let has_built_lib = targets.filter(|built| built.starts_with(&lib)).any(|built| layout.source_of(&built, is_typescript).is_some());
+        let is_typescript = |path: &Path| {
+            path.starts_with(&src) && path.extension().is_some_and(|it| it == "ts") && files.is_file(path)
+        };
+        let has_built_lib = targets
+            .filter(|built| built.starts_with(&lib))
+            .any(|built| layout.source_of(&built, is_typescript).is_some());
         Layout { has_built_lib, ..layout }
     }
 

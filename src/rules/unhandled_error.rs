@@ -87,7 +87,9 @@ fn unheard_by_creation(facts: &Facts) -> BTreeMap<Site, Vec<Addr>> {
     for (&target, emitter) in
         facts.survey.emitters.iter().filter(|it| it.1.class.as_ref().is_some_and(|class| class.fallible))
     {
-        emitter.created.inspect(|&created| groups.entry(created).or_default().push(target));
+        if let Some(created) = emitter.created {
+            groups.entry(created).or_default().push(target);
+        }
     }
     groups.values_mut().for_each(|emitters| emitters.sort_unstable());
     let is_unheard = |&target: &Addr| facts.emitter(target).reach.is_none() && handler(facts, target).is_none();
@@ -142,7 +144,8 @@ fn in_pipe(facts: &Facts, created: Site, emitters: &[Addr]) -> Option<Finding> {
 
 fn in_worker(facts: &Facts, created: Site, emitters: &[Addr]) -> Option<Finding> {
     let scripts = facts.survey.workers.iter().filter(|worker| emitters.contains(&worker.0));
-    let throws = scripts.filter_map(|worker| facts.script(worker.0, &worker.1)).find_map(|unit| facts.uncaught_throw(unit))?;
+    let throws =
+        scripts.filter_map(|worker| facts.script(worker.0, &worker.1)).find_map(|unit| facts.uncaught_throw(unit))?;
     let finding = unheard(facts, created, emitters[0])
         .help("an exception in the worker then ends the whole process; add a listener for 'error'");
     Some(finding.also([(throws, "the worker's script can throw here".to_owned())]))

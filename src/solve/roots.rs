@@ -46,13 +46,16 @@ pub fn roots(code: &Code, survey: &Survey) -> Vec<Root> {
     let is_own = |func: &Func| code.function(*func).origin == Origin::Project;
     let functions: Vec<Func> = survey.roots.iter().copied().filter(is_own).filter(|it| near.contains(it)).collect();
     while widen(&mut near) {}
-    let is_busy = |unit: UnitId| code.program.unit(unit).origin == Origin::Project && near.contains(&code.top_level(unit));
+    let is_busy =
+        |unit: UnitId| code.program.unit(unit).origin == Origin::Project && near.contains(&code.top_level(unit));
     entry_roots(code, is_busy).into_iter().map(Root::Entry).chain(functions.into_iter().map(Root::Function)).collect()
 }
 
 /// The entries that start something, or that load a module which does and which no earlier entry loads.
 fn entry_roots(code: &Code, is_busy: impl Fn(UnitId) -> bool) -> Vec<UnitId> {
-    let is_entry = |&id: &UnitId| code.program.unit(id).origin == Origin::Project && code.program.unit(id).entry != Entry::Internal;
+    let is_entry = |&id: &UnitId| {
+        code.program.unit(id).origin == Origin::Project && code.program.unit(id).entry != Entry::Internal
+    };
     let (mut chosen, idle): (Vec<UnitId>, Vec<UnitId>) = code.units().filter(is_entry).partition(|&id| is_busy(id));
     let mut loaded = FxHashSet::default();
     let mut loads_busy = |entry: UnitId| {
@@ -61,7 +64,8 @@ fn entry_roots(code: &Code, is_busy: impl Fn(UnitId) -> bool) -> Vec<UnitId> {
             if loaded.insert(unit) {
                 found |= is_busy(unit);
                 let links = code.program.unit(unit).links.iter();
-                pending.extend(links.filter_map(|link| if let Link::Unit(target) = link { Some(*target) } else { None }));
+                pending
+                    .extend(links.filter_map(|link| if let Link::Unit(target) = link { Some(*target) } else { None }));
             }
         }
         found

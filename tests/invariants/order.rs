@@ -3,7 +3,7 @@
 use crate::support::{self, fixture};
 use radar::Analysis;
 use radar::engine::Propagation;
-use radar::outcome::EdgeKind;
+use radar::report::EdgeKind;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 
@@ -20,7 +20,8 @@ fn count(analysis: &Analysis, name: &str) -> u64 {
 /// The policies that prove the program's late listener dead. The others still report it, as a race.
 fn provers(program: &str) -> Vec<&'static str> {
     let source = format!("const bus = new (require('events'))();\nsetTimeout(() => {{}}, 50);\n{program}");
-    let proves = |policy: &&str| match &rules(&support::analyze_source(&source, &format!("--sensitivity {policy}")))[..] {
+    let proves = |policy: &&str| match &rules(&support::analyze_source(&source, &format!("--sensitivity {policy}")))[..]
+    {
         [rule] if rule == "dead-listener" => true,
         [rule] if rule == "listener-race" => false,
         other => panic!("{policy}: {other:?}"),
@@ -53,15 +54,16 @@ fn independent_emitters(count: usize) -> String {
         format!("const e{index} = new Emitter();\ne{index}.once('done', () => {{}});\n{deferred};\n")
     };
     let bug = "const odd = new Emitter();\nodd.emit('done');\nsetImmediate(() => odd.on('done', () => {}));\n";
-    let (before, after): (String, String) = ((0..count / 2).map(emitter).collect(), (count / 2..count).map(emitter).collect());
+    let (before, after): (String, String) =
+        ((0..count / 2).map(emitter).collect(), (count / 2..count).map(emitter).collect());
     format!("const Emitter = require('events');\n{before}{bug}{after}")
 }
 
 #[test]
 fn ten_times_the_emitters_take_about_ten_times_the_steps() {
     for policy in POLICIES {
-        let [few, many] =
-            [20, 200].map(|count| support::analyze_source(&independent_emitters(count), &format!("--sensitivity {policy}")));
+        let [few, many] = [20, 200]
+            .map(|count| support::analyze_source(&independent_emitters(count), &format!("--sensitivity {policy}")));
         assert_eq!((rules(&few), rules(&many)), (vec!["dead-listener".to_owned()], vec!["dead-listener".to_owned()]));
         for steps in ["survey steps", "replay steps", "order steps"] {
             let (few, many) = (count(&few, steps), count(&many, steps));
@@ -81,7 +83,8 @@ fn a_project_ten_times_the_size_takes_about_ten_times_the_steps() {
         let uses = (0..modules).map(|index| format!("new (require('./m{index}'))().on('done', () => {{}}).start();\n"));
         let files: Vec<_> = (0..modules).map(module).chain([("main.js".to_owned(), uses.collect())]).collect();
         let options = support::options(&files, "").unwrap();
-        let analysis = support::run(&radar::Options { wants: radar::Wants { graph: false, ..options.wants }, ..options }).unwrap();
+        let analysis =
+            support::run(&radar::Options { wants: radar::Wants { graph: false, ..options.wants }, ..options }).unwrap();
         assert_eq!((rules(&analysis), analysis.report.summary.undecided_sites), (vec![], 0));
         count(&analysis, "survey steps") + count(&analysis, "replay steps")
     };
@@ -101,7 +104,7 @@ fn lazy_propagation_loses_nothing_against_eager() {
             return (0, 0, 0);
         }
         let orders = |analysis: &Analysis| -> BTreeSet<_> {
-            let edges = analysis.graph.edges.iter().filter(|edge| edge.kind == EdgeKind::MayHappenBefore.into());
+            let edges = analysis.graph.edges.iter().filter(|edge| edge.kind == EdgeKind::MayHappenBefore);
             edges.map(|edge| (edge.from, edge.to)).collect()
         };
         assert_eq!(lazy.report.diagnostics, eager.report.diagnostics, "{}", fixture.title);

@@ -93,7 +93,8 @@ impl<S: Store> Interp<'_, S> {
             return Some(());
         }
         let items = self.spread(&iterable.clone().without(Types::NULLISH))?;
-        let items = if Self::ORDERED || items.known.len() <= LISTED { items } else { Args::any_number_of(items.merged()) };
+        let items =
+            if Self::ORDERED || items.known.len() <= LISTED { items } else { Args::any_number_of(items.merged()) };
         for (index, item) in items.values().enumerate() {
             let pair = if takes_pairs { self.elements(item) } else { Args::of([item.clone(), item.clone()]) };
             let update = if index < items.known.len() { Update::Strong } else { Update::Weak };

@@ -68,7 +68,8 @@ impl<S: Store> Interp<'_, S> {
             ObjectOp::Error => {
                 let mut error = this.only_objects(|_| true);
                 if error.is_none() {
-                    let prototype = self.field(&Native::named(const { Name::known("Object.error") })?.into(), slot::PROTOTYPE);
+                    let prototype =
+                        self.field(&Native::named(const { Name::known("Object.error") })?.into(), slot::PROTOTYPE);
                     error = self.new_object(&prototype, 0).into();
                 }
                 self.write_all(&error, Name::new("message"), &Value::STRING, Update::Define);
@@ -86,7 +87,7 @@ impl<S: Store> Interp<'_, S> {
         let mut items = Args::default();
         let unknown = Some(objects.unknown_part()).filter(|it| !it.is_none());
         for object in objects.objects().map(Value::from).chain(unknown) {
-            object.as_object().inspect(|&object| self.note_content_read(object, Purpose::Use));
+            object.objects().for_each(|object| self.note_content_read(object, Purpose::Use));
             let mut keys = self.enumerate(&object, false);
             if !Self::ORDERED && keys.known.len() > LISTED_PROPERTIES {
                 keys = Args::any_number_of(if with_keys { Value::STRING } else { keys.merged() });

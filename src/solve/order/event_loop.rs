@@ -46,7 +46,8 @@ fn members(heap: &Heap, queue: Queue) -> &[Member] {
 fn is_ahead(state: &Heap, queue: Queue, first: &Member, second: &Member) -> bool {
     let delay = |timer: &Member| state.get(timer.addr).and_then(|it| it.get(slot::DELAY)?.as_int()).map(|it| it.max(1));
     first.must_precede(second)
-        && (queue == Queue::Immediate || queue == Queue::Timer && delay(first).is_some() && delay(first) == delay(second))
+        && (queue == Queue::Immediate
+            || queue == Queue::Timer && delay(first).is_some() && delay(first) == delay(second))
 }
 
 fn runnable(state: &Heap) -> Vec<(Queue, Addr)> {
@@ -93,7 +94,9 @@ impl Solver<'_> {
         start = state;
         let mut end = start.clone();
         for group in self.explore_groups(&start).iter().filter(|_| !members(&start, Queue::Exit).is_empty()) {
-            group.ends.iter().for_each(|state| drop(self.store.join(&mut end, state)));
+            for state in &group.ends {
+                self.store.join(&mut end, state);
+            }
         }
         for task in members(&end, Queue::Exit).iter().map(|member| member.addr).collect::<Vec<_>>() {
             self.store.restore(end.clone());

@@ -129,12 +129,16 @@ impl<'p> Memory<'p> for Orderer<'p> {
 
     fn lose(&mut self, addr: Addr) {
         match addr.kind() {
-            Kind::Function => drop(self.facts.lost.insert(Func(addr.site()))),
+            Kind::Function => {
+                self.facts.lost.insert(Func(addr.site()));
+            }
             Kind::Frame => {
                 let marks = self.read_slot(addr, slot::CALLBACK);
                 self.facts.lost.extend(marks.objects().map(|mark| Func(mark.site())));
             }
-            Kind::Emitter => drop(self.facts.escaped.insert(addr.site())),
+            Kind::Emitter => {
+                self.facts.escaped.insert(addr.site());
+            }
             Kind::Listener => self.facts.fired.extend(self.sites_of(addr)),
             _ => {}
         }
@@ -176,7 +180,12 @@ impl<'p> Store for Orderer<'p> {
         if kind == Kind::Task {
             let Context { anchor, calls, .. } = store.context;
             let task = mix(calls, site.into());
-            let lineage = Context { anchor: if anchor == 0 { task } else { anchor }, task, site: solver.user_site(), ..Context::default() };
+            let lineage = Context {
+                anchor: if anchor == 0 { task } else { anchor },
+                task,
+                site: solver.user_site(),
+                ..Context::default()
+            };
             solver.store.lineage.entry(recent.aged()).or_insert(lineage);
         }
         addr
@@ -286,7 +295,7 @@ impl<'p> Store for Orderer<'p> {
             }
             Fact::Fire { listener, .. } => store.facts.fired.extend(store.sites_of(listener)),
             Fact::EventCall { source, callee, .. } if callee.is_unknown() => {
-                drop(store.facts.unsettled.insert(source.site))
+                store.facts.unsettled.insert(source.site);
             }
             _ => {}
         }

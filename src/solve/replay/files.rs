@@ -6,12 +6,13 @@ use crate::interp::FileMode::{self, Append, List, MakeDirectory, Probe, Read, Re
 
 /// Whether the outcome depends on which of two operations on one path comes first.
 fn clash(running: FileMode, next: FileMode) -> bool {
-    match (running, next) {
-        (Write | Append, Read | Write | Remove | Probe) | (Write, Append) => true,
-        (Remove, Read | Write | Append | MakeDirectory | Probe) => true,
-        (Read, Write | Remove) => true,
-        (MakeDirectory, List | Remove | Read | Probe) => true,
-        _ => false,
+    match running {
+        Write => matches!(next, Read | Write | Append | Remove | Probe),
+        Append => matches!(next, Read | Write | Remove | Probe),
+        Remove => matches!(next, Read | Write | Append | MakeDirectory | Probe),
+        Read => matches!(next, Write | Remove),
+        MakeDirectory => matches!(next, List | Remove | Read | Probe),
+        List | Probe => false,
     }
 }
 
@@ -23,7 +24,8 @@ fn clash_inside(directory: FileMode, file: FileMode) -> bool {
 impl Evidence {
     pub(super) fn check_files(&mut self, trace: &Trace) {
         let parents = |path: u64| trace.directories.iter().filter(move |it| it.0 == path).map(|it| it.1);
-        let lies_in = |path, directory| parents(path).any(|it| it == directory || parents(it).any(|it| it == directory));
+        let lies_in =
+            |path, directory| parents(path).any(|it| it == directory || parents(it).any(|it| it == directory));
         for (index, next) in trace.files.iter().enumerate() {
             let earlier = &trace.files[..index];
             let is_running = |it: &&FileOperation| it.done.is_none_or(|done| done > next.at.time);

@@ -58,7 +58,8 @@ impl Evidence {
                 }
             };
             let is_unwanted = listen.name == ERROR && (emit.heard || !listen.source.chose_name);
-            let guesses = trace.guesses.iter().filter(|it| (listen.target.context()..listen.at.time).contains(&it.time));
+            let guesses =
+                trace.guesses.iter().filter(|it| (listen.target.context()..listen.at.time).contains(&it.time));
             if is_final && guesses.count() <= GUESSES && !is_unwanted && !is_guarded(trace, listen) {
                 let waited = trace.task(listen.at).site.filter(|_| listen.at.task != emit.at.task);
                 let emit = emit.source.chose_name.then_some(emit.source.site);

@@ -82,7 +82,9 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &[Root]) -> Replays {
     for &root in roots {
         match (root, openings.get(&root.func(code)).copied()) {
             (Root::Entry(_), _) => families.entry(None).or_default().push((root, None)),
-            (_, opening @ Some(Opening::Method { prototype, .. })) => families.entry(Some(prototype)).or_default().push((root, opening)),
+            (_, opening @ Some(Opening::Method { prototype, .. })) => {
+                families.entry(Some(prototype)).or_default().push((root, opening))
+            }
             (_, opening @ Some(_)) => families.entry(None).or_default().push((root, opening)),
             (_, None) => {}
         }

@@ -71,7 +71,9 @@ impl Choices {
 
     fn remember(&mut self, question: Question, passes: bool) {
         match question {
-            Question::Truthy(term) => drop(self.answers.insert((term & !1, 0), (passes ^ (term & 1 == 1), 0))),
+            Question::Truthy(term) => {
+                self.answers.insert((term & !1, 0), (passes ^ (term & 1 == 1), 0));
+            }
             Question::Is { term, family, answer, truthy } => {
                 self.answers.insert((term, mix(family.into(), answer)), (passes, 0));
                 if passes {

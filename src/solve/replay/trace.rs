@@ -152,7 +152,10 @@ impl Trace {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.tasks.len() > 2 || self.tasks.len() > 1 && self.is_program || self.emits.iter().any(|emit| self.is_fresh(emit.target)) || !self.late_writes.is_empty()
+        self.tasks.len() > 2
+            || self.tasks.len() > 1 && self.is_program
+            || self.emits.iter().any(|emit| self.is_fresh(emit.target))
+            || !self.late_writes.is_empty()
     }
 
     pub fn is_complete(&self) -> bool {
@@ -198,7 +201,8 @@ impl Trace {
 
     pub fn start_task(&mut self, task: Addr, recurs: bool, is_visit: bool) {
         let (started, known) = (self.tick(), self.waiting.get(&task).copied().unwrap_or_default());
-        let (recurring, visit) = (recurs.then_some(started).or(known.recurring), is_visit.then_some(started).or(known.visit));
+        let (recurring, visit) =
+            (recurs.then_some(started).or(known.recurring), is_visit.then_some(started).or(known.visit));
         self.tasks.push(Task { started, recurring, visit, ..known });
         self.firing.clear();
         self.last_blank = None;
@@ -287,7 +291,10 @@ pub fn observe(machine: &mut Interp<Replayer>, fact: Fact) {
         Fact::Write { object, key, value } => {
             let is_blank = is_blank_write(value, &mut machine.store);
             let is_handle = value.as_object().is_some_and(|it| {
-                it.kind().is_callable() || it.kind() == Kind::Object && machine.code.origin_of(Site(it.site())) == Origin::Model && machine.code.program.prelude != Some(machine.code.unit_of(Site(it.site())))
+                it.kind().is_callable()
+                    || it.kind() == Kind::Object
+                        && machine.code.origin_of(Site(it.site())) == Origin::Model
+                        && machine.code.program.prelude != Some(machine.code.unit_of(Site(it.site())))
             });
             let act = Act::Write { is_flag: value.is_only(Types::BOOLEAN), is_handle };
             if let Some(site) = site.filter(|_| !machine.store.trace.tasks.is_empty()) {
@@ -320,12 +327,18 @@ impl Trace {
             }
             Fact::Fire { listener, .. } => {
                 let index = self.listeners.get(&listener).copied();
-                index.inspect(|&index| drop(self.listens[index].fired.get_or_insert(at.time)));
+                if let Some(index) = index {
+                    self.listens[index].fired.get_or_insert(at.time);
+                }
                 self.firing.push(index.map(|index| (index, at.time)));
             }
-            Fact::Fired => drop(self.firing.pop()),
+            Fact::Fired => {
+                self.firing.pop();
+            }
             Fact::Removed { listener } => {
-                self.listeners.get(&listener).inspect(|&&index| self.listens[index].removed = Some(at.time));
+                if let Some(&index) = self.listeners.get(&listener) {
+                    self.listens[index].removed = Some(at.time);
+                }
             }
             Fact::Crash => {
                 let read = self.last_blank.and_then(|location| self.accesses.get_mut(&location)?.last_mut());
@@ -340,8 +353,9 @@ impl Trace {
                 }
             }
             Fact::FileDone { operation } => {
-                let found = self.files.iter_mut().rfind(|file| file.handle == operation);
-                found.into_iter().for_each(|file| drop(file.done.get_or_insert(at.time)));
+                if let Some(file) = self.files.iter_mut().rfind(|file| file.handle == operation) {
+                    file.done.get_or_insert(at.time);
+                }
             }
             Fact::Ended { stream } => self.ends.extend(site.or(self.errand()).map(|site| (stream, (at, site)))),
             // That a peer goes on sending after it has been told goodbye is not the program's doing.

@@ -49,8 +49,6 @@ pub struct Contexts {
     depth: u32,
     /// Every call is kept apart.
     pub is_lavish: bool,
-    child: u64, // DEBUG
-    work: FxHashMap<Func, (u64, u64)>, // DEBUG
 }
 
 impl Contexts {
@@ -77,7 +75,8 @@ impl Solver<'_> {
         if !info.ir.uses_this && info.ir.kind != FunctionKind::Constructor {
             return self.enter(Activation { this: Value::UNDEFINED, ..call }, None);
         }
-        let splits_all = info.traits.relays && info.traits.size <= RELAY_SIZE || self.is_lavish() && (info.traits.eventful || call.new_target.has_objects());
+        let splits_all = info.traits.relays && info.traits.size <= RELAY_SIZE
+            || self.is_lavish() && (info.traits.eventful || call.new_target.has_objects());
         let splits = |object: Addr| splits_all || object.kind() == Kind::Emitter;
         if let Some(receiver) = call.this.as_object() {
             return self.enter(call, Some(receiver).filter(|&it| splits(it)));
@@ -105,7 +104,8 @@ impl Solver<'_> {
         let count = if is_thrifty { u32::MAX } else { contexts.counts[call.func.0 as usize] };
         // Past its cap a function shares a context among call sites, and past twice that, among everything.
         let by_object = Key { route: 0, ..wanted };
-        let receiver_cap = ({let k: u32 = crate::knob!("RECV", RECEIVER_INSTRUCTIONS); k} / self.code.function(call.func).traits.size.max(8)).max(cap.min(LAVISH_CAP));
+        let receiver_cap =
+            (RECEIVER_INSTRUCTIONS / self.code.function(call.func).traits.size.max(8)).max(cap.min(LAVISH_CAP));
         let key = [(wanted, cap), (by_object, cap + receiver_cap)]
             .into_iter()
             .find(|(key, cap)| count < *cap || contexts.index.contains_key(key))
@@ -135,10 +135,13 @@ impl Solver<'_> {
         let constant = name.filter(|_| takes_name).and_then(Value::as_name).map_or(self.at.variant.into(), Name::bits);
         let spot = mix(call.site.0.into(), constant);
         let Some(caller) = self.at.activation else { return (spot | 1, spot) };
-        let hands_on = takes_name && name.is_some_and(|name| self.activations[caller as usize].args.known.contains(name));
+        let hands_on =
+            takes_name && name.is_some_and(|name| self.activations[caller as usize].args.known.contains(name));
         match self.store.contexts.all[caller as usize].errand {
             errand if hands_on && errand != 0 => (mix(errand, spot) | 1, errand),
-            _ if self.is_lavish() || self.definition_depth().is_some() => (mix(caller.into(), spot) | 1, mix(caller.into(), spot)),
+            _ if self.is_lavish() || self.definition_depth().is_some() => {
+                (mix(caller.into(), spot) | 1, mix(caller.into(), spot))
+            }
             _ => (spot | 1, spot),
         }
     }
@@ -156,13 +159,15 @@ impl Solver<'_> {
             let is_wrapper = is_builder || passes_name && (info.traits.relays || is_copier);
             let by_site = call.caller.is_some() && (is_wrapper || from_model.is_none() && self.is_lavish());
             let plain_cap = if self.is_lavish() { LAVISH_CAP } else { 1 };
-            let cap = if is_wrapper { ({let k: u32 = crate::knob!("WRAP", WRAPPER_INSTRUCTIONS); k} / info.traits.size.max(1)).max(plain_cap) } else { plain_cap };
+            let cap =
+                if is_wrapper { (WRAPPER_INSTRUCTIONS / info.traits.size.max(1)).max(plain_cap) } else { plain_cap };
             let (route, errand) = if by_site { self.route(call) } else { (0, 0) };
             return (key(route), errand, cap);
         }
         let Some(caller) = from_model else {
             let (route, errand) = self.route(call);
-            let is_inert = info.traits.size <= 2 && !info.ir.uses_this && call.args.known.iter().all(|it| !it.has_objects());
+            let is_inert =
+                info.traits.size <= 2 && !info.ir.uses_this && call.args.known.iter().all(|it| !it.has_objects());
             return (key(if is_inert && !self.is_lavish() { 0 } else { route }), errand, MODEL_CAP);
         };
         let is_nested = self.code.parent(call.func).is_some_and(|parent| parent.0 != info.first_function);
@@ -222,32 +227,13 @@ impl Solver<'_> {
 
     pub(super) fn evaluate(&mut self, index: u32) {
         let outer = self.store.slots.reader.replace(Reader::Context(index));
-        self.store.slots.charge(Reader::Context(index), self.code.function(self.activations[index as usize].func).traits.size);
+        self.store
+            .slots
+            .charge(Reader::Context(index), self.code.function(self.activations[index as usize].func).traits.size);
         self.store.contexts.depth += 1;
-        let (s0, c0) = (self.steps * 4 + self.store.slots.reads, self.store.contexts.child); // DEBUG
         let result = self.run(index, self.store.contexts.all[index as usize].feasible);
-        { let t = self.steps * 4 + self.store.slots.reads - s0; let own = t - (self.store.contexts.child - c0); self.store.contexts.child = c0 + t; let w = self.store.contexts.work.entry(self.activations[index as usize].func).or_default(); w.0 += own / 4; w.1 += 1; } // DEBUG
         self.store.contexts.depth -= 1;
         self.store.slots.reader = outer;
         self.store.slots.write_cell(self.store.contexts.all[index as usize].result, &result.unwrap_or_default());
-    }
-}
-
-// DEBUG
-impl Solver<'_> {
-    pub fn debug(&self) {
-        let show = |f: Func| { let p = self.code.place(self.code.function_site(f)); let u = self.code.program.unit(p.unit);
-            format!("{}:{} {:?}", u.path.display(), u.text[..p.span.start as usize].lines().count(), self.code.function(f).ir.name) };
-        let mut c: Vec<_> = self.code.funcs().map(|f| (self.store.contexts.counts[f.0 as usize], f)).collect();
-        c.sort(); c.reverse();
-        for (n, f) in c.iter().take(12) { eprintln!("ctx {n} {}", show(*f)); }
-        let mut c: Vec<_> = self.store.contexts.work.iter().map(|(f, w)| (*w, *f)).collect();
-        c.sort(); c.reverse();
-        for (n, f) in c.iter().take(20) { eprintln!("work {n:?} ctx {} {}", self.store.contexts.counts[f.0 as usize], show(*f)); }
-        let mut m: FxHashMap<(u32, u32), u32> = Default::default();
-        for (a, c) in &self.store.creators { if a.kind() == Kind::Emitter { *m.entry((a.site(), c.0)).or_default() += 1; } }
-        let at = |s: u32| { let p = self.code.place(crate::interp::Site(s)); let u = self.code.program.unit(p.unit); format!("{}:{}", u.path.display(), u.text[..p.span.start as usize].lines().count()) };
-        for ((s, c), n) in &m { eprintln!("em {n} {} by {}", at(*s), at(*c)); }
-        eprintln!("steps {} contexts {} seeds {} size {}", self.steps, self.store.contexts.all.len(), self.store.seeds.all.len(), self.code.funcs().map(|f| self.code.function(f).traits.size).sum::<u32>());
     }
 }

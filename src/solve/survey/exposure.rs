@@ -145,7 +145,10 @@ impl Solver<'_> {
     }
 
     fn expose_method(&mut self, seed: Seed, name: Name, is_inherited: bool) {
-        let is_open = seed.reach == Some(Reach::Public) && !name.text().starts_with('_') && !name.is_symbol();
+        let info = seed.function().map(|func| self.code.function(func));
+        let is_of_interest = info.is_none_or(|info| info.origin != Origin::Dependency || info.traits.eventful);
+        let is_open =
+            is_of_interest && seed.reach == Some(Reach::Public) && !name.text().starts_with('_') && !name.is_symbol();
         if is_open || !is_inherited || self.store.exposure.stray_calls.contains(&name) {
             self.plant(seed);
         } else {

@@ -15,11 +15,11 @@ pub use record::{Emitter, Nature, Record, Survey};
 
 use crate::domain::Addr;
 use crate::interp::{Class, Code, Interp, Site};
+use crate::ir::Name;
 use context::Contexts;
 use exposure::Exposure;
-use record::Notes;
-use crate::ir::Name;
 use indexmap::IndexMap;
+use record::Notes;
 use relevance::Relevance;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use seed::Seeds;
@@ -31,8 +31,8 @@ const STEPS_PER_INSTRUCTION: u64 = 30;
 const LAVISH_SIZE: u64 = 2000;
 const LAVISH_STEPS: u64 = 50_000;
 /// After this many steps, sets hold fewer objects.
-const AMPLE_STEPS: u64 = 100_000;
-const AMPLE_STEPS_PER_INSTRUCTION: u64 = 3;
+const AMPLE_STEPS: u64 = 40_000;
+const AMPLE_STEPS_PER_INSTRUCTION: u64 = 2;
 const READS_PER_STEP: u64 = 4;
 const BASE_STEPS: u64 = 2_000_000;
 
@@ -77,8 +77,9 @@ pub fn survey<'p>(code: &'p Code<'p>, wishes: Wishes) -> Result<Survey, Vec<Addr
     let attempt = |is_lavish, budget| {
         let relevance = if wishes.is_thorough { Relevance::default() } else { Relevance::new(code) };
         let (contexts, notes) = (Contexts::new(code, is_lavish), Notes::new(wishes.values));
-        let ample_steps = { let k: u64 = crate::knob!("AMPLE", AMPLE_STEPS); k } + size * { let k: u64 = crate::knob!("AMPLEI", AMPLE_STEPS_PER_INSTRUCTION); k };
-        let mut solver = new_solver(code, Surveyor { contexts, relevance, notes, ample_steps, ..Surveyor::default() }, budget);
+        let ample_steps = if is_lavish { budget } else { AMPLE_STEPS } + size * AMPLE_STEPS_PER_INSTRUCTION;
+        let mut solver =
+            new_solver(code, Surveyor { contexts, relevance, notes, ample_steps, ..Surveyor::default() }, budget);
         solver.seed_entries();
         solver.settle_down(true);
         let wanted = if wishes.may_want { solver.store.notes.sources(code) } else { Vec::new() };
@@ -97,14 +98,19 @@ pub fn survey<'p>(code: &'p Code<'p>, wishes: Wishes) -> Result<Survey, Vec<Addr
         Some(solver) => solver,
         None => attempt(false, BASE_STEPS + size * STEPS_PER_INSTRUCTION)?,
     };
-    if std::env::var("RADAR_DEBUG").is_ok() { solver.debug(); } // DEBUG
     Ok(solver.conclude_survey())
 }
 
 /// The classes that the models of a program declare.
 pub fn classes<'p>(code: &'p Code<'p>) -> Vec<Class> {
-    let mut solver = new_solver(code, Surveyor { contexts: Contexts::new(code, true), ample_steps: BASE_STEPS, ..Surveyor::default() }, BASE_STEPS);
-    code.units().for_each(|unit| drop(solver.load_unit(unit)));
+    let mut solver = new_solver(
+        code,
+        Surveyor { contexts: Contexts::new(code, true), ample_steps: BASE_STEPS, ..Surveyor::default() },
+        BASE_STEPS,
+    );
+    for unit in code.units() {
+        solver.load_unit(unit);
+    }
     solver.settle_down(false);
     let prototypes = std::mem::take(&mut solver.store.seeds.described);
     prototypes.into_iter().filter_map(|prototype| solver.class_of(prototype)).collect()

@@ -107,9 +107,12 @@ impl Notes {
 
     /// The imports that the project's listeners are sure to be added to something from.
     pub fn sources(&self, code: &Code) -> Vec<Addr> {
-        let listens = self.event_calls.values().filter(|call| call.0.role == Role::Listen);
+        let listens =
+            self.event_calls.values().filter(|call| call.0.role == Role::Listen && call.0.name.as_name().is_some());
         let own = listens.filter(|call| code.origin_of(call.0.source.site) == Origin::Project);
-        own.filter(|call| call.2.width() == 1).flat_map(|call| call.2.of_kind(Kind::Foreign)).collect()
+        own.filter(|call| call.2.width() == 1 && call.0.callback.has_callable())
+            .flat_map(|call| call.2.of_kind(Kind::Foreign))
+            .collect()
     }
 }
 
@@ -143,7 +146,9 @@ impl Solver<'_> {
             }
             Fact::ComputedCall { receiver } => self.store.exposure.add(receiver, Reach::Public),
             Fact::StrayCall { method } => self.note_stray_call(method),
-            Fact::Fire { .. } => drop(self.store.notes.firing.insert(self.at.site)),
+            Fact::Fire { .. } => {
+                self.store.notes.firing.insert(self.at.site);
+            }
             Fact::File { .. } | Fact::Ended { .. } => self.note_activity(),
             Fact::Piped { source, destination } => {
                 let site = self.user_site();

@@ -16,7 +16,7 @@ pub struct Relevance(Vec<bool>);
 
 impl Relevance {
     pub fn new(code: &Code) -> Relevance {
-        if code.own_size() <= crate::knob!("FULL", FULL_SIZE) {
+        if code.own_size() <= FULL_SIZE {
             return Relevance::default();
         }
         let is_eventful = |unit| code.function(code.top_level(unit)).traits.eventful;
@@ -25,7 +25,9 @@ impl Relevance {
         };
         let is_model = |unit| code.program.unit(unit).origin == Origin::Model;
         let has_emitters = |unit| is_eventful(unit) || is_model(unit) && imports(unit, &is_eventful);
-        Relevance(code.units().map(|unit| !is_model(unit) && !is_eventful(unit) && !imports(unit, &has_emitters)).collect())
+        Relevance(
+            code.units().map(|unit| !is_model(unit) && !is_eventful(unit) && !imports(unit, &has_emitters)).collect(),
+        )
     }
 }
 
@@ -37,7 +39,8 @@ impl Solver<'_> {
 
     /// A remote function still runs when it is given an emitter, and when a top level calls it to define something.
     pub(super) fn is_skipped(&self, call: &Activation) -> bool {
-        let has_emitter = || call.args.values().chain([&call.this]).any(|it| it.of_kind(Kind::Emitter).next().is_some());
+        let has_emitter =
+            || call.args.values().chain([&call.this]).any(|it| it.of_kind(Kind::Emitter).next().is_some());
         let is_trivial = || self.code.function(call.func).traits.size <= TRIVIAL_SIZE;
         self.is_remote(call.func) && !has_emitter() && self.definition_depth().is_none() && !is_trivial()
     }

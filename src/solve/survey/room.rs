@@ -7,7 +7,7 @@ use crate::domain::{Addr, Kind, Lattice, Types, Value};
 type Limits = [usize; 3];
 
 const AMPLE: Limits = [12, 12, 6];
-const THRIFTY: Limits = [4, 3, 2];
+const THRIFTY: Limits = [3, 3, 2];
 const PROTOTYPES: Limits = [2, 2, 3];
 
 #[derive(Default)]
@@ -19,8 +19,7 @@ pub struct Room {
 
 impl Room {
     pub fn join(&mut self, into: &mut Value, value: &Value) -> bool {
-        let (a, t): (Limits, Limits) = ([crate::knob!("AE", AMPLE[0]), crate::knob!("AF", AMPLE[1]), crate::knob!("AP", AMPLE[2])], [crate::knob!("TE", THRIFTY[0]), crate::knob!("TF", THRIFTY[1]), crate::knob!("TP", THRIFTY[2])]); // DEBUG
-        self.join_within(if self.is_thrifty { t } else { a }, into, value)
+        self.join_within(if self.is_thrifty { THRIFTY } else { AMPLE }, into, value)
     }
 
     pub fn join_prototypes(&mut self, into: &mut Value, value: &Value) -> bool {

@@ -118,14 +118,15 @@ impl Solver<'_> {
         if seed.function().is_some_and(|func| self.is_remote(func)) {
             return;
         }
-        let is_quiet = seed.function().is_some_and(|func| !self.code.function(func).traits.eventful && !self.code.is_model(func));
+        let is_quiet =
+            seed.function().is_some_and(|func| !self.code.function(func).traits.eventful && !self.code.is_model(func));
         let seeds = &mut self.store.seeds;
         if let Action::Call { callee, receiver } = &mut seed.action
             && receiver.is_some_and(|object| object.kind() != Kind::Emitter || is_quiet)
         {
             let count = seeds.plain_receivers.entry(*callee).or_default();
             *count += 1;
-            *receiver = receiver.filter(|_| *count <= crate::knob!("PR", PLAIN_RECEIVERS));
+            *receiver = receiver.filter(|_| *count <= PLAIN_RECEIVERS);
         }
         if seeds.planted.insert(seed) {
             self.store.slots.mark_stale(Reader::Seed(seeds.all.len() as u32));
@@ -170,7 +171,11 @@ impl Solver<'_> {
     /// Functions come after the one that they are written in, so the outermost are tried first. Those that some call
     /// names wait for a second round, in case their caller is uncalled too.
     pub(super) fn seed_uncalled(&mut self) {
-        let project = || self.code.funcs().filter(|&func| self.code.function(func).origin == Origin::Project && !self.is_remote(func));
+        let project = || {
+            self.code
+                .funcs()
+                .filter(|&func| self.code.function(func).origin == Origin::Project && !self.is_remote(func))
+        };
         let uncalled: Vec<Func> = project().filter(|&func| !self.store.contexts.is_called(func)).collect();
         let sites = self.code.program.units.iter().flat_map(|unit| &unit.module.sites).filter(|_| !uncalled.is_empty());
         let named: FxHashSet<Name> = sites.filter_map(|site| site.call.as_ref()?.name).collect();

@@ -221,6 +221,7 @@ impl Slots {
 }
 
 fn is_enumerable(object: Addr, key: Name) -> bool {
-    !key.is_hidden() && key != const { Name::known("constructor") } && (key != slot::LENGTH || object.kind() != Kind::Array)
+    !key.is_hidden()
+        && key != const { Name::known("constructor") }
+        && (key != slot::LENGTH || object.kind() != Kind::Array)
 }
-

@@ -96,7 +96,9 @@ impl Store for Surveyor {
 
     fn add_member(&mut self, list: Addr, member: Addr, _at_front: bool, _surely: bool) {
         let names = self.slots.read(member, slot::EVENT);
-        for key in names.names().map(members_for).chain(names.has_unlisted_names().then_some(UNNAMED_MEMBERS)).chain([MEMBERS]) {
+        for key in
+            names.names().map(members_for).chain(names.has_unlisted_names().then_some(UNNAMED_MEMBERS)).chain([MEMBERS])
+        {
             self.slots.write(list, key, &member.into(), false);
         }
     }
