@@ -54,6 +54,10 @@ test('file names are never options or commands', () => {
 const HOOKS = {
   husky: { '.husky/pre-commit': 'npx --no -- radar --staged\n' },
   'husky and lint-staged': { '.husky/pre-commit': 'npx --no -- lint-staged\n', '.lintstagedrc.json': { '*': 'radar' } },
+  'lint-staged running --staged': {
+    '.husky/pre-commit': 'npx --no -- lint-staged\n',
+    'lint-staged.config.js': "module.exports = { '*': () => 'radar --staged' };",
+  },
 };
 
 for (const [tools, files] of Object.entries(HOOKS)) {

@@ -83,7 +83,8 @@ const titleOf = (/** @type {Card} */ card) =>
 /** @param {Location} place */
 function placeButton(place) {
   const site = siteAt.get(keyOf(place));
-  const button = element('button', `place ${site?.verdict ?? ''}`, shortName(place));
+  const breakable = shortName(place).split(/(?<=\/)/).flatMap((part) => [part, element('wbr', '')]);
+  const button = element('button', `place ${site?.verdict ?? ''}`, ...breakable);
   button.title = site ? `${keyOf(place)}: ${site.verdict}` : keyOf(place);
   button.addEventListener('click', () => {
     document.querySelector('main .chosen')?.classList.remove('chosen');
