@@ -26,6 +26,7 @@ function Worker(script, options) {
 
 $class(Worker, EventEmitter, {
   label: 'worker',
+  unbuffered: ['message'],
   types: ['worker_threads.Worker'],
   events: ['error', 'exit', 'message', 'messageerror', 'online'],
   once: ['exit', 'online'],

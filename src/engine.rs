@@ -72,7 +72,7 @@ fn follow_order(facts: &mut Facts, survey: &Survey, settings: &Settings, outcome
         outcome.exhausted.push(code.place(Root::Entry(UnitId(0)).site(code)));
         return;
     }
-    let roots = roots(code, survey);
+    let mut roots = roots(code, survey);
     let replays = timed(&mut outcome.stats, "replay", || replay(code, &roots));
     let (mut exhausted, mut crashed) = (replays.exhausted, replays.crashed);
     outcome.stats.counts.extend([
@@ -84,9 +84,15 @@ fn follow_order(facts: &mut Facts, survey: &Survey, settings: &Settings, outcome
 
     // Whatever is dead in every schedule is dead in the replayed ones, so a check needs the order pass only to prove
     // what a replay has shown.
-    let is_provable =
-        |it: &Witness| matches!(it.hazard, Hazard::LateListener { emit: Some(_), .. } | Hazard::UnheardError);
-    if settings.graph || facts.witnesses.iter().any(is_provable) {
+    let is_provable = |it: &Witness| {
+        matches!(
+            it.hazard,
+            Hazard::LateListener { emit: Some(_), .. } | Hazard::UnheardError | Hazard::OtherInstance { .. }
+        )
+    };
+    let suspected: Vec<Root> = facts.witnesses.iter().filter(|it| is_provable(it)).map(|it| it.root).collect();
+    if settings.graph || !suspected.is_empty() {
+        roots.retain(|root| settings.graph || matches!(root, Root::Entry(_)) || suspected.contains(root));
         let order =
             timed(&mut outcome.stats, "order", || order(code, &roots, settings.sensitivity, settings.propagation));
         outcome.stats.counts.push(("order steps", order.steps));

@@ -149,6 +149,11 @@ exports.methods = {
   $newRequest(socket) { return new this.$Request(socket); },
   $newResponse(request) { return new this.$Response(request); },
   $speaksHttp: true,
+  // A program can hand a server the sockets that another one has accepted.
+  emit(name, ...args) {
+    if (name === 'connection') this.$serve(args[0]);
+    return net.Server.prototype.emit.call(this, name, ...args);
+  },
   $serve(socket) { this.$exchanges.push(new Exchange(this, socket)); },
   close(callback) {
     this.closeIdleConnections();

@@ -101,7 +101,11 @@ function AcceptedWebSocket() {
   this.$init();
   this.$open();
 }
-$class(AcceptedWebSocket, WebSocket, { label: 'WebSocket that a server accepted', never: HANDSHAKE }, {});
+$class(AcceptedWebSocket, WebSocket, {
+  label: 'WebSocket that a server accepted',
+  never: HANDSHAKE,
+  unbuffered: ['message'],
+}, {});
 
 function WebSocketServer(options, callback) {
   const server = options.server;

@@ -29,6 +29,20 @@ impl Facts<'_> {
         in_try(site) || callers.peek().is_some() && callers.all(|call| in_try(call.0))
     }
 
+    /// Whether a call stands in the executor of a `new Promise` that stands in a `try`.
+    pub fn is_in_caught_executor(&self, site: Site) -> bool {
+        let is_promise =
+            |site| self.code.syntax(site).is_some_and(|syntax| syntax.name == Some(Name::known("Promise")));
+        let executor = self.code.owner(site);
+        let rejects = self.code.function(executor).ir.params > 1;
+        rejects
+            && self
+                .survey
+                .calls
+                .iter()
+                .any(|&(call, callee)| callee == executor && is_promise(call) && self.is_caught(call))
+    }
+
     /// Whether a call stands in a `try` that has nothing else to catch: no `await`, and no call known to throw.
     pub fn is_in_plain_try(&self, site: Site) -> bool {
         let Some(handler) = self.block_of(site).filter(|block| is_caught(block)).and_then(|block| block.handler) else {

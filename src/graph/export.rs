@@ -134,7 +134,9 @@ impl Facts<'_> {
             .map(|it| (indices[&it.0], indices[&it.1], it.2, it.3.map(|name| name.to_string())))
             .collect();
         edges.sort();
-        graph.extend_with_edges(edges.into_iter().map(|(from, to, kind, event)| (from, to, Edge { kind, event })));
+        for (from, to, kind, event) in edges {
+            graph.add_edge(from, to, Edge { kind, event });
+        }
         graph
     }
 }

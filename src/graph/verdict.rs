@@ -110,8 +110,9 @@ impl<'p> Facts<'p> {
         let (mut death, mut doubt, mut is_open_to_hints) = (None::<Death>, None, true);
         for record in records {
             let opinion = match record.nature {
-                Nature::Lost | Nature::Lacking(_) if has_object => continue,
-                Nature::Lost => Opinion::Undecided("no value reaches it", true),
+                Nature::Lost | Nature::Null | Nature::Lacking(_) if has_object => continue,
+                Nature::Null if !self.survey.is_library => Opinion::Dead(Cause::NoSuchMethod, false),
+                Nature::Lost | Nature::Null => Opinion::Undecided("no value reaches it", true),
                 Nature::Unknown => UNKNOWN_RECEIVER,
                 Nature::Lacking(target) if self.emitter(target).reach.is_some() => UNKNOWN_RECEIVER,
                 Nature::Lacking(_) => Opinion::Dead(Cause::NoSuchMethod, false),

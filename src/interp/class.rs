@@ -13,6 +13,7 @@ pub struct Class {
     pub never: Vec<Name>,
     pub once: Vec<Name>,
     pub optional: Vec<Name>,
+    pub unbuffered: Vec<Name>,
     pub needs: Vec<(Name, Name)>,
     pub instead: Vec<(Name, Name)>,
     pub peer: bool,
@@ -68,11 +69,10 @@ impl<S: Store> Interp<'_, S> {
 
     fn describe(&mut self, class: &mut Class, description: &Value) {
         let mut field = |key| self.field(description, Name::known(key));
-        let [label, types, events, never, once, optional, needs, instead, peer, shared, fallible] =
-            ["label", "types", "events", "never", "once", "optional", "needs", "instead", "peer", "shared", "fallible"]
-                .map(&mut field);
-        let [types, events, never, once, optional] =
-            [types, events, never, once, optional].map(|it| self.names_in(&it));
+        let [label, needs, instead, peer, shared, fallible] =
+            ["label", "needs", "instead", "peer", "shared", "fallible"].map(&mut field);
+        let lists = ["types", "events", "never", "once", "optional", "unbuffered"].map(&mut field);
+        let [types, events, never, once, optional, unbuffered] = lists.map(|list| self.names_in(&list));
         if let Some(label) = label.as_name() {
             class.label = label.text().into_owned();
         }
@@ -83,6 +83,7 @@ impl<S: Store> Interp<'_, S> {
         class.never.extend(never);
         class.once.extend(once);
         class.optional.extend(optional);
+        class.unbuffered.extend(unbuffered);
         class.needs.extend(self.pairs_in(&needs));
         class.instead.extend(self.pairs_in(&instead));
         class.peer |= peer.may_be_truthy();

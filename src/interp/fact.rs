@@ -46,6 +46,7 @@ pub enum Fact<'a> {
         target: Addr,
         name: &'a Value,
         heard: bool,
+        payload: &'a Value,
     },
     /// With no `callback`, it removes every listener of the name.
     Remove {

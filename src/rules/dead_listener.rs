@@ -44,7 +44,24 @@ pub fn check(facts: &Facts) -> Vec<Finding> {
     let rulings = facts.rulings.iter().filter(|entry| entry.0.1 == Role::Listen);
     let by_name =
         rulings.flat_map(|(&(site, _), ruling)| ruling.deaths.iter().map(move |death| explain(facts, site, death)));
-    by_name.chain(by_order(facts)).collect()
+    let is_new = |finding: &Finding| {
+        facts.rulings.iter().all(|(key, it)| it.deaths.is_empty() || facts.focus(key.0) != finding.place)
+    };
+    by_name.chain(by_order(facts).chain(by_instance(facts)).filter(is_new)).collect()
+}
+
+fn by_instance(facts: &Facts) -> impl Iterator<Item = Finding> {
+    facts.witnesses.iter().filter(|witness| facts.never_fires(witness.site)).filter_map(|witness| {
+        let Hazard::OtherInstance { event, emit } = witness.hazard else { return None };
+        let message = format!("this listener for {} can never run", quoted(event));
+        let finding = Finding::new(&RULE, facts.focus(witness.site), true, message).event(event);
+        let other_end = (facts.focus(emit), "by the time of this emit, the emitter is another object".to_owned());
+        Some(
+            finding
+                .help(format!("{} is emitted on another object, which has no listener", quoted(event)))
+                .also([other_end]),
+        )
+    })
 }
 
 fn by_order(facts: &Facts) -> impl Iterator<Item = Finding> {
@@ -79,6 +96,7 @@ fn explain(facts: &Facts, site: Site, death: &Death) -> Finding {
         (Cause::NeverCalled(emit), ..) => finding
             .help("the emitter is never started: nothing calls the method that emits")
             .also([(facts.focus(*emit), "this emit is never reached".to_owned())]),
+        (Cause::NoSuchMethod, None, _) => finding.help("the value is null here"),
         (Cause::NoSuchMethod, ..) => {
             let method = facts.code.text(facts.focus(site));
             finding.help(format!("the value is not an emitter: it has no method '{method}'"))

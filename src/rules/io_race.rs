@@ -72,6 +72,23 @@ pub fn check(facts: &Facts) -> Vec<Finding> {
                         .steps(facts, steps),
                 )
             }
+            Hazard::MissingPath { other, is_removed } => {
+                let (used, other_step) =
+                    ((site, "the path is used".to_owned()), |text: &str| (Some(other), text.to_owned()));
+                let (message, steps) = match is_removed {
+                    true => (
+                        "after it or its directory has been removed",
+                        [other_step("it is removed, while other work is under way"), used],
+                    ),
+                    false => {
+                        ("before its directory is created", [used, other_step("the directory is created, too late")])
+                    }
+                };
+                (
+                    other,
+                    Finding::new(&RULE, place, false, format!("this path can be used {message}")).steps(facts, steps),
+                )
+            }
             _ => return None,
         };
         causes.insert(cause).then(|| {

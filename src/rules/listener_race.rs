@@ -1,4 +1,6 @@
 use crate::graph::{Facts, quoted};
+use crate::interp::Site;
+use crate::ir::Name;
 use crate::outcome::{Finding, Rule};
 use crate::solve::replay::{Hazard, Witness};
 
@@ -26,12 +28,16 @@ await closed;
 ```
 
 The rule also reports a final event that is listened for only inside the listener of an optional one, such as `close`
-inside `data`. It leaves out the events of `process`, and code that tests a status field such as `signal.aborted`.
+inside `data`, and a listener that misses the first messages of a WebSocket, a worker or `readline`. It leaves out the events of `process`, and code that tests a status field such as `signal.aborted`.
 ",
 };
 
 pub fn check(facts: &Facts) -> Vec<Finding> {
     facts.witnesses.iter().filter_map(|witness| explain(facts, witness)).collect()
+}
+
+fn sends_messages(facts: &Facts, site: Site) -> bool {
+    facts.code.calls_in(facts.code.unit_of(site)).any(|(_, call)| call.name == Some(Name::known("postMessage")))
 }
 
 fn explain(facts: &Facts, &Witness { site, hazard, .. }: &Witness) -> Option<Finding> {
@@ -60,6 +66,22 @@ fn explain(facts: &Facts, &Witness { site, hazard, .. }: &Witness) -> Option<Fin
                     .steps(facts, steps)
                     .help(help),
             )
+        }
+        // A worker that is sent messages may only ever reply.
+        Hazard::MissedStart { is_accepted: false, event, .. }
+            if event == Name::known("message") && sends_messages(facts, site) =>
+        {
+            None
+        }
+        Hazard::MissedStart { event, created, waited, .. } => {
+            let name = quoted(event);
+            let steps = [
+                (created, "the emitter is created".to_owned()),
+                (waited, format!("the program waits, and meanwhile {name} is emitted")),
+                (Some(site), "the listener is added, and what came before is lost".to_owned()),
+            ];
+            let finding = new(event, format!("{name} may be emitted before this listener is added"));
+            Some(finding.steps(facts, steps).help("add the listener before anything is awaited"))
         }
         Hazard::NestedListener { event, optional, outer } => {
             let (name, first) = (quoted(event), quoted(optional));

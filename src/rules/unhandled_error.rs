@@ -44,6 +44,8 @@ pub fn check(facts: &Facts) -> Vec<Finding> {
                 .or_else(|| in_worker(facts, created, &emitters)),
         );
     }
+    let reported: Vec<_> = findings.iter().map(|finding| finding.place).collect();
+    findings.extend(own_failures(facts).filter(|it| it.related.iter().all(|stream| !reported.contains(&stream.0))));
     findings.into_iter().map(|finding| finding.event(Name::new("error"))).collect()
 }
 
@@ -81,6 +83,19 @@ fn own_emits(facts: &Facts) -> Vec<Finding> {
     findings
 }
 
+/// Errors that the program gives to a stream, through `destroy()` or a callback.
+fn own_failures(facts: &Facts) -> impl Iterator<Item = Finding> {
+    facts.witnesses.iter().filter_map(|witness| {
+        let Hazard::UnheardFailure { created } = witness.hazard else { return None };
+        let mut streams = facts.survey.emitters.iter().filter(|entry| entry.1.created == Some(created));
+        let is_unheard = streams.all(|(&target, emitter)| emitter.reach.is_none() && handler(facts, target).is_none());
+        let message = "this error is emitted by a stream that has no listener for 'error'".to_owned();
+        let finding = Finding::new(&RULE, facts.focus(witness.site), false, message)
+            .help("listen on that stream, or use pipeline()");
+        is_unheard.then(|| finding.also([(facts.focus(created), "the stream is created here".to_owned())]))
+    })
+}
+
 /// The emitters that can fail of themselves, by the site that creates them, where none of a site's has a listener.
 fn unheard_by_creation(facts: &Facts) -> BTreeMap<Site, Vec<Addr>> {
     let mut groups: BTreeMap<Site, Vec<Addr>> = BTreeMap::new();
@@ -114,7 +129,7 @@ fn unheard(facts: &Facts, created: Site, target: Addr) -> Finding {
 }
 
 fn in_try(facts: &Facts, created: Site, target: Addr) -> Option<Finding> {
-    facts.is_in_plain_try(created).then(|| {
+    (facts.is_in_plain_try(created) || facts.is_in_caught_executor(created)).then(|| {
         unheard(facts, created, target)
             .help("a failure comes later, as an event, so the catch never sees it; add a listener for 'error'")
     })

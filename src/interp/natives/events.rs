@@ -157,7 +157,7 @@ impl<S: Store> Interp<'_, S> {
 
     fn dispatch_event(&mut self, source: Source, target: Addr, name: &Value, args: &Args) -> Completion {
         let members = self.listeners_for(target, name);
-        S::note(self, Fact::Emit { source, target, name, heard: !members.is_empty() });
+        S::note(self, Fact::Emit { source, target, name, heard: !members.is_empty(), payload: &args.get(0) });
         if self.store.has_escaped(target) {
             self.escape_to(&args.merged(), &Value::NONE);
         }

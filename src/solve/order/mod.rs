@@ -17,7 +17,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use store::Orderer;
 
-const STEPS_PER_ROOT: u64 = 1_500_000;
+/// The entries share one budget, and the functions another.
+const SHARED_STEPS: u64 = 1_000_000;
+const LEAST_STEPS: u64 = 10_000;
 
 type Solver<'p> = Interp<'p, Orderer<'p>>;
 
@@ -73,7 +75,7 @@ impl Order {
 
 pub fn order<'p>(code: &'p Code<'p>, roots: &[Root], sensitivity: Sensitivity, propagation: Propagation) -> Order {
     let new_solver = |heap: &Heap, setters: &FxHashSet<Name>| {
-        let mut solver = Interp::new(code, Orderer::new(code, heap.clone(), sensitivity, propagation), STEPS_PER_ROOT);
+        let mut solver = Interp::new(code, Orderer::new(code, heap.clone(), sensitivity, propagation), SHARED_STEPS);
         solver.setters = setters.clone();
         solver
     };
@@ -88,6 +90,8 @@ pub fn order<'p>(code: &'p Code<'p>, roots: &[Root], sensitivity: Sensitivity, p
         let (heap, setters) = starts[usize::from(matches!(root, Root::Function(_)))];
         let solved = super::contain(|| {
             let mut solver = new_solver(heap, setters);
+            let sharers = roots.iter().filter(|other| std::mem::discriminant(*other) == std::mem::discriminant(&root));
+            solver.budget = (SHARED_STEPS / sharers.count() as u64).max(LEAST_STEPS);
             let is_opened = solver.solve_root(root, opening);
             solver.store.facts.steps = solver.steps;
             (is_opened, solver.is_exhausted(), solver.store.facts)

@@ -288,7 +288,7 @@ impl<'p> Store for Orderer<'p> {
                     store.note_point(Source { chose_name: true, ..source }, target, name);
                 }
             }
-            Fact::Emit { source, target, name, heard } => {
+            Fact::Emit { source, target, name, heard, .. } => {
                 store.note_point(source, target, name);
                 store.add_mark(target, EMITTED, &event_names(name).filter(Types::empty(), |_| true, |_| false));
                 store.facts.heard.extend((heard && source.chose_name).then_some(source.site));

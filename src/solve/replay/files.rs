@@ -50,6 +50,28 @@ impl Evidence {
                     );
                 }
             }
+            let needs = |it: &&FileOperation| {
+                lies_in(next.path, it.path) || it.path == next.path && matches!(next.mode, Read | List)
+            };
+            let is_structural = |it: &&FileOperation| {
+                matches!(it.mode, Remove | MakeDirectory) || it.path == next.path && it.mode == Write
+            };
+            if !next.guarded && !matches!(next.mode, Remove | Probe | MakeDirectory) {
+                let before = earlier.iter().rfind(|it| needs(it) && is_structural(it));
+                let after = trace.files[index + 1..]
+                    .iter()
+                    .find(needs)
+                    .filter(|it| it.mode == MakeDirectory && before.is_none());
+                let removal = before.filter(|it| it.mode == Remove && !is_running(it));
+                let pairs =
+                    removal.map(|it| (it, it.at, next.at)).into_iter().chain(after.map(|it| (it, next.at, it.at)));
+                for (other, first, second) in pairs {
+                    if !trace.follows(second, first) && trace.task(first).visit == trace.task(second).visit {
+                        let hazard = Hazard::MissingPath { other: other.site, is_removed: other.mode == Remove };
+                        self.suspect(next.site, hazard, Condition::Always);
+                    }
+                }
+            }
             if next.mode == Read && !next.guarded && earlier.iter().all(|it| it.path != next.path) {
                 self.check_early_read(trace, next, &trace.files[index + 1..]);
             }

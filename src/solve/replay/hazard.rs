@@ -21,6 +21,22 @@ pub enum Hazard {
         optional: Name,
         outer: Site,
     },
+    /// The site listens only after a wait, in which events that nothing keeps can come.
+    MissedStart {
+        event: Name,
+        created: Option<Site>,
+        waited: Option<Site>,
+        is_accepted: bool,
+    },
+    /// The site listens on one object, and `emit` emits on another that has no listener.
+    OtherInstance {
+        event: Name,
+        emit: Site,
+    },
+    /// The site makes an error that a stream then emits, while nothing listens.
+    UnheardFailure {
+        created: Site,
+    },
     /// The site emits while its object is being constructed, before anyone can listen.
     ConstructorEmit {
         event: Name,
@@ -52,6 +68,11 @@ pub enum Hazard {
         write: Site,
         started: Site,
     },
+    /// The site uses a path that `other` has removed, or has yet to make, and nothing orders the two.
+    MissingPath {
+        other: Site,
+        is_removed: bool,
+    },
     WriteAfterEnd {
         end: Site,
     },
@@ -76,6 +97,10 @@ pub struct Witness {
 pub enum Observation {
     /// A listener was added after an emit, and ran all the same: the event comes again.
     Recurs { listen: Site, created: Option<Site> },
+    /// A listener of the site ran.
+    Fires(Site),
+    /// A read came before a write, and a read at another site after it.
+    Used { write: Site },
     /// A read saw the value of a write.
     Sees { read: Site, write: Site },
 }
@@ -109,6 +134,7 @@ impl Evidence {
         evidence.check_leaks(&trace);
         if !machine.store.choices.has_faults {
             evidence.check_listeners(&trace, &mut machine);
+            evidence.check_instances(&trace, &mut machine);
             evidence.check_emits(&trace, &mut machine);
             evidence.check_state(&trace, &mut machine);
             evidence.check_files(&trace);

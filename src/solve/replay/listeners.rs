@@ -3,9 +3,9 @@
 use super::Machine;
 use super::hazard::{Condition, Evidence, Hazard, Observation};
 use super::trace::{Act, Emit, Listen, Trace};
-use crate::domain::Addr;
+use crate::domain::{Addr, Kind};
 use crate::interp::{Class, Site};
-use crate::ir::{Name, Purpose};
+use crate::ir::{Name, Origin, Purpose};
 use crate::solve::memory::Memory;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -43,6 +43,24 @@ impl Evidence {
             let Some(&emit) = earlier.filter(|_| !class.shared) else { continue };
             let (site, created) = (listen.source.site, trace.creators.get(&listen.target).copied());
             let recurs = Observation::Recurs { listen: site, created };
+            let is_first = || {
+                users(trace)
+                    .find(|it| (it.target, it.name) == (listen.target, listen.name))
+                    .is_some_and(|it| it.at == listen.at)
+            };
+            if class.unbuffered.contains(&listen.name)
+                && !listen.once
+                && !emit.heard
+                && emit.at.task != listen.at.task
+                && is_first()
+            {
+                let (waited, is_accepted) = (trace.task(listen.at).site, trace.task(listen.at).visit.is_some());
+                self.suspect(
+                    site,
+                    Hazard::MissedStart { event: listen.name, created, waited, is_accepted },
+                    Condition::Always,
+                );
+            }
             if listen.fired.is_some() {
                 self.observe(recurs);
                 continue;
@@ -84,7 +102,36 @@ impl Evidence {
         }
     }
 
+    /// The survey takes all that a field ever holds for one thing, and so misses an emitter that is replaced.
+    pub(super) fn check_instances(&mut self, trace: &Trace, machine: &mut Machine) {
+        users(trace).filter(|it| it.fired.is_some()).for_each(|it| self.observe(Observation::Fires(it.source.site)));
+        if !trace.is_complete() || !trace.guesses.is_empty() || !trace.is_program {
+            return;
+        }
+        let heard: FxHashSet<Site> = trace.emits.iter().filter(|it| it.heard).map(|it| it.source.site).collect();
+        let unheard = trace.emits.iter().filter(|emit| emit.source.chose_name && !heard.contains(&emit.source.site));
+        let unheard: FxHashMap<Name, &Emit> = unheard.map(|emit| (emit.name, emit)).collect();
+        for listen in users(trace).filter(|it| it.fired.is_none() && it.removed.is_none() && it.name != ERROR) {
+            let Some(emit) = unheard.get(&listen.name) else { continue };
+            let is_silent = trace.emits.iter().all(|it| (it.target, it.name) != (listen.target, listen.name));
+            if is_silent && !machine.store.is_escaped(listen.target) && !machine.store.is_escaped(emit.target) {
+                let (site, hazard) =
+                    (listen.source.site, Hazard::OtherInstance { event: listen.name, emit: emit.source.site });
+                self.suspect(site, hazard, Condition::Unless(Observation::Fires(site)));
+            }
+        }
+    }
+
     pub(super) fn check_emits(&mut self, trace: &Trace, machine: &mut Machine) {
+        for emit in
+            trace.emits.iter().filter(|it| it.name == ERROR && !it.heard && !it.source.chose_name && !it.guarded)
+        {
+            let made = emit.payload.filter(|error| error.kind() == Kind::Object).map(|error| Site(error.site()));
+            let own = made.filter(|&site| machine.code.origin_of(site) == Origin::Project);
+            if let Some((site, &created)) = own.zip(trace.creators.get(&emit.target)) {
+                self.suspect(site, Hazard::UnheardFailure { created }, Condition::Always);
+            }
+        }
         for emit in
             trace.emits.iter().filter(|emit| emit.source.chose_name && !emit.heard && trace.is_fresh(emit.target))
         {
@@ -113,7 +160,11 @@ impl Evidence {
                 latest.within.iter().rev().map(|outer| &trace.listens[outer.0]).find(|it| it.source.chose_name);
             let is_queue = latest.once && latest.fired.is_some();
             let is_sure = pile.len() >= LONG_QUEUE && trace.is_complete() && trace.guesses.is_empty();
-            if pile.len() >= if is_queue { LONG_QUEUE } else { PILE } && (is_sure || !is_tidy) {
+            // A server's second client is as good as its third.
+            let is_per_client =
+                trace.task(latest.at).visit != trace.task(pile[0].at).visit && trace.task(pile[0].at).visit.is_some();
+            let needed = if is_queue { LONG_QUEUE } else { PILE - usize::from(is_per_client) };
+            if pile.len() >= needed && (is_sure || !is_tidy) {
                 let (created, trigger) =
                     (trace.creators.get(&target).copied(), trigger.map(|it| (it.source.site, it.name)));
                 self.suspect(site, Hazard::Leak { event, created, trigger, is_sure }, Condition::Always);

@@ -25,6 +25,9 @@ impl Evidence {
             let (before, write, after) = (&history[..first], &history[first], &history[first + 1..]);
             for read in after.iter().filter(|access| purpose(access).is_some() && !access.is_blank) {
                 self.observe(Observation::Sees { read: read.site, write: write.site });
+                if before.iter().any(|early| purpose(early).is_some() && early.site != read.site) {
+                    self.observe(Observation::Used { write: write.site });
+                }
             }
             let is_gathered = trace.task(write.at).recurring.is_some_and(|began| began > birth(location.0));
             let early = before.iter().filter(|read| purpose(read).is_some() && read.is_blank && !is_gathered);
@@ -68,8 +71,9 @@ fn needs(
         return None;
     }
     if reads().all(|other| other.at.time < write.at.time) {
-        return (trace.is_complete() && !trace.is_cut || trace.task(write.at).recurring.is_some())
-            .then_some(Condition::Always);
+        let is_final = trace.is_complete() && (!trace.is_cut || trace.guesses.is_empty());
+        return (is_final || trace.task(write.at).recurring.is_some())
+            .then_some(Condition::Unless(Observation::Used { write: write.site }));
     }
     let rereads = reads().any(|other| other.site == read.site && other.at.time > write.at.time);
     let writes = history.iter().filter(|access| matches!(access.act, Act::Write { .. }) && !access.is_blank).count();

@@ -61,6 +61,7 @@ pub struct Emit {
     pub target: Addr,
     pub name: Name,
     pub heard: bool,
+    pub payload: Option<Addr>,
     /// Whether an exception here would have been caught.
     pub guarded: bool,
 }
@@ -321,9 +322,17 @@ impl Trace {
                 self.listeners.insert(listener, self.listens.len());
                 self.listens.push(Listen { at, source, target, name, once, within, fired: None, removed: None });
             }
-            Fact::Emit { source, target, name, heard } => {
+            Fact::Emit { source, target, name, heard, payload } => {
                 let name = event_names(name).as_name();
-                self.emits.extend(name.map(|name| Emit { at, source, target, name, heard, guarded }));
+                self.emits.extend(name.map(|name| Emit {
+                    at,
+                    source,
+                    target,
+                    name,
+                    heard,
+                    guarded,
+                    payload: payload.as_object(),
+                }));
             }
             Fact::Fire { listener, .. } => {
                 let index = self.listeners.get(&listener).copied();

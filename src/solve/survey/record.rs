@@ -19,6 +19,8 @@ pub enum Nature {
     /// An object with no such method.
     Lacking(Addr),
     Unknown,
+    /// The receiver is `null`.
+    Null,
     /// Nothing was found to reach the receiver.
     Lost,
 }
@@ -27,7 +29,7 @@ impl Nature {
     pub fn target(self) -> Option<Addr> {
         match self {
             Nature::Modelled(target) | Nature::HomeMade(target) | Nature::Lacking(target) => Some(target),
-            Nature::Unknown | Nature::Lost => None,
+            Nature::Unknown | Nature::Null | Nature::Lost => None,
         }
     }
 }
@@ -252,7 +254,11 @@ impl Solver<'_> {
             }
         }
         if natures.is_empty() && !callee.has_callable() {
-            natures.push(Nature::Lost);
+            natures.push(if *receiver == Value::NULL && record.role == Role::Listen {
+                Nature::Null
+            } else {
+                Nature::Lost
+            });
         }
         natures
     }
