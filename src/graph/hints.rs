@@ -54,7 +54,13 @@ impl Facts<'_> {
             return is_heard
                 .then_some((Status::Live("the program listens for this name on an object that it may be"), None));
         }
-        if self.records_named(name, Role::Emit).any(|emit| self.may_be_unknown(emit)) {
+        let is_stock =
+            |record: &&Record| record.nature.target().is_some_and(|it| self.emitter(it).constructor.is_none());
+        // Where some of a site's objects are known to be Node's, the rest are likely to be of their kind.
+        let is_nodes = is_distinctive(name) && records.iter().any(is_stock) && self.catalog.knows(name);
+        let is_stray =
+            |emit: &Record| if is_nodes { emit.nature.target().is_none() } else { self.may_be_unknown(emit) };
+        if self.records_named(name, Role::Emit).any(is_stray) {
             return Some((Status::Live("the program emits this name on an object that it may be"), None));
         }
         if !self.catalog.knows(name) {
@@ -77,7 +83,7 @@ impl Facts<'_> {
         let likeliest = classes().filter(fits).min_by_key(|class| class.events.len())?;
         let owner = classes().find(|class| class.emits(name))?;
         let is_safe = (is_distinctive(name) || likeliest.meant_by(name).is_some() && !clues.types.is_empty())
-            && !self.is_mentioned(name);
+            && (is_nodes || !self.is_mentioned(name));
         let cause = Cause::WrongClass {
             label: likeliest.label.clone(),
             instead: likeliest.meant_by(name),

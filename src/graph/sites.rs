@@ -15,7 +15,7 @@ impl Facts<'_> {
             let finding = findings.iter().find(|it| it.rule.name.starts_with("dead-") && it.place == place);
             let (verdict, explanation) =
                 match (finding.filter(|_| ruling.deaths.is_empty() || ruling.status == Status::Dead), ruling.status) {
-                    (Some(finding), _) => (Verdict::Dead, finding.message.clone()),
+                    (Some(finding), _) => (Verdict::Dead, finding.help.as_ref().unwrap_or(&finding.message).clone()),
                     (None, Status::Dead) if role == Role::Emit => (Verdict::Dead, "nothing listens for it".to_owned()),
                     (None, Status::Dead) => (Verdict::Dead, "nothing emits it".to_owned()),
                     (None, Status::Live(why)) => (Verdict::Live, why.to_owned()),

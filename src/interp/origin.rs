@@ -45,13 +45,15 @@ impl<S: Store> Interp<'_, S> {
             let method = self.code.syntax(call.site).and_then(|syntax| syntax.name);
             let takes_event = method == Some(const { crate::ir::Name::known("dispatchEvent") });
             let plain = method.and_then(Role::of).is_some() && call.args.get(0).overlaps(name);
-            (site, chose_name) = (call.site, takes_event || plain || passes(call, name));
+            (site, chose_name) =
+                (call.site, takes_event || plain || passes(call, name) && self.code.function(call.func).traits.relays);
         }
         let inner = site;
         // That an argument is unknown too says nothing, unless the wrapper goes by the name of what it wraps.
         let is_spelled = name.names().next().is_some() || name.shape().is_some() || name.has(Types::INT);
         let is_alike = |call: &Activation| self.code.syntax(call.site).and_then(|it| Role::of(it.name?)).is_some();
-        let hands_on = |call: &&Activation| passes(call, name) && (is_spelled || is_alike(call));
+        let relays = |call: &Activation| self.code.function(call.func).traits.relays && passes(call, name);
+        let hands_on = |call: &&Activation| relays(call) && (is_spelled || is_alike(call));
         while let Some(call) = callers.next().filter(|call| chose_name && hands_on(call)) {
             let from_model = callers.peek().is_none_or(|caller| self.code.is_model(caller.func));
             if !call.is_exact || from_model && !self.is_override(call) {
@@ -61,7 +63,7 @@ impl<S: Store> Interp<'_, S> {
                 // The library goes through the program's own `on` or `emit`.
                 let library = std::iter::once(call).chain(callers.take_while(|call| self.code.is_model(call.func)));
                 let outermost = library.last().unwrap_or(call);
-                let chose_name = self.code.is_model(outermost.func) && passes(outermost, name);
+                let chose_name = self.code.is_model(outermost.func) && relays(outermost);
                 return Source { site: outermost.site, chose_name, inner };
             }
             site = call.site;

@@ -4,6 +4,7 @@ use crate::interp::{Role, Site};
 use crate::ir::{FunctionKind, Name};
 use crate::outcome::{Finding, Rule};
 use crate::solve::replay::Hazard;
+use crate::solve::survey::Record;
 
 pub static RULE: Rule = Rule {
     name: "dead-emit",
@@ -24,21 +25,17 @@ this.emit('error', new Error('payload too large'));
 
 It is an error when something shows that it was meant to be heard, such as a listener for nearly the same name, and a
 warning otherwise. An emit on an object that the package exports is there for its users, and is reported only when the
-package itself listens for a near-identical name that it never emits.
+package itself listens for a near-identical name that the object never emits.
 ",
 };
 
 pub fn check(facts: &Facts) -> Vec<Finding> {
     let mut findings: Vec<Finding> = in_constructors(facts).collect();
-    let orphans: Vec<Name> = facts
-        .names(Role::Listen)
-        .into_iter()
-        .filter(|&it| facts.records_named(it, Role::Emit).next().is_none())
-        .collect();
+    let listened = facts.names(Role::Listen);
     for (&(site, _), ruling) in facts.rulings.iter().filter(|entry| entry.0.1 == Role::Emit) {
         findings.extend(match ruling.deaths.first() {
             Some(death) => explain(facts, site, death),
-            None => twin(facts, site, &orphans),
+            None => twin(facts, site, &listened),
         });
     }
     findings
@@ -83,18 +80,22 @@ fn explain(facts: &Facts, site: Site, death: &Death) -> Option<Finding> {
     Some(finding.also(facts.creation(target)))
 }
 
-/// A public emit whose name is a slip for one that the package listens for and never emits.
-fn twin(facts: &Facts, site: Site, orphans: &[Name]) -> Option<Finding> {
+/// A public emit whose name is a slip for one that the package listens for, and that the object never emits.
+fn twin(facts: &Facts, site: Site, listened: &[Name]) -> Option<Finding> {
     let name = facts.sites[&(site, Role::Emit)].iter().find_map(|record| record.name.as_name())?;
     if facts.records_named(name, Role::Listen).next().is_some() {
         return None;
     }
-    let meant = *orphans.iter().find(|other| is_slip(&name.text(), &other.text()))?;
+    let targets: Vec<_> = facts.sites[&(site, Role::Emit)].iter().filter_map(|record| record.nature.target()).collect();
+    let is_relayed = |emit: &Record| facts.code.function(facts.code.owner(emit.source.site)).traits.relays;
+    let is_elsewhere = |emit: &Record| is_relayed(emit) || emit.nature.target().is_none_or(|it| !targets.contains(&it));
+    let is_orphan = |other: Name| facts.records_named(other, Role::Emit).all(is_elsewhere);
+    let meant = *listened.iter().find(|&&other| is_slip(&name.text(), &other.text()) && is_orphan(other))?;
     let listen = facts.records_named(meant, Role::Listen).next()?.source.site;
     let finding =
         Finding::new(&RULE, facts.focus(site), false, format!("this emit of {} looks misspelled", quoted(name)))
             .event(name)
-            .help(format!("the package listens for {}, and never emits it", quoted(meant)))
+            .help(format!("the package listens for {}, which this object never emits", quoted(meant)))
             .also([(facts.focus(listen), format!("this listens for {}", quoted(meant)))]);
     Some(Finding { fix: rename(facts, site, name, meant), ..finding })
 }

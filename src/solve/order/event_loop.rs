@@ -13,6 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, VecDeque};
 
 const PARTITIONS: usize = 24;
+/// After this share of the budget, the loop is solved again with no order among its tasks.
+const ORDERED_SHARE: u64 = 5;
 /// How many arrangements of the tick and microtask queues are kept apart while they drain.
 const ARRANGEMENTS: usize = 2000;
 /// How many lone tasks are followed one after the other before the loop is solved as a whole.
@@ -79,6 +81,35 @@ impl Solver<'_> {
     }
 
     pub(super) fn run_loop(&mut self, microtasks_first: bool) {
+        let (start, budget) = (self.store.save(), self.budget);
+        self.budget = budget.min(self.steps + budget / ORDERED_SHARE);
+        self.run_in_order(microtasks_first);
+        let has_finished = !self.is_exhausted();
+        self.budget = budget;
+        if !has_finished {
+            self.thrown = None;
+            self.saturate(start);
+        }
+    }
+
+    /// Runs every task that may be pending on one state, until it stops growing. What one task does before another
+    /// is lost, but not the order inside a task, nor that the top level comes first.
+    fn saturate(&mut self, mut state: Heap) {
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) && !self.is_exhausted() {
+            let queues = [Queue::Tick, Queue::Microtask].into_iter().chain(Queue::LOOP).chain([Queue::Exit]);
+            for task in queues.flat_map(|queue| members(&state, queue)).map(|it| it.addr).collect::<Vec<_>>() {
+                self.store.restore(state.clone());
+                self.store.touched.clear();
+                if self.perform(&state, &mut Made::default(), task) {
+                    let next = self.store.save();
+                    has_grown |= self.store.join(&mut state, &next);
+                }
+            }
+        }
+    }
+
+    fn run_in_order(&mut self, microtasks_first: bool) {
         let (mut start, mut made) = (self.store.save(), FxHashMap::default());
         let Some(mut state) = self.drain_jobs(&start, &mut made, microtasks_first) else { return };
         for _ in 0..LONE_TASKS {
@@ -206,7 +237,7 @@ impl Solver<'_> {
     /// Says whether the task can end.
     fn perform(&mut self, start: &Heap, made: &mut Made, task: Addr) -> bool {
         let context = self.store.lineage.get(&task.aged()).copied().unwrap_or_default();
-        let recent = made.entry(context.hash()).or_default();
+        let recent = made.entry(context.task_key()).or_default();
         let task = age(&mut self.store.heap, start, recent, task);
         (self.store.context, self.at.site) = (context, context.site);
         self.store.allocated.clear();

@@ -49,7 +49,8 @@ pub(super) fn call_lazily(solver: &mut Interp<Orderer>, call: Activation) -> Com
     }
     // A model's context leaves out most of the calls that lead to it, but its facts name the user's site.
     let chain = solver.activations.iter().fold(0, |hash, caller| mix(hash, caller.site.0.into()));
-    let key = mix(mix(solver.store.context.hash(), chain), solver.at.guarded.into());
+    let key =
+        mix(mix(mix(solver.store.context.hash(), solver.store.context.task_key()), chain), solver.at.guarded.into());
     let known = solver.store.memo.0.get(&key).filter(|summary| summary.fits(&call, &solver.store.heap)).cloned();
     let summary = match known {
         Some(summary) => {

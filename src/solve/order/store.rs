@@ -27,11 +27,18 @@ pub struct Context {
     pub site: Site,
     /// `calls` at the latest call outside the models.
     user_calls: u64,
+    /// Inside a model: the emitter that it works for, which stands in for all the rest; or 0.
+    owner: u64,
 }
 
 impl Context {
     pub fn hash(&self) -> u64 {
-        mix(mix(self.anchor, self.task), self.calls)
+        if self.owner != 0 { self.owner } else { mix(mix(self.anchor, self.task), self.calls) }
+    }
+
+    /// Tells apart the tasks that age their own objects.
+    pub fn task_key(&self) -> u64 {
+        mix(self.anchor, self.task)
     }
 }
 
@@ -171,19 +178,26 @@ impl<'p> Store for Orderer<'p> {
     /// between tasks, when no register holds one.
     fn allocate(solver: &mut Interp<Self>, kind: Kind, site: u32, salt: u32) -> Addr {
         let store = &mut solver.store;
-        let context = if solver.at.activation.is_some() { store.context.hash() } else { 0 };
+        let context = match store.context {
+            _ if solver.at.activation.is_none() => 0,
+            // It leaves out the owner, or emitters that make emitters would be told apart without end.
+            Context { anchor, user_calls, owner, .. } if kind == Kind::Emitter && owner != 0 => mix(anchor, user_calls),
+            Context { anchor, calls, .. } if kind == Kind::Emitter => mix(anchor, calls),
+            context => context.hash(),
+        };
         let recent = Addr::new(kind, site, mix(context, salt.into()), Age::Recent);
         let addr = if store.object(recent).is_none() { recent } else { recent.aged() };
         store.allocated.push(recent);
         let fresh = store.object(addr).map(|old| old.clone().joined(&Object::default()));
         store.heap.put(addr, Some(Arc::new(fresh.unwrap_or_default())));
         if kind == Kind::Task {
-            let Context { anchor, calls, .. } = store.context;
-            let task = mix(calls, site.into());
+            let Context { anchor, calls, owner, .. } = store.context;
+            let task = mix(if owner != 0 { owner } else { calls }, site.into());
             let lineage = Context {
                 anchor: if anchor == 0 { task } else { anchor },
                 task,
                 site: solver.user_site(),
+                owner,
                 ..Context::default()
             };
             solver.store.lineage.entry(recent.aged()).or_insert(lineage);
@@ -253,9 +267,13 @@ impl<'p> Store for Orderer<'p> {
             && solver.at.activation.is_some_and(|at| solver.code.is_model(solver.activations[at as usize].func))
         {
             context.calls = mix(mix(context.user_calls, route), receiver);
+            let emitter = call.this.as_object().filter(|object| object.kind() == Kind::Emitter);
+            let relays = solver.code.function(call.func).traits.relays;
+            context.owner = if relays { 0 } else { emitter.map_or(context.owner, |emitter| emitter.aged().bits()) };
         } else {
             context.calls = mix(context.calls, route);
             context.user_calls = context.calls;
+            context.owner = if is_model && solver.at.activation.is_none() { context.owner } else { 0 };
         }
         let result = super::memo::call_lazily(solver, call);
         solver.store.context = outer;
