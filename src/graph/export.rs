@@ -1,6 +1,6 @@
 //! The event-based call graph.
 
-use super::Facts;
+use super::{Facts, labels};
 use crate::domain::Addr;
 use crate::interp::{Func, Role, Site, event_names};
 use crate::ir::{Name, Origin};
@@ -21,12 +21,6 @@ struct Key {
 struct Draft {
     nodes: BTreeMap<Key, BTreeSet<Option<Name>>>,
     edges: BTreeSet<(Key, Key, EdgeKind, Option<Name>)>,
-}
-
-/// The names that a record lists, or `None` once.
-fn labels(record: &Record) -> Vec<Option<Name>> {
-    let names = event_names(&record.name);
-    names.names().map(Some).chain((names.has_unlisted_names() || names.is_none()).then_some(None)).collect()
 }
 
 impl Facts<'_> {

@@ -3,6 +3,7 @@
 //! Where an emit's name is not known, it can still only be one of the program's own events if the program spells it.
 
 use super::Facts;
+use crate::domain::Addr;
 use crate::interp::Role;
 use crate::ir::{Argument, Instr, Module, Name, Operand, Origin, Terminator, Test};
 use rustc_hash::FxHashSet;
@@ -51,6 +52,13 @@ impl Facts<'_> {
             found
         });
         mentions.contains(&name) || !name.is_string()
+    }
+
+    /// Whether a file of which not even the text could be read may import an emitter.
+    pub fn is_open_to_unread_file(&self, target: Addr) -> bool {
+        let (program, created) = (self.code.program, self.emitter(target).created);
+        program.unparsed.iter().any(|text| text.is_empty())
+            && created.is_some_and(|site| program.unit(self.code.unit_of(site)).text.contains("export"))
     }
 
     /// Whether a file that did not parse may be the other end of a site, with the name itself or a constant for it.

@@ -6,6 +6,7 @@ mod exceptions;
 mod export;
 mod hints;
 mod mentions;
+mod opinion;
 mod sites;
 mod spelling;
 mod verdict;
@@ -38,6 +39,8 @@ pub struct Facts<'p> {
     /// The records of each site of the project that chooses an event's name.
     pub sites: BTreeMap<(Site, Role), Vec<&'p Record>>,
     on_target: FxHashMap<(Addr, Role), Vec<&'p Record>>,
+    /// The same by name; those that may have an unlisted name are also under `None`.
+    by_event: FxHashMap<(Addr, Role, Option<Name>), Vec<&'p Record>>,
     /// The records whose receiver is not known.
     strays: Vec<&'p Record>,
     /// The records outside the models, by the names that they list.
@@ -48,14 +51,31 @@ pub struct Facts<'p> {
 
 impl<'p> Facts<'p> {
     pub fn new(code: &'p Code<'p>, survey: &'p Survey, catalog: LazyCatalog<'p>) -> Facts<'p> {
-        let (witnesses, order, sites, on_target, strays, named, mentions, rulings) = Default::default();
-        let mut facts =
-            Facts { code, survey, witnesses, order, catalog, sites, on_target, strays, named, mentions, rulings };
+        let (witnesses, order, sites, on_target, by_event, strays, named, mentions, rulings) = Default::default();
+        let mut facts = Facts {
+            code,
+            survey,
+            witnesses,
+            order,
+            catalog,
+            sites,
+            on_target,
+            by_event,
+            strays,
+            named,
+            mentions,
+            rulings,
+        };
         let wrapped: FxHashSet<Site> =
             survey.records.iter().filter(|it| it.source.site != it.source.inner).map(|it| it.source.inner).collect();
         for record in &survey.records {
             match record.nature.target() {
-                Some(target) => facts.on_target.entry((target, record.role)).or_default().push(record),
+                Some(target) => {
+                    facts.on_target.entry((target, record.role)).or_default().push(record);
+                    for name in labels(record) {
+                        facts.by_event.entry((target, record.role, name)).or_default().push(record);
+                    }
+                }
                 None => facts.strays.push(record),
             }
             if !record.source.chose_name {
@@ -103,7 +123,11 @@ impl<'p> Facts<'p> {
     /// The records of a role that can be about the same event on the same object.
     pub fn partners(&self, record: &Record, role: Role) -> impl Iterator<Item = &'p Record> {
         let name = event_names(&record.name);
-        let near = record.nature.target().into_iter().flat_map(move |target| self.records_on(target, role));
+        let bucket = |target| match name.as_name() {
+            Some(name) => [self.by_event.get(&(target, role, Some(name))), self.by_event.get(&(target, role, None))],
+            None => [self.on_target.get(&(target, role)), None],
+        };
+        let near = record.nature.target().map(bucket).into_iter().flatten().flatten().flatten().copied();
         near.filter(move |other| event_names(&other.name).overlaps(&name))
     }
 }
@@ -116,4 +140,10 @@ fn share_a_name(left: &Value, right: &Value) -> bool {
         if has_prefix { names.without(Types::UNKNOWN) } else { names.filter(Types::empty(), |_| true, |_| false) }
     };
     definite(left).overlaps(&definite(right))
+}
+
+/// The names that a record lists, and `None` if it may have others.
+fn labels(record: &Record) -> Vec<Option<Name>> {
+    let names = event_names(&record.name);
+    names.names().map(Some).chain((names.has_unlisted_names() || names.is_none()).then_some(None)).collect()
 }

@@ -1,5 +1,6 @@
 //! The transfer functions, the language's built-ins and the models' intrinsics, written once against `Store`.
 
+mod assignment;
 mod body;
 mod branch;
 mod call;

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 /// How much of one installed package a program reads, and how much of all its dependencies.
 const PACKAGE_BUDGET_BYTES: u64 = 256 << 10;
-const TOTAL_BUDGET_BYTES: u64 = 2 << 20;
+const TOTAL_BUDGET_BYTES: u64 = 4 << 20;
 
 pub struct Linker<'a> {
     loader: &'a Loader<'a>,

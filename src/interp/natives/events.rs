@@ -84,6 +84,7 @@ impl<S: Store> Interp<'_, S> {
     fn listeners_for(&mut self, target: Addr, name: &Value) -> Vec<Member> {
         let name = event_names(name);
         let mut members = self.store.listeners(target, &name);
+        self.steps += members.len() as u64 / 4;
         let mut is_blind = false;
         members.retain_mut(|member| {
             let truth = strictly_equal(&self.store.read(member.addr, slot::EVENT).without(Types::ABSENT), &name);

@@ -1,10 +1,12 @@
 //! Bounded replays: one schedule at a time, with exact values and no joins. A race is reported only with a replay in
 //! which it goes wrong, and that replay gives the steps of the message.
 
+mod choices;
 mod event_loop;
 mod files;
 mod hazard;
 mod listeners;
+mod observe;
 mod state;
 mod store;
 mod trace;
@@ -161,8 +163,9 @@ fn explore(start: &Start, root: Root, opening: Option<Opening>, entry_steps: u64
         Root::Entry(_) => (ENTRY_RUNS, entry_steps),
         Root::Function(_) => (FUNCTION_RUNS, FUNCTION_STEPS),
     };
+    let size = if opening.is_none() { u64::from(start.store.code().own_size()) } else { 0 };
     let run = |seed: u32| {
-        let mut machine = start.machine(if opening.is_some() { 4 * FUNCTION_STEPS } else { STEPS_PER_RUN });
+        let mut machine = start.machine(if opening.is_some() { 4 * FUNCTION_STEPS } else { STEPS_PER_RUN + 2 * size });
         machine.store.patience = if opening.is_some() { FUNCTION_STEPS } else { PATIENCE.min(limit) };
         machine.store.choices.reset(seed, seed >= ordinary);
         machine.open(root, opening, &start.instance);

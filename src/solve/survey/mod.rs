@@ -5,13 +5,14 @@ mod context;
 mod exposure;
 mod record;
 mod relevance;
+mod result;
 mod room;
 mod seed;
 mod slots;
 mod store;
 
 pub use exposure::Reach;
-pub use record::{Emitter, Nature, Record, Survey};
+pub use result::{Emitter, Nature, Record, Survey};
 
 use crate::domain::Addr;
 use crate::interp::{Class, Code, Interp, Site};

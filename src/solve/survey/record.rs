@@ -1,90 +1,12 @@
-//! What the survey has found, as plain data.
+//! Keeps the interpreter's facts while the survey runs, and sums them up at its end.
 
-use super::{Reach, Solver};
+use super::{Emitter, Nature, Reach, Record, Solver, Survey};
 use crate::domain::{Addr, Kind, Lattice, Types, Value};
 use crate::interp::{Activation, Class, Code, Fact, Func, Role, Site, Source, slot};
 use crate::ir::Origin;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
 use std::sync::Arc;
-
-/// What a listen, an emit or a removal acts on.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Nature {
-    /// An object whose listeners a model keeps.
-    Modelled(Addr),
-    /// An object with the program's own method of that name.
-    HomeMade(Addr),
-    /// An object with no such method.
-    Lacking(Addr),
-    Unknown,
-    /// The receiver is `null`.
-    Null,
-    /// Nothing was found to reach the receiver.
-    Lost,
-}
-
-impl Nature {
-    pub fn target(self) -> Option<Addr> {
-        match self {
-            Nature::Modelled(target) | Nature::HomeMade(target) | Nature::Lacking(target) => Some(target),
-            Nature::Unknown | Nature::Null | Nature::Lost => None,
-        }
-    }
-}
-
-/// One listen, emit or removal, in one context and on one object.
-#[derive(Clone, Debug)]
-pub struct Record {
-    pub role: Role,
-    pub source: Source,
-    pub nature: Nature,
-    pub name: Value,
-    /// Bottom for an emit, and for the removal of all listeners.
-    pub callback: Value,
-    /// The program's functions that `callback` can be, or be bound from.
-    pub functions: Vec<Func>,
-    pub feasible: bool,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Emitter {
-    /// The user's expression that makes it.
-    pub created: Option<Site>,
-    pub class: Option<Arc<Class>>,
-    /// The program's own class.
-    pub constructor: Option<Func>,
-    pub reach: Option<Reach>,
-    /// Part of its prototype chain is in unread code.
-    pub has_unknown_base: bool,
-    pub has_dependency_base: bool,
-    /// The imports, as `Kind::Foreign` marks, that it inherits from or is handed to.
-    pub strangers: Vec<Addr>,
-}
-
-#[derive(Default)]
-pub struct Survey {
-    pub records: Vec<Record>,
-    pub emitters: FxHashMap<Addr, Emitter>,
-    /// Calls of the program's functions, other than as listeners. One made by a model is put down to the user's site.
-    pub calls: Vec<(Site, Func)>,
-    /// The functions that are called from outside, or by nothing; sorted.
-    pub roots: Vec<Func>,
-    pub uncalled: Vec<Func>,
-    /// The functions that start something asynchronous or touch an emitter, directly or through a model.
-    pub active: FxHashSet<Func>,
-    pub pipes: Vec<(Addr, Addr, Site)>,
-    pub workers: Vec<(Addr, Value)>,
-    /// The imports, as `Kind::Foreign` marks, that unknown receivers come from.
-    pub strangers: Vec<(Site, Addr)>,
-    pub values: BTreeMap<Site, Value>,
-    pub steps: u64,
-    pub contexts: u64,
-    pub is_complete: bool,
-    /// The project exports functions, so others use it.
-    pub is_library: bool,
-}
 
 /// Who ran a step, in which pass of a loop, where, and on what.
 type Step = (u32, u32, Site, Option<Addr>);
