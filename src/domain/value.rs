@@ -57,6 +57,19 @@ fn is_string(atom: u64) -> bool {
     atom < Addr::TAG && Name::from_bits(atom).is_string()
 }
 
+fn union(left: &[u64], right: &[u64]) -> AtomList {
+    let (mut long, short) = if left.len() < right.len() { (right, left) } else { (left, right) };
+    let mut all = AtomList::with_capacity(left.len() + right.len());
+    for &atom in short {
+        let (before, rest) = long.split_at(long.partition_point(|&other| other < atom));
+        all.extend_from_slice(before);
+        all.push(atom);
+        long = rest.strip_prefix(&[atom]).unwrap_or(rest);
+    }
+    all.extend_from_slice(long);
+    all
+}
+
 impl Value {
     pub const NONE: Value = Value::of(Types::empty());
     pub const UNDEFINED: Value = Value::of(Types::UNDEFINED);
@@ -80,7 +93,7 @@ impl Value {
     }
 
     fn build(mut types: Types, int: i32, mut atoms: AtomList, mut shape: Option<Shape>) -> Value {
-        let strings = || atoms.iter().copied().filter(|&atom| is_string(atom));
+        let strings = || atoms.iter().copied().take_while(|&atom| atom < Addr::TAG).filter(|&atom| is_string(atom));
         if !types.contains(Types::STRING)
             && (shape.is_some() || atoms.len() > CONSTANT_STRINGS && strings().count() > CONSTANT_STRINGS)
         {
@@ -344,9 +357,7 @@ impl Lattice for Value {
             (self.types, self.int, self.term) = (types, int, term);
             return grew;
         }
-        let mut atoms: AtomList = self.atoms().iter().chain(other.atoms()).copied().collect();
-        atoms.sort_unstable();
-        atoms.dedup();
+        let atoms = union(self.atoms(), other.atoms());
         let shape = self.shape().into_iter().chain(other.shape()).copied().reduce(|a, b| a.joined(&b));
         *self = Value::build(types, int, atoms, shape).with_term(term);
         true

@@ -26,7 +26,7 @@ pub use call::Invocation;
 pub use class::Class;
 pub use code::{Code, Func, Role, Site};
 pub use fact::{Fact, FileMode};
-pub use natives::{Queue, event_names};
+pub use natives::{Queue, event_names, name_tag};
 pub use origin::Source;
 pub use store::{Activation, Question, Store, Strategy, Update};
 

@@ -61,9 +61,7 @@ pub trait Store: Sized {
 
     fn members(&mut self, list: Addr) -> Vec<Member>;
     /// At least the members that listen for one of `names`.
-    fn listeners(&mut self, target: Addr, _names: &Value) -> Vec<Member> {
-        self.members(target)
-    }
+    fn listeners(&mut self, target: Addr, names: &Value) -> Vec<Member>;
     fn add_member(&mut self, list: Addr, member: Addr, at_front: bool, surely: bool);
     fn remove_member(&mut self, list: Addr, member: Addr, surely: bool);
 

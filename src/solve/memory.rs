@@ -3,7 +3,7 @@
 //! Here escape is deep: these passes do not follow an escaped closure, so all that it can touch is out of their hands.
 
 use crate::domain::{Addr, Kind, Member, Object, Types, Value};
-use crate::interp::{Code, Func, Update, slot};
+use crate::interp::{Code, Func, Update, name_tag, slot};
 use crate::ir::{Name, Origin};
 
 /// On a scope, holds whether escaped code assigns to a variable (`true`) or only reads it (`false`).
@@ -54,6 +54,12 @@ pub trait Memory<'p> {
 
     fn list_members(&mut self, addr: Addr) -> Vec<Member> {
         self.object(addr).map(|object| object.list.members().to_vec()).unwrap_or_default()
+    }
+
+    fn list_listeners(&mut self, addr: Addr, names: &Value) -> Vec<Member> {
+        let tag = name_tag(names);
+        let members = self.object(addr).into_iter().flat_map(|object| object.list.members());
+        members.filter(|member| tag == 0 || [0, tag].contains(&member.addr.site())).copied().collect()
     }
 
     fn push_member(&mut self, addr: Addr, member: Addr, at_front: bool, surely: bool) {

@@ -27,6 +27,12 @@ pub fn event_names(name: &Value) -> Value {
     }
 }
 
+/// Stands in a listener's address in place of a site, so that a long list can be searched without reading its members.
+/// It is 0 unless the name is a constant.
+pub fn name_tag(names: &Value) -> u32 {
+    names.as_name().map_or(0, |name| (name.bits() % 0x3ff_ffff) as u32 + 1)
+}
+
 impl<S: Store> Interp<'_, S> {
     pub(super) fn event_op(&mut self, op: EventOp, args: &Args) -> Completion {
         let (targets, name) = (args.get(0), args.get(1));
@@ -42,7 +48,7 @@ impl<S: Store> Interp<'_, S> {
                 EventOp::Listen => this.listen(target, args),
                 EventOp::Unlisten => this.unlisten(target, &name, Some(&args.get(2)), is_sure),
                 EventOp::UnlistenAll => this.unlisten(target, &name, None, is_sure),
-                EventOp::ListenerCount | EventOp::Listeners => Some(this.list_listeners(op, target, &name)),
+                EventOp::ListenerCount | EventOp::Listeners => Some(this.report_listeners(op, target, &name)),
             }
         })
     }
@@ -68,7 +74,7 @@ impl<S: Store> Interp<'_, S> {
 
     fn listen(&mut self, target: Addr, args: &Args) -> Completion {
         let (name, callback, once, prepend) = (args.get(1), args.get(2), args.get(3), args.get(4));
-        let listener = self.allocate(Kind::Listener, 0);
+        let listener = S::allocate(self, Kind::Listener, name_tag(&event_names(&name)), self.at.site.0);
         for (key, value) in
             [(slot::EVENT, event_names(&name)), (slot::CALLBACK, callback.clone()), (slot::ONCE, once.clone())]
         {
@@ -98,7 +104,7 @@ impl<S: Store> Interp<'_, S> {
         members
     }
 
-    fn list_listeners(&mut self, op: EventOp, target: Addr, name: &Value) -> Value {
+    fn report_listeners(&mut self, op: EventOp, target: Addr, name: &Value) -> Value {
         let members = self.listeners_for(target, name);
         let is_open = !Self::EXACT && self.store.has_escaped(target);
         let is_exact = !is_open && members.iter().all(|member| member.certain && !member.repeated);

@@ -11,7 +11,7 @@ mod promise;
 mod tasks;
 mod text;
 
-pub use events::event_names;
+pub use events::{event_names, name_tag};
 pub use tasks::Queue;
 
 use super::{Completion, Interp, Invocation, Store};

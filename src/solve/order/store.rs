@@ -238,6 +238,10 @@ impl<'p> Store for Orderer<'p> {
         self.list_members(list)
     }
 
+    fn listeners(&mut self, target: Addr, names: &Value) -> Vec<Member> {
+        self.list_listeners(target, names)
+    }
+
     fn add_member(&mut self, list: Addr, member: Addr, at_front: bool, surely: bool) {
         self.push_member(list, member, at_front, surely);
     }

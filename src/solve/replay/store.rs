@@ -98,6 +98,10 @@ impl<'p> Store for Replayer<'p> {
         self.list_members(list)
     }
 
+    fn listeners(&mut self, target: Addr, names: &Value) -> Vec<Member> {
+        self.list_listeners(target, names)
+    }
+
     fn add_member(&mut self, list: Addr, member: Addr, at_front: bool, _surely: bool) {
         self.push_member(list, member, at_front, true);
     }

@@ -11,7 +11,7 @@ use crate::ir::{FunctionKind, Name, Origin};
 use rustc_hash::FxHashMap;
 
 /// How many contexts a function may have. A wrapper may have as many as add up to this many instructions.
-const MODEL_CAP: u32 = 20_000;
+const MODEL_CAP: u32 = 4_000_000;
 const LAVISH_CAP: u32 = 8;
 const WRAPPER_INSTRUCTIONS: u32 = 2000;
 /// It may have more for the objects and closures that it runs on, up to this many instructions.
