@@ -24,6 +24,7 @@ $class(Socket, EventEmitter, {
 }, {
   bind(port, address, callback) {
     const onListening = callback || address || port;
+    $attempts(this);
     if (typeof onListening === 'function') this.once('listening', onListening);
     if (this.$bound) return this;
     this.$bound = true;

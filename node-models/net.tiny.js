@@ -39,6 +39,7 @@ $class(Socket, Duplex, {
 }, {
   connect(target, host, callback) {
     const onConnect = callback || host;
+    $attempts(this);
     const isRedial = this.$dialled;
     if (this.destroyed) this.$revive();
     if (typeof onConnect === 'function' && !isRedial) this.once('connect', onConnect);
@@ -195,6 +196,7 @@ $class(Server, EventEmitter, {
   },
   listen(target, host, backlog, callback) {
     const onListening = callback || backlog || host || target;
+    $attempts(this);
     const hostName = typeof host === 'string' ? host : typeof target === 'object' && target !== null && target.host;
     // A server that starts again emits 'listening' again, so its callback is not late.
     const isRestart = this.$hasListened;

@@ -12,7 +12,6 @@ $class(Zlib, Transform, {
     'zlib.BrotliCompress', 'zlib.BrotliDecompress', 'zlib.Deflate', 'zlib.DeflateRaw', 'zlib.Gunzip', 'zlib.Gzip',
     'zlib.Inflate', 'zlib.InflateRaw', 'zlib.Unzip', 'zlib.ZstdCompress', 'zlib.ZstdDecompress',
   ],
-  fallible: true,
 }, {
   _transform(chunk, encoding, callback) {
     $io(() => {
@@ -39,7 +38,15 @@ $class(Zlib, Transform, {
   bytesWritten: $number(),
 });
 
+// Only decompression fails on bad input.
+function Unzip() {
+  if (!(this instanceof Unzip)) return new Unzip();
+  Transform.call(this);
+}
+$class(Unzip, Zlib, { fallible: true }, {});
+
 const create = () => new Zlib();
+const createUnzip = () => new Unzip();
 const convert = (buffer, options, callback) => support.later(callback || options);
 
 function convertSync() {
@@ -52,8 +59,8 @@ exports.createBrotliCompress = create;
 exports.brotliCompress = convert;
 exports.brotliCompressSync = convertSync;
 
-exports.BrotliDecompress = Zlib;
-exports.createBrotliDecompress = create;
+exports.BrotliDecompress = Unzip;
+exports.createBrotliDecompress = createUnzip;
 exports.brotliDecompress = convert;
 exports.brotliDecompressSync = convertSync;
 
@@ -67,8 +74,8 @@ exports.createDeflateRaw = create;
 exports.deflateRaw = convert;
 exports.deflateRawSync = convertSync;
 
-exports.Gunzip = Zlib;
-exports.createGunzip = create;
+exports.Gunzip = Unzip;
+exports.createGunzip = createUnzip;
 exports.gunzip = convert;
 exports.gunzipSync = convertSync;
 
@@ -77,18 +84,18 @@ exports.createGzip = create;
 exports.gzip = convert;
 exports.gzipSync = convertSync;
 
-exports.Inflate = Zlib;
-exports.createInflate = create;
+exports.Inflate = Unzip;
+exports.createInflate = createUnzip;
 exports.inflate = convert;
 exports.inflateSync = convertSync;
 
-exports.InflateRaw = Zlib;
-exports.createInflateRaw = create;
+exports.InflateRaw = Unzip;
+exports.createInflateRaw = createUnzip;
 exports.inflateRaw = convert;
 exports.inflateRawSync = convertSync;
 
-exports.Unzip = Zlib;
-exports.createUnzip = create;
+exports.Unzip = Unzip;
+exports.createUnzip = createUnzip;
 exports.unzip = convert;
 exports.unzipSync = convertSync;
 
@@ -97,7 +104,7 @@ exports.createZstdCompress = create;
 exports.zstdCompress = convert;
 exports.zstdCompressSync = convertSync;
 
-exports.ZstdDecompress = Zlib;
-exports.createZstdDecompress = create;
+exports.ZstdDecompress = Unzip;
+exports.createZstdDecompress = createUnzip;
 exports.zstdDecompress = convert;
 exports.zstdDecompressSync = convertSync;

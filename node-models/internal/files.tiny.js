@@ -8,11 +8,12 @@ function locate(path) {
 
 exports.locate = locate;
 exports.touch = (path, mode) => [$file(locate(path), mode)];
-exports.move = (from, to) => [$file(locate(from), 'remove'), $file(locate(to), 'write')];
+exports.move = (from, to) => [$file(locate(from), 'remove'), $file(locate(to), 'replace')];
 exports.copy = (from, to) => [$file(locate(from), 'read'), $file(locate(to), 'write')];
 
 exports.modeOfFlags = function (flags, otherwise) {
   if (typeof flags !== 'string') return otherwise;
+  if (flags.includes('x')) return 'lock';
   if (flags.startsWith('a')) return 'append';
   return flags.startsWith('r') ? 'read' : 'write';
 };

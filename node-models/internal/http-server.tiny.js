@@ -96,6 +96,13 @@ $class(Exchange, null, { label: 'HTTP connection' }, {
     socket.$receive();
     return socket;
   },
+  // A task of the peer's, because each request is a new visit from the world outside.
+  $awaitRequest() {
+    const arrival = $peer(() => {
+      $cancel(arrival);
+      this.$receiveRequest();
+    });
+  },
   $responded() {
     this.$response = null;
     this.$continueAfterBody();
@@ -103,7 +110,7 @@ $class(Exchange, null, { label: 'HTTP connection' }, {
   $continueAfterBody() {
     const request = this.$request;
     const next = () => $io(() => {
-      if (this.$requestsLeft > 0 && !this.$server.$closing && $choose()) this.$receiveRequest();
+      if (this.$requestsLeft > 0 && !this.$server.$closing && $choose()) this.$awaitRequest();
       else if ($choose()) this.$socket.$sourceEnded();
       else this.$socket.destroySoon();
     });

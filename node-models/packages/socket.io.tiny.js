@@ -73,10 +73,12 @@ $class(Socket, EventEmitter, {
   leave: support.nothing,
 });
 
+const NEVER_LISTENS = 'the HTTP server that socket.io is attached to never listens; app.listen() starts another one';
+
 function Namespace(server) {
   this.server = server;
   this.$middleware = [];
-  this.$arrivals = $peer(() => this.$admit(new Socket(this), this.$middleware.slice()));
+  this.$arrivals = null;
 }
 
 const broadcasting = {
@@ -97,9 +99,13 @@ $class(Namespace, EventEmitter, {
   label: 'socket.io server or namespace',
   types: ['socket.io.Namespace'],
   events: ['connect', 'connection', 'new_namespace'],
+  needs: { connect: NEVER_LISTENS, connection: NEVER_LISTENS },
   instead: { connected: 'connection' },
 }, {
   ...broadcasting,
+  $open() {
+    if (!this.$arrivals) this.$arrivals = $peer(() => this.$admit(new Socket(this), this.$middleware.slice()));
+  },
   $admit(socket, middleware) {
     if (middleware.length > 0) {
       return middleware.shift()(socket, (error) => {
@@ -128,12 +134,21 @@ function Server(target, options) {
   this.sockets = new Namespace(this);
   this.$namespaces = [this.sockets];
   this.$httpServer = null;
+  this.$isOpen = false;
   this.attach(target);
   if ((options && options.adapter) || (target && target.adapter && typeof target.on !== 'function')) this.adapter();
 }
 
 function attach(target) {
-  if (typeof target === 'object' && target !== null && typeof target.listen === 'function') this.$httpServer = target;
+  if (typeof target === 'object' && target !== null && typeof target.listen === 'function') {
+    this.$httpServer = target;
+    if (target.listening) this.$open();
+    else $listen(target, 'listening', () => this.$open(), false, false);
+    // Its requests may also come from elsewhere, as they do in a cluster.
+    $listen(target, 'connection', () => this.$open(), true, false);
+  } else {
+    this.$open();
+  }
   return this;
 }
 
@@ -151,6 +166,10 @@ $class(Server, null, { label: 'socket.io server', types: ['socket.io.Server'] },
   ...broadcasting,
   attach,
   listen: attach,
+  $open() {
+    this.$isOpen = true;
+    for (const namespace of this.$namespaces) namespace.$open();
+  },
   on,
   addListener: on,
   once(name, listener) {
@@ -171,6 +190,7 @@ $class(Server, null, { label: 'socket.io server', types: ['socket.io.Server'] },
   of(name, listener) {
     const namespace = name === '/' ? this.sockets : new Namespace(this);
     this.$namespaces.push(namespace);
+    if (this.$isOpen) namespace.$open();
     if (name !== '/') $dispatch(this.sockets, 'new_namespace', namespace);
     if (listener) namespace.on('connect', listener);
     return namespace;
@@ -181,7 +201,7 @@ $class(Server, null, { label: 'socket.io server', types: ['socket.io.Server'] },
   },
   serverSideEmit(name, ...args) { this.sockets.serverSideEmit(name, ...args); },
   close(callback) {
-    for (const namespace of this.$namespaces) $cancel(namespace.$arrivals);
+    for (const namespace of this.$namespaces) if (namespace.$arrivals) $cancel(namespace.$arrivals);
     if (this.$httpServer) this.$httpServer.close();
     support.later(callback);
     return support.promiseLater();

@@ -49,12 +49,14 @@ $class(WebSocket, EventEmitter, {
     this.onmessage = null;
     this.onerror = null;
     this.onclose = null;
+    this.isPaused = false;
     this.$messages = null;
     this.$failure = null;
   },
   $open() {
     this.readyState = OPEN;
     this.$messages = $peer(() => {
+      if (this.isPaused) return;
       if (typeof this.onmessage === 'function') this.onmessage($unknown());
       $emit(this, 'message', $unknown(), $unknown());
     });
@@ -89,8 +91,8 @@ $class(WebSocket, EventEmitter, {
   pong: sendFrame,
   close,
   terminate: close,
-  pause: support.nothing,
-  resume: support.nothing,
+  pause() { this.isPaused = true; },
+  resume() { this.isPaused = false; },
   CONNECTING,
   OPEN,
   CLOSING,

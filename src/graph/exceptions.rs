@@ -34,13 +34,7 @@ impl Facts<'_> {
         let is_promise =
             |site| self.code.syntax(site).is_some_and(|syntax| syntax.name == Some(Name::known("Promise")));
         let executor = self.code.owner(site);
-        let rejects = self.code.function(executor).ir.params > 1;
-        rejects
-            && self
-                .survey
-                .calls
-                .iter()
-                .any(|&(call, callee)| callee == executor && is_promise(call) && self.is_caught(call))
+        self.survey.calls.iter().any(|&(call, callee)| callee == executor && is_promise(call) && self.is_caught(call))
     }
 
     /// Whether a call stands in a `try` that has nothing else to catch: no `await`, and no call known to throw.

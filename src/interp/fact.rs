@@ -13,6 +13,10 @@ pub enum FileMode {
     MakeDirectory,
     List,
     Probe,
+    /// A file is put in place at one stroke.
+    Replace,
+    /// A file is created only if it is not there.
+    Lock,
 }
 
 impl FileMode {
@@ -25,6 +29,8 @@ impl FileMode {
             "mkdir" => FileMode::MakeDirectory,
             "list" => FileMode::List,
             "probe" => FileMode::Probe,
+            "replace" => FileMode::Replace,
+            "lock" => FileMode::Lock,
             _ => return None,
         })
     }
@@ -120,6 +126,9 @@ pub enum Fact<'a> {
     },
     WroteAfterEnd {
         stream: Addr,
+    },
+    Attempts {
+        emitter: Addr,
     },
     Piped {
         source: Addr,

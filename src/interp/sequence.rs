@@ -173,7 +173,9 @@ impl<'p, S: Store> Interp<'p, S> {
                 let stored = self.store.read(object, key);
                 if key == slot::ELEMENTS || key == slot::CLASS || key == slot::OPEN {
                     self.write_all(target, key, &stored.without(Types::ABSENT), Update::Weak);
-                } else if !key.is_hidden() && (key != slot::LENGTH || object.kind() != Kind::Array) {
+                } else if (!key.is_hidden() || self.in_model() && key != Name::PROTO)
+                    && (key != slot::LENGTH || object.kind() != Kind::Array)
+                {
                     let update = if stored.has(Types::ABSENT) { Update::Weak } else { update };
                     let is_accessor = stored.of_kind(Kind::Accessor).next().is_some();
                     let value = if is_accessor { self.get_named(&object.into(), key)? } else { stored };

@@ -18,6 +18,8 @@ pub const CALLBACK: Name = Name::slot("callback");
 pub const THIS: Name = Name::slot("this");
 pub const ARGUMENTS: Name = Name::slot("arguments");
 pub const EVENT: Name = Name::slot("event");
+/// Stands for the name of an event that a peer chooses.
+pub const ANY_EVENT: Name = Name::slot("any event");
 pub const ONCE: Name = Name::slot("once");
 
 pub const STATE: Name = Name::slot("state");

@@ -33,6 +33,7 @@ pub const INTRINSICS: &[&str] = &[
     "$fileDone",
     "$ended",
     "$wroteAfterEnd",
+    "$attempts",
     "$piped",
     "$runs",
 ];

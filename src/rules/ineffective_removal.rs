@@ -32,6 +32,20 @@ pub fn check(facts: &Facts) -> Vec<Finding> {
 }
 
 fn check_site(facts: &Facts, site: Site, records: &[&Record]) -> Option<Finding> {
+    let is_object = |record: &&Record| {
+        let is_modelled = matches!(record.nature, Nature::Modelled(_)) && record.feasible;
+        is_modelled && record.callback.as_object().is_some_and(|object| !object.kind().is_callable())
+    };
+    if records.iter().all(is_object) {
+        let finding =
+            Finding::new(&RULE, facts.focus(site), !facts.survey.is_library, "this removes nothing".to_owned());
+        let given = facts.describe(&records[0].callback);
+        return Some(
+            finding
+                .event(records[0].name.as_name())
+                .help(format!("it is given {given}, not a function; on() returns the emitter")),
+        );
+    }
     let is_definite = |record: &&Record| record.callback.has_callable() && !record.callback.is_unknown();
     if !records.iter().all(is_definite) || !records.iter().any(|record| record.feasible) {
         return None;

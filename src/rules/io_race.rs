@@ -22,14 +22,15 @@ fs.statSync(target); // it may not even exist yet
 out.end(picture, () => fs.statSync(target));
 ```
 
-Two paths are the same when they are equal constants, or are built in the same way from the same values.
+Two paths are the same when they are equal constants, or are built in the same way from the same values. A program
+that takes a lock file, or polls for a file, is not checked.
 ",
 };
 
 fn verb(mode: FileMode) -> &'static str {
     match mode {
         FileMode::Read => "read",
-        FileMode::Write | FileMode::Append => "written",
+        FileMode::Write | FileMode::Append | FileMode::Replace | FileMode::Lock => "written",
         FileMode::Remove => "removed or moved",
         FileMode::MakeDirectory => "created",
         FileMode::List => "listed",

@@ -37,7 +37,7 @@ const ERROR: Name = Name::known("error");
 
 pub fn check(facts: &Facts) -> Vec<Finding> {
     let mut findings = own_emits(facts);
-    for (created, emitters) in unheard_by_creation(facts) {
+    for ((created, _), emitters) in unheard_by_creation(facts) {
         findings.extend(
             in_try(facts, created, emitters[0])
                 .or_else(|| in_pipe(facts, created, &emitters))
@@ -96,14 +96,14 @@ fn own_failures(facts: &Facts) -> impl Iterator<Item = Finding> {
     })
 }
 
-/// The emitters that can fail of themselves, by the site that creates them, where none of a site's has a listener.
-fn unheard_by_creation(facts: &Facts) -> BTreeMap<Site, Vec<Addr>> {
-    let mut groups: BTreeMap<Site, Vec<Addr>> = BTreeMap::new();
+/// The emitters that can fail of themselves, by the site that creates them and their class, where none has a listener.
+fn unheard_by_creation(facts: &Facts) -> BTreeMap<(Site, String), Vec<Addr>> {
+    let mut groups: BTreeMap<(Site, String), Vec<Addr>> = BTreeMap::new();
     for (&target, emitter) in
         facts.survey.emitters.iter().filter(|it| it.1.class.as_ref().is_some_and(|class| class.fallible))
     {
         if let Some(created) = emitter.created {
-            groups.entry(created).or_default().push(target);
+            groups.entry((created, facts.label(target))).or_default().push(target);
         }
     }
     groups.values_mut().for_each(|emitters| emitters.sort_unstable());
@@ -129,10 +129,16 @@ fn unheard(facts: &Facts, created: Site, target: Addr) -> Finding {
 }
 
 fn in_try(facts: &Facts, created: Site, target: Addr) -> Option<Finding> {
-    (facts.is_in_plain_try(created) || facts.is_in_caught_executor(created)).then(|| {
-        unheard(facts, created, target)
-            .help("a failure comes later, as an event, so the catch never sees it; add a listener for 'error'")
-    })
+    // A socket that a server accepts is put down to the call of `listen`, but is none of that call's doing.
+    let is_made_elsewhere = |emitter| facts.survey.emitters.get(emitter).is_some_and(|it| it.created != Some(created));
+    let is_accepted =
+        facts.survey.attempts.iter().any(|(emitter, site)| *site == created && is_made_elsewhere(emitter));
+    let own_creation = (!is_accepted).then_some(created);
+    let attempts = facts.survey.attempts.iter().filter(|attempt| attempt.0 == target).map(|attempt| attempt.1);
+    let site =
+        attempts.chain(own_creation).find(|&site| facts.is_in_plain_try(site) || facts.is_in_caught_executor(site))?;
+    let help = "a failure comes later, as an event, so the catch never sees it; add a listener for 'error'";
+    Some(unheard(facts, site, target).help(help).also(facts.creation(target).filter(|_| site != created)))
 }
 
 /// People take a handler at the end of a pipe to cover the whole of it.

@@ -21,6 +21,11 @@ export async function trace(source, seed, seen) {
   class Traced extends EventEmitter {
     history = new Set();
 
+    constructor() {
+      super();
+      this.setMaxListeners(0);
+    }
+
     note(line) {
       for (const earlier of this.history) seen.add(`may-happen-before ${earlier} ${line}`);
       this.history.add(line);

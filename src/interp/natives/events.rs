@@ -205,6 +205,10 @@ impl<S: Store> Interp<'_, S> {
     }
 
     fn emit_from_peer(&mut self, target: Addr, args: &Args) -> Completion {
+        if Self::EXACT {
+            let (source, name) = (self.library_source(), &slot::ANY_EVENT.into());
+            S::note(self, Fact::Emit { source, target, name, heard: false, payload: &Value::NONE });
+        }
         let class = self.class_of(target);
         let mut names = Vec::new();
         for member in self.store.members(target) {

@@ -18,6 +18,7 @@ natives!(HostOp {
     FileDone = "$fileDone",
     Ended = "$ended",
     WroteAfterEnd = "$wroteAfterEnd",
+    Attempts = "$attempts",
     Piped = "$piped",
     Runs = "$runs",
 });
@@ -47,6 +48,7 @@ impl<S: Store> Interp<'_, S> {
             HostOp::FileDone => first.objects().for_each(|operation| S::note(self, Fact::FileDone { operation })),
             HostOp::Ended => first.objects().for_each(|stream| S::note(self, Fact::Ended { stream })),
             HostOp::WroteAfterEnd => first.objects().for_each(|stream| S::note(self, Fact::WroteAfterEnd { stream })),
+            HostOp::Attempts => first.objects().for_each(|emitter| S::note(self, Fact::Attempts { emitter })),
             HostOp::Piped => {
                 for (source, destination) in first.objects().flat_map(|from| second.objects().map(move |to| (from, to)))
                 {

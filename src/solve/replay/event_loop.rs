@@ -75,7 +75,7 @@ impl Machine<'_> {
 
     fn poll(&mut self, clock: &mut Clock) {
         let mut waiting = Vec::new();
-        for queue in [Queue::Io, Queue::Peer] {
+        for queue in [Queue::Peer, Queue::Io] {
             waiting.extend(self.pending(queue).into_iter().map(|task| (queue, task)));
         }
         let has_other_work = self.first(Queue::Immediate).is_some();

@@ -97,6 +97,8 @@ pub struct Witness {
 pub enum Observation {
     /// A listener was added after an emit, and ran all the same: the event comes again.
     Recurs { listen: Site, created: Option<Site> },
+    /// The program orders its work through the file system.
+    Coordinates,
     /// A listener of the site ran.
     Fires(Site),
     /// A read came before a write, and a read at another site after it.
@@ -132,6 +134,7 @@ impl Evidence {
         }
         evidence.check_late_writes(&trace);
         evidence.check_leaks(&trace);
+        evidence.check_coordination(&trace);
         if !machine.store.choices.has_faults {
             evidence.check_listeners(&trace, &mut machine);
             evidence.check_instances(&trace, &mut machine);

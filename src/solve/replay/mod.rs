@@ -2,9 +2,11 @@
 //! which it goes wrong, and that replay gives the steps of the message.
 
 mod choices;
+mod emits;
 mod event_loop;
 mod files;
 mod hazard;
+mod leaks;
 mod listeners;
 mod observe;
 mod state;

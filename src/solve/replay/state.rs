@@ -67,11 +67,17 @@ fn needs(
     let is_test = purpose(read) == Some(Purpose::Test);
     let is_accessor = machine.code.function(machine.code.owner(read.site)).traits.size <= ACCESSOR_SIZE;
     let is_own = machine.store.exposure(object, key).is_none() && (birth(object) > trace.start || trace.is_program);
-    if !is_own || (is_test || is_accessor) && is_flag || is_test && (reads().count() > 1 || !trace.guesses.is_empty()) {
+    let is_polled = trace.task(read.at).recurring != trace.task(read.at).visit;
+    if !is_own
+        || is_polled
+        || (is_test || is_accessor) && is_flag
+        || is_test && (reads().count() > 1 || !trace.guesses.is_empty())
+    {
         return None;
     }
     if reads().all(|other| other.at.time < write.at.time) {
-        let is_final = trace.is_complete() && (!trace.is_cut || trace.guesses.is_empty());
+        let is_final = trace.is_complete()
+            && (!trace.is_cut || trace.guesses.iter().all(|&guess| trace.task(guess).recurring.is_none()));
         return (is_final || trace.task(write.at).recurring.is_some())
             .then_some(Condition::Unless(Observation::Used { write: write.site }));
     }

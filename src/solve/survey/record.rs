@@ -78,6 +78,10 @@ impl Solver<'_> {
                 let site = self.user_site();
                 self.store.notes.survey.pipes.push((source, destination, site));
             }
+            Fact::Attempts { emitter } => {
+                let site = self.user_site();
+                self.store.notes.survey.attempts.push((emitter, site));
+            }
             Fact::Runs { worker, script } => self.store.notes.survey.workers.push((worker, script.clone())),
             Fact::Evaluated { value } if self.store.notes.keeps_values && !self.in_model() => {
                 self.store.notes.survey.values.entry(self.at.site).or_default().join(value);

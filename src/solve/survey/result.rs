@@ -73,6 +73,8 @@ pub struct Survey {
     /// The functions that start something asynchronous or touch an emitter, directly or through a model.
     pub active: FxHashSet<Func>,
     pub pipes: Vec<(Addr, Addr, Site)>,
+    /// The user's calls that start something whose failure comes as an `error` event.
+    pub attempts: Vec<(Addr, Site)>,
     pub workers: Vec<(Addr, Value)>,
     /// The imports, as `Kind::Foreign` marks, that unknown receivers come from.
     pub strangers: Vec<(Site, Addr)>,

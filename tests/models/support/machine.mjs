@@ -251,6 +251,7 @@ export class Machine {
       },
       $ended: () => {},
       $wroteAfterEnd: () => void this.facts.push('wrote-after-end'),
+      $attempts: () => {},
       $piped: () => {},
       $runs: () => {},
     };
