@@ -100,7 +100,7 @@ fn values_are_a_lattice() {
 fn sequences_are_a_lattice() {
     let present = || values().prop_map(|value| value.with(Types::NULL));
     let sequences = (vec(present(), 0..3), values()).prop_map(|(known, rest)| Args { known: known.into(), rest });
-    obeys_the_laws(sequences.boxed(), &[|args| Args::of([args.get(1)])]);
+    obeys_the_laws(sequences.boxed(), &[|args| Args::of([args.get(1).with(Types::UNDEFINED)])]);
 }
 
 #[test]

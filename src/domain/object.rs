@@ -43,7 +43,7 @@ impl Object {
             Some(slot) => slot.join(value),
             None => {
                 self.set(key, Value::ABSENT.joined(value));
-                *value != Value::ABSENT
+                !value.is_within(&Value::ABSENT)
             }
         }
     }
@@ -83,6 +83,7 @@ impl Lattice for Object {
             let theirs = if index < aligned { Some(&other.slots[index].1) } else { other.get(*key) };
             grew |= value.join(theirs.unwrap_or(&Value::ABSENT));
         }
+        self.slots.retain(|slot| slot.1 != Value::ABSENT);
         for (key, value) in &other.slots[aligned..] {
             grew |= self.add(*key, value);
         }

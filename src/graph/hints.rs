@@ -65,7 +65,9 @@ impl Facts<'_> {
         }
         if !self.catalog.knows(name) {
             let known = self.names(Role::Emit).into_iter().chain(self.catalog.events.iter().copied());
+            let is_miscased = |event: &Name| is_distinctive(*event) && event.text().eq_ignore_ascii_case(&name.text());
             let meant = known.into_iter().find(|meant| is_slip(&name.text(), &meant.text()));
+            let meant = meant.or_else(|| self.catalog.events.iter().copied().find(is_miscased));
             return meant.filter(|_| !self.is_mentioned(name)).and_then(|meant| dead(Cause::Slip(meant)));
         }
         let clues = self.clues(site, name, records);

@@ -1,7 +1,7 @@
 //! How alike two event names are.
 
 /// Whether `written` looks like a slip of the finger for `meant`. It has to hold for no two real names, so it leaves
-/// out what makes another word: a changed letter, or another ending.
+/// out what makes another word: a changed letter, a capital, or another ending.
 pub fn is_slip(written: &str, meant: &str) -> bool {
     if written == meant || meant.len() < 3 || !written.is_ascii() || !meant.is_ascii() {
         return false;
@@ -12,8 +12,7 @@ pub fn is_slip(written: &str, meant: &str) -> bool {
     match long.len() - short.len() {
         0 => {
             let is_swap = long.get(at + 1).is_some_and(|&next| next == short[at] && long[at] == short[at + 1]);
-            written.eq_ignore_ascii_case(meant) && at > 0
-                || is_swap && long[at + 2..] == short[at + 2..] && long.len() > 3
+            is_swap && long[at + 2..] == short[at + 2..] && long.len() > 3
         }
         1 => {
             let is_doubled = at > 0 && long[at] == long[at - 1];
@@ -41,9 +40,7 @@ mod tests {
 
     #[test]
     fn a_slip_is_not_another_word() {
-        for (written, meant) in
-            [("cloose", "close"), ("recieved", "received"), ("mesage", "message"), ("logOut", "logout")]
-        {
+        for (written, meant) in [("cloose", "close"), ("recieved", "received"), ("mesage", "message")] {
             assert!(is_slip(written, meant), "{written}");
         }
         for (written, meant) in

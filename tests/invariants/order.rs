@@ -3,7 +3,7 @@
 use crate::support::{self, fixture};
 use radar::Analysis;
 use radar::engine::Propagation;
-use radar::report::EdgeKind;
+use radar::report::{EdgeKind, Severity};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 
@@ -92,28 +92,53 @@ fn a_project_ten_times_the_size_takes_about_ten_times_the_steps() {
     assert!(large <= 12 * small, "{small} and {large}");
 }
 
-/// With `--nocapture`, it also prints the steps that each takes.
+fn with_graph(fixture: &fixture::Fixture, propagation: Propagation) -> Analysis {
+    let options = support::options(&fixture.sources(), &fixture.flags).unwrap();
+    let wants = radar::Wants { graph: true, ..options.wants };
+    support::run(&radar::Options { propagation, wants, ..options }).unwrap()
+}
+
+/// Under this many steps, neither way has had to merge all its tasks.
+const FEW_STEPS: u64 = 10_000;
+
 #[test]
 fn lazy_propagation_loses_nothing_against_eager() {
-    let compare = |fixture: &fixture::Fixture| {
-        let [lazy, eager] = [Propagation::Lazy, Propagation::Eager].map(|propagation| {
-            let options = support::options(&fixture.sources(), &fixture.flags).unwrap();
-            support::run(&radar::Options { propagation, ..options }).unwrap()
-        });
-        if count(&eager, "roots out of budget") > 0 {
-            return (0, 0, 0);
+    let orders = |analysis: &Analysis| -> BTreeSet<_> {
+        let edges = analysis.graph.edges.iter().filter(|edge| edge.kind == EdgeKind::MayHappenBefore);
+        edges.map(|edge| (edge.from, edge.to)).collect()
+    };
+    let is_equal = |fixture: &&fixture::Fixture| {
+        let eager = with_graph(fixture, Propagation::Eager);
+        if count(&eager, "order steps") >= FEW_STEPS {
+            // Eager propagation has merged all tasks, and proves next to nothing.
+            let lazy = support::run(&support::options(&fixture.sources(), &fixture.flags).unwrap()).unwrap();
+            let errors = |analysis: &Analysis| {
+                analysis.report.diagnostics.iter().filter(|it| it.severity == Severity::Error).count()
+            };
+            assert!(errors(&lazy) >= errors(&eager) && rules(&lazy).len() == rules(&eager).len(), "{}", fixture.title);
+            return false;
         }
-        let orders = |analysis: &Analysis| -> BTreeSet<_> {
-            let edges = analysis.graph.edges.iter().filter(|edge| edge.kind == EdgeKind::MayHappenBefore);
-            edges.map(|edge| (edge.from, edge.to)).collect()
-        };
+        let lazy = with_graph(fixture, Propagation::Lazy);
         assert_eq!(lazy.report.diagnostics, eager.report.diagnostics, "{}", fixture.title);
         assert_eq!(orders(&lazy), orders(&eager), "{}", fixture.title);
-        (1, count(&lazy, "order steps"), count(&eager, "order steps"))
+        true
     };
     let fixtures = fixture::all();
-    let add = |a: (usize, u64, u64), b: (usize, u64, u64)| (a.0 + b.0, a.1 + b.1, a.2 + b.2);
-    let (compared, lazy, eager) = fixtures.par_iter().map(compare).reduce(|| (0, 0, 0), add);
-    println!("{compared} of {} programs: {lazy} lazy steps, {eager} eager steps", fixtures.len());
-    assert!(compared > fixtures.len() / 2 && lazy < eager);
+    assert!(fixtures.par_iter().filter(is_equal).count() > fixtures.len() / 2);
+}
+
+/// For `docs/performance.md`: run it under GNU time, with `EAGER` set or not.
+#[test]
+#[ignore = "a measurement"]
+fn measure_propagation() {
+    let propagation = if std::env::var_os("EAGER").is_some() { Propagation::Eager } else { Propagation::Lazy };
+    let fixtures = fixture::all();
+    let chosen = fixtures.iter().filter(|it| it.origin.ends_with("/order.txt") && !it.files[0].text.contains("Server"));
+    let (mut steps, mut milliseconds) = (0, 0.0);
+    for analysis in chosen.map(|fixture| with_graph(fixture, propagation)) {
+        steps += count(&analysis, "order steps");
+        milliseconds += analysis.report.stats.unwrap().phases["order"];
+    }
+    assert!(steps > 0);
+    println!("{propagation:?}: {steps} steps, {milliseconds:.0} ms");
 }

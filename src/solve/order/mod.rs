@@ -19,6 +19,8 @@ use store::Orderer;
 
 /// The entries share one budget, and the functions another.
 const SHARED_STEPS: u64 = 1_000_000;
+/// An eager step is many times as slow.
+const EAGER_STEPS: u64 = 50_000;
 const LEAST_STEPS: u64 = 10_000;
 
 type Solver<'p> = Interp<'p, Orderer<'p>>;
@@ -91,7 +93,8 @@ pub fn order<'p>(code: &'p Code<'p>, roots: &[Root], sensitivity: Sensitivity, p
         let solved = super::contain(|| {
             let mut solver = new_solver(heap, setters);
             let sharers = roots.iter().filter(|other| std::mem::discriminant(*other) == std::mem::discriminant(&root));
-            solver.budget = (SHARED_STEPS / sharers.count() as u64).max(LEAST_STEPS);
+            let steps = if propagation == Propagation::Eager { EAGER_STEPS } else { SHARED_STEPS };
+            solver.budget = (steps / sharers.count() as u64).max(LEAST_STEPS);
             let is_opened = solver.solve_root(root, opening);
             solver.store.facts.steps = solver.steps;
             (is_opened, solver.is_exhausted(), solver.store.facts)
