@@ -70,7 +70,8 @@ impl<S: Store> Interp<'_, S> {
             return action(self);
         }
         let mut all = self.store.save();
-        while action(self).is_some() {
+        while !self.is_exhausted() && action(self).is_some() {
+            self.steps += 1;
             let next = self.store.save();
             if !self.store.join(&mut all, &next) {
                 break;

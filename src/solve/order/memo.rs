@@ -12,6 +12,7 @@ type Snapshot = Vec<(Addr, Option<Arc<Object>>)>;
 
 /// A call that takes fewer steps is cheaper to run than to check.
 const WORTHWHILE_STEPS: u64 = 24;
+const READS_PER_STEP: u64 = 8;
 
 struct Summary {
     call: Activation,
@@ -56,6 +57,7 @@ pub(super) fn call_lazily(solver: &mut Interp<Orderer>, call: Activation) -> Com
         Some(summary) => {
             solver.store.touched.extend(summary.read.iter().map(|entry| entry.0));
             solver.store.allocated.extend(&summary.allocated);
+            solver.steps += summary.read.len() as u64 / READS_PER_STEP;
             summary
         }
         None => match summarise(solver, call) {
@@ -94,6 +96,10 @@ fn summarise(solver: &mut Interp<Orderer>, call: Activation) -> Result<Summary, 
     touched.sort_unstable();
     touched.dedup();
     solver.store.touched.extend(&touched);
+    let mut allocated = solver.store.allocated.split_off(first_allocation);
+    allocated.sort_unstable();
+    allocated.dedup();
+    solver.store.allocated.extend(&allocated);
     let writes = |exit: &Heap| {
         let changed = touched.iter().filter(|&&addr| !is_same(entry.get(addr), exit.get(addr)));
         changed.map(|&addr| (addr, exit.get(addr).cloned())).collect()
@@ -101,7 +107,7 @@ fn summarise(solver: &mut Interp<Orderer>, call: Activation) -> Result<Summary, 
     let summary = Summary {
         call,
         read: touched.iter().map(|&addr| (addr, entry.get(addr).cloned())).collect(),
-        allocated: solver.store.allocated[first_allocation..].to_vec(),
+        allocated,
         returned: result.map(|value| (value, writes(&solver.store.heap))),
         thrown: thrown.map(|(exception, heap)| (exception, writes(&heap))),
     };
