@@ -31,84 +31,65 @@ pub fn check(facts: &Facts) -> Vec<Finding> {
     removals.filter_map(|(&(site, _), records)| check_site(facts, site, records)).collect()
 }
 
+/// Why a removal matches nothing.
+struct Mismatch<'p> {
+    help: String,
+    /// The listener that it was probably meant for.
+    meant: Option<&'p Record>,
+    is_proved: bool,
+}
+
 fn check_site(facts: &Facts, site: Site, records: &[&Record]) -> Option<Finding> {
-    let is_object = |record: &&Record| {
-        let is_modelled = matches!(record.nature, Nature::Modelled(_)) && record.feasible;
-        is_modelled && record.callback.as_object().is_some_and(|object| !object.kind().is_callable())
-    };
-    if records.iter().all(is_object) {
-        let finding =
-            Finding::new(&RULE, facts.focus(site), !facts.survey.is_library, "this removes nothing".to_owned());
-        let given = facts.describe(&records[0].callback);
-        return Some(
-            finding
-                .event(records[0].name.as_name())
-                .help(format!("it is given {given}, not a function; on() returns the emitter")),
-        );
-    }
-    let is_definite = |record: &&Record| record.callback.has_callable() && !record.callback.is_unknown();
-    if !records.iter().all(is_definite) || !records.iter().any(|record| record.feasible) {
+    let is_known = |record: &&Record| record.callback.has_objects() && !record.callback.is_unknown();
+    if !records.iter().all(is_known) || !records.iter().any(|record| record.feasible) {
         return None;
     }
-    let (first, name) = (records[0], records[0].name.as_name());
-    let same_name =
-        || records.iter().flat_map(|record| facts.partners(record, Role::Listen)).filter(|it| it.source.chose_name);
+    let Mismatch { help, meant, is_proved } = mismatch(facts, site, records)?;
+    let name = records[0].name.as_name();
     let message =
         name.map_or("this removes nothing".to_owned(), |name| format!("this removes no listener for {}", quoted(name)));
-    let finding = |is_proved| Finding::new(&RULE, facts.focus(site), is_proved, message.clone()).event(name);
-    let added = |listen: &Record| (facts.focus(listen.source.site), "the listener that stays is added here".to_owned());
-    if is_made_in_place(facts, site, records) {
-        let is_modelled = records.iter().all(|record| matches!(record.nature, Nature::Modelled(_)));
-        return Some(
-            finding(is_modelled)
-                .help("this makes a new function, which was never added; keep the one that was, and pass that")
-                .also(same_name().next().map(added)),
-        );
-    }
+    let added =
+        meant.map(|listen| (facts.focus(listen.source.site), "the listener that stays is added here".to_owned()));
+    Some(Finding::new(&RULE, facts.focus(site), is_proved, message).event(name).help(help).also(added))
+}
+
+fn mismatch<'p>(facts: &Facts<'p>, site: Site, records: &[&Record]) -> Option<Mismatch<'p>> {
+    let because = |help: &str, meant, is_proved| Some(Mismatch { help: help.to_owned(), meant, is_proved });
+    let removal = records[0];
+    let same_name = || records.iter().flat_map(|it| facts.partners(it, Role::Listen)).filter(|it| it.source.chose_name);
     let is_modelled = records.iter().all(|record| matches!(record.nature, Nature::Modelled(_)));
-    let may_match = |listen: &Record| {
-        listen.callback.overlaps(&first.callback) || records.iter().any(|it| listen.callback.overlaps(&it.callback))
-    };
-    let is_exposed =
-        records.iter().filter_map(|it| it.nature.target()).any(|target| facts.emitter(target).reach.is_some());
-    let strays = || facts.strays(Role::Listen).filter(|it| is_exposed && it.name.overlaps(&first.name));
-    if !is_modelled || same_name().chain(strays()).any(may_match) {
+    if is_made_in_place(facts, site, records) {
+        let help = "this makes a new function, which was never added; keep the one that was, and pass that";
+        return because(help, same_name().next(), is_modelled);
+    }
+    let may_match = |listen: &Record| records.iter().any(|it| listen.callback.overlaps(&it.callback));
+    let is_exposed = records.iter().filter_map(|it| it.nature.target()).any(|it| facts.emitter(it).reach.is_some());
+    let strays = facts.strays(Role::Listen).filter(|it| is_exposed && it.name.overlaps(&removal.name));
+    if !is_modelled || same_name().chain(strays).any(may_match) {
         return None;
     }
+    if records.iter().all(|record| record.callback.as_object().is_some() && !record.callback.has_callable()) {
+        let help =
+            format!("it is given {}, not a function; on() returns the emitter", facts.describe(&removal.callback));
+        return because(&help, same_name().next(), !facts.survey.is_library);
+    }
     // A removal of what was never added may be mere caution, unless something much like it was added.
-    let shares_code = |listen: &&Record| listen.functions.iter().any(|func| first.functions.contains(func));
-    if let Some(listen) = same_name().find(shares_code) {
-        return Some(
-            finding(!is_exposed)
-                .help("the listener that was added is another function: a bound copy, or another closure")
-                .also([added(listen)]),
-        );
+    if let Some(listen) = same_name().find(|it| it.functions.iter().any(|func| removal.functions.contains(func))) {
+        let help = "the listener that was added is another function: a bound copy, or another closure";
+        return because(help, Some(listen), !is_exposed);
     }
-    let mut elsewhere = facts
-        .survey
-        .records
-        .iter()
-        .filter(|it| it.role == Role::Listen && it.source.chose_name && !it.callback.is_unknown());
-    if let Some(listen) = elsewhere.find(|listen| may_match(listen) && !is_removed(facts, listen)) {
-        let help = match listen.name.as_name().filter(|&other| Some(other) != name) {
-            Some(other) => format!("the function listens for {}", quoted(other)),
-            None => "the function listens on another object".to_owned(),
-        };
-        return Some(finding(false).help(help).also([added(listen)]));
+    let listens = facts.survey.records.iter().filter(|it| it.role == Role::Listen && it.source.chose_name);
+    let mut same_function =
+        listens.filter(|it| it.callback.has_callable() && !it.callback.is_unknown() && may_match(it));
+    if let Some(listen) = same_function.find(|listen| !is_removed(facts, listen)) {
+        let other_name = listen.name.as_name().filter(|_| listen.name != removal.name);
+        let help = other_name.map_or("on another object".to_owned(), |name| format!("for {}", quoted(name)));
+        return because(&format!("the function listens {help}"), Some(listen), false);
     }
-    let wraps = |listen: &&Record| {
-        facts
-            .survey
-            .calls
-            .iter()
-            .any(|call| first.functions.contains(&call.1) && listen.functions.contains(&facts.code.owner(call.0)))
-    };
-    let listen = same_name().filter(|listen| !is_removed(facts, listen)).find(wraps)?;
-    Some(
-        finding(!is_exposed)
-            .help("the listener that was added is a wrapper around this function")
-            .also([added(listen)]),
-    )
+    let callers = || facts.survey.calls.iter().filter(|call| removal.functions.contains(&call.1));
+    let wraps = |listen: &&Record| callers().any(|call| listen.functions.contains(&facts.code.owner(call.0)));
+    let wrapper = same_name().filter(|listen| !is_removed(facts, listen)).find(wraps)?;
+    because("the listener that was added is a wrapper around this function", Some(wrapper), !is_exposed)
 }
 
 /// Whether some removal can match a listener.

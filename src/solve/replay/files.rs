@@ -20,8 +20,29 @@ fn clash(running: FileMode, next: FileMode) -> bool {
 }
 
 /// The same, where the first is on a directory and the second on something inside it.
-fn clash_inside(directory: FileMode, file: FileMode) -> bool {
+fn clash_with_directory(directory: FileMode, file: FileMode) -> bool {
     matches!((directory, file), (MakeDirectory | Remove, Write | Append | MakeDirectory) | (Remove, Read))
+}
+
+/// The same, the other way round.
+fn clash_with_file(file: FileMode, directory: FileMode) -> bool {
+    matches!((file, directory), (Write | Append, List | Remove) | (Read | Remove, Remove))
+}
+
+fn lies_in(trace: &Trace, path: u64, directory: u64) -> bool {
+    let parents = |path: u64| trace.directories.get(&path).into_iter().flatten().copied();
+    parents(path).any(|parent| parent == directory || parents(parent).any(|it| it == directory))
+}
+
+/// Nothing says that a server ever has two clients at once.
+fn can_meet(trace: &Trace, first: &FileOperation, second: &FileOperation) -> bool {
+    trace.task(first.at).visit.zip(trace.task(second.at).visit).is_none_or(|(one, other)| one == other)
+}
+
+impl FileOperation {
+    fn is_running_at(&self, next: &FileOperation) -> bool {
+        self.done.is_none_or(|done| done > next.at.time)
+    }
 }
 
 impl Evidence {
@@ -41,63 +62,64 @@ impl Evidence {
     }
 
     pub(super) fn check_files(&mut self, trace: &Trace) {
-        let parents = |path: u64| trace.directories.iter().filter(move |it| it.0 == path).map(|it| it.1);
-        let lies_in =
-            |path, directory| parents(path).any(|it| it == directory || parents(it).any(|it| it == directory));
         for (index, next) in trace.files.iter().enumerate() {
-            let earlier = &trace.files[..index];
-            let is_running = |it: &&FileOperation| it.done.is_none_or(|done| done > next.at.time);
-            // The two halves of one rename or copy start together.
-            let is_twin =
-                |it: &&FileOperation| it.site == next.site && it.at.task == next.at.task && it.mode != next.mode;
-            // Nothing says that a server ever has two clients at once.
-            let is_same_visit = |it: &&FileOperation| {
-                trace.task(it.at).visit.zip(trace.task(next.at).visit).is_none_or(|(a, b)| a == b)
-            };
-            for running in earlier.iter().filter(is_same_visit).filter(is_running).filter(|it| !is_twin(it)) {
-                let is_same_path = running.path == next.path;
-                let clashes = is_same_path && clash(running.mode, next.mode)
-                    || lies_in(next.path, running.path) && clash_inside(running.mode, next.mode)
-                    || lies_in(running.path, next.path)
-                        && matches!(
-                            (running.mode, next.mode),
-                            (Write | Append, List | Remove) | (Read | Remove, Remove)
-                        );
-                if clashes {
-                    let (mode, other, other_mode) = (next.mode, running.site, running.mode);
-                    self.suspect(
-                        next.site,
-                        Hazard::FileOverlap { mode, other, other_mode, is_same_path },
-                        UNLESS_COORDINATED,
-                    );
-                }
+            let (earlier, later) = (&trace.files[..index], &trace.files[index + 1..]);
+            self.check_overlaps(trace, next, earlier);
+            if next.guarded {
+                continue;
             }
-            let needs = |it: &&FileOperation| {
-                lies_in(next.path, it.path) || it.path == next.path && matches!(next.mode, Read | List)
-            };
-            let is_structural = |it: &&FileOperation| {
-                matches!(it.mode, Remove | MakeDirectory)
-                    || it.path == next.path && matches!(it.mode, Write | Replace | Append | Lock)
-            };
-            if !next.guarded && !matches!(next.mode, Remove | Probe | MakeDirectory) {
-                let before = earlier.iter().filter(is_same_visit).rfind(|it| needs(it) && is_structural(it));
-                let after = trace.files[index + 1..]
-                    .iter()
-                    .find(needs)
-                    .filter(|it| it.mode == MakeDirectory && before.is_none());
-                let removal = before.filter(|it| it.mode == Remove && !is_running(it));
-                let pairs =
-                    removal.map(|it| (it, it.at, next.at)).into_iter().chain(after.map(|it| (it, next.at, it.at)));
-                for (other, first, second) in pairs {
-                    if !trace.follows(second, first) && trace.task(first).visit == trace.task(second).visit {
-                        let hazard = Hazard::MissingPath { other: other.site, is_removed: other.mode == Remove };
-                        self.suspect(next.site, hazard, UNLESS_COORDINATED);
-                    }
-                }
+            if !matches!(next.mode, Remove | Probe | MakeDirectory) {
+                self.check_existence(trace, next, earlier, later);
             }
-            if next.mode == Read && !next.guarded && earlier.iter().all(|it| it.path != next.path) {
-                self.check_early_read(trace, next, &trace.files[index + 1..]);
+            if next.mode == Read && earlier.iter().all(|it| it.path != next.path) {
+                self.check_early_read(trace, next, later);
             }
+        }
+    }
+
+    fn check_overlaps(&mut self, trace: &Trace, next: &FileOperation, earlier: &[FileOperation]) {
+        // The two halves of one rename or copy start together.
+        let is_twin = |it: &FileOperation| it.site == next.site && it.at.task == next.at.task && it.mode != next.mode;
+        for running in earlier.iter().filter(|it| it.is_running_at(next) && can_meet(trace, it, next) && !is_twin(it)) {
+            let is_same_path = running.path == next.path;
+            let clashes = is_same_path && clash(running.mode, next.mode)
+                || lies_in(trace, next.path, running.path) && clash_with_directory(running.mode, next.mode)
+                || lies_in(trace, running.path, next.path) && clash_with_file(running.mode, next.mode);
+            if clashes {
+                let hazard = Hazard::FileOverlap {
+                    mode: next.mode,
+                    other: running.site,
+                    other_mode: running.mode,
+                    is_same_path,
+                };
+                self.suspect(next.site, hazard, UNLESS_COORDINATED);
+            }
+        }
+    }
+
+    /// What an operation needs has been removed, or is yet to be made, by work that does not wait for it.
+    fn check_existence(
+        &mut self,
+        trace: &Trace,
+        user: &FileOperation,
+        earlier: &[FileOperation],
+        later: &[FileOperation],
+    ) {
+        let is_needed = |it: &&FileOperation| {
+            lies_in(trace, user.path, it.path) || it.path == user.path && matches!(user.mode, Read | List)
+        };
+        let makes_or_removes = |it: &&FileOperation| !matches!(it.mode, Read | List | Probe);
+        let before = earlier.iter().filter(|it| can_meet(trace, it, user)).filter(is_needed).rfind(makes_or_removes);
+        let unordered = match before {
+            Some(it) => (it.mode == Remove && !it.is_running_at(user)).then_some((it, it.at, user.at)),
+            None => later.iter().find(is_needed).filter(|it| it.mode == MakeDirectory).map(|it| (it, user.at, it.at)),
+        };
+        if let Some((other, first, second)) = unordered
+            && !trace.follows(second, first)
+            && trace.task(first).visit == trace.task(second).visit
+        {
+            let hazard = Hazard::MissingPath { other: other.site, is_removed: other.mode == Remove };
+            self.suspect(user.site, hazard, UNLESS_COORDINATED);
         }
     }
 

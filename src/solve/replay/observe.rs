@@ -3,52 +3,46 @@
 use super::store::Replayer;
 use super::trace::{Access, Act, Emit, Ending, FileOperation, Listen, Time, Trace};
 use crate::domain::{Addr, Kind, Types, Value};
-use crate::interp::{Fact, Interp, Site, event_names, slot};
+use crate::interp::{Code, Fact, Interp, Site, event_names, slot};
 use crate::ir::{Name, Origin};
 use crate::solve::memory::Memory;
 
 pub fn observe(machine: &mut Interp<Replayer>, fact: Fact) {
-    let (guarded, here) = (machine.at.in_try, machine.at.site);
-    let needs_site = matches!(fact, Fact::File { .. } | Fact::Ended { .. } | Fact::WroteAfterEnd { .. })
-        || matches!(fact, Fact::Read { .. } | Fact::Write { .. } if machine.in_model());
-    let site = if needs_site { machine.project_site() } else { Some(here) };
-    let is_blank_write = |value: &Value, store: &mut Replayer| {
-        let object = value
-            .as_object()
-            .filter(|it| matches!(it.kind(), Kind::Array | Kind::Object))
-            .and_then(|it| store.object(it));
-        object.is_some_and(|it| it.slots().is_empty() || it.get(slot::LENGTH).and_then(Value::as_int) == Some(0))
-    };
-    match fact {
+    let is_access = matches!(fact, Fact::Read { .. } | Fact::Write { .. });
+    let is_operation = matches!(fact, Fact::File { .. } | Fact::Ended { .. } | Fact::WroteAfterEnd { .. });
+    let site =
+        if is_operation || is_access && machine.in_model() { machine.project_site() } else { Some(machine.at.site) };
+    let store = &mut machine.store;
+    let (location, act, is_blank) = match fact {
+        Fact::Read { value, .. } if value.has_callable() => return,
         Fact::Read { object, key, value, purpose } => {
-            let is_blank = is_blank_write(value, &mut machine.store);
-            let trace = &mut machine.store.trace;
-            trace.last_blank = value
-                .is_only(Types::NULLISH)
-                .then_some((object, key))
-                .filter(|_| key != slot::ELEMENTS)
-                .or(trace.last_blank);
-            if let Some(site) = site.filter(|_| !value.has_callable() && !trace.tasks.is_empty()) {
-                let act = Act::Read { purpose, crashed: false };
-                trace.access((object, key), site, act, is_blank || !value.may_be_truthy());
+            if value.is_only(Types::NULLISH) && key != slot::ELEMENTS {
+                store.trace.last_blank = Some((object, key));
             }
+            ((object, key), Act::Read { purpose, crashed: false }, !value.may_be_truthy() || is_empty(store, value))
         }
         Fact::Write { object, key, value } => {
-            let is_blank = is_blank_write(value, &mut machine.store);
-            let is_handle = value.as_object().is_some_and(|it| {
-                it.kind().is_callable()
-                    || it.kind() == Kind::Object
-                        && machine.code.origin_of(Site(it.site())) == Origin::Model
-                        && machine.code.program.prelude != Some(machine.code.unit_of(Site(it.site())))
-            });
-            let act = Act::Write { is_flag: value.is_only(Types::BOOLEAN), is_handle };
-            if let Some(site) = site.filter(|_| !machine.store.trace.tasks.is_empty()) {
-                let is_blank = is_blank && key != slot::ELEMENTS || !value.may_be_truthy();
-                machine.store.trace.access((object, key), site, act, is_blank);
-            }
+            let is_handle = value.as_object().is_some_and(|it| is_handle(machine.code, it));
+            let is_blank = !value.may_be_truthy() || key != slot::ELEMENTS && is_empty(store, value);
+            ((object, key), Act::Write { is_flag: value.is_only(Types::BOOLEAN), is_handle }, is_blank)
         }
-        _ => machine.store.trace.note(fact, site, guarded),
+        _ => return store.trace.note(fact, site, machine.at.in_try),
+    };
+    if let Some(site) = site.filter(|_| !store.trace.tasks.is_empty()) {
+        store.trace.access(location, site, act, is_blank);
     }
+}
+
+fn is_empty(store: &mut Replayer, value: &Value) -> bool {
+    let collection = value.as_object().filter(|it| matches!(it.kind(), Kind::Array | Kind::Object));
+    let object = collection.and_then(|it| store.object(it));
+    object.is_some_and(|it| it.slots().is_empty() || it.get(slot::LENGTH).and_then(Value::as_int) == Some(0))
+}
+
+/// A callback or something like a timer, which is kept in case it is needed rather than as a result.
+fn is_handle(code: &Code, object: Addr) -> bool {
+    let is_nodes = |site| code.origin_of(site) == Origin::Model && code.program.prelude != Some(code.unit_of(site));
+    object.kind().is_callable() || object.kind() == Kind::Object && is_nodes(Site(object.site()))
 }
 
 impl Trace {
@@ -110,7 +104,11 @@ impl Trace {
                     *crashed = true;
                 }
             }
-            Fact::Path { path, directory } => self.directories.extend(path.identity().zip(directory.identity())),
+            Fact::Path { path, directory } => {
+                if let Some((path, directory)) = path.identity().zip(directory.identity()) {
+                    self.directories.entry(path).or_default().insert(directory);
+                }
+            }
             Fact::File { operation: handle, path, mode } if !self.is_exiting => {
                 if let Some((path, site)) = path.identity().zip(site.or(self.errand())) {
                     self.files.push(FileOperation { at, site, handle, path, mode, done: None, guarded });

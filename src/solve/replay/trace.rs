@@ -3,7 +3,7 @@
 use crate::domain::{Addr, Kind};
 use crate::interp::{FileMode, Site, Source};
 use crate::ir::{Name, Purpose};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub type Time = u32;
 
@@ -117,8 +117,8 @@ pub struct Trace {
     /// The latest read of a variable or property that gave `null` or `undefined`.
     pub last_blank: Option<(Addr, Name)>,
     pub files: Vec<FileOperation>,
-    /// Paths, each with a directory that it lies in.
-    pub directories: Vec<(u64, u64)>,
+    /// For a path, the names of the directory that it lies in.
+    pub directories: FxHashMap<u64, FxHashSet<u64>>,
     pub ends: FxHashMap<Addr, (Moment, Site)>,
     pub late_writes: Vec<(Addr, Moment, Site)>,
 }
@@ -230,7 +230,7 @@ impl Trace {
     /// Whether `later` happens only because of what was done after `earlier`, so that no schedule swaps them.
     pub fn follows(&self, later: Moment, earlier: Moment) -> bool {
         let mut pending = vec![later];
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         while let Some(moment) = pending.pop() {
             if moment.time < earlier.time || !seen.insert(moment.task) {
                 continue;

@@ -2,7 +2,7 @@
 
 use super::{Reach, Solver, Surveyor};
 use crate::domain::{Addr, Age, Kind, Member, Types, Value, mix};
-use crate::interp::{Activation, Completion, Fact, Func, Invocation, Queue, Store, Strategy, Update, slot};
+use crate::interp::{Activation, Completion, Fact, Func, Invocation, Queue, Site, Store, Strategy, Update, slot};
 use crate::ir::Name;
 
 /// How many emitters one expression of a small program stands for, before they share an address.
@@ -17,6 +17,26 @@ const UNNAMED_MEMBERS: Name = Name::slot("unnamed members");
 
 fn members_for(event: Name) -> Name {
     Name::from_bits(MEMBERS.bits() ^ mix(event.bits(), 0) >> 8)
+}
+
+impl Surveyor {
+    /// Emitters are the costliest objects, and those that make others would be told apart without end. So they fall
+    /// back on one address for their creator, and then on one for their site.
+    fn ration_emitter(&mut self, own: Addr, creator: Site, salt: u32) -> Addr {
+        let by_creator = Addr::new(Kind::Emitter, own.site(), mix(creator.0.into(), salt.into()), Age::Old);
+        let by_site = Addr::new(Kind::Emitter, own.site(), salt.into(), Age::Old);
+        let is_lavish = self.contexts.is_lavish;
+        if !self.creations.contains_key(&by_creator) {
+            let creators = self.creations.entry(by_site).or_default();
+            if !is_lavish && *creators >= CREATORS_PER_SITE {
+                return by_site;
+            }
+            *creators += 1;
+        }
+        let count = self.creations.entry(by_creator).or_default();
+        *count += 1;
+        if is_lavish && *count <= EMITTERS_PER_CREATOR { own } else { by_creator }
+    }
 }
 
 impl Store for Surveyor {
@@ -43,25 +63,8 @@ impl Store for Surveyor {
         if !is_traced || solver.store.creators.contains_key(&object) {
             return object;
         }
-        // Emitters that make emitters would otherwise be told apart without end.
         let creator = solver.user_site();
-        let shared = Addr::new(kind, site, mix(creator.0.into(), salt.into()), Age::Old);
-        let common = Addr::new(kind, site, salt.into(), Age::Old);
-        let store = &mut solver.store;
-        let apart = if store.contexts.is_lavish { EMITTERS_PER_CREATOR } else { 0 };
-        let object = match store.creations.get(&shared) {
-            _ if kind == Kind::Function => object,
-            Some(&count) if count < apart => object,
-            Some(_) => shared,
-            None if apart == 0 && store.creations.get(&common) >= Some(&CREATORS_PER_SITE) => common,
-            None => {
-                *store.creations.entry(common).or_default() += 1;
-                if apart > 0 { object } else { shared }
-            }
-        };
-        if object != common {
-            *store.creations.entry(shared).or_default() += 1;
-        }
+        let object = if kind == Kind::Emitter { solver.store.ration_emitter(object, creator, salt) } else { object };
         solver.store.creators.entry(object).or_insert(creator);
         object
     }
