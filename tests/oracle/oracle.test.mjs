@@ -58,3 +58,29 @@ test('the graph holds all that Node is seen to do, under every policy', async (t
   assert.deepEqual(problems.slice(0, 30), [], `${problems.length} problems:\n${problems.slice(0, 30).join('\n')}`);
   for (const { silent, dead } of totals) assert.ok(dead > silent / 3, 'silence must not pass');
 });
+
+test('listeners that add listeners and emit their own event do not make the summaries of calls grow without end', async () => {
+  const source = `const bus = new (require('events'))();
+let fuel = 3;
+bus.on('a', () => { /*3*/
+  try { if (Math.random() < 0.5) throw new Error(); } catch {
+    const timer = setInterval(() => { clearInterval(timer);
+      bus.emit('b');
+      if (fuel-- > 0) bus.emit('a');
+    }, 1);
+    bus.on('a', () => { /*9*/
+      if (fuel-- > 0) bus.emit('a');
+      bus.emit('c');
+      bus.prependOnceListener('b', () => { /*12*/ });
+    });
+  }
+});
+bus.emit('a');
+`;
+  const program = { file: 'main.js', source, seen: new Set() };
+  await Promise.all(Array.from({ length: RUNS }, (_, run) => trace(source, run, program.seen)));
+  const total = { problems: [], silent: 0, dead: 0, raced: 0 };
+  for (const policy of POLICIES) await compare([program], policy, total);
+  assert.ok(program.seen.has('listen 9 9'));
+  assert.deepEqual(total.problems, []);
+});
