@@ -55,7 +55,7 @@ pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Progra
         outcome.graph = facts.event_graph();
     }
     let values = survey.values.iter().filter(|entry| !entry.1.is_none());
-    outcome.values = values.map(|(&site, value)| (code.place(site), facts.describe(value))).collect();
+    outcome.values = values.map(|(&place, value)| (place, facts.describe(value))).collect();
     outcome
 }
 

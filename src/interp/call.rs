@@ -44,6 +44,9 @@ impl<'p, S: Store> Interp<'p, S> {
         let syntax = frame.info.module.sites[site.0 as usize].call.as_deref();
         let method = syntax.and_then(|syntax| syntax.name);
         let (mut callee, receiver) = (frame.value(callee), frame.value(this));
+        if !Self::ORDERED {
+            S::note(self, Fact::Passed { receiver: &receiver, args: &args });
+        }
         if let Some(method) = method {
             if let Some(role) = Role::of(method).filter(|_| syntax.is_some_and(|it| it.receiver.is_some())) {
                 self.note_event_call(role, &receiver, &callee, &args);

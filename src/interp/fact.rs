@@ -1,7 +1,7 @@
 //! What the interpreter tells its store as it goes.
 
 use super::{Role, Source};
-use crate::domain::{Addr, Value};
+use crate::domain::{Addr, Args, Value};
 use crate::ir::{Name, Purpose};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -105,6 +105,11 @@ pub enum Fact<'a> {
     /// An expression has a value.
     Evaluated {
         value: &'a Value,
+    },
+    /// A call is made with these. Locals among them have no instruction, and so no `Evaluated`, of their own.
+    Passed {
+        receiver: &'a Value,
+        args: &'a Args,
     },
     /// A property of `null` or `undefined` is used.
     Crash,

@@ -65,12 +65,13 @@ describe('radar lsp', { timeout: 300_000 }, () => {
 
   test('hovers and jumps between an emit and its listener', async (t) => {
     const job = "const job = new (require('events'))();\nsetTimeout(() => job.emit('done'));\nmodule.exports = job;";
-    const main = "const job = require('./job');\njob.on('done', () => job.emit('seen'));\njob.on('seen', () => {});";
+    const main = "const job = require('./job');\njob.on('done', () => job.emit('seen'));\njob.on('seen', () => {});\n{ const local = 'se' + 'en'; console.log(local); }";
     const client = await editor(t, { 'job.js': job }, 'main.js', main);
     const hover = async (line, character) => (await client.ask('hover', at(line, character))).contents.value;
     assert.match(await hover(1, 5), /listener for 'done': live[^]*triggered by \[job\.js:2:22\]/);
     assert.match(await hover(1, 26), /emit of 'seen': live[^]*heard by \[main\.js:3:5\]/);
     assert.match(await hover(1, 22), /^Radar: job can be .*emitter/i);
+    assert.match(await hover(3, 41), /^Radar: local can be 'seen'/);
 
     const target = async (method, line, character) => (await client.ask(method, at(line, character))).map(({ uri, range }) => [uri, range.start.line]);
     assert.deepEqual(await target('definition', 1, 5), [[client.uriOf('job.js'), 1]]);

@@ -133,7 +133,9 @@ fn lazy_propagation_loses_nothing_against_eager() {
 fn measure_propagation() {
     let propagation = if std::env::var_os("EAGER").is_some() { Propagation::Eager } else { Propagation::Lazy };
     let fixtures = fixture::all();
-    let chosen = fixtures.iter().filter(|it| it.origin.ends_with("/order.txt") && !it.files[0].text.contains("Server"));
+    // On Node's streams the two would run into different budgets.
+    let is_plain = |text: &str| text.matches("require(").count() == 1 && text.contains("require('events')");
+    let chosen = fixtures.iter().filter(|it| it.origin.ends_with("/order.txt") && is_plain(&it.files[0].text));
     let (mut steps, mut milliseconds) = (0, 0.0);
     for analysis in chosen.map(|fixture| with_graph(fixture, propagation)) {
         steps += count(&analysis, "order steps");

@@ -1,9 +1,9 @@
 //! Keeps the interpreter's facts while the survey runs, and sums them up at its end.
 
 use super::{Emitter, Nature, Reach, Record, Solver, Survey};
-use crate::domain::{Addr, Kind, Lattice, Types, Value};
+use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
 use crate::interp::{Activation, Class, Code, Fact, Func, Role, Site, Source, slot};
-use crate::ir::Origin;
+use crate::ir::{Origin, Place};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -84,9 +84,22 @@ impl Solver<'_> {
             }
             Fact::Runs { worker, script } => self.store.notes.survey.workers.push((worker, script.clone())),
             Fact::Evaluated { value } if self.store.notes.keeps_values && !self.in_model() => {
-                self.store.notes.survey.values.entry(self.at.site).or_default().join(value);
+                self.store.notes.survey.values.entry(self.code.place(self.at.site)).or_default().join(value);
+            }
+            Fact::Passed { receiver, args } if self.store.notes.keeps_values && !self.in_model() => {
+                self.keep_operands(receiver, args);
             }
             _ => {}
+        }
+    }
+
+    fn keep_operands(&mut self, receiver: &Value, args: &Args) {
+        let Some(syntax) = self.code.syntax(self.at.site) else { return };
+        let place = |span| Place { span, ..self.code.place(self.at.site) };
+        let written = syntax.args.iter().take_while(|&&span| !self.code.text(place(span)).starts_with("..."));
+        let arguments = written.copied().zip(&args.known).filter(|_| syntax.args.len() == args.known.len());
+        for (span, value) in syntax.receiver.iter().map(|it| (it.span, receiver)).chain(arguments) {
+            self.store.notes.survey.values.entry(place(span)).or_default().join(value);
         }
     }
 

@@ -3,6 +3,7 @@
 use super::Reach;
 use crate::domain::{Addr, Value};
 use crate::interp::{Class, Func, Role, Site, Source};
+use crate::ir::Place;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -78,7 +79,7 @@ pub struct Survey {
     pub workers: Vec<(Addr, Value)>,
     /// The imports, as `Kind::Foreign` marks, that unknown receivers come from.
     pub strangers: Vec<(Site, Addr)>,
-    pub values: BTreeMap<Site, Value>,
+    pub values: BTreeMap<Place, Value>,
     pub steps: u64,
     pub contexts: u64,
     pub is_complete: bool,
