@@ -124,6 +124,11 @@ impl<'p> Code<'p> {
         self.function(func).origin == Origin::Model
     }
 
+    /// Whether the object is a function of the checked code, and not of a model.
+    pub fn is_own_closure(&self, object: Addr) -> bool {
+        object.kind() == Kind::Function && !self.is_model(Func(object.site()))
+    }
+
     pub fn top_level(&self, unit: UnitId) -> Func {
         Func(self.starts[unit.0 as usize].0)
     }

@@ -11,7 +11,7 @@ fn watch(variable: Name) -> Name {
     Name::from_bits(Name::slot("watch").bits() ^ variable.bits() >> 8)
 }
 
-fn is_scope(addr: Addr) -> bool {
+pub(super) fn is_scope(addr: Addr) -> bool {
     addr.kind() == Kind::Scope || slot::is_module_scope(addr)
 }
 

@@ -11,6 +11,7 @@ pub use policy::Sensitivity;
 use super::memory::Memory;
 use super::roots::{Opening, Root, openings};
 use crate::domain::{Heap, Value};
+use crate::error::catch_panic;
 use crate::interp::{Code, Func, Interp, Site};
 use crate::ir::{Entry, Name};
 use rayon::prelude::*;
@@ -90,7 +91,7 @@ pub fn order<'p>(code: &'p Code<'p>, roots: &[Root], sensitivity: Sensitivity, p
     let solve = |&root: &Root| {
         let opening = openings.get(&root.func(code)).copied().filter(|_| is_loaded);
         let (heap, setters) = starts[usize::from(matches!(root, Root::Function(_)))];
-        let solved = super::contain(|| {
+        let solved = catch_panic(|| {
             let mut solver = new_solver(heap, setters);
             let sharers = roots.iter().filter(|other| std::mem::discriminant(*other) == std::mem::discriminant(&root));
             let steps = if propagation == Propagation::Eager { EAGER_STEPS } else { SHARED_STEPS };
@@ -123,9 +124,8 @@ impl Solver<'_> {
                 self.load_unit(self.code.function(func).unit)?;
             }
         }
-        let functions =
-            self.store.heap.objects().map(|entry| entry.0).filter(|it| it.kind() == crate::domain::Kind::Function);
-        let own: Vec<_> = functions.filter(|closure| !self.code.is_model(Func(closure.site()))).collect();
+        let objects = self.store.heap.objects().map(|entry| entry.0);
+        let own: Vec<_> = objects.filter(|&it| self.code.is_own_closure(it)).collect();
         own.into_iter().for_each(|closure| self.store.escape_all(&closure.into()));
         self.forget_tasks();
         Some(())

@@ -7,7 +7,7 @@ use crate::domain::{Addr, Age, Heap, Kind, Lattice, Member, Object, Types, Value
 use crate::interp::{Activation, Code, Completion, Fact, Func, Interp, Queue, Site, Source, Store, Strategy, Update};
 use crate::interp::{event_names, slot};
 use crate::ir::Name;
-use crate::solve::memory::Memory;
+use crate::solve::memory::{Memory, is_scope};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -207,7 +207,7 @@ impl<'p> Store for Orderer<'p> {
 
     fn read(&mut self, object: Addr, key: Name) -> Value {
         let value = self.read_slot(object, key);
-        let is_scope = object.kind() == Kind::Scope || slot::is_module_scope(object);
+        let is_scope = is_scope(object);
         let is_data = match value == Value::ABSENT {
             true => is_scope || key == slot::ELEMENTS || self.code.is_assigned(key) && object.kind() != Kind::Prototype,
             false => !value.has_callable() && key != slot::SCOPE && key != Name::PROTO || is_scope,

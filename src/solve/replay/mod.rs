@@ -15,10 +15,10 @@ mod trace;
 
 pub use hazard::{Hazard, Witness};
 
-use super::contain;
 use super::memory::Memory;
 use super::roots::{Opening, Root, openings};
 use crate::domain::{Addr, Value};
+use crate::error::catch_panic;
 use crate::interp::{Code, Interp, Queue};
 use crate::ir::{Entry, Link, Name, Origin};
 use hazard::Evidence;
@@ -94,10 +94,10 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &[Root]) -> Replays {
         }
     }
     let explore_family = |(prototype, members): (Option<Addr>, Vec<(Root, Option<Opening>)>)| {
-        let instance = prototype.and_then(|prototype| contain(|| make_instance(&loaded, prototype)).ok().flatten());
+        let instance = prototype.and_then(|prototype| catch_panic(|| make_instance(&loaded, prototype)).ok().flatten());
         let explore_root = |(root, opening): (Root, Option<Opening>)| {
             let start = if opening.is_some() { instance.as_ref().unwrap_or(&loaded) } else { &booted };
-            (root, contain(|| explore(start, root, opening, entry_steps)))
+            (root, catch_panic(|| explore(start, root, opening, entry_steps)))
         };
         let members = members.into_par_iter().filter(|_| prototype.is_none() || instance.is_some());
         members.map(explore_root).collect::<Vec<_>>()

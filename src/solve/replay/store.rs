@@ -3,7 +3,7 @@
 use super::choices::Choices;
 use super::trace::Trace;
 use crate::domain::{Addr, Age, Kind, Member, Object, Value};
-use crate::interp::{Activation, Code, Completion, Fact, Func, Interp, Question, Queue, Store, Strategy, Update};
+use crate::interp::{Activation, Code, Completion, Fact, Interp, Question, Queue, Store, Strategy, Update};
 use crate::ir::Name;
 use crate::solve::memory::Memory;
 use rustc_hash::FxHashMap;
@@ -34,8 +34,7 @@ impl<'p> Replayer<'p> {
     }
 
     pub fn own_closures(&self) -> Vec<Addr> {
-        let is_own = |addr: &Addr| addr.kind() == Kind::Function && !self.code.is_model(Func(addr.site()));
-        self.changed.keys().copied().filter(is_own).collect()
+        self.changed.keys().copied().filter(|&it| self.code.is_own_closure(it)).collect()
     }
 
     /// Those of a frozen store.

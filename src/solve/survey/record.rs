@@ -180,12 +180,11 @@ impl Solver<'_> {
     fn natures(&mut self, record: &Record, receiver: &Value, callee: &Value) -> Vec<Nature> {
         let method = self.code.syntax(record.source.inner).and_then(|syntax| syntax.name);
         let mut natures = Vec::from_iter(callee.is_unknown().then_some(Nature::Unknown));
-        let is_own = |function: Addr| function.kind() == Kind::Function && !self.code.is_model(Func(function.site()));
+        let code = self.code;
+        let is_own = |function: Addr| code.is_own_closure(function);
         let has_own = callee.objects().any(is_own);
         for object in receiver.objects() {
             let found = method.map_or(Value::NONE, |method| self.lookup(object, method));
-            let is_own =
-                |function: Addr| function.kind() == Kind::Function && !self.code.is_model(Func(function.site()));
             if has_own && found.objects().any(is_own) {
                 natures.push(Nature::HomeMade(object));
             } else if !callee.is_none() && callee.is_only(Types::UNDEFINED) {
