@@ -31,17 +31,9 @@ pub enum Kind {
     Task,
     /// A suspended call.
     Frame,
-    /// Marks an unknown value with the import that it comes from.
+    /// Marks an unknown value with the import that it comes from. It is last, so that marks sort after objects.
     Foreign,
 }
-
-const KINDS: [Kind; 20] = {
-    use Kind::*;
-    [
-        Object, Emitter, Array, Promise, Generator, RegExp, Function, Native, Bound, Resolver, Prototype, Entries,
-        Keys, Builtin, Scope, Accessor, Listener, Task, Frame, Foreign,
-    ]
-};
 
 impl Kind {
     pub fn is_callable(self) -> bool {
@@ -85,7 +77,24 @@ impl Addr {
 
     #[inline]
     pub fn kind(self) -> Kind {
-        KINDS[(self.0 >> KIND_SHIFT & 31) as usize]
+        use Kind::*;
+        // The compiler turns this into the number itself, where a table would be a load and a check.
+        macro_rules! numbered {
+            ($($kind:ident)*) => {
+                match self.0 >> KIND_SHIFT & 31 {
+                    $(number if number == $kind as u64 => $kind,)*
+                    _ => Foreign,
+                }
+            };
+        }
+        numbered!(Object Emitter Array Promise Generator RegExp Function Native Bound Resolver Prototype Entries Keys
+            Builtin Scope Accessor Listener Task Frame)
+    }
+
+    /// False of a name's bits.
+    #[inline]
+    pub(super) fn is_of(self, kind: Kind) -> bool {
+        self.0 >> KIND_SHIFT == Addr::TAG >> KIND_SHIFT | kind as u64
     }
 
     pub fn site(self) -> u32 {

@@ -7,6 +7,7 @@ mod heap;
 mod laws;
 mod list;
 mod object;
+mod packed;
 mod shape;
 mod value;
 

@@ -1,10 +1,9 @@
 //! Abstract JavaScript values.
 
+use super::packed::{Atoms, Packed, union};
 use super::{Addr, Kind, Lattice, Shape, mix};
 use crate::ir::Name;
-use smallvec::SmallVec;
 use std::fmt;
-use std::sync::Arc;
 
 bitflags::bitflags! {
     /// The parts of a value that need no list.
@@ -32,42 +31,23 @@ bitflags::bitflags! {
 /// More constant strings than this become a `Shape`.
 const CONSTANT_STRINGS: usize = 32;
 
-type AtomList = SmallVec<[u64; 6]>;
-
-/// Names, then addresses, sorted.
-#[derive(Clone, PartialEq, Default)]
-enum Atoms {
-    #[default]
-    None,
-    One(u64),
-    Many(Arc<(AtomList, Option<Shape>)>),
-}
-
 /// The default is the bottom: no value at all.
-#[derive(Clone, PartialEq, Default)]
-pub struct Value {
-    types: Types,
-    int: i32,
-    /// When not 0, names one run-time value that is otherwise not known, so that two uses of it agree.
-    term: u32,
-    atoms: Atoms,
+#[derive(Clone, PartialEq, Eq)]
+pub struct Value(Packed);
+
+impl Default for Value {
+    fn default() -> Value {
+        Value::NONE
+    }
 }
 
 fn is_string(atom: u64) -> bool {
     atom < Addr::TAG && Name::from_bits(atom).is_string()
 }
 
-fn union(left: &[u64], right: &[u64]) -> AtomList {
-    let (mut long, short) = if left.len() < right.len() { (right, left) } else { (left, right) };
-    let mut all = AtomList::with_capacity(left.len() + right.len());
-    for &atom in short {
-        let (before, rest) = long.split_at(long.partition_point(|&other| other < atom));
-        all.extend_from_slice(before);
-        all.push(atom);
-        long = rest.strip_prefix(&[atom]).unwrap_or(rest);
-    }
-    all.extend_from_slice(long);
-    all
+/// An address, other than a mark.
+fn is_object(atom: u64) -> bool {
+    (Addr::TAG..const { Addr::fixed(Kind::Foreign, 0).bits() }).contains(&atom)
 }
 
 impl Value {
@@ -81,18 +61,22 @@ impl Value {
     pub const ABSENT: Value = Value::of(Types::ABSENT);
 
     pub const fn of(types: Types) -> Value {
-        Value { types, int: 0, term: 0, atoms: Atoms::None }
+        Value(Packed::Inline { types, number: 0, atom: 0 })
     }
 
     pub fn int(int: i32) -> Value {
-        Value { int, ..Value::of(Types::INT) }
+        Value(Packed::Inline { types: Types::INT, number: int as u32, atom: 0 })
+    }
+
+    fn of_atom(atom: u64) -> Value {
+        Value(Packed::Inline { types: Types::empty(), number: 0, atom })
     }
 
     pub fn text(text: &str) -> Value {
         Name::new(text).into()
     }
 
-    fn build(mut types: Types, int: i32, mut atoms: AtomList, mut shape: Option<Shape>) -> Value {
+    fn build((mut types, number): (Types, u32), mut atoms: Atoms, mut shape: Option<Shape>) -> Value {
         let strings = || atoms.iter().copied().take_while(|&atom| atom < Addr::TAG).filter(|&atom| is_string(atom));
         if !types.contains(Types::STRING)
             && (shape.is_some() || atoms.len() > CONSTANT_STRINGS && strings().count() > CONSTANT_STRINGS)
@@ -106,28 +90,22 @@ impl Value {
         if types.contains(Types::STRING) || shape.is_some() {
             atoms.retain(|atom| !is_string(*atom));
         }
-        let atoms = match (&atoms[..], shape.filter(|_| !types.contains(Types::STRING))) {
-            ([], None) => Atoms::None,
-            ([atom], None) => Atoms::One(*atom),
-            (_, shape) => Atoms::Many(Arc::new((atoms, shape))),
-        };
-        Value { types, int: if types.contains(Types::INT) { int } else { 0 }, term: 0, atoms }
+        let mut packed = Packed::new(types, atoms, shape.filter(|_| !types.contains(Types::STRING)));
+        packed.set_head((types, number));
+        Value(packed)
     }
 
+    #[inline(always)]
     fn atoms(&self) -> &[u64] {
-        match &self.atoms {
-            Atoms::None => &[],
-            Atoms::One(atom) => std::slice::from_ref(atom),
-            Atoms::Many(many) => &many.0,
-        }
+        self.0.atoms()
     }
 
     pub fn types(&self) -> Types {
-        self.types
+        self.0.head().0
     }
 
     pub fn has(&self, types: Types) -> bool {
-        self.types.intersects(types)
+        self.types().intersects(types)
     }
 
     pub fn is_none(&self) -> bool {
@@ -135,7 +113,7 @@ impl Value {
     }
 
     pub fn is_only(&self, types: Types) -> bool {
-        types.contains(self.types) && matches!(self.atoms, Atoms::None)
+        types.contains(self.types()) && self.0.is_bare()
     }
 
     pub fn is_unknown(&self) -> bool {
@@ -143,10 +121,7 @@ impl Value {
     }
 
     pub fn shape(&self) -> Option<&Shape> {
-        match &self.atoms {
-            Atoms::Many(many) => many.1.as_ref(),
-            _ => None,
-        }
+        self.0.shape()
     }
 
     /// Its constant strings and symbols.
@@ -159,11 +134,11 @@ impl Value {
     }
 
     pub fn objects(&self) -> impl Iterator<Item = Addr> + Clone {
-        self.addresses().filter(|addr| addr.kind() != Kind::Foreign)
+        self.atoms().iter().filter(|&&atom| is_object(atom)).map(|&atom| Addr::from_bits(atom))
     }
 
     pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = Addr> + Clone {
-        self.addresses().filter(move |addr| addr.kind() == kind)
+        self.atoms().iter().map(|&atom| Addr::from_bits(atom)).filter(move |addr| addr.is_of(kind))
     }
 
     pub fn has_objects(&self) -> bool {
@@ -188,8 +163,8 @@ impl Value {
     }
 
     fn sole_atom(&self) -> Option<u64> {
-        match self.atoms {
-            Atoms::One(atom) if self.types.is_empty() => Some(atom),
+        match self.0 {
+            Packed::Inline { types, atom, .. } if types.is_empty() && atom != 0 => Some(atom),
             _ => None,
         }
     }
@@ -207,15 +182,22 @@ impl Value {
     }
 
     pub fn int_part(&self) -> Option<i32> {
-        self.has(Types::INT).then_some(self.int)
+        self.has(Types::INT).then_some(self.0.head().1 as i32)
     }
 
+    /// When not 0, names one run-time value that is otherwise not known, so that two uses of it agree.
     pub fn term(&self) -> u32 {
-        self.term
+        if self.has(Types::INT) { 0 } else { self.0.head().1 }
     }
 
-    pub fn with_term(self, term: u32) -> Value {
-        Value { term, ..self }
+    /// A term takes the place of an integer, which needs none if it is all that the value can be.
+    pub fn with_term(mut self, term: u32) -> Value {
+        if !self.has(Types::INT) {
+            self.0.set_head((self.types(), term));
+        } else if term != 0 && !self.is_only(Types::INT) {
+            self.0.set_head(((self.types() - Types::INT) | Types::NUMBER, term));
+        }
+        self
     }
 
     /// A number for a value that is one run-time value: equal numbers mean the same value.
@@ -223,10 +205,20 @@ impl Value {
         let constant = Types::NULLISH | Types::BOOLEAN | Types::INT;
         match self.sole_atom() {
             Some(atom) => (atom < Addr::TAG || Addr::from_bits(atom).is_single()).then_some(atom),
-            None if self.is_only(constant) && self.types.bits().is_power_of_two() => {
-                Some(mix(self.types.bits().into(), self.int as u64))
+            None if self.is_only(constant) && self.types().bits().is_power_of_two() => {
+                Some(mix(self.types().bits().into(), self.int_part().unwrap_or(0) as u64))
             }
-            None => (self.term != 0).then_some(self.term.into()),
+            None => (self.term() != 0).then_some(self.term().into()),
+        }
+    }
+
+    /// Joins a value that is no longer needed.
+    #[inline]
+    pub fn absorb(&mut self, other: Value) {
+        if self.is_none() && !other.is_none() {
+            *self = other;
+        } else {
+            self.join(&other);
         }
     }
 
@@ -235,27 +227,35 @@ impl Value {
         self
     }
 
+    #[inline]
     pub fn without(mut self, types: Types) -> Value {
-        self.types -= types;
-        if !self.has(Types::INT) {
-            self.int = 0;
-        }
+        self.0.set_head(self.head_within(!types));
         self
+    }
+
+    #[inline(always)]
+    fn head_within(&self, types: Types) -> (Types, u32) {
+        let (own, number) = self.0.head();
+        (own & types, if (own - types).contains(Types::INT) { 0 } else { number })
     }
 
     /// Keeps the given types, and the names and addresses that pass. A shape is kept with `Types::STRING`.
     pub fn filter(&self, types: Types, name: impl Fn(Name) -> bool, object: impl Fn(Addr) -> bool) -> Value {
         let keeps = |atom: &u64| match *atom {
             atom if atom < Addr::TAG => name(Name::from_bits(atom)),
-            atom if Addr::from_bits(atom).kind() == Kind::Foreign => types.contains(Types::UNKNOWN),
-            atom => object(Addr::from_bits(atom)),
+            atom if is_object(atom) => object(Addr::from_bits(atom)),
+            _ => types.contains(Types::UNKNOWN),
         };
-        let shape = self.shape().copied().filter(|_| types.contains(Types::STRING));
-        if shape.as_ref() == self.shape() && self.atoms().iter().all(keeps) {
+        let head = self.head_within(types);
+        if let Packed::Inline { atom, .. } = self.0 {
+            let atom = if atom != 0 && keeps(&atom) { atom } else { 0 };
+            return Value(Packed::Inline { types: head.0, number: head.1, atom });
+        }
+        let shape = self.shape().filter(|_| types.contains(Types::STRING));
+        if shape.is_some() == self.shape().is_some() && self.atoms().iter().all(keeps) {
             return self.clone().without(!types);
         }
-        Value::build(self.types & types, self.int, self.atoms().iter().copied().filter(keeps).collect(), shape)
-            .with_term(self.term)
+        Value::build(head, self.atoms().iter().copied().filter(keeps).collect(), shape.copied())
     }
 
     pub fn only_objects(&self, keep: impl Fn(Addr) -> bool) -> Value {
@@ -269,15 +269,15 @@ impl Value {
 
     pub fn map_objects(&self, change: impl Fn(Addr) -> Addr) -> Value {
         let changed = |&atom: &u64| if atom < Addr::TAG { atom } else { change(Addr::from_bits(atom)).bits() };
-        let mut atoms: AtomList = self.atoms().iter().map(changed).collect();
+        let mut atoms: Atoms = self.atoms().iter().map(changed).collect();
         atoms.sort_unstable();
         atoms.dedup();
-        Value::build(self.types, self.int, atoms, self.shape().copied()).with_term(self.term)
+        Value::build(self.0.head(), atoms, self.shape().copied())
     }
 
     pub fn may_be_truthy(&self) -> bool {
         self.has(Types::TRUE | Types::NUMBER | Types::STRING | Types::UNKNOWN)
-            || self.int != 0
+            || self.int_part().is_some_and(|int| int != 0)
             || self.shape().is_some()
             || self.atoms().iter().any(|&atom| atom != Name::known("").bits())
     }
@@ -306,11 +306,11 @@ impl Value {
             return false;
         }
         let shapes = |a: &Value, b: &Value| a.has(Types::STRING) && b.has_string();
-        (self.types | other.types).contains(Types::UNKNOWN)
-            || (self.types & other.types).intersects(Types::NULLISH | Types::BOOLEAN)
+        (self.types() | other.types()).contains(Types::UNKNOWN)
+            || (self.types() & other.types()).intersects(Types::NULLISH | Types::BOOLEAN)
             || self.has(Types::NUMERIC)
                 && other.has(Types::NUMERIC)
-                && (self.int == other.int || (self.types | other.types).contains(Types::NUMBER))
+                && (self.int_part() == other.int_part() || (self.types() | other.types()).contains(Types::NUMBER))
             || shapes(self, other)
             || shapes(other, self)
             || self.shape().zip(other.shape()).is_some_and(|(mine, theirs)| mine.overlaps(theirs))
@@ -325,54 +325,64 @@ impl Value {
             is_string(atom)
                 && (any_string || self.shape().is_some_and(|shape| shape.contains(&Name::from_bits(atom).text())))
         };
-        match (&self.atoms, &other.atoms) {
-            (_, Atoms::None) => true,
-            (Atoms::Many(mine), Atoms::Many(theirs)) if Arc::ptr_eq(mine, theirs) => true,
-            _ => {
-                other.atoms().iter().all(|atom| self.atoms().binary_search(atom).is_ok() || covered(*atom))
-                    && other.shape().is_none_or(|it| any_string || self.shape().is_some_and(|own| it.is_within(own)))
-            }
+        let mut mine = self.atoms();
+        let mut lists = |atom: u64| {
+            mine = &mine[mine.partition_point(|&own| own < atom)..];
+            mine.first() == Some(&atom)
+        };
+        other.atoms().iter().all(|&atom| lists(atom) || covered(atom))
+            && other.shape().is_none_or(|it| any_string || self.shape().is_some_and(|own| it.is_within(own)))
+    }
+
+    fn join_unequal(&mut self, other: &Value) -> bool {
+        let ((mine, my_number), (theirs, their_number)) = (self.0.head(), other.0.head());
+        let types = mine | theirs;
+        let head = match (mine.contains(Types::INT), theirs.contains(Types::INT)) {
+            (false, false) => (types, if my_number == their_number { my_number } else { 0 }),
+            (true, true) if my_number != their_number => ((types - Types::INT) | Types::NUMBER, 0),
+            _ if types.contains(Types::NUMBER) => (types - Types::INT, 0),
+            (is_mine, _) => (types, if is_mine { my_number } else { their_number }),
+        };
+        let keeps_strings = |own: Types, value: &Value| !(types - own).contains(Types::STRING) || !value.has_string();
+        let covers = |all: &Value, part: &Value| part.0.is_bare() || all.0.shares_set(&part.0) || all.lists_all_of(part);
+        if keeps_strings(mine, self) && covers(self, other) {
+            self.0.set_head(head);
+            return head != (mine, my_number);
         }
+        if self.width() <= other.width() && keeps_strings(theirs, other) && covers(other, self) {
+            *self = other.clone();
+            self.0.set_head(head);
+            return true;
+        }
+        let shape = self.shape().into_iter().chain(other.shape()).copied().reduce(|a, b| a.joined(&b));
+        *self = Value::build(head, union(self.atoms(), other.atoms()), shape);
+        true
     }
 }
 
 impl Lattice for Value {
+    #[inline]
     fn join(&mut self, other: &Value) -> bool {
-        if other.is_none() {
+        if other.is_none() || self.0.head() == other.0.head() && self.0.shares_set(&other.0) {
             return false;
         }
         if self.is_none() {
             *self = other.clone();
             return true;
         }
-        let mut types = self.types | other.types;
-        if types.contains(Types::NUMBER) || (self.types & other.types).contains(Types::INT) && self.int != other.int {
-            types = (types - Types::INT) | Types::NUMBER;
-        }
-        let int = if types.contains(Types::INT) { self.int | other.int } else { 0 };
-        let term = if self.term == other.term { self.term } else { 0 };
-        let swallows_strings = (types - self.types).contains(Types::STRING);
-        if !swallows_strings && self.lists_all_of(other) {
-            let grew = (types, term) != (self.types, self.term);
-            (self.types, self.int, self.term) = (types, int, term);
-            return grew;
-        }
-        let atoms = union(self.atoms(), other.atoms());
-        let shape = self.shape().into_iter().chain(other.shape()).copied().reduce(|a, b| a.joined(&b));
-        *self = Value::build(types, int, atoms, shape).with_term(term);
-        true
+        self.join_unequal(other)
     }
 }
 
 impl From<Name> for Value {
     fn from(name: Name) -> Value {
-        Value { atoms: Atoms::One(name.bits()), ..Value::NONE }
+        Value::of_atom(name.bits())
     }
 }
 
 impl From<Addr> for Value {
     fn from(addr: Addr) -> Value {
-        Value { atoms: Atoms::One(addr.bits()), ..Value::NONE }
+        Value::of_atom(addr.bits())
     }
 }
 
@@ -384,19 +394,23 @@ impl From<bool> for Value {
 
 impl From<Shape> for Value {
     fn from(shape: Shape) -> Value {
-        Value::build(Types::empty(), 0, AtomList::new(), Some(shape))
+        Value::build((Types::empty(), 0), Atoms::new(), Some(shape))
     }
 }
 
 impl<T: Into<Value>> FromIterator<T> for Value {
     fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Value {
-        values.into_iter().fold(Value::NONE, |all, next| all.joined(&next.into()))
+        let mut all = Value::NONE;
+        for value in values {
+            all.absorb(value.into());
+        }
+        all
     }
 }
 
 impl fmt::Debug for Value {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let types = self.types.iter_names().map(|(name, _)| format_args!("{name}").to_string());
+        let types = self.types().iter_names().map(|(name, _)| format_args!("{name}").to_string());
         let mut set = out.debug_set();
         set.entries(types).entries(self.int_part()).entries(self.names()).entries(self.shape());
         set.entries(self.addresses()).finish()

@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{LazyLock, PoisonError, RwLock};
 
 /// A string or a symbol: a property key, a variable or an event name. The top bit is always clear.
@@ -19,6 +20,8 @@ const INDEX: u64 = 4 << 60;
 
 type Shard = RwLock<FxHashMap<u64, &'static str>>;
 static TEXTS: LazyLock<[Shard; 64]> = LazyLock::new(|| std::array::from_fn(|_| Shard::default()));
+/// Names that are known to be in `TEXTS`, which spares most of them the lock.
+static RECENT: [AtomicU64; 1 << 14] = [const { AtomicU64::new(0) }; 1 << 14];
 
 const fn hash(text: &str) -> u64 {
     let bytes = text.as_bytes();
@@ -119,10 +122,11 @@ impl Name {
     }
 
     fn remember(self, text: &str) -> Name {
-        let shard = self.shard();
-        if !shard.read().unwrap_or_else(PoisonError::into_inner).contains_key(&self.0) {
-            let mut texts = shard.write().unwrap_or_else(PoisonError::into_inner);
+        let recent = &RECENT[self.0 as usize % RECENT.len()];
+        if recent.load(Ordering::Acquire) != self.0 {
+            let mut texts = self.shard().write().unwrap_or_else(PoisonError::into_inner);
             texts.entry(self.0).or_insert_with(|| Box::leak(text.into()));
+            recent.store(self.0, Ordering::Release);
         }
         self
     }
