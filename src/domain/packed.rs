@@ -10,8 +10,16 @@ pub type Atoms = SmallVec<[u64; 6]>;
 #[derive(Clone, PartialEq, Eq)]
 pub enum Packed {
     /// `atom` is 0 if there is none.
-    Inline { types: Types, number: u32, atom: u64 },
-    Shared { types: Types, number: u32, set: Arc<(Atoms, Option<Shape>)> },
+    Inline {
+        types: Types,
+        number: u32,
+        atom: u64,
+    },
+    Shared {
+        types: Types,
+        number: u32,
+        set: Arc<(Atoms, Option<Shape>)>,
+    },
 }
 
 const _: () = assert!(size_of::<Option<Packed>>() == 16);

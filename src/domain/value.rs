@@ -227,6 +227,14 @@ impl Value {
         self
     }
 
+    /// `self.with(Types::ABSENT)`, for a value that has no term.
+    #[inline]
+    pub fn or_absent(mut self) -> Value {
+        let (types, number) = self.0.head();
+        self.0.set_head((types | Types::ABSENT, number));
+        self
+    }
+
     #[inline]
     pub fn without(mut self, types: Types) -> Value {
         self.0.set_head(self.head_within(!types));
@@ -344,7 +352,8 @@ impl Value {
             (is_mine, _) => (types, if is_mine { my_number } else { their_number }),
         };
         let keeps_strings = |own: Types, value: &Value| !(types - own).contains(Types::STRING) || !value.has_string();
-        let covers = |all: &Value, part: &Value| part.0.is_bare() || all.0.shares_set(&part.0) || all.lists_all_of(part);
+        let covers =
+            |all: &Value, part: &Value| part.0.is_bare() || all.0.shares_set(&part.0) || all.lists_all_of(part);
         if keeps_strings(mine, self) && covers(self, other) {
             self.0.set_head(head);
             return head != (mine, my_number);

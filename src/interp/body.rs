@@ -1,9 +1,9 @@
-//! Runs one function's control-flow graph to a fixpoint.
+//! Runs one function's control-flow graph to a fixpoint, on a heap that has an order.
 
 use super::code::FunctionInfo;
-use super::{Completion, Func, Interp, Position, Store, Strategy, slot};
+use super::{Completion, Func, Interp, Position, Store, slot};
 use crate::domain::{Lattice, Value};
-use crate::ir::{BlockId, Handler, Operand, Origin, Reg, Terminator};
+use crate::ir::{BlockId, Handler, Operand, Origin, Reg, Terminator, Test};
 
 /// A call that is running.
 pub(super) struct Frame<'p, S: Store> {
@@ -13,7 +13,6 @@ pub(super) struct Frame<'p, S: Store> {
     /// The promise of an async call, and the object of a generator.
     pub promise: Value,
     pub generator: Value,
-    pub pass: Pass,
     /// Sorted so that the earliest block is last.
     pending: Vec<Path<S>>,
     /// What has come round to the head of each loop.
@@ -23,20 +22,10 @@ pub(super) struct Frame<'p, S: Store> {
     uncaught: Option<(Value, S::State)>,
 }
 
-/// The pass of a loop over constant strings that a path is in. Each is analysed apart, which keeps a key with its
-/// value, and an event's name with its relay.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
-pub(super) struct Pass {
-    pub variant: u32,
-    pub body: (u32, u32),
-}
-
 struct Path<S: Store> {
     block: BlockId,
-    pass: Pass,
     regs: Vec<Value>,
     state: S::State,
-    feasible: bool,
 }
 
 impl<'p, S: Store> Frame<'p, S> {
@@ -47,7 +36,6 @@ impl<'p, S: Store> Frame<'p, S> {
             regs: vec![Value::UNDEFINED; (info.ir.registers as usize).max(Reg::FIRST_PARAM.0 as usize)],
             promise: Value::NONE,
             generator: Value::NONE,
-            pass: Pass::default(),
             pending: Vec::new(),
             looped: Vec::new(),
             block: BlockId(0),
@@ -68,6 +56,12 @@ impl<'p, S: Store> Frame<'p, S> {
         }
     }
 
+    /// What a test looks at, and what it compares that with.
+    pub fn tested(&self, test: Test) -> (Value, Value) {
+        let (subject, other) = test.operands();
+        (self.value(subject), other.map_or(Value::NONE, |other| self.value(other)))
+    }
+
     pub fn block(&self) -> BlockId {
         self.block
     }
@@ -83,17 +77,11 @@ impl<'p, S: Store> Frame<'p, S> {
 
 impl<'p, S: Store> Interp<'p, S> {
     /// Runs the body of the activation at `index`.
-    pub fn run(&mut self, index: u32, feasible: bool) -> Completion {
-        self.within(index, feasible, |this| {
+    pub fn run(&mut self, index: u32) -> Completion {
+        self.within(index, true, |this| {
             let mut frame = this.bind_parameters(index);
-            let ir = frame.info.ir;
-            if ir.is_generator {
-                return this.start_generator(frame);
-            }
-            if ir.is_async {
-                frame.promise = this.new_promise(0).into();
-            }
-            this.run_frame(frame, BlockId(0))
+            this.prepare_result(&mut frame);
+            if frame.info.ir.is_generator { this.start_generator(&frame) } else { this.run_frame(frame, BlockId(0)) }
         })
     }
 
@@ -111,7 +99,7 @@ impl<'p, S: Store> Interp<'p, S> {
         result
     }
 
-    fn bind_parameters(&mut self, index: u32) -> Frame<'p, S> {
+    pub(super) fn bind_parameters(&mut self, index: u32) -> Frame<'p, S> {
         let call = &self.activations[index as usize];
         let mut frame = Frame::new(call.func, self.code.function(call.func));
         let ir = frame.info.ir;
@@ -134,18 +122,17 @@ impl<'p, S: Store> Interp<'p, S> {
 
     pub(super) fn run_frame(&mut self, mut frame: Frame<'p, S>, start: BlockId) -> Completion {
         let regs = std::mem::take(&mut frame.regs);
-        self.enqueue(&mut frame, start, regs);
+        frame.pending.push(Path { block: start, regs, state: self.store.save() });
         self.drain(frame)
     }
 
     /// Follows the frame's pending paths to their ends.
     pub(super) fn drain(&mut self, mut frame: Frame<'p, S>) -> Completion {
         let outer = self.thrown.take();
-        let in_try = self.at.in_try && Self::ORDERED;
+        let in_try = self.at.in_try;
         let guarded = self.at.guarded || frame.info.ir.is_async && frame.info.ir.parent.is_some();
         while let Some(path) = frame.pending.pop().filter(|_| !self.is_exhausted()) {
-            (frame.block, frame.pass, frame.regs) = (path.block, path.pass, path.regs);
-            (self.at.variant, self.at.feasible) = (path.pass.variant, path.feasible);
+            (frame.block, frame.regs) = (path.block, path.regs);
             self.store.restore(path.state);
             self.run_block(&mut frame, guarded, in_try);
         }
@@ -153,8 +140,7 @@ impl<'p, S: Store> Interp<'p, S> {
         if let Some(exception) = self.resume_from(frame.uncaught.take()) {
             self.throw(exception);
         }
-        let result = self.resume_from(frame.end.take()).filter(|_| !self.is_exhausted());
-        if Self::ORDERED { result } else { result.or(Some(Value::NONE)) }
+        self.resume_from(frame.end.take()).filter(|_| !self.is_exhausted())
     }
 
     fn run_block(&mut self, frame: &mut Frame<'p, S>, guarded: bool, in_try: bool) -> Option<()> {
@@ -166,9 +152,6 @@ impl<'p, S: Store> Interp<'p, S> {
             let completed = self.execute(frame, instr);
             self.route_exception(frame, block.handler);
             completed?;
-        }
-        if let (Some(handler), false) = (block.handler, Self::ORDERED) {
-            self.enter_handler(frame, handler, Value::UNKNOWN);
         }
         self.terminate(frame, &block.terminator);
         self.route_exception(frame, block.handler);
@@ -183,22 +166,19 @@ impl<'p, S: Store> Interp<'p, S> {
                 self.at.site = frame.info.site(site);
                 self.next(frame, [source, index, item], body, exit)?;
             }
-            Terminator::Await { dst, src, resume, site } => {
+            Terminator::Await { src, site, .. } => {
                 self.at.site = frame.info.site(site);
-                self.await_value(frame, dst, &frame.value(src), resume)?;
+                self.await_value(frame, &frame.value(src))?;
             }
-            Terminator::Yield { dst, src, resume, site } => {
+            Terminator::Yield { src, site, .. } => {
                 self.at.site = frame.info.site(site);
-                self.yield_value(frame, dst, frame.value(src), resume)?;
+                self.yield_value(frame, frame.value(src))?;
             }
             Terminator::Return(src) => {
                 let result = self.finish(frame, Ok(frame.value(src)))?;
                 self.leave(frame, result);
             }
             Terminator::Throw(src) => {
-                if frame.info.ir.is_async && !Self::ORDERED {
-                    self.finish(frame, Err(frame.value(src)));
-                }
                 self.throw(frame.value(src));
             }
         }
@@ -213,7 +193,7 @@ impl<'p, S: Store> Interp<'p, S> {
     /// Sends the exception in flight, if any, on its way, and keeps the state of normal completion.
     #[inline]
     pub(super) fn route_exception(&mut self, frame: &mut Frame<'p, S>, handler: Option<Handler>) {
-        if !Self::ORDERED || self.thrown.is_none() {
+        if self.thrown.is_none() {
             return;
         }
         let normal = self.store.save();
@@ -243,35 +223,22 @@ impl<'p, S: Store> Interp<'p, S> {
     }
 
     /// Sends the present state along an edge.
-    pub(super) fn flow(&mut self, frame: &mut Frame<'p, S>, target: BlockId, regs: Vec<Value>) {
-        if target > frame.block || S::STRATEGY == Strategy::Pick {
-            return self.enqueue(frame, target, regs);
+    pub(super) fn flow(&mut self, frame: &mut Frame<'p, S>, block: BlockId, regs: Vec<Value>) {
+        let path = Path { block, regs, state: self.store.save() };
+        if block > frame.block || Self::EXACT {
+            return self.add_path(frame, path);
         }
-        let path = self.path(frame, target, regs);
-        let head = match frame.looped.iter().position(|head| (head.block, head.pass) == (path.block, path.pass)) {
+        let head = match frame.looped.iter().position(|head| head.block == block) {
             Some(index) if self.merge(&mut frame.looped[index], &path) => &frame.looped[index],
             Some(_) => return,
             None => frame.looped.push_mut(path),
         };
-        let again = Path { regs: head.regs.clone(), state: head.state.clone(), ..*head };
+        let again = Path { block, regs: head.regs.clone(), state: head.state.clone() };
         self.add_path(frame, again);
     }
 
-    pub(super) fn enqueue(&mut self, frame: &mut Frame<'p, S>, target: BlockId, regs: Vec<Value>) {
-        let path = self.path(frame, target, regs);
-        self.add_path(frame, path);
-    }
-
-    fn path(&self, frame: &Frame<'p, S>, block: BlockId, regs: Vec<Value>) -> Path<S> {
-        let (first, end) = frame.pass.body;
-        let pass = if (first..end).contains(&block.0) { frame.pass } else { Pass::default() };
-        Path { block, pass, regs, state: self.store.save(), feasible: self.at.feasible }
-    }
-
     fn add_path(&mut self, frame: &mut Frame<'p, S>, path: Path<S>) {
-        // The passes of a loop all run before its head does again.
-        let rank = |path: &Path<S>| (path.pass.variant == 0, path.block, path.pass);
-        match frame.pending.binary_search_by(|other| rank(&path).cmp(&rank(other))) {
+        match frame.pending.binary_search_by(|other| path.block.cmp(&other.block)) {
             Ok(index) => {
                 self.merge(&mut frame.pending[index], &path);
             }
@@ -280,8 +247,7 @@ impl<'p, S: Store> Interp<'p, S> {
     }
 
     fn merge(&mut self, into: &mut Path<S>, path: &Path<S>) -> bool {
-        let mut grew = self.store.join(&mut into.state, &path.state) | (path.feasible && !into.feasible);
-        into.feasible |= path.feasible;
+        let mut grew = self.store.join(&mut into.state, &path.state);
         for (mine, theirs) in into.regs.iter_mut().zip(&path.regs) {
             grew |= mine.join(theirs);
         }

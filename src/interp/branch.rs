@@ -4,7 +4,7 @@ use super::body::Frame;
 use super::operators::{self, Truth};
 use super::{Interp, Question, Store};
 use crate::domain::{Addr, Types, Value};
-use crate::ir::{BlockId, Name, Operand, Origin, Reg, Test};
+use crate::ir::{BlockId, Name, Test};
 
 const EMPTY: Name = Name::known("");
 
@@ -33,42 +33,25 @@ fn compared_part(value: &Value, other: &Value, equal: bool) -> Value {
 
 impl<'p, S: Store> Interp<'p, S> {
     pub(super) fn branch(&mut self, frame: &mut Frame<'p, S>, test: Test, then: BlockId, otherwise: BlockId) {
-        let (Test::Truthy(subject)
-        | Test::Nullish(subject)
-        | Test::StrictEqual(subject, _)
-        | Test::TypeOf(subject, _)
-        | Test::InstanceOf(subject, _)) = test;
-        let value = frame.value(subject);
-        let other = match test {
-            Test::StrictEqual(_, other) | Test::InstanceOf(_, other) => frame.value(other),
-            _ => Value::NONE,
-        };
+        let (value, other) = frame.tested(test);
         let mut truth = self.decide(test, &value, &other);
         if Self::EXACT && truth == Truth::EITHER {
             let question = self.question(test, &value, &other);
             truth = Truth::of(S::guess(self, question));
         }
-        // The survey's values are too coarse to call the program's own code unreachable. It does trust the test that
-        // makes a constructor callable without `new`, which would otherwise give every caller a second object.
-        let follows_both = !Self::ORDERED
-            && frame.info.origin != Origin::Model
-            && !matches!(test, Test::InstanceOf(Operand::Reg(Reg::THIS), _) if truth.can_pass);
-        let feasible = self.at.feasible;
-        let mut arms = [(true, then, truth.can_pass), (false, otherwise, truth.can_fail)]
-            .into_iter()
-            .filter(|arm| arm.2 || follows_both)
-            .peekable();
-        while let Some((passed, target, possible)) = arms.next() {
-            let mut regs = if arms.peek().is_some() { frame.regs.clone() } else { std::mem::take(&mut frame.regs) };
-            if let (Operand::Reg(reg), true) = (subject, truth == Truth::EITHER || !possible) {
-                regs[reg.0 as usize] = if possible { self.narrow(test, &value, &other, passed) } else { Value::NONE };
+        for (passed, target, possible) in [(true, then, truth.can_pass), (false, otherwise, truth.can_fail)] {
+            if possible {
+                let is_last = !passed || !truth.can_fail;
+                let mut regs = if is_last { std::mem::take(&mut frame.regs) } else { frame.regs.clone() };
+                if let Some(reg) = test.operands().0.reg().filter(|_| truth == Truth::EITHER) {
+                    regs[reg.0 as usize] = self.narrow(test, &value, &other, passed);
+                }
+                self.flow(frame, target, regs);
             }
-            self.at.feasible = feasible && possible;
-            self.flow(frame, target, regs);
         }
     }
 
-    fn decide(&mut self, test: Test, value: &Value, other: &Value) -> Truth {
+    pub(super) fn decide(&mut self, test: Test, value: &Value, other: &Value) -> Truth {
         match test {
             Test::Truthy(_) => Truth { can_pass: value.may_be_truthy(), can_fail: value.may_be_falsy() },
             Test::Nullish(_) => {
@@ -80,7 +63,7 @@ impl<'p, S: Store> Interp<'p, S> {
         }
     }
 
-    fn narrow(&mut self, test: Test, value: &Value, other: &Value, passed: bool) -> Value {
+    pub(super) fn narrow(&mut self, test: Test, value: &Value, other: &Value, passed: bool) -> Value {
         match test {
             Test::Truthy(_) if passed => truthy_part(value),
             Test::Truthy(_) => falsy_part(value),

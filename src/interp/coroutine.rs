@@ -10,19 +10,7 @@ use crate::ir::{BlockId, Name, Reg, Terminator};
 const NOT_STARTED: i32 = -1;
 
 impl<'p, S: Store> Interp<'p, S> {
-    pub(super) fn await_value(
-        &mut self,
-        frame: &mut Frame<'p, S>,
-        dst: Reg,
-        value: &Value,
-        resume: BlockId,
-    ) -> Option<()> {
-        if !Self::ORDERED {
-            let result = self.eventual_value(value);
-            frame.set(dst, result);
-            self.jump(frame, resume);
-            return Some(());
-        }
+    pub(super) fn await_value(&mut self, frame: &mut Frame<'p, S>, value: &Value) -> Option<()> {
         let saved = self.suspend(frame, frame.block().0 as i32);
         let reaction = self.allocate(Kind::Task, 1);
         self.store.write(reaction, slot::FRAME, saved.into(), Update::Define);
@@ -32,37 +20,33 @@ impl<'p, S: Store> Interp<'p, S> {
         Some(())
     }
 
-    pub(super) fn start_generator(&mut self, mut frame: Frame<'p, S>) -> Completion {
-        let generator = self.allocate(Kind::Generator, 0);
-        frame.generator = generator.into();
-        self.store.write(generator, slot::STATE, frame.info.ir.is_async.into(), Update::Define);
-        if Self::ORDERED {
-            let saved = self.suspend(&frame, NOT_STARTED);
-            self.store.write(generator, slot::FRAME, saved.into(), Update::Strong);
-        } else {
-            self.run_frame(frame, BlockId(0));
+    /// Makes the generator or the promise that the caller gets.
+    pub(super) fn prepare_result(&mut self, frame: &mut Frame<'p, S>) {
+        if frame.info.ir.is_generator {
+            let generator = self.allocate(Kind::Generator, 0);
+            self.store.write(generator, slot::STATE, frame.info.ir.is_async.into(), Update::Define);
+            frame.generator = generator.into();
+        } else if frame.info.ir.is_async {
+            frame.promise = self.new_promise(0).into();
         }
-        Some(generator.into())
     }
 
-    pub(super) fn yield_value(
-        &mut self,
-        frame: &mut Frame<'p, S>,
-        dst: Reg,
-        value: Value,
-        resume: BlockId,
-    ) -> Option<()> {
-        let generator = frame.generator.clone();
-        if !Self::ORDERED {
-            let value = if frame.info.ir.is_async { self.eventual_value(&value) } else { value };
-            self.write_all(&generator, slot::VALUE, &value, Update::Weak);
-            let sent = self.field(&generator, slot::ARGUMENTS);
-            frame.set(dst, sent);
-            self.jump(frame, resume);
-            return Some(());
-        }
+    pub(super) fn start_generator(&mut self, frame: &Frame<'p, S>) -> Completion {
+        let saved = self.suspend(frame, NOT_STARTED);
+        self.write_all(&frame.generator, slot::FRAME, &saved.into(), Update::Strong);
+        Some(frame.generator.clone())
+    }
+
+    /// The survey's `yield`. Gives what may be sent back.
+    pub(super) fn exchange(&mut self, frame: &Frame<'p, S>, value: Value) -> Value {
+        let value = if frame.info.ir.is_async { self.eventual_value(&value) } else { value };
+        self.write_all(&frame.generator, slot::VALUE, &value, Update::Weak);
+        self.field(&frame.generator, slot::ARGUMENTS)
+    }
+
+    pub(super) fn yield_value(&mut self, frame: &mut Frame<'p, S>, value: Value) -> Option<()> {
         let saved = self.suspend(frame, frame.block().0 as i32);
-        self.write_all(&generator, slot::FRAME, &saved.into(), Update::Strong);
+        self.write_all(&frame.generator, slot::FRAME, &saved.into(), Update::Strong);
         let step = self.iterator_result(value, false.into());
         let result = self.settle_call(frame, Ok(step))?;
         self.leave(frame, result);

@@ -1,7 +1,7 @@
 //! `for…of` and spread.
 
-use super::body::{Frame, Pass};
-use super::{Completion, Interp, Question, Store, Strategy, slot};
+use super::body::Frame;
+use super::{Completion, Interp, Question, Store, slot};
 use crate::domain::{Args, Kind, Lattice, Types, Value};
 use crate::ir::{BlockId, Name, Origin, Purpose, Reg};
 
@@ -77,48 +77,61 @@ impl<'p, S: Store> Interp<'p, S> {
         body: BlockId,
         exit: BlockId,
     ) -> Option<()> {
-        let position = frame.reg(index).as_int().filter(|_| Self::ORDERED);
-        let source = frame.reg(source).clone();
-        let (mut items, mut may_end) = self.candidates(&source, position)?;
+        let position = frame.reg(index).as_int();
+        let (mut items, mut may_end) = self.candidates(frame.reg(source), position)?;
         if Self::EXACT && may_end && !items.is_empty() {
             may_end = !S::guess(self, Question::Continues(position.unwrap_or(0)));
             items.truncate(usize::from(!may_end));
         }
-        if may_end || !Self::ORDERED {
+        if may_end {
             self.flow(frame, exit, frame.regs.clone());
         }
-        frame.set(index, position.map_or(Value::NUMBER, |position| Value::int(position + 1)));
-        let outer = frame.pass;
-        let info = frame.info;
-        let needs_passes = info.traits.relays
-            || info.origin == Origin::Model
-            || (info.traits.copies || info.traits.eventful) && exit.0 - body.0 <= SPLIT_BLOCKS;
-        let splits = S::STRATEGY == Strategy::Accumulate && outer.variant == 0 && needs_passes;
-        let mut others = Value::NONE;
-        let mut names: Vec<(Name, Value)> = Vec::new();
-        for value in items {
-            if let Some(name) = splits.then(|| self.entry_name(&value)).flatten() {
-                names.push((name, value));
-                continue;
-            }
-            names.extend(value.names().filter(|_| splits).map(|name| (name, name.into())));
-            others.join(&value.filter(Types::all(), |_| !splits, |_| true));
-        }
-        if names.len() > PASSES {
-            others.join(&names.drain(..).map(|entry| entry.1).collect());
-        }
-        // The survey also reads the body of a loop over nothing.
-        let is_idle = !Self::ORDERED && names.is_empty();
-        let passes = names
-            .into_iter()
-            .map(|(name, value)| (Pass { variant: name.bits() as u32 | 1 << 31, body: (body.0, exit.0) }, value));
-        for (pass, value) in passes.chain((!others.is_none() || is_idle).then_some((outer, others))) {
-            frame.pass = pass;
+        let value: Value = items.into_iter().collect();
+        if !value.is_none() {
+            frame.set(index, position.map_or(Value::NUMBER, |position| Value::int(position + 1)));
             frame.set(item, value);
             self.flow(frame, body, frame.regs.clone());
         }
-        frame.pass = outer;
         Some(())
+    }
+
+    /// The survey's view of a loop of so many blocks: the items that get a pass of their own, sorted by its variant,
+    /// and the others.
+    pub(super) fn loop_items(
+        &mut self,
+        frame: &Frame<'p, S>,
+        source: Reg,
+        blocks: u32,
+    ) -> Option<(Vec<(u32, Value)>, Value)> {
+        let (items, _) = self.candidates(frame.reg(source), None)?;
+        let info = frame.info;
+        let needs_passes = info.traits.relays
+            || info.origin == Origin::Model
+            || (info.traits.copies || info.traits.eventful) && blocks <= SPLIT_BLOCKS;
+        let (mut named, mut others) = (Vec::new(), Value::NONE);
+        if self.at.variant != 0 || !needs_passes {
+            return Some((named, items.into_iter().collect()));
+        }
+        let variant = |name: Name| name.bits() as u32 | 1 << 31;
+        for value in items {
+            if let Some(name) = self.entry_name(&value) {
+                named.push((variant(name), value));
+                continue;
+            }
+            named.extend(value.names().map(|name| (variant(name), name.into())));
+            others.join(&value.filter(Types::all(), |_| false, |_| true));
+        }
+        if named.len() > PASSES {
+            others.join(&named.drain(..).map(|entry| entry.1).collect());
+        }
+        named.sort_by_key(|entry| entry.0);
+        named.dedup_by(|later, first| {
+            later.0 == first.0 && {
+                first.1.join(&later.1);
+                true
+            }
+        });
+        Some((named, others))
     }
 
     /// The key of a `[key, value]` pair.

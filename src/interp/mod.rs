@@ -19,6 +19,7 @@ mod origin;
 mod property;
 mod sequence;
 pub mod slot;
+mod sparse;
 mod store;
 mod traits;
 
@@ -28,6 +29,7 @@ pub use code::{Code, Func, Role, Site};
 pub use fact::{Fact, FileMode};
 pub use natives::{Queue, event_names, name_tag};
 pub use origin::Source;
+pub use sparse::Progress;
 pub use store::{Activation, Question, Store, Strategy, Update};
 
 use crate::domain::Value;

@@ -65,7 +65,7 @@ pub trait Store: Sized {
     fn add_member(&mut self, list: Addr, member: Addr, at_front: bool, surely: bool);
     fn remove_member(&mut self, list: Addr, member: Addr, surely: bool);
 
-    /// Runs a closure, in whatever context the store chooses, through `Interp::run`.
+    /// Runs a closure, in whatever context the store chooses, through `Interp::run` or `Interp::refresh`.
     fn call(interp: &mut Interp<Self>, call: Activation) -> Completion;
     /// Puts a task on a queue.
     fn schedule(interp: &mut Interp<Self>, queue: Queue, task: Addr, surely: bool);
@@ -74,6 +74,9 @@ pub trait Store: Sized {
     fn escape(interp: &mut Interp<Self>, value: &Value, to: &Value);
     fn has_escaped(&mut self, object: Addr) -> bool;
     fn note(interp: &mut Interp<Self>, fact: Fact);
+
+    /// What is read from now on is read by this step of `Interp::refresh`.
+    fn begin_step(&mut self, _step: u32) {}
 
     /// `Interp::search_chain`, which a store may cache.
     fn inherited(interp: &mut Interp<Self>, prototype: Addr, key: Name) -> Value {

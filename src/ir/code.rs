@@ -1,6 +1,7 @@
 //! Instructions, blocks and functions.
 
-use super::{ImportId, Name, SiteId};
+use super::{Flow, ImportId, Name, SiteId};
+use std::sync::OnceLock;
 
 /// A local variable that no closure captures, or a temporary. A register starts out `undefined`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -333,4 +334,6 @@ pub struct Function {
     pub registers: u32,
     /// Execution starts in the first.
     pub blocks: Box<[Block]>,
+    /// Made when the function is first reached.
+    pub flow: OnceLock<Box<Flow>>,
 }

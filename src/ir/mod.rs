@@ -1,12 +1,15 @@
 //! Functions as register-based control-flow graphs. Knows nothing of swc or of abstract values.
 
 mod code;
+mod flow;
 mod intrinsic;
 mod module;
 mod name;
+mod operands;
 mod program;
 
 pub use code::*;
+pub use flow::{Flow, Node, NodeId};
 pub use intrinsic::*;
 pub use module::*;
 pub use name::*;

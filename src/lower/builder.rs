@@ -68,7 +68,7 @@ impl Builder {
 
     /// Like `copy`, where the registers from `dead` up are not read again.
     pub fn transfer(&mut self, dst: Reg, src: Operand, dead: Reg) {
-        match self.instrs.last_mut().and_then(destination) {
+        match self.instrs.last_mut().and_then(Instr::destination_mut) {
             Some(last) if src == Operand::Reg(*last) && last.0 >= dead.0 => *last = dst,
             _ => self.copy(dst, src),
         }
@@ -207,30 +207,5 @@ pub fn each_target(terminator: &mut Terminator, mut visit: impl FnMut(&mut Block
             visit(second);
         }
         Terminator::Return(_) | Terminator::Throw(_) => {}
-    }
-}
-
-fn destination(instr: &mut Instr) -> Option<&mut Reg> {
-    use Instr::*;
-    match instr {
-        Move { dst, .. }
-        | Unary { dst, .. }
-        | Binary { dst, .. }
-        | Object { dst, .. }
-        | Array { dst, .. }
-        | RegExp { dst, .. }
-        | Closure { dst, .. }
-        | Scope { dst, .. }
-        | Load { dst, .. }
-        | Global { dst, .. }
-        | Get { dst, .. }
-        | Keys { dst, .. }
-        | Iterate { dst, .. }
-        | Call { dst, .. }
-        | New { dst, .. }
-        | Import { dst, .. }
-        | Imported { dst, .. }
-        | Unknown { dst, .. } => Some(dst),
-        Store { .. } | Set { .. } | Define { .. } | Delete { .. } | Assign { .. } => None,
     }
 }

@@ -59,6 +59,7 @@ pub fn empty_function(kind: FunctionKind, site: SiteId) -> Function {
         arguments: None,
         registers: 0,
         blocks: Box::default(),
+        flow: Default::default(),
     }
 }
 
@@ -99,6 +100,7 @@ impl<'a> Emitter<'a> {
             arguments,
             registers,
             blocks,
+            flow: Default::default(),
         };
         id
     }

@@ -77,7 +77,7 @@ pub(super) fn call_lazily(solver: &mut Interp<Orderer>, call: Activation) -> Com
 
 fn call_afresh(solver: &mut Interp<Orderer>, call: Activation) -> Completion {
     solver.activations.push(call);
-    let result = solver.run(solver.activations.len() as u32 - 1, true);
+    let result = solver.run(solver.activations.len() as u32 - 1);
     solver.activations.pop();
     result
 }

@@ -111,7 +111,7 @@ impl<'p> Store for Replayer<'p> {
 
     fn call(machine: &mut Interp<Self>, call: Activation) -> Completion {
         machine.activations.push(call);
-        let result = machine.run(machine.activations.len() as u32 - 1, true);
+        let result = machine.run(machine.activations.len() as u32 - 1);
         machine.activations.pop();
         result
     }

@@ -4,9 +4,9 @@
 //! methods are kept apart by emitter, and the wrappers that hand an event's name on by call site, up to a cap.
 
 use super::Solver;
-use super::slots::Reader;
+use super::agenda::Reader;
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value, mix};
-use crate::interp::{Activation, Code, Completion, Func};
+use crate::interp::{Activation, Code, Completion, Func, Progress};
 use crate::ir::{FunctionKind, Name, Origin};
 use rustc_hash::FxHashMap;
 
@@ -39,6 +39,7 @@ struct Context {
     errand: u64,
     feasible: bool,
     definition_depth: Option<u8>,
+    progress: Progress,
 }
 
 #[derive(Default)]
@@ -114,7 +115,7 @@ impl Solver<'_> {
             Some(&index) => self.widen_context(index, &call),
             None => self.open_context(key, errand, call),
         };
-        Some(self.store.slots.read_cell(self.store.contexts.all[index as usize].result).value.clone())
+        Some(self.store.slots.read_cell(self.store.contexts.all[index as usize].result))
     }
 
     fn is_lavish(&self) -> bool {
@@ -191,12 +192,13 @@ impl Solver<'_> {
         contexts.index.insert(key, index);
         contexts.counts[call.func.0 as usize] += 1;
         let errand = if key.route == 0 && !self.code.is_model(key.func) { 0 } else { errand };
-        contexts.all.push(Context { result: slots.new_cell(), errand, feasible: self.at.feasible, definition_depth });
+        let (result, feasible, progress) = (slots.new_cell(), self.at.feasible, Progress::default());
+        contexts.all.push(Context { result, errand, feasible, definition_depth, progress });
         self.activations.push(Activation { is_exact: key.route != 0 && call.caller.is_some(), ..call });
         if contexts.depth < if self.code.parent(key.func).is_some() { EAGER_DEPTH } else { EAGER_IMPORT_DEPTH } {
-            self.evaluate(index);
+            self.evaluate(index, &[]);
         } else {
-            slots.mark_stale(Reader::Context(index));
+            slots.agenda.restart(Reader::Context(index));
         }
         index
     }
@@ -220,20 +222,22 @@ impl Solver<'_> {
             grew |= slots.room.join(arg, call.args.known.get(position).unwrap_or(&call.args.rest));
         }
         if grew {
-            slots.mark_stale(Reader::Context(index));
+            slots.agenda.restart(Reader::Context(index));
         }
         index
     }
 
-    pub(super) fn evaluate(&mut self, index: u32) {
-        let outer = self.store.slots.reader.replace(Reader::Context(index));
-        self.store
-            .slots
-            .charge(Reader::Context(index), self.code.function(self.activations[index as usize].func).traits.size);
-        self.store.contexts.depth += 1;
-        let result = self.run(index, self.store.contexts.all[index as usize].feasible);
+    pub(super) fn evaluate(&mut self, index: u32, stale: &[u32]) {
+        let (agenda, contexts) = (&mut self.store.slots.agenda, &mut self.store.contexts);
+        let outer = agenda.begin(Reader::Context(index));
+        agenda.charge(Reader::Context(index), self.code.function(self.activations[index as usize].func).traits.size);
+        contexts.depth += 1;
+        let context = &mut contexts.all[index as usize];
+        let (feasible, cell, mut progress) = (context.feasible, context.result, std::mem::take(&mut context.progress));
+        let result = self.refresh(index, feasible, &mut progress, stale);
+        self.store.contexts.all[index as usize].progress = progress;
         self.store.contexts.depth -= 1;
-        self.store.slots.reader = outer;
-        self.store.slots.write_cell(self.store.contexts.all[index as usize].result, &result.unwrap_or_default());
+        self.store.slots.agenda.current = outer;
+        self.store.slots.write_cell(cell, &result);
     }
 }

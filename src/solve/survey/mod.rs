@@ -1,6 +1,7 @@
-//! Pass 1: who talks to whom. One heap that only grows, and a worklist that runs a call again when a slot that it
+//! Pass 1: who talks to whom. One heap that only grows, and a worklist that runs a step again when a slot that it
 //! read has grown.
 
+mod agenda;
 mod context;
 mod exposure;
 mod record;
@@ -17,6 +18,7 @@ pub use result::{Emitter, Nature, Record, Survey};
 use crate::domain::Addr;
 use crate::interp::{Class, Code, Interp, Site};
 use crate::ir::Name;
+use agenda::Reader;
 use context::Contexts;
 use exposure::Exposure;
 use indexmap::IndexMap;
@@ -24,7 +26,7 @@ use record::Notes;
 use relevance::Relevance;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use seed::Seeds;
-use slots::{Reader, Slots};
+use slots::Slots;
 
 /// Real projects need a tenth of this.
 const STEPS_PER_INSTRUCTION: u64 = 30;
@@ -122,10 +124,10 @@ impl Solver<'_> {
     fn settle_down(&mut self, is_first_look: bool) {
         while !self.is_exhausted() {
             self.spread_exposure();
-            match self.store.slots.next_stale(is_first_look) {
-                Some(Reader::Context(index)) => self.evaluate(index),
-                Some(Reader::Seed(index)) => self.run_seed(index),
-                Some(Reader::Lookup(index)) => self.refresh_lookup(index),
+            match self.store.slots.agenda.next(is_first_look) {
+                Some((Reader::Context(index), stale)) => self.evaluate(index, &stale),
+                Some((Reader::Seed(index), _)) => self.run_seed(index),
+                Some((Reader::Lookup(index), _)) => self.refresh_lookup(index),
                 None => return,
             }
             self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
@@ -135,9 +137,9 @@ impl Solver<'_> {
 
     fn refresh_lookup(&mut self, index: u32) {
         let Some((&(prototype, key), &cell)) = self.store.lookups.get_index(index as usize) else { return };
-        let outer = self.store.slots.reader.replace(Reader::Lookup(index));
+        let outer = self.store.slots.agenda.begin(Reader::Lookup(index));
         let found = self.search_chain(prototype, key);
-        self.store.slots.reader = outer;
+        self.store.slots.agenda.current = outer;
         self.store.slots.replace_cell(cell, found);
     }
 }

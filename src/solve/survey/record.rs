@@ -104,7 +104,7 @@ impl Solver<'_> {
     }
 
     fn this_step(&self, target: Option<Addr>) -> Step {
-        (self.store.slots.reader.map_or(0, |reader| reader.number()), self.at.variant, self.at.site, target)
+        (self.store.slots.agenda.current.map_or(0, |it| it.reader), self.at.variant, self.at.site, target)
     }
 
     fn new_record(&self, role: Role, source: Source, nature: Nature, name: &Value, callback: &Value) -> Record {

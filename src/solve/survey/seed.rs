@@ -1,6 +1,6 @@
 //! The calls that come from outside: entry points, exposed functions, and functions that nothing calls.
 
-use super::slots::Reader;
+use super::agenda::Reader;
 use super::{Reach, Solver};
 use crate::domain::{Addr, Args, Kind, Value};
 use crate::interp::{Code, Func, Position, Site, slot};
@@ -129,15 +129,15 @@ impl Solver<'_> {
             *receiver = receiver.filter(|_| *count <= PLAIN_RECEIVERS);
         }
         if seeds.planted.insert(seed) {
-            self.store.slots.mark_stale(Reader::Seed(seeds.all.len() as u32));
+            self.store.slots.agenda.restart(Reader::Seed(seeds.all.len() as u32));
             seeds.all.push(seed);
         }
     }
 
     pub(super) fn run_seed(&mut self, index: u32) {
         let seed = self.store.seeds.all[index as usize];
-        self.store.slots.reader = Some(Reader::Seed(index));
-        self.store.slots.charge(Reader::Seed(index), 0);
+        self.store.slots.agenda.begin(Reader::Seed(index));
+        self.store.slots.agenda.charge(Reader::Seed(index), 0);
         let site = seed.function().map_or(Site(0), |func| self.code.function_site(func));
         self.at = Position { site, feasible: true, ..Position::default() };
         let args = Args::any_number_of(Value::UNKNOWN);
@@ -148,7 +148,7 @@ impl Solver<'_> {
             }
             Action::Construct(class) => self.construct(&class.into(), &args),
         };
-        self.store.slots.reader = None;
+        self.store.slots.agenda.current = None;
         if let Some((result, reach)) = result.zip(seed.reach) {
             self.store.exposure.add(&result, reach);
         }

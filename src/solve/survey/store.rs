@@ -52,9 +52,9 @@ impl Store for Surveyor {
     }
 
     fn allocate(solver: &mut Solver, kind: Kind, site: u32, salt: u32) -> Addr {
-        let reader = solver.store.slots.reader;
+        let reading = solver.store.slots.agenda.current;
         let context =
-            mix(reader.map_or(0, |it| it.number() + 1).into(), u64::from(solver.at.variant) << 32 | u64::from(salt));
+            mix(reading.map_or(0, |it| it.reader + 1).into(), u64::from(solver.at.variant) << 32 | u64::from(salt));
         let object = Addr::new(kind, site, context, Age::Old);
         if kind == Kind::Function {
             solver.store.seeds.note_closure(Func(site), object);
@@ -138,6 +138,12 @@ impl Store for Surveyor {
         solver.record(fact);
     }
 
+    fn begin_step(&mut self, step: u32) {
+        if let Some(reading) = &mut self.slots.agenda.current {
+            reading.step = step;
+        }
+    }
+
     fn inherited(solver: &mut Solver, prototype: Addr, key: Name) -> Value {
         if slot::is_language(prototype) {
             return solver.search_chain(prototype, key);
@@ -149,7 +155,7 @@ impl Store for Surveyor {
         if is_new {
             solver.refresh_lookup(index);
         }
-        solver.store.slots.read_cell(cell).value.clone()
+        solver.store.slots.read_cell(cell)
     }
 
     fn any_property(&mut self, object: Addr) -> Option<Value> {
