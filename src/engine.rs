@@ -10,9 +10,10 @@ use crate::outcome::{Outcome, Rule, Stats};
 use crate::solve::order::order;
 use crate::solve::replay::{Hazard, Witness, replay};
 use crate::solve::roots::{Root, roots};
-use crate::solve::survey::{Survey, Wishes, survey};
+use crate::solve::survey::{Survey, Wishes, assist, survey};
 use std::cell::LazyCell;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 #[derive(Clone, Debug, Default)]
@@ -27,7 +28,9 @@ pub struct Settings {
     pub may_want: bool,
 }
 
-const QUICK_STEPS: u64 = 100_000;
+const QUICK_STEPS: u64 = 55_000;
+/// The survey of a program of this many instructions takes longer than making the catalog.
+const CATALOG_SIZE: u32 = 3000;
 
 pub static RULES: &[&Rule] = &crate::rules::RULES;
 
@@ -37,7 +40,7 @@ pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Progra
     let code = Code::new(program);
     let wishes =
         Wishes { values: settings.values, is_thorough: !settings.extra_rules.is_empty(), may_want: settings.may_want };
-    let survey = match timed(&mut outcome.stats, "survey", || survey(&code, wishes)) {
+    let survey = match timed(&mut outcome.stats, "survey", || assisted_survey(&code, wishes, catalog)) {
         Ok(survey) => survey,
         Err(imports) => return Outcome { wanted: unread_files(program, imports.into_iter()), ..outcome },
     };
@@ -57,6 +60,26 @@ pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Progra
     let values = survey.values.iter().filter(|entry| !entry.1.is_none());
     outcome.values = values.map(|(&place, value)| (place, facts.describe(value))).collect();
     outcome
+}
+
+/// A thread that would otherwise be idle prepares what the survey and the verdicts are likely to need.
+fn assisted_survey(code: &Code, wishes: Wishes, catalog: &(dyn Fn() -> Program + Sync)) -> Result<Survey, Vec<Addr>> {
+    let ended = AtomicBool::new(false);
+    let is_over = || ended.load(Ordering::Relaxed);
+    let lead = || {
+        let result = survey(code, wishes);
+        ended.store(true, Ordering::Relaxed);
+        result
+    };
+    let help = || {
+        if !is_over() {
+            assist(code, is_over);
+        }
+        if code.own_size() >= CATALOG_SIZE && !is_over() {
+            Catalog::of(&catalog());
+        }
+    };
+    rayon::join(lead, help).0
 }
 
 fn timed<T>(stats: &mut Stats, phase: &'static str, work: impl FnOnce() -> T) -> T {

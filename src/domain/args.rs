@@ -3,11 +3,24 @@
 use super::{Lattice, Value};
 use smallvec::SmallVec;
 
-#[derive(Clone, PartialEq, Debug, Default)]
+#[derive(PartialEq, Debug, Default)]
 pub struct Args {
     pub known: SmallVec<[Value; 3]>,
     /// Any number of these follow. When it is bottom, the length is exact.
     pub rest: Value,
+}
+
+impl Clone for Args {
+    /// Every call clones its arguments, and `SmallVec` does that through a general iterator.
+    #[inline]
+    fn clone(&self) -> Args {
+        let at = |index: usize| self.known.get(index).cloned().unwrap_or_default();
+        let known = match self.known.len() {
+            length @ ..=3 => SmallVec::from_buf_and_len([at(0), at(1), at(2)], length),
+            _ => SmallVec::from_vec(self.known.to_vec()),
+        };
+        Args { known, rest: self.rest.clone() }
+    }
 }
 
 impl Args {
@@ -23,6 +36,7 @@ impl Args {
         self.rest.is_none()
     }
 
+    #[inline]
     pub fn get(&self, index: usize) -> Value {
         match self.known.get(index) {
             Some(value) => value.clone(),
@@ -43,6 +57,7 @@ impl Args {
         self.values().cloned().collect()
     }
 
+    #[inline]
     pub fn push(&mut self, value: Value) {
         if self.is_exact() {
             self.known.push(value);

@@ -28,7 +28,7 @@ impl Object {
 
     /// Setting `Value::ABSENT` deletes.
     pub fn set(&mut self, key: Name, value: Value) {
-        if value == Value::ABSENT {
+        if value.is_absent() {
             self.slots.retain(|slot| slot.0 != key);
         } else if let Some(slot) = self.get_mut(key) {
             *slot = value;

@@ -116,6 +116,10 @@ impl Value {
         types.contains(self.types()) && self.0.is_bare()
     }
 
+    pub fn is_absent(&self) -> bool {
+        self.types() == Types::ABSENT && self.0.is_bare()
+    }
+
     pub fn is_unknown(&self) -> bool {
         self.has(Types::UNKNOWN)
     }
@@ -155,6 +159,11 @@ impl Value {
 
     pub fn contains(&self, addr: Addr) -> bool {
         self.atoms().binary_search(&addr.bits()).is_ok()
+    }
+
+    #[inline]
+    pub fn has_objects_of(&self, other: &Value) -> bool {
+        self.0.shares_set(&other.0) || other.objects().all(|object| self.contains(object))
     }
 
     /// How many names and addresses it lists.

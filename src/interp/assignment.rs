@@ -39,6 +39,12 @@ impl<S: Store> Interp<'_, S> {
 
     /// Writes an own property, and runs no setter.
     pub(super) fn put(&mut self, receiver: &Value, key: &Value, value: &Value, update: Update) {
+        if let Some((object, name)) = receiver.as_object().zip(key.as_name())
+            && !matches!(object.kind(), Kind::Array | Kind::Foreign)
+            && key.term() == 0
+        {
+            return self.store.write(object, name, value.clone(), update);
+        }
         if receiver.is_unknown() {
             self.escape_to(value, receiver);
             if let Some(name) = exact_key(&self.derived(Value::UNKNOWN, 0, [receiver, key])) {
@@ -55,7 +61,7 @@ impl<S: Store> Interp<'_, S> {
         match exact_key(key).filter(|_| receiver.of_kind(Kind::Array).next().is_none()) {
             Some(name) => self.write_all(receiver, name, value, Update::Strong),
             None if !key.has_unlisted_names() => {}
-            None if *value != Value::ABSENT => self.write_all(receiver, slot::ELEMENTS, value, Update::Weak),
+            None if !value.is_absent() => self.write_all(receiver, slot::ELEMENTS, value, Update::Weak),
             None => {
                 for object in receiver.objects() {
                     for name in self.store.keys(object).into_iter().filter(|&name| key.may_be_name(name)) {

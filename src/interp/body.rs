@@ -4,6 +4,7 @@ use super::code::FunctionInfo;
 use super::{Completion, Func, Interp, Position, Store, slot};
 use crate::domain::{Lattice, Value};
 use crate::ir::{BlockId, Handler, Operand, Origin, Reg, Terminator, Test};
+use smallvec::SmallVec;
 
 /// A call that is running.
 pub(super) struct Frame<'p, S: Store> {
@@ -14,7 +15,7 @@ pub(super) struct Frame<'p, S: Store> {
     pub promise: Value,
     pub generator: Value,
     /// Sorted so that the earliest block is last.
-    pending: Vec<Path<S>>,
+    pending: SmallVec<[Path<S>; 1]>,
     /// What has come round to the head of each loop.
     looped: Vec<Path<S>>,
     block: BlockId,
@@ -33,10 +34,10 @@ impl<'p, S: Store> Frame<'p, S> {
         Frame {
             func,
             info,
-            regs: vec![Value::UNDEFINED; (info.ir.registers as usize).max(Reg::FIRST_PARAM.0 as usize)],
+            regs: (0..info.ir.registers.max(Reg::FIRST_PARAM.0)).map(|_| Value::UNDEFINED).collect(),
             promise: Value::NONE,
             generator: Value::NONE,
-            pending: Vec::new(),
+            pending: SmallVec::new(),
             looped: Vec::new(),
             block: BlockId(0),
             end: None,
@@ -44,6 +45,7 @@ impl<'p, S: Store> Frame<'p, S> {
         }
     }
 
+    #[inline(always)]
     pub fn value(&self, operand: Operand) -> Value {
         match operand {
             Operand::Reg(reg) => self.regs[reg.0 as usize].clone(),
@@ -57,6 +59,7 @@ impl<'p, S: Store> Frame<'p, S> {
     }
 
     /// What a test looks at, and what it compares that with.
+    #[inline]
     pub fn tested(&self, test: Test) -> (Value, Value) {
         let (subject, other) = test.operands();
         (self.value(subject), other.map_or(Value::NONE, |other| self.value(other)))
@@ -81,7 +84,11 @@ impl<'p, S: Store> Interp<'p, S> {
         self.within(index, true, |this| {
             let mut frame = this.bind_parameters(index);
             this.prepare_result(&mut frame);
-            if frame.info.ir.is_generator { this.start_generator(&frame) } else { this.run_frame(frame, BlockId(0)) }
+            if frame.info.ir.is_generator {
+                this.start_generator(&frame)
+            } else {
+                this.run_frame(&mut frame, BlockId(0))
+            }
         })
     }
 
@@ -109,9 +116,9 @@ impl<'p, S: Store> Interp<'p, S> {
         for param in 0..ir.params {
             frame.set(Reg(Reg::FIRST_PARAM.0 + param), call.args.get(param as usize));
         }
-        let lists = [(ir.rest, ir.params), (ir.arguments, 0)]
-            .map(|(reg, skipped)| reg.map(|reg| (reg, call.args.skip(skipped as usize))));
-        for (salt, (reg, args)) in (1..).zip(lists.into_iter().flatten()) {
+        let lists = ir.rest.map(|reg| (reg, ir.params)).into_iter().chain(ir.arguments.map(|reg| (reg, 0)));
+        for (salt, (reg, skipped)) in (1..).zip(lists) {
+            let args = self.activations[index as usize].args.skip(skipped as usize);
             let array = self.new_array(&args, salt);
             frame.set(reg, array.into());
         }
@@ -120,21 +127,21 @@ impl<'p, S: Store> Interp<'p, S> {
         frame
     }
 
-    pub(super) fn run_frame(&mut self, mut frame: Frame<'p, S>, start: BlockId) -> Completion {
+    pub(super) fn run_frame(&mut self, frame: &mut Frame<'p, S>, start: BlockId) -> Completion {
         let regs = std::mem::take(&mut frame.regs);
         frame.pending.push(Path { block: start, regs, state: self.store.save() });
         self.drain(frame)
     }
 
     /// Follows the frame's pending paths to their ends.
-    pub(super) fn drain(&mut self, mut frame: Frame<'p, S>) -> Completion {
+    pub(super) fn drain(&mut self, frame: &mut Frame<'p, S>) -> Completion {
         let outer = self.thrown.take();
         let in_try = self.at.in_try;
         let guarded = self.at.guarded || frame.info.ir.is_async && frame.info.ir.parent.is_some();
         while let Some(path) = frame.pending.pop().filter(|_| !self.is_exhausted()) {
             (frame.block, frame.regs) = (path.block, path.regs);
             self.store.restore(path.state);
-            self.run_block(&mut frame, guarded, in_try);
+            self.run_block(frame, guarded, in_try);
         }
         self.thrown = outer;
         if let Some(exception) = self.resume_from(frame.uncaught.take()) {
@@ -193,9 +200,12 @@ impl<'p, S: Store> Interp<'p, S> {
     /// Sends the exception in flight, if any, on its way, and keeps the state of normal completion.
     #[inline]
     pub(super) fn route_exception(&mut self, frame: &mut Frame<'p, S>, handler: Option<Handler>) {
-        if self.thrown.is_none() {
-            return;
+        if self.thrown.is_some() {
+            self.route_thrown(frame, handler);
         }
+    }
+
+    fn route_thrown(&mut self, frame: &mut Frame<'p, S>, handler: Option<Handler>) {
         let normal = self.store.save();
         let thrown = self.thrown.take();
         let Some(exception) = self.resume_from(thrown) else { return };

@@ -121,11 +121,14 @@ impl<'p, S: Store> Interp<'p, S> {
         }
         self.steps += 1;
         self.nesting += 1;
-        let result = self.either(targets(callee), |this, target| match target {
-            Target::Callable(function) => this.invoke_one(function, call),
-            Target::Unknown => this.call_unknown(callee, call),
-            Target::NotCallable => this.call_missing(call),
-        });
+        let result = match callee.as_object().filter(|it| it.kind().is_callable()) {
+            Some(function) => self.invoke_one(function, call),
+            None => self.either(targets(callee), |this, target| match target {
+                Target::Callable(function) => this.invoke_one(function, call),
+                Target::Unknown => this.call_unknown(callee, call),
+                Target::NotCallable => this.call_missing(call),
+            }),
+        };
         self.nesting -= 1;
         result.map(|result| self.store.bounded(result))
     }

@@ -1,10 +1,10 @@
 //! A program with its functions and sites numbered across files, and what can be read off its instructions.
 
 use super::slot;
-use super::traits::Traits;
 use crate::domain::{Addr, Kind};
-use crate::ir::{CallSyntax, Function, Instr, Link, Module, Name, Origin, Place, Program, SiteId, UnitId, Variable};
-use rayon::prelude::*;
+use crate::ir::{
+    CallSyntax, Function, Instr, Link, Module, Name, Origin, Place, Program, SiteId, Traits, UnitId, Variable,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::OnceLock;
 
@@ -13,32 +13,6 @@ pub struct Func(pub u32);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
 pub struct Site(pub u32);
-
-/// What a method's name suggests that it does.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub enum Role {
-    Listen,
-    Emit,
-    Remove,
-}
-
-impl Role {
-    pub fn of(method: Name) -> Option<Role> {
-        const METHODS: [(Name, Role); 10] = [
-            (Name::known("on"), Role::Listen),
-            (Name::known("once"), Role::Listen),
-            (Name::known("addListener"), Role::Listen),
-            (Name::known("prependListener"), Role::Listen),
-            (Name::known("prependOnceListener"), Role::Listen),
-            (Name::known("addEventListener"), Role::Listen),
-            (Name::known("emit"), Role::Emit),
-            (Name::known("off"), Role::Remove),
-            (Name::known("removeListener"), Role::Remove),
-            (Name::known("removeEventListener"), Role::Remove),
-        ];
-        METHODS.iter().find(|entry| entry.0 == method).map(|entry| entry.1)
-    }
-}
 
 const THIN_SIZE: u32 = 20;
 
@@ -50,7 +24,7 @@ pub struct FunctionInfo<'p> {
     pub first_site: u32,
     pub first_function: u32,
     pub traits: Traits,
-    captures: OnceLock<Captures>,
+    captures: OnceLock<Box<Captures>>,
 }
 
 /// What a function, with those inside it, can get at.
@@ -76,6 +50,7 @@ pub struct Code<'p> {
     /// The properties that code outside the models assigns to.
     assigned: FxHashSet<Name>,
     helpers: FxHashSet<Name>,
+    own_size: u32,
 }
 
 impl<'p> Code<'p> {
@@ -87,20 +62,23 @@ impl<'p> Code<'p> {
             start
         };
         let starts: Vec<(u32, u32)> = program.units.iter().map(|unit| advance(&unit.module)).collect();
-        let scanned: Vec<_> = (0..starts.len())
-            .into_par_iter()
-            .with_min_len(16)
-            .map(|index| scan(program, UnitId(index as u32), starts[index]))
-            .collect();
-        let (mut functions, mut assigned) = (Vec::new(), FxHashSet::default());
-        for (infos, names) in scanned {
-            functions.extend(infos);
-            assigned.extend(names);
+        let mut functions = Vec::with_capacity(next.0 as usize);
+        for (unit, (source, &(first_function, first_site))) in (0..).map(UnitId).zip(program.units.iter().zip(&starts))
+        {
+            let (module, origin) = (&*source.module, source.origin);
+            functions.extend(module.functions.iter().map(|ir| {
+                let (traits, captures) = (ir.traits, OnceLock::new());
+                FunctionInfo { ir, module, unit, origin, first_site, first_function, traits, captures }
+            }));
         }
+        let own = program.units.iter().filter(|unit| unit.origin != Origin::Model);
+        let assigned = own.flat_map(|unit| &unit.module.assigned).copied().collect();
+        let own_size = functions.iter().filter(|info| info.origin != Origin::Model).map(|info| info.traits.size).sum();
         mark_indirect_relays(&mut functions);
         let library = program.prelude.iter().flat_map(|&unit| &program.unit(unit).module.functions);
         let helpers = library.filter_map(|ir| ir.name).filter(|name| name.text().starts_with('_')).collect();
-        Code { program, functions, starts, globals: program.globals.iter().copied().collect(), assigned, helpers }
+        let globals = program.globals.iter().copied().collect();
+        Code { program, functions, starts, globals, assigned, helpers, own_size }
     }
 
     pub fn function(&self, func: Func) -> &FunctionInfo<'p> {
@@ -117,7 +95,7 @@ impl<'p> Code<'p> {
 
     /// The number of instructions outside the models.
     pub fn own_size(&self) -> u32 {
-        self.functions.iter().filter(|info| info.origin != Origin::Model).map(|info| info.traits.size).sum()
+        self.own_size
     }
 
     pub fn is_model(&self, func: Func) -> bool {
@@ -183,7 +161,7 @@ impl<'p> Code<'p> {
     pub fn captures(&self, func: Func) -> &Captures {
         let info = self.function(func);
         info.captures.get_or_init(|| {
-            let mut found = Captures::default();
+            let mut found = Box::<Captures>::default();
             let name = |variable: &Variable| match *variable {
                 Variable::Module(name) | Variable::Scoped { name, .. } => name,
             };
@@ -236,24 +214,6 @@ impl<'p> Code<'p> {
     pub fn is_assigned(&self, property: Name) -> bool {
         self.assigned.contains(&property)
     }
-}
-
-fn scan(program: &Program, id: UnitId, (first_function, first_site): (u32, u32)) -> (Vec<FunctionInfo<'_>>, Vec<Name>) {
-    let unit = program.unit(id);
-    let (module, origin) = (&*unit.module, unit.origin);
-    let (mut infos, mut assigned) = (Vec::with_capacity(module.functions.len()), Vec::new());
-    for ir in &module.functions {
-        let (traits, captures) = (Traits::of(module, ir, &mut assigned), OnceLock::new());
-        infos.push(FunctionInfo { ir, module, unit: id, origin, first_site, first_function, traits, captures });
-    }
-    for index in (1..infos.len()).rev() {
-        let FunctionInfo { traits, ir, .. } = infos[index];
-        if let Some(parent) = ir.parent {
-            infos[parent.0 as usize].traits.eventful |= traits.eventful;
-            infos[parent.0 as usize].traits.relays |= traits.relays;
-        }
-    }
-    (infos, if origin == Origin::Model { Vec::new() } else { assigned })
 }
 
 /// A small function that hands its first argument to a relay is one too.

@@ -14,15 +14,18 @@ impl<S: Store> Interp<'_, S> {
         options: impl IntoIterator<Item = T>,
         mut run: impl FnMut(&mut Self, T) -> Completion,
     ) -> Completion {
-        let mut options: SmallVec<[T; 4]> = options.into_iter().collect();
-        if options.len() == 1 {
-            return run(self, options.pop()?);
-        }
+        let mut rest = options.into_iter().fuse();
+        let (first, second) = (rest.next(), rest.next());
+        let first = match first {
+            Some(only) if second.is_none() => return run(self, only),
+            first => first,
+        };
+        let options = first.into_iter().chain(second).chain(rest);
         match S::STRATEGY {
-            Strategy::Accumulate => Some(options.into_iter().filter_map(|option| run(self, option)).collect()),
-            Strategy::Pick if options.is_empty() => None,
+            Strategy::Accumulate => Some(options.filter_map(|option| run(self, option)).collect()),
             Strategy::Pick => {
-                let index = S::pick(self, options.len());
+                let mut options: SmallVec<[T; 4]> = options.collect();
+                let index = (!options.is_empty()).then(|| S::pick(self, options.len()))?;
                 run(self, options.swap_remove(index))
             }
             Strategy::Join => {

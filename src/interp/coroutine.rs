@@ -136,15 +136,15 @@ impl<'p, S: Store> Interp<'p, S> {
         match (input, suspended.map(|block| &block.terminator)) {
             (Ok(value), Some(&(Terminator::Await { dst, resume, .. } | Terminator::Yield { dst, resume, .. }))) => {
                 frame.set(dst, value);
-                self.run_frame(frame, resume)
+                self.run_frame(&mut frame, resume)
             }
-            (Ok(_), _) => self.run_frame(frame, BlockId(0)),
+            (Ok(_), _) => self.run_frame(&mut frame, BlockId(0)),
             (Err(exception), _) => {
                 let outer = self.thrown.take();
                 self.throw(exception);
                 self.route_exception(&mut frame, suspended.and_then(|block| block.handler));
                 self.thrown = outer;
-                self.drain(frame)
+                self.drain(&mut frame)
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::body::Frame;
 use super::operators::to_key;
 use super::{Fact, Func, Interp, Store, Strategy, Update, slot};
-use crate::domain::{Kind, Lattice, Types, Value};
+use crate::domain::{Kind, Types, Value};
 use crate::ir::{BinaryOp, Definition, Instr, Name, Operand, Origin, Purpose, SiteId, Variable};
 
 impl<'p, S: Store> Interp<'p, S> {
@@ -52,7 +52,7 @@ impl<'p, S: Store> Interp<'p, S> {
                 self.locate(frame, site);
                 let (object, key) = (frame.value(object), to_key(&frame.value(key)));
                 let value = self.get(&object, &key)?;
-                if frame.info.origin == Origin::Project {
+                if Self::EXACT && frame.info.origin == Origin::Project {
                     self.note_property_read(&object, &key, &value, purpose(frame, site));
                 }
                 (dst, value)
@@ -151,11 +151,11 @@ impl<'p, S: Store> Interp<'p, S> {
         let (scopes, name) = self.scopes_of(frame, variable);
         let mut value = Value::NONE;
         for scope in scopes.objects() {
-            value.join(&self.store.read(scope, name));
+            value.absorb(self.store.read(scope, name));
         }
         if value.has(Types::ABSENT) {
             // An old scope is a summary of many, most of which have the variable.
-            let is_unset = value == Value::ABSENT && Self::ORDERED;
+            let is_unset = value.is_absent() && Self::ORDERED;
             value = if is_unset { Value::UNDEFINED } else { value.without(Types::ABSENT) };
         }
         if let (Strategy::Pick, Origin::Project, Some(object)) = (S::STRATEGY, frame.info.origin, scopes.as_object()) {
@@ -173,7 +173,7 @@ impl<'p, S: Store> Interp<'p, S> {
     }
 
     fn note_property_read(&mut self, object: &Value, key: &Value, value: &Value, purpose: Purpose) {
-        let Some(object) = object.as_object().filter(|_| Self::EXACT) else { return };
+        let Some(object) = object.as_object() else { return };
         if let Some(key) = key.as_name().filter(|_| object.kind() != Kind::Array) {
             S::note(self, Fact::Read { object, key, value, purpose });
         }

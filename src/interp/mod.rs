@@ -21,11 +21,11 @@ mod sequence;
 pub mod slot;
 mod sparse;
 mod store;
-mod traits;
 
+pub use crate::ir::Role;
 pub use call::Invocation;
 pub use class::Class;
-pub use code::{Code, Func, Role, Site};
+pub use code::{Code, Func, Site};
 pub use fact::{Fact, FileMode};
 pub use natives::{Queue, event_names, name_tag};
 pub use origin::Source;

@@ -20,12 +20,12 @@ impl<S: Store> Interp<'_, S> {
     /// Runs a unit unless it has started. Gives the promise of its top level, if that is an ES module's.
     pub fn load_unit(&mut self, unit: UnitId) -> Completion {
         let record = slot::module_record(unit.0);
-        if !Self::ORDERED && self.store.read(record, slot::EXPORTS) != Value::ABSENT {
+        if !Self::ORDERED && !self.store.read(record, slot::EXPORTS).is_absent() {
             return Some(Value::UNDEFINED);
         }
         let state = self.store.read(record, slot::STATE);
         if state.has(Types::ABSENT) {
-            self.perhaps(state == Value::ABSENT, |this| this.start_unit(unit))?;
+            self.perhaps(state.is_absent(), |this| this.start_unit(unit))?;
         }
         Some(self.field(&record.into(), slot::PROMISE).with(Types::UNDEFINED))
     }
@@ -80,7 +80,7 @@ impl<S: Store> Interp<'_, S> {
         // The survey sees the object that `module.exports` was at first, too. If nothing is put in it, it is dropped.
         let first = self.code.function_site(self.code.top_level(unit)).0;
         let original = exports.of_kind(Kind::Object).find(|object| object.site() == first);
-        match original.filter(|&object| exports.as_object() != Some(object) && self.store.keys(object).is_empty()) {
+        match original.filter(|&object| exports.as_object() != Some(object) && !self.store.has_keys(object)) {
             Some(unused) => exports.filter(Types::all(), |_| true, |object| object != unused),
             None => exports,
         }
@@ -146,7 +146,7 @@ impl<S: Store> Interp<'_, S> {
             return self.get_named(&exports, name);
         }
         let value = self.store.read(slot::GLOBAL, name);
-        if value == Value::ABSENT {
+        if value.is_absent() {
             return Some(self.derived(Value::UNKNOWN, name.bits(), []));
         }
         Some(value.without(Types::ABSENT))

@@ -3,6 +3,7 @@
 use super::{Interp, Store, slot};
 use crate::domain::{Kind, Lattice, Shape, Types, Value};
 use crate::ir::{BinaryOp, Name, UnaryOp};
+use std::sync::LazyLock;
 
 /// A product of more constants than this is kept as a shape.
 const CONCATENATIONS: usize = 16;
@@ -56,45 +57,58 @@ const TYPES: [(&str, Types); 8] = [
     ("function", Types::empty()),
     ("bigint", Types::NUMBER),
 ];
+const OBJECT: usize = 1;
+const STRING: usize = 4;
+const SYMBOL: usize = 5;
+const FUNCTION: usize = 6;
+const BIGINT: usize = 7;
+
+static TYPE_NAMES: LazyLock<[Name; 8]> = LazyLock::new(|| TYPES.map(|entry| Name::new(entry.0)));
 
 /// The part of a value whose `typeof` is, or is not, `name`.
 pub(super) fn typed_part(value: &Value, name: Name, matches: bool) -> Value {
-    let text = name.text();
-    let types = TYPES.iter().find(|entry| entry.0 == text).map_or(Types::empty(), |entry| entry.1);
-    let types = if matches {
-        types | Types::UNKNOWN
-    } else if text == "bigint" {
-        Types::all()
-    } else {
-        !types
+    let index = TYPE_NAMES.iter().position(|&known| known == name);
+    let types = index.map_or(Types::empty(), |index| TYPES[index].1);
+    let types = match index {
+        _ if matches => types | Types::UNKNOWN,
+        Some(BIGINT) => Types::all(),
+        _ => !types,
     };
     value.filter(
         types,
-        |name| (text == if name.is_string() { "string" } else { "symbol" }) == matches,
-        |object| (text == if object.kind().is_callable() { "function" } else { "object" }) == matches,
+        |name| (index == Some(if name.is_string() { STRING } else { SYMBOL })) == matches,
+        |object| (index == Some(if object.kind().is_callable() { FUNCTION } else { OBJECT })) == matches,
     )
 }
 
 pub(super) fn type_of(value: &Value) -> Value {
-    static NAMES: std::sync::LazyLock<[Name; 8]> = std::sync::LazyLock::new(|| TYPES.map(|entry| Name::new(entry.0)));
     if value.is_unknown() {
         return Value::STRING;
     }
-    let possible = |index: usize| match TYPES[index].0 {
-        "string" => value.has_string(),
-        "symbol" => value.names().any(Name::is_symbol),
-        "function" => value.has_callable(),
-        "object" => value.has(Types::NULL) || value.objects().any(|object| !object.kind().is_callable()),
-        "bigint" => false,
+    let possible = |index: usize| match index {
+        STRING => value.has_string(),
+        SYMBOL => value.names().any(Name::is_symbol),
+        FUNCTION => value.has_callable(),
+        OBJECT => value.has(Types::NULL) || value.objects().any(|object| !object.kind().is_callable()),
+        BIGINT => false,
         _ => value.has(TYPES[index].1),
     };
-    (0..TYPES.len()).filter(|&index| possible(index)).map(|index| NAMES[index]).collect()
+    (0..TYPES.len()).filter(|&index| possible(index)).map(|index| TYPE_NAMES[index]).collect()
 }
 
 /// The property keys or event names that a value stands for. Symbols stay as they are.
+#[inline]
 pub(super) fn to_key(value: &Value) -> Value {
+    if value.as_name().is_some() { value.clone() } else { convert_to_key(value) }
+}
+
+fn convert_to_key(value: &Value) -> Value {
+    static NUMBERS: LazyLock<Value> = LazyLock::new(|| Shape::number().into());
     if value.types().is_empty() && !value.has_objects() {
         return value.clone();
+    }
+    if let Some(index) = value.as_int().and_then(|int| u32::try_from(int).ok()) {
+        return Name::index(index).into();
     }
     let mut keys = value.filter(Types::STRING, |_| true, |_| false);
     let words =
@@ -108,7 +122,7 @@ pub(super) fn to_key(value: &Value) -> Value {
     if value.is_unknown() || value.has_objects() {
         keys.join(&Value::STRING);
     } else if value.has(Types::NUMBER) {
-        keys.join(&Shape::number().into());
+        keys.join(&NUMBERS);
     }
     if keys.as_name().is_some() { keys } else { keys.with_term(value.term()) }
 }

@@ -15,7 +15,7 @@ impl<S: Store> Interp<'_, S> {
     pub fn field(&mut self, objects: &Value, key: Name) -> Value {
         let mut value = Value::NONE;
         for object in objects.objects() {
-            value.join(&self.store.read(object, key));
+            value.absorb(self.store.read(object, key));
         }
         value.without(Types::ABSENT)
     }
@@ -48,6 +48,7 @@ impl<S: Store> Interp<'_, S> {
     }
 
     /// An own slot, including those that a function and its prototype come with.
+    #[inline]
     pub(super) fn own(&mut self, object: Addr, key: Name) -> Value {
         let stored = self.store.read(object, key);
         let implied = match (object.kind(), key) {
@@ -55,7 +56,7 @@ impl<S: Store> Interp<'_, S> {
             (Kind::Prototype, CONSTRUCTOR) => Kind::Function,
             _ => return stored,
         };
-        if stored == Value::ABSENT { object.companion(implied).into() } else { stored.without(Types::ABSENT) }
+        if stored.is_absent() { object.companion(implied).into() } else { stored.without(Types::ABSENT) }
     }
 
     fn is_constructor(&self, function: Addr) -> bool {
@@ -77,9 +78,9 @@ impl<S: Store> Interp<'_, S> {
         let parents = self.prototype_of(object);
         let mut inherited = Self::end_of_chain(&parents, key);
         for parent in parents.objects() {
-            inherited.join(&S::inherited(self, parent, key));
+            inherited.absorb(S::inherited(self, parent, key));
         }
-        found.join(&if is_assigned { inherited.without(Types::ABSENT | Types::UNKNOWN) } else { inherited });
+        found.absorb(if is_assigned { inherited.without(Types::ABSENT | Types::UNKNOWN) } else { inherited });
         if found.is_none() { Value::ABSENT } else { found }
     }
 
@@ -98,8 +99,8 @@ impl<S: Store> Interp<'_, S> {
         while let Some(&holder) = chain.get(next).filter(|_| next < CHAIN_LENGTH) {
             next += 1;
             let own = self.own(holder, key);
-            let goes_on = if Self::ORDERED { own.has(Types::ABSENT) } else { own == Value::ABSENT };
-            found.join(&own.without(Types::ABSENT));
+            let goes_on = if Self::ORDERED { own.has(Types::ABSENT) } else { own.is_absent() };
+            found.absorb(own.without(Types::ABSENT));
             if goes_on {
                 let parents = self.prototype_of(holder);
                 found.join(&Self::end_of_chain(&parents, key));
@@ -117,11 +118,16 @@ impl<S: Store> Interp<'_, S> {
         self.get(object, &key.into())
     }
 
+    #[inline]
     pub(super) fn get(&mut self, receiver: &Value, key: &Value) -> Completion {
         if let (Some(object), Some(name)) = (receiver.as_object(), key.as_name()) {
             let found = self.property(object, name);
             return self.through_getters(found, receiver);
         }
+        self.get_among(receiver, key)
+    }
+
+    fn get_among(&mut self, receiver: &Value, key: &Value) -> Completion {
         if Self::ORDERED && receiver.has(Types::NULLISH) {
             if receiver.is_only(Types::NULLISH) {
                 S::note(self, Fact::Crash);
@@ -142,7 +148,7 @@ impl<S: Store> Interp<'_, S> {
             if key.has_unlisted_names() {
                 found.join(&self.computed_property(object, key));
             }
-            result.join(&self.through_getters(found, &object.into())?);
+            result.absorb(self.through_getters(found, &object.into())?);
         }
         Some(self.store.bounded(result))
     }
@@ -174,13 +180,13 @@ impl<S: Store> Interp<'_, S> {
         if object.kind() == Kind::Function && key == slot::LENGTH && !self.code.is_model(Func(object.site())) {
             return Value::int(self.code.function(Func(object.site())).ir.params as i32);
         }
-        if object.kind().is_callable() && matches!(&*key.text(), "name" | "length") {
+        if object.kind().is_callable() && [const { Name::known("name") }, slot::LENGTH].contains(&key) {
             return self.derived(Value::UNKNOWN, key.bits(), [&object.into()]);
         }
         let probed = [const { Name::known("then") }, const { Name::known("__esModule") }];
         let is_library_name = key.is_string() && key.as_index().is_none() && !probed.contains(&key);
-        let may_be_unmodelled = is_library_name && !self.code.is_assigned(key) && !self.in_model_probe(key);
-        if may_be_unmodelled && self.is_open(object) {
+        let may_be_unmodelled = is_library_name && !self.code.is_assigned(key);
+        if may_be_unmodelled && self.is_open(object) && !self.in_model_probe(key) {
             return self.derived(Value::UNKNOWN, key.bits(), [&object.into()]);
         }
         Value::UNDEFINED
@@ -198,7 +204,7 @@ impl<S: Store> Interp<'_, S> {
 
     /// A read under a key that is not a constant.
     fn computed_property(&mut self, object: Addr, key: &Value) -> Value {
-        if let Some(own) = exact_key(key).map(|name| self.store.read(object, name)).filter(|it| *it != Value::ABSENT) {
+        if let Some(own) = exact_key(key).map(|name| self.store.read(object, name)).filter(|it| !it.is_absent()) {
             return own;
         }
         let mut options = vec![Value::UNDEFINED, self.store.read(object, slot::ELEMENTS)];
@@ -208,7 +214,7 @@ impl<S: Store> Interp<'_, S> {
         }
         for holder in holders.objects().filter(|&holder| holder == object || !slot::is_language(holder)) {
             // The survey would call every method of the class with everything, where an unknown call says as much.
-            if self.store.read(holder, slot::CLASS) != Value::ABSENT
+            if !self.store.read(holder, slot::CLASS).is_absent()
                 || holder != object && key.has(Types::STRING) && !Self::ORDERED
             {
                 options.push(self.unknown());
@@ -238,7 +244,7 @@ impl<S: Store> Interp<'_, S> {
     fn unknown_property(&mut self, receiver: &Value, key: &Value) -> Value {
         let value = self.derived(receiver.unknown_part(), 0, [receiver, key]);
         let written = exact_key(&value).map(|name| self.store.read(slot::HELPERS, name));
-        written.filter(|written| *written != Value::ABSENT).unwrap_or(value)
+        written.filter(|written| !written.is_absent()).unwrap_or(value)
     }
 
     fn primitive_property(&mut self, receiver: &Value, key: &Value) -> Value {
@@ -259,10 +265,12 @@ impl<S: Store> Interp<'_, S> {
         }
     }
 
+    #[inline]
     fn through_getters(&mut self, found: Value, this: &Value) -> Completion {
-        if found.of_kind(Kind::Accessor).next().is_none() {
-            return Some(found);
-        }
+        if found.of_kind(Kind::Accessor).next().is_none() { Some(found) } else { self.call_getters(found, this) }
+    }
+
+    fn call_getters(&mut self, found: Value, this: &Value) -> Completion {
         let data = found.filter(Types::all(), |_| true, |object| object.kind() != Kind::Accessor);
         let getter = self.field(&found.only_objects(|object| object.kind() == Kind::Accessor), slot::GETTER);
         let ways = [(!getter.is_none()).then_some(true), (!data.is_none() || getter.is_none()).then_some(false)];
@@ -279,11 +287,11 @@ impl<S: Store> Interp<'_, S> {
         let mut truth = if receiver.has_objects() { Truth::NEITHER } else { Truth::of(false) };
         for object in receiver.objects() {
             let found = if inherited { self.lookup(object, name) } else { self.own(object, name) };
-            let is_open = self.store.read(object, slot::ELEMENTS) != Value::ABSENT
+            let is_open = !self.store.read(object, slot::ELEMENTS).is_absent()
                 || self.store.has_escaped(object)
-                || key.as_name().is_none() && !self.store.keys(object).is_empty();
+                || key.as_name().is_none() && self.store.has_keys(object);
             let can_fail = found.has(Types::ABSENT) || !Self::ORDERED;
-            truth = truth.or(Truth { can_pass: found != Value::ABSENT || is_open, can_fail });
+            truth = truth.or(Truth { can_pass: !found.is_absent() || is_open, can_fail });
         }
         truth
     }

@@ -37,7 +37,7 @@ impl<'p, S: Store> Interp<'p, S> {
         // An array that is made from an earlier one of its own site would gain a position on every pass.
         if !Self::ORDERED && count > LEADING {
             let earlier = self.store.read(array, slot::LENGTH);
-            count = if earlier == Value::ABSENT || earlier.as_int() == Some(count as i32) { count } else { LEADING };
+            count = if earlier.is_absent() || earlier.as_int() == Some(count as i32) { count } else { LEADING };
         }
         let rest = items.skip(count).merged();
         let length = if rest.is_none() { Value::int(count as i32) } else { self.some(Value::NUMBER) };
@@ -56,10 +56,10 @@ impl<'p, S: Store> Interp<'p, S> {
         let length = self.store.read(array, slot::LENGTH).without(Types::ABSENT).as_int();
         for index in 0..length.unwrap_or(i32::MAX).min(Self::POSITIONS as i32) {
             let item = self.store.read(array, Name::index(index.max(0) as u32));
-            if item == Value::ABSENT && length.is_none() {
+            if item.is_absent() && length.is_none() {
                 break;
             }
-            items.known.push(if item == Value::ABSENT { Value::UNDEFINED } else { item.without(Types::ABSENT) });
+            items.known.push(if item.is_absent() { Value::UNDEFINED } else { item.without(Types::ABSENT) });
         }
         items.rest = self.store.read(array, slot::ELEMENTS).without(Types::ABSENT);
         if length.is_none() && Self::ORDERED && !Self::EXACT {
@@ -193,10 +193,10 @@ impl<'p, S: Store> Interp<'p, S> {
         }
         let is_empty = match object.kind() {
             Kind::Array => self.store.read(object, slot::LENGTH).as_int() == Some(0),
-            Kind::Object if self.store.read(object, slot::STATE) != Value::ABSENT => {
-                self.store.keys(object.companion(Kind::Entries)).is_empty()
+            Kind::Object if !self.store.read(object, slot::STATE).is_absent() => {
+                !self.store.has_keys(object.companion(Kind::Entries))
             }
-            Kind::Object => self.store.keys(object).is_empty(),
+            Kind::Object => !self.store.has_keys(object),
             _ => return,
         };
         let value = if is_empty { Value::UNDEFINED } else { Value::UNKNOWN };

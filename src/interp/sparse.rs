@@ -22,6 +22,13 @@ pub struct Progress {
     passes: Vec<Pass>,
 }
 
+impl Progress {
+    /// The node from which a sweep comes to a step.
+    fn node_of(&self, step: u32) -> NodeId {
+        self.passes.iter().rfind(|pass| pass.first_step <= step).map_or(step, |pass| pass.first)
+    }
+}
+
 /// A loop over constant strings has a copy of its body's values for each, which keeps a key with its value, and an
 /// event's name with its relay. The default stands for the call itself.
 #[derive(Clone, Copy, Default)]
@@ -66,7 +73,7 @@ impl<S: Store> Run<'_, '_, S> {
         &self.progress.values[pass.step(node)]
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, pass: Pass, node: NodeId, value: Value) {
         let step = pass.step(node);
         if self.progress.values[step] != value {
@@ -75,7 +82,7 @@ impl<S: Store> Run<'_, '_, S> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn load(&mut self, pass: Pass, reg: Reg, node: NodeId) {
         self.frame.set(reg, self.value(pass, node).clone());
     }
@@ -128,7 +135,7 @@ impl<'p, S: Store> Interp<'p, S> {
             let info = this.code.function(func);
             let (flow, restarts) = (info.ir.flow(), progress.values.is_empty() || stale.contains(&Flow::START));
             if progress.values.is_empty() {
-                progress.values = vec![Value::NONE; flow.end() as usize];
+                progress.values = (0..flow.end()).map(|_| Value::NONE).collect();
             }
             let mut times = vec![SETTLED; progress.values.len()];
             stale.iter().for_each(|&step| times[step as usize].checked = 0);
@@ -140,17 +147,18 @@ impl<'p, S: Store> Interp<'p, S> {
             if restarts {
                 start(&mut run, feasible);
             }
-            this.sweep(&mut run, Pass::default(), Flow::START + 1, flow.end());
+            let earliest = stale.iter().map(|&step| run.progress.node_of(step)).min().filter(|_| !restarts);
+            this.sweep(&mut run, Pass::default(), earliest.unwrap_or(Flow::START + 1), flow.end());
             Some(run.result)
         });
         result.unwrap_or_default()
     }
 
-    fn sweep(&mut self, run: &mut Run<'_, 'p, S>, pass: Pass, first: NodeId, end: NodeId) {
-        let (flow, mut id, mut visits) = (run.flow, first, 0);
+    fn sweep(&mut self, run: &mut Run<'_, 'p, S>, pass: Pass, mut id: NodeId, end: NodeId) {
+        let (flow, mut visits) = (run.flow, 0);
         loop {
             // The outputs of a loop's head are all fed before it runs again.
-            if (first..id).contains(&run.rewind) && (id == end || !matches!(flow.node(id), Node::Feed { .. })) {
+            if (pass.first..id).contains(&run.rewind) && (id == end || !matches!(flow.node(id), Node::Feed { .. })) {
                 id = std::mem::replace(&mut run.rewind, NodeId::MAX);
             }
             if id == end || self.is_exhausted() {
@@ -191,7 +199,9 @@ impl<'p, S: Store> Interp<'p, S> {
         let guard = Value::of(run.value(pass, all_inputs[0]).types());
         (self.at.feasible, self.at.site) = (guard.has(Types::TRUE), info.site(info.ir.site));
         match run.flow.node(id) {
-            Node::Meet => run.set(pass, id, all_inputs.iter().map(|&it| run.value(pass, it).clone()).collect()),
+            Node::Meet => {
+                run.set(pass, id, Value::of(all_inputs.iter().map(|&it| run.value(pass, it).types()).collect()))
+            }
             Node::Branch { .. } if guard.is_none() => (1..=2).for_each(|arm| run.set(pass, id + arm, Value::NONE)),
             Node::Next { end, .. } if guard.is_none() => self.enter_loop(run, pass, id, end, &guard),
             _ if guard.is_none() => {}

@@ -59,6 +59,10 @@ pub trait Store: Sized {
     fn write(&mut self, object: Addr, key: Name, value: Value, update: Update);
     fn keys(&mut self, object: Addr) -> Vec<Name>;
 
+    fn has_keys(&mut self, object: Addr) -> bool {
+        !self.keys(object).is_empty()
+    }
+
     fn members(&mut self, list: Addr) -> Vec<Member>;
     /// At least the members that listen for one of `names`.
     fn listeners(&mut self, target: Addr, names: &Value) -> Vec<Member>;

@@ -1,6 +1,6 @@
 //! Instructions, blocks and functions.
 
-use super::{Flow, ImportId, Name, SiteId};
+use super::{Flow, ImportId, Name, SiteId, Traits};
 use std::sync::OnceLock;
 
 /// A local variable that no closure captures, or a temporary. A register starts out `undefined`.
@@ -334,6 +334,7 @@ pub struct Function {
     pub registers: u32,
     /// Execution starts in the first.
     pub blocks: Box<[Block]>,
+    pub traits: Traits,
     /// Made when the function is first reached.
     pub flow: OnceLock<Box<Flow>>,
 }

@@ -7,6 +7,8 @@ mod module;
 mod name;
 mod operands;
 mod program;
+mod role;
+mod traits;
 
 pub use code::*;
 pub use flow::{Flow, Node, NodeId};
@@ -14,3 +16,5 @@ pub use intrinsic::*;
 pub use module::*;
 pub use name::*;
 pub use program::*;
+pub use role::Role;
+pub use traits::Traits;

@@ -92,5 +92,7 @@ pub struct Module {
     pub imports: Vec<Import>,
     /// The names of its `Global` instructions, each once.
     pub globals: Vec<Name>,
+    /// The properties that it assigns to; sorted.
+    pub assigned: Vec<Name>,
     pub directives: Vec<Directive>,
 }

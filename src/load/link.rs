@@ -13,6 +13,8 @@ use std::sync::Arc;
 /// How much of one installed package a program reads, and how much of all its dependencies.
 const PACKAGE_BUDGET_BYTES: u64 = 256 << 10;
 const TOTAL_BUDGET_BYTES: u64 = 4 << 20;
+/// A dependency's own dependency is read with it if it is one file of this size, which costs less than a second survey.
+const SLIGHT_BYTES: u64 = 6 << 10;
 
 pub struct Linker<'a> {
     loader: &'a Loader<'a>,
@@ -51,10 +53,24 @@ impl<'a> Linker<'a> {
             let admitted: Vec<PathBuf> = wanted.into_iter().filter(|path| self.admit(path)).collect();
             let loader = self.loader;
             let wave: Vec<Arc<Source>> = admitted.par_iter().map(|path| loader.dependency(path)).collect();
-            wanted = wave.iter().flat_map(|source| nearby_imports(source)).cloned().collect();
+            let slight = wave.par_iter().flat_map_iter(|source| self.slight_imports(source));
+            wanted = slight.cloned().collect();
+            wanted.extend(wave.iter().flat_map(|source| nearby_imports(source)).cloned());
             let lowered = wave.into_iter().filter(|source| source.module.is_ok());
             self.dependencies.extend(lowered.map(|source| (source.path.clone(), source)));
         }
+    }
+
+    fn slight_imports<'s>(&self, source: &'s Source) -> impl Iterator<Item = &'s PathBuf> {
+        let installed = source.targets.iter().filter_map(|target| match target {
+            Target::Installed(path) if paths::installed_root(path) != paths::installed_root(&source.path) => Some(path),
+            _ => None,
+        });
+        installed.filter(|path| {
+            !self.settled.contains(*path)
+                && self.loader.files.size(path) <= SLIGHT_BYTES
+                && nearby_imports(&self.loader.dependency(path)).next().is_none()
+        })
     }
 
     fn admit(&mut self, path: &Path) -> bool {

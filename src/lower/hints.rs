@@ -70,7 +70,11 @@ impl<'a> Hints<'a> {
 
     fn comment_before(&self, at: u32, may_separate: impl Fn(&str) -> bool) -> Option<&'a str> {
         let start = self.text.floor_char_boundary((at as usize).saturating_sub(MAX_COMMENT_BYTES));
-        let (before, gap) = self.text.get(start..at as usize)?.rsplit_once("*/")?;
+        let text = self.text.get(start..at as usize)?;
+        // No gap holds a `;` or a `{`, so the search stops at the last of them.
+        let tail = memchr::memrchr2(b';', b'{', text.as_bytes()).unwrap_or(0);
+        let end = tail + text[tail..].rfind("*/")?;
+        let (before, gap) = (&text[..end], &text[end + 2..]);
         may_separate(gap).then(|| before.rsplit_once("/**")).flatten().map(|(_, it)| it).filter(|it| !it.contains("*/"))
     }
 

@@ -49,9 +49,13 @@ pub fn lower(text: &str, language: Language, known_esm: bool) -> Result<Module, 
     if text.len() > MAX_SOURCE_BYTES {
         return Err(Limit::Size.at(Span::default()));
     }
-    if language == Language::Json {
-        return json::lower(text);
-    }
+    let mut module =
+        if language == Language::Json { json::lower(text) } else { lower_code(text, language, known_esm) }?;
+    module.summarise();
+    Ok(module)
+}
+
+fn lower_code(text: &str, language: Language, known_esm: bool) -> Result<Module, SyntaxError> {
     let mut source = parse::parse(text, language, known_esm)?;
     let scopes = resolve::resolve(&mut source)?;
     if language == Language::TinyScript {

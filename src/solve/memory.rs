@@ -22,6 +22,7 @@ pub trait Memory<'p> {
     /// Called once for each object that escapes.
     fn lose(&mut self, _addr: Addr) {}
 
+    #[inline]
     fn read_slot(&mut self, addr: Addr, key: Name) -> Value {
         self.object(addr).and_then(|object| object.get(key).cloned()).unwrap_or(Value::ABSENT)
     }

@@ -43,7 +43,7 @@ impl<S: Store> Interp<'_, S> {
                 }
                 CollectionOp::Get | CollectionOp::Has => {
                     let found = self.find_entry(map, &key, name);
-                    let truth = Truth { can_pass: found != Value::ABSENT, can_fail: found.has(Types::ABSENT) };
+                    let truth = Truth { can_pass: !found.is_absent(), can_fail: found.has(Types::ABSENT) };
                     match op {
                         CollectionOp::Has => truth.into(),
                         _ if truth.can_fail => found.without(Types::ABSENT).with(Types::UNDEFINED),
@@ -66,7 +66,7 @@ impl<S: Store> Interp<'_, S> {
                     for (table, name) in doomed.into_iter().flat_map(|name| [(entries, name), (keys, name)]) {
                         self.store.write(table, name, Value::ABSENT, if is_exact { update } else { Update::Weak });
                     }
-                    Truth { can_pass: found != Value::ABSENT, can_fail: found.has(Types::ABSENT) }.into()
+                    Truth { can_pass: !found.is_absent(), can_fail: found.has(Types::ABSENT) }.into()
                 }
                 CollectionOp::Size => match self.table(keys) {
                     items if items.is_exact() && Self::ORDERED => Value::int(items.known.len() as i32),
@@ -123,7 +123,7 @@ impl<S: Store> Interp<'_, S> {
                 options.push(self.store.read(entries, other));
             }
         }
-        if !Self::ORDERED && options.iter().all(|option| *option == Value::ABSENT) {
+        if !Self::ORDERED && options.iter().all(|option| option.is_absent()) {
             self.store.missed(entries, slot::ELEMENTS);
             options.push(self.store.read(entries, slot::ELEMENTS).unknown_part());
         }

@@ -76,7 +76,7 @@ impl<S: Store> Interp<'_, S> {
     }
 
     pub fn run_task(&mut self, task: Addr) -> Completion {
-        let is_job = [slot::PROMISE, slot::FRAME].iter().any(|&key| self.store.read(task, key) != Value::ABSENT);
+        let is_job = [slot::PROMISE, slot::FRAME].iter().any(|&key| !self.store.read(task, key).is_absent());
         if is_job {
             return self.run_job(task);
         }

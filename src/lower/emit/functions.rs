@@ -59,6 +59,7 @@ pub fn empty_function(kind: FunctionKind, site: SiteId) -> Function {
         arguments: None,
         registers: 0,
         blocks: Box::default(),
+        traits: Default::default(),
         flow: Default::default(),
     }
 }
@@ -100,6 +101,7 @@ impl<'a> Emitter<'a> {
             arguments,
             registers,
             blocks,
+            traits: Default::default(),
             flow: Default::default(),
         };
         id

@@ -208,7 +208,7 @@ impl<'p> Store for Orderer<'p> {
     fn read(&mut self, object: Addr, key: Name) -> Value {
         let value = self.read_slot(object, key);
         let is_scope = is_scope(object);
-        let is_data = match value == Value::ABSENT {
+        let is_data = match value.is_absent() {
             true => is_scope || key == slot::ELEMENTS || self.code.is_assigned(key) && object.kind() != Kind::Prototype,
             false => !value.has_callable() && key != slot::SCOPE && key != Name::PROTO || is_scope,
         };

@@ -78,31 +78,14 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &[Root]) -> Replays {
         return replays;
     }
     let booted = boot(code);
-    let loaded = load_libraries(&booted, roots);
-    let openings = openings(code, loaded.store.objects());
-    let entry_steps = ENTRY_STEPS / roots.iter().filter(|root| matches!(root, Root::Entry(_))).count().max(1) as u64;
-    // The methods of one class share the making of an instance.
-    let mut families: BTreeMap<Option<Addr>, Vec<(Root, Option<Opening>)>> = BTreeMap::new();
-    for &root in roots {
-        match (root, openings.get(&root.func(code)).copied()) {
-            (Root::Entry(_), _) => families.entry(None).or_default().push((root, None)),
-            (_, opening @ Some(Opening::Method { prototype, .. })) => {
-                families.entry(Some(prototype)).or_default().push((root, opening))
-            }
-            (_, opening @ Some(_)) => families.entry(None).or_default().push((root, opening)),
-            (_, None) => {}
-        }
-    }
-    let explore_family = |(prototype, members): (Option<Addr>, Vec<(Root, Option<Opening>)>)| {
-        let instance = prototype.and_then(|prototype| catch_panic(|| make_instance(&loaded, prototype)).ok().flatten());
-        let explore_root = |(root, opening): (Root, Option<Opening>)| {
-            let start = if opening.is_some() { instance.as_ref().unwrap_or(&loaded) } else { &booted };
-            (root, catch_panic(|| explore(start, root, opening, entry_steps)))
-        };
-        let members = members.into_par_iter().filter(|_| prototype.is_none() || instance.is_some());
-        members.map(explore_root).collect::<Vec<_>>()
-    };
-    for (root, explored) in families.into_par_iter().flat_map(explore_family).collect::<Vec<_>>() {
+    let (entries, functions): (Vec<Root>, Vec<Root>) = roots.iter().partition(|root| matches!(root, Root::Entry(_)));
+    let entry_steps = ENTRY_STEPS / entries.len().max(1) as u64;
+    let explore_entry = |&root: &Root| (root, catch_panic(|| explore(&booted, root, None, entry_steps)));
+    let (of_functions, of_entries): (_, Vec<_>) = rayon::join(
+        || explore_functions(&booted, &functions),
+        || entries.par_iter().with_max_len(1).map(explore_entry).collect(),
+    );
+    for (root, explored) in of_entries.into_iter().chain(of_functions) {
         match explored {
             Ok(evidence) => {
                 replays.exhausted.extend((evidence.runs > 0 && evidence.exhausted == evidence.runs).then_some(root));
@@ -115,6 +98,34 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &[Root]) -> Replays {
     replays.witnesses.sort();
     replays.witnesses.dedup_by(|later, first| later.site == first.site && later.hazard.rank() == first.hazard.rank());
     replays
+}
+
+/// An error holds the message of a panic.
+fn explore_functions(booted: &Start, roots: &[Root]) -> Vec<(Root, Result<Evidence, String>)> {
+    if roots.is_empty() {
+        return Vec::new();
+    }
+    let (code, loaded) = (booted.store.code(), load_libraries(booted, roots));
+    let openings = openings(code, loaded.store.objects());
+    // The methods of one class share the making of an instance.
+    let mut families: BTreeMap<Option<Addr>, Vec<(Root, Opening)>> = BTreeMap::new();
+    for (root, opening) in roots.iter().filter_map(|&root| Some((root, *openings.get(&root.func(code))?))) {
+        let prototype = if let Opening::Method { prototype, .. } = opening { Some(prototype) } else { None };
+        families.entry(prototype).or_default().push((root, opening));
+    }
+    let explore_family = |(prototype, members): (Option<Addr>, Vec<(Root, Opening)>)| -> Vec<_> {
+        let instance = match prototype.map(|prototype| catch_panic(|| make_instance(&loaded, prototype))) {
+            Some(Err(panic)) => return vec![(members[0].0, Err(panic))],
+            Some(Ok(None)) => return Vec::new(),
+            Some(Ok(instance)) => instance,
+            None => None,
+        };
+        let start = instance.as_ref().unwrap_or(&loaded);
+        let explore_root =
+            |(root, opening)| (root, catch_panic(|| explore(start, root, Some(opening), FUNCTION_STEPS)));
+        members.into_par_iter().map(explore_root).collect()
+    };
+    families.into_par_iter().flat_map(explore_family).collect()
 }
 
 /// Runs the prelude, and the models that the program names: they are the same in every schedule.
@@ -135,10 +146,8 @@ fn boot<'p>(code: &'p Code<'p>) -> Start<'p> {
 fn load_libraries<'p>(booted: &Start<'p>, roots: &[Root]) -> Start<'p> {
     let mut machine = booted.machine(STEPS_TO_INITIALISE);
     for root in roots {
-        if let Root::Function(func) = *root {
-            machine.load_unit(machine.code.function(func).unit);
-            machine.thrown = None;
-        }
+        machine.load_unit(machine.code.function(root.func(machine.code)).unit);
+        machine.thrown = None;
     }
     let closures = machine.store.own_closures();
     closures.into_iter().for_each(|closure| machine.escape(&closure.into()));
@@ -160,15 +169,12 @@ fn make_instance<'p>(loaded: &Start<'p>, prototype: Addr) -> Option<Start<'p>> {
     })
 }
 
-fn explore(start: &Start, root: Root, opening: Option<Opening>, entry_steps: u64) -> Evidence {
-    let ((ordinary, faulty), limit) = match root {
-        Root::Entry(_) => (ENTRY_RUNS, entry_steps),
-        Root::Function(_) => (FUNCTION_RUNS, FUNCTION_STEPS),
-    };
+fn explore(start: &Start, root: Root, opening: Option<Opening>, limit: u64) -> Evidence {
+    let (ordinary, faulty) = if opening.is_some() { FUNCTION_RUNS } else { ENTRY_RUNS };
     let size = if opening.is_none() { u64::from(start.store.code().own_size()) } else { 0 };
     let run = |seed: u32| {
         let mut machine = start.machine(if opening.is_some() { 4 * FUNCTION_STEPS } else { STEPS_PER_RUN + 2 * size });
-        machine.store.patience = if opening.is_some() { FUNCTION_STEPS } else { PATIENCE.min(limit) };
+        machine.store.patience = PATIENCE.min(limit);
         machine.store.choices.reset(seed, seed >= ordinary);
         machine.open(root, opening, &start.instance);
         machine.run_loop(root);

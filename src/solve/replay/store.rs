@@ -48,6 +48,7 @@ impl<'p> Memory<'p> for Replayer<'p> {
         self.code
     }
 
+    #[inline]
     fn object(&mut self, addr: Addr) -> Option<&Object> {
         self.changed.get(&addr).or_else(|| self.base.get(&addr))
     }
@@ -91,6 +92,10 @@ impl<'p> Store for Replayer<'p> {
 
     fn keys(&mut self, object: Addr) -> Vec<Name> {
         self.slot_keys(object)
+    }
+
+    fn has_keys(&mut self, object: Addr) -> bool {
+        self.object(object).is_some_and(|object| !object.slots().is_empty())
     }
 
     fn members(&mut self, list: Addr) -> Vec<Member> {

@@ -4,6 +4,7 @@ use crate::domain::{Addr, Kind};
 use crate::interp::{FileMode, Site, Source};
 use crate::ir::{Name, Purpose};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 pub type Time = u32;
 
@@ -113,7 +114,7 @@ pub struct Trace {
     pub listeners: FxHashMap<Addr, usize>,
     pub firing: Vec<Option<(usize, Time)>>,
     pub emits: Vec<Emit>,
-    pub accesses: FxHashMap<(Addr, Name), Vec<Access>>,
+    pub accesses: FxHashMap<(Addr, Name), SmallVec<[Access; 2]>>,
     /// The latest read of a variable or property that gave `null` or `undefined`.
     pub last_blank: Option<(Addr, Name)>,
     pub files: Vec<FileOperation>,
@@ -218,7 +219,7 @@ impl Trace {
         self.emits.retain(|it| it.at.time <= crash);
         self.files.retain(|it| it.at.time <= crash);
         self.late_writes.retain(|it| it.1.time <= crash);
-        let is_kept = |it: &Access| it.at.time <= crash || matches!(it.act, Act::Write { .. });
+        let is_kept = |it: &mut Access| it.at.time <= crash || matches!(it.act, Act::Write { .. });
         self.accesses.values_mut().for_each(|history| history.retain(is_kept));
     }
 

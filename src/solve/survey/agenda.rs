@@ -63,12 +63,16 @@ pub struct Agenda {
 }
 
 impl Agenda {
+    pub fn new(readings: usize) -> Agenda {
+        Agenda { links: Vec::with_capacity(readings), ..Agenda::default() }
+    }
+
     /// Gives what was running before.
     pub fn begin(&mut self, reader: Reader) -> Option<Reading> {
         self.current.replace(Reading { reader: reader.number(), step: 0 })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn note_read(&mut self, readings: &mut Readings) {
         let Some(current) = self.current else { return };
         if self.free.is_empty() {

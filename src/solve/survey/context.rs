@@ -48,13 +48,16 @@ pub struct Contexts {
     all: Vec<Context>,
     counts: Vec<u32>,
     depth: u32,
+    /// The instructions of the calls that have been brought up to date, counted each time.
+    pub revisited: u64,
     /// Every call is kept apart.
     pub is_lavish: bool,
 }
 
 impl Contexts {
     pub fn new(code: &Code, is_lavish: bool) -> Contexts {
-        Contexts { counts: vec![0; code.funcs().count()], is_lavish, ..Contexts::default() }
+        let all = Vec::with_capacity(code.own_size() as usize / 3);
+        Contexts { all, counts: vec![0; code.funcs().count()], is_lavish, ..Contexts::default() }
     }
 
     pub fn is_called(&self, func: Func) -> bool {
@@ -107,13 +110,15 @@ impl Solver<'_> {
         let by_object = Key { route: 0, ..wanted };
         let receiver_cap =
             (RECEIVER_INSTRUCTIONS / self.code.function(call.func).traits.size.max(8)).max(cap.min(LAVISH_CAP));
-        let key = [(wanted, cap), (by_object, cap + receiver_cap)]
-            .into_iter()
-            .find(|(key, cap)| count < *cap || contexts.index.contains_key(key))
-            .map_or(Key { closure: None, receiver: None, ..by_object }, |choice| choice.0);
-        let index = match contexts.index.get(&key) {
-            Some(&index) => self.widen_context(index, &call),
-            None => self.open_context(key, errand, call),
+        let find = |key: Key, cap: u32| {
+            let known = contexts.index.get(&key).copied();
+            (known.is_some() || count < cap).then_some((key, known))
+        };
+        let shared = Key { closure: None, receiver: None, ..by_object };
+        let choice = find(wanted, cap).or_else(|| find(by_object, cap + receiver_cap));
+        let index = match choice.unwrap_or_else(|| (shared, contexts.index.get(&shared).copied())) {
+            (_, Some(index)) => self.widen_context(index, &call),
+            (key, None) => self.open_context(key, errand, call),
         };
         Some(self.store.slots.read_cell(self.store.contexts.all[index as usize].result))
     }
@@ -230,7 +235,9 @@ impl Solver<'_> {
     pub(super) fn evaluate(&mut self, index: u32, stale: &[u32]) {
         let (agenda, contexts) = (&mut self.store.slots.agenda, &mut self.store.contexts);
         let outer = agenda.begin(Reader::Context(index));
-        agenda.charge(Reader::Context(index), self.code.function(self.activations[index as usize].func).traits.size);
+        let size = self.code.function(self.activations[index as usize].func).traits.size;
+        agenda.charge(Reader::Context(index), size);
+        contexts.revisited += if stale.is_empty() { 0 } else { u64::from(size) };
         contexts.depth += 1;
         let context = &mut contexts.all[index as usize];
         let (feasible, cell, mut progress) = (context.feasible, context.result, std::mem::take(&mut context.progress));

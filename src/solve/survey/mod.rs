@@ -16,7 +16,7 @@ pub use exposure::Reach;
 pub use result::{Emitter, Nature, Record, Survey};
 
 use crate::domain::Addr;
-use crate::interp::{Class, Code, Interp, Site};
+use crate::interp::{Class, Code, Func, Interp, Site};
 use crate::ir::Name;
 use agenda::Reader;
 use context::Contexts;
@@ -33,7 +33,7 @@ const STEPS_PER_INSTRUCTION: u64 = 30;
 /// A small program is first tried with every call kept apart.
 const LAVISH_SIZE: u64 = 2000;
 const LAVISH_STEPS: u64 = 50_000;
-/// After this many steps, sets hold fewer objects.
+/// After this many steps, counting the instructions that a call was spared when it ran again, sets hold fewer objects.
 const AMPLE_STEPS: u64 = 40_000;
 const AMPLE_STEPS_PER_INSTRUCTION: u64 = 2;
 const READS_PER_STEP: u64 = 4;
@@ -59,7 +59,9 @@ struct Surveyor {
 type Solver<'p> = Interp<'p, Surveyor>;
 
 fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p> {
-    let mut solver = Interp::new(code, Surveyor { seeds: Seeds::new(code), ..store }, budget);
+    let size = code.own_size() as usize;
+    let mut solver = Interp::new(code, Surveyor { seeds: Seeds::new(code), slots: Slots::new(size), ..store }, budget);
+    solver.activations.reserve(size / 3);
     solver.boot();
     solver
 }
@@ -104,6 +106,17 @@ pub fn survey<'p>(code: &'p Code<'p>, wishes: Wishes) -> Result<Survey, Vec<Addr
     Ok(solver.conclude_survey())
 }
 
+/// What another thread can do for a survey that is under way: it builds the graphs of the functions that may run.
+pub fn assist(code: &Code, is_over: impl Fn() -> bool) {
+    let relevance = Relevance::new(code);
+    let (tops, others): (Vec<Func>, Vec<Func>) = code.funcs().partition(|&func| code.parent(func).is_none());
+    for func in
+        tops.into_iter().chain(others).filter(|&func| !relevance.is_remote(code, func)).take_while(|_| !is_over())
+    {
+        code.function(func).ir.flow();
+    }
+}
+
 /// The classes that the models of a program declare.
 pub fn classes<'p>(code: &'p Code<'p>) -> Vec<Class> {
     let mut solver = new_solver(
@@ -131,7 +144,7 @@ impl Solver<'_> {
                 None => return,
             }
             self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
-            self.store.slots.room.is_thrifty = self.steps > self.store.ample_steps;
+            self.store.slots.room.is_thrifty = self.steps + self.store.contexts.revisited > self.store.ample_steps;
         }
     }
 

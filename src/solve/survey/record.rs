@@ -20,7 +20,7 @@ pub struct Notes {
     /// The models' sites that call listeners.
     firing: FxHashSet<Site>,
     handovers: FxHashSet<(Addr, Addr)>,
-    keeps_values: bool,
+    pub keeps_values: bool,
     survey: Survey,
 }
 
@@ -83,10 +83,10 @@ impl Solver<'_> {
                 self.store.notes.survey.attempts.push((emitter, site));
             }
             Fact::Runs { worker, script } => self.store.notes.survey.workers.push((worker, script.clone())),
-            Fact::Evaluated { value } if self.store.notes.keeps_values && !self.in_model() => {
+            Fact::Evaluated { value } if !self.in_model() => {
                 self.store.notes.survey.values.entry(self.code.place(self.at.site)).or_default().join(value);
             }
-            Fact::Passed { receiver, args } if self.store.notes.keeps_values && !self.in_model() => {
+            Fact::Passed { receiver, args } if !self.in_model() => {
                 self.keep_operands(receiver, args);
             }
             _ => {}

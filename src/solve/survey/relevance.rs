@@ -29,12 +29,16 @@ impl Relevance {
             code.units().map(|unit| !is_model(unit) && !is_eventful(unit) && !imports(unit, &has_emitters)).collect(),
         )
     }
+
+    pub fn is_remote(&self, code: &Code, func: Func) -> bool {
+        let info = code.function(func);
+        self.0.get(info.unit.0 as usize) == Some(&true) && info.ir.parent.is_some()
+    }
 }
 
 impl Solver<'_> {
     pub(super) fn is_remote(&self, func: Func) -> bool {
-        let info = self.code.function(func);
-        info.ir.parent.is_some() && self.store.relevance.0.get(info.unit.0 as usize) == Some(&true)
+        self.store.relevance.is_remote(self.code, func)
     }
 
     /// A remote function still runs when it is given an emitter, and when a top level calls it to define something.

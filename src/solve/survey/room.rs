@@ -26,6 +26,7 @@ impl Room {
         self.join_within(PROTOTYPES, into, value)
     }
 
+    #[inline]
     pub fn bounded(&mut self, value: Value) -> Value {
         if value.width() <= AMPLE[2] {
             return value;
@@ -35,10 +36,13 @@ impl Room {
         bounded
     }
 
-    fn join_within(&mut self, mut room: Limits, into: &mut Value, value: &Value) -> bool {
-        if into.width() + value.width() <= 2 || value.objects().all(|object| into.contains(object)) {
-            return into.join(value);
-        }
+    #[inline]
+    fn join_within(&mut self, room: Limits, into: &mut Value, value: &Value) -> bool {
+        let fits = into.width() + value.width() <= 2 || into.has_objects_of(value);
+        if fits { into.join(value) } else { self.squeeze(room, into, value) }
+    }
+
+    fn squeeze(&mut self, mut room: Limits, into: &mut Value, value: &Value) -> bool {
         let sort = |object: Addr| match object.kind() {
             Kind::Emitter | Kind::Scope => 0,
             kind if kind.is_callable() => 1,

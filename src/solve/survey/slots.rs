@@ -2,7 +2,7 @@
 
 use super::agenda::{Agenda, Readings};
 use super::room::Room;
-use crate::domain::{Addr, Kind, Lattice, Types, Value, mix};
+use crate::domain::{Addr, Kind, Lattice, Value, mix};
 use crate::interp::slot;
 use crate::ir::Name;
 use hashbrown::HashTable;
@@ -14,8 +14,9 @@ const CHANGES_BEFORE_WIDENING: u8 = 10;
 
 type Slot = (Addr, Name);
 
+const NO_SLOT: Slot = (slot::GLOBAL, Name::slot("no slot"));
+
 struct Cell {
-    /// Means nothing in a cell that `index` does not list.
     slot: Slot,
     value: Value,
     readings: Readings,
@@ -55,18 +56,23 @@ fn hash((object, key): Slot) -> u64 {
 }
 
 impl Slots {
+    /// Has room for a program of so many instructions, since memory costs nothing until it is used, but copying does.
+    pub fn new(size: usize) -> Slots {
+        Slots { cells: Vec::with_capacity(2 * size), agenda: Agenda::new(5 * size), ..Slots::default() }
+    }
+
     /// A cell that belongs to no object.
     pub fn new_cell(&mut self) -> u32 {
-        self.cells.push(Cell::new((slot::GLOBAL, Name::PROTO)));
+        self.cells.push(Cell::new(NO_SLOT));
         self.cells.len() as u32 - 1
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, slot: Slot) -> Option<u32> {
         self.index.find(hash(slot), |&cell| self.cells[cell as usize].slot == slot).copied()
     }
 
-    #[inline]
+    #[inline(always)]
     fn cell_of(&mut self, slot: Slot) -> u32 {
         self.find(slot).unwrap_or_else(|| self.add_slot(slot))
     }
@@ -74,11 +80,19 @@ impl Slots {
     fn add_slot(&mut self, slot: Slot) -> u32 {
         let cell = self.cells.len() as u32;
         self.cells.push(Cell::new(slot));
-        self.index.insert_unique(hash(slot), cell, |&cell| hash(self.cells[cell as usize].slot));
+        // Left to grow by itself, the table would visit the cells in a random order.
+        let is_full = self.index.len() == self.index.capacity();
+        if is_full {
+            self.index = HashTable::with_capacity((self.index.len() * 3).max(2048));
+        }
+        for cell in (if is_full { 0 } else { cell }..=cell).filter(|&it| self.cells[it as usize].slot != NO_SLOT) {
+            let hash_of = |&cell: &u32| hash(self.cells[cell as usize].slot);
+            self.index.insert_unique(hash_of(&cell), cell, hash_of);
+        }
         cell
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read_cell(&mut self, cell: u32) -> Value {
         self.reads += 1;
         let cell = &mut self.cells[cell as usize];

@@ -131,11 +131,14 @@ impl Store for Surveyor {
     }
 
     fn has_escaped(&mut self, object: Addr) -> bool {
-        self.slots.read(object, super::exposure::EXPOSED) != Value::ABSENT
+        !self.slots.read(object, super::exposure::EXPOSED).is_absent()
     }
 
+    #[inline(always)]
     fn note(solver: &mut Solver, fact: Fact) {
-        solver.record(fact);
+        if solver.store.notes.keeps_values || !matches!(fact, Fact::Evaluated { .. } | Fact::Passed { .. }) {
+            solver.record(fact);
+        }
     }
 
     fn begin_step(&mut self, step: u32) {

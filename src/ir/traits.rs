@@ -1,7 +1,6 @@
 //! What one pass over a function's instructions says about its part in events.
 
-use super::Role;
-use crate::ir::{Argument, Function, Instr, Module, Name, Operand, Reg, Terminator, Variable};
+use super::{Argument, Function, Instr, Module, Name, Operand, Reg, Role, Terminator, Variable};
 
 const FORWARDERS: [Name; 3] = [Name::known("call"), Name::known("apply"), Name::known("bind")];
 const EVENT_INTRINSICS: [Name; 5] = [
@@ -12,7 +11,7 @@ const EVENT_INTRINSICS: [Name; 5] = [
     Name::known("$listenerCount"),
 ];
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, PartialEq, Debug, Default)]
 pub struct Traits {
     /// The number of its instructions.
     pub size: u32,
@@ -36,7 +35,7 @@ impl Given {
     }
 
     fn passes(&self, argument: Option<&Argument>) -> bool {
-        argument.is_some_and(|(Argument::Plain(operand) | Argument::Spread(operand))| self.holds(operand))
+        argument.is_some_and(|argument| self.holds(&argument.operand()))
     }
 
     fn set(&mut self, reg: Reg, is_given: bool) {
@@ -44,14 +43,33 @@ impl Given {
     }
 }
 
+impl Module {
+    /// Fills in `assigned`, and the traits of each function.
+    pub fn summarise(&mut self) {
+        let mut assigned = Vec::new();
+        for index in (0..self.functions.len()).rev() {
+            let traits = Traits::of(self, &self.functions[index], &mut assigned);
+            self.functions[index].traits = traits;
+            if let Some(parent) = self.functions[index].parent {
+                let outer = &mut self.functions[parent.0 as usize].traits;
+                (outer.eventful, outer.relays) = (outer.eventful | traits.eventful, outer.relays | traits.relays);
+            }
+        }
+        assigned.sort_unstable();
+        assigned.dedup();
+        self.assigned = assigned;
+    }
+}
+
 impl Traits {
-    /// Adds the properties that the function assigns to `assigned`.
-    pub fn of(module: &Module, function: &Function, assigned: &mut Vec<Name>) -> Traits {
-        let (mut traits, mut given) = (Traits::default(), Given(0));
+    /// Starts from what the inner functions have put in its traits, and adds what it assigns to `assigned`.
+    fn of(module: &Module, function: &Function, assigned: &mut Vec<Name>) -> Traits {
+        let (mut traits, mut given) = (function.traits, Given(0));
         let params = (0..function.params).map(|index| Reg(Reg::FIRST_PARAM.0 + index));
-        let params: Vec<Reg> = params.chain(function.rest).chain(function.arguments).collect();
+        let mut on_entry = Given(0);
+        params.chain(function.rest).chain(function.arguments).for_each(|param| on_entry.set(param, true));
         for block in &function.blocks {
-            params.iter().for_each(|&param| given.set(param, true));
+            given.0 |= on_entry.0;
             traits.size += block.instrs.len() as u32;
             for instr in &block.instrs {
                 if let Instr::Set { key: Operand::Name(key), .. } = instr {

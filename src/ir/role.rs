@@ -1,0 +1,29 @@
+//! The names of an emitter's methods.
+
+use super::Name;
+
+/// What a method's name suggests that it does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Role {
+    Listen,
+    Emit,
+    Remove,
+}
+
+impl Role {
+    pub fn of(method: Name) -> Option<Role> {
+        const METHODS: [(Name, Role); 10] = [
+            (Name::known("on"), Role::Listen),
+            (Name::known("once"), Role::Listen),
+            (Name::known("addListener"), Role::Listen),
+            (Name::known("prependListener"), Role::Listen),
+            (Name::known("prependOnceListener"), Role::Listen),
+            (Name::known("addEventListener"), Role::Listen),
+            (Name::known("emit"), Role::Emit),
+            (Name::known("off"), Role::Remove),
+            (Name::known("removeListener"), Role::Remove),
+            (Name::known("removeEventListener"), Role::Remove),
+        ];
+        METHODS.iter().find(|entry| entry.0 == method).map(|entry| entry.1)
+    }
+}
