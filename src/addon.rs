@@ -13,9 +13,6 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Once};
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// Runs the command line, and gives its exit code.
 #[napi(catch_unwind)]
 pub fn main(arguments: Vec<String>) -> u32 {

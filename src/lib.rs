@@ -2,6 +2,8 @@
 
 #[cfg(feature = "addon")]
 pub mod addon;
+#[cfg(feature = "addon")]
+mod allocator;
 mod check;
 pub mod cli;
 pub mod domain;

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// Names, then addresses, sorted. None of them is 0.
-pub type Atoms = SmallVec<[u64; 6]>;
+pub type Atoms = SmallVec<[u64; 7]>;
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Packed {
@@ -25,11 +25,11 @@ pub enum Packed {
 const _: () = assert!(size_of::<Option<Packed>>() == 16);
 
 impl Packed {
-    pub fn new(types: Types, atoms: Atoms, shape: Option<Shape>) -> Packed {
+    pub fn new((types, number): (Types, u32), atoms: Atoms, shape: Option<Shape>) -> Packed {
         match (&atoms[..], shape) {
-            ([], None) => Packed::Inline { types, number: 0, atom: 0 },
-            (&[atom], None) => Packed::Inline { types, number: 0, atom },
-            _ => Packed::Shared { types, number: 0, set: Arc::new((atoms, shape)) },
+            ([], None) => Packed::Inline { types, number, atom: 0 },
+            (&[atom], None) => Packed::Inline { types, number, atom },
+            _ => Packed::Shared { types, number, set: Arc::new((atoms, shape)) },
         }
     }
 
@@ -62,6 +62,14 @@ impl Packed {
         }
     }
 
+    /// Its list, if it has one that no other value shares.
+    pub fn atoms_mut(&mut self) -> Option<&mut Atoms> {
+        match self {
+            Packed::Inline { .. } => None,
+            Packed::Shared { set, .. } => Arc::get_mut(set).map(|set| &mut set.0),
+        }
+    }
+
     /// Whether it has neither atoms nor a shape.
     #[inline(always)]
     pub fn is_bare(&self) -> bool {
@@ -79,12 +87,32 @@ impl Packed {
     }
 }
 
+/// The atoms of `all` from `atom` on.
+#[inline(always)]
+fn skip_to(all: &[u64], atom: u64) -> &[u64] {
+    let before = if all.len() > 16 {
+        all.partition_point(|&it| it < atom)
+    } else {
+        all.iter().take_while(|&&it| it < atom).count()
+    };
+    &all[before..]
+}
+
+/// The atoms of `part` that `all` lacks.
+#[inline(always)]
+pub fn missing<'a>(mut all: &'a [u64], part: &'a [u64]) -> impl Iterator<Item = u64> {
+    part.iter().copied().filter(move |&atom| {
+        all = skip_to(all, atom);
+        all.first() != Some(&atom)
+    })
+}
+
 pub fn union(mut left: &[u64], mut right: &[u64]) -> Atoms {
-    let mut all = Atoms::new();
+    let mut all = Atoms::with_capacity(left.len() + right.len());
     while let (Some(&mine), Some(&theirs)) = (left.first(), right.first()) {
         all.push(mine.min(theirs));
         (left, right) = (&left[usize::from(mine <= theirs)..], &right[usize::from(theirs <= mine)..]);
     }
-    all.extend_from_slice(if left.is_empty() { right } else { left });
+    left.iter().chain(right).for_each(|&atom| all.push(atom));
     all
 }

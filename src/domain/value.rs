@@ -1,6 +1,6 @@
 //! Abstract JavaScript values.
 
-use super::packed::{Atoms, Packed, union};
+use super::packed::{Atoms, Packed, missing, union};
 use super::{Addr, Kind, Lattice, Shape, mix};
 use crate::ir::Name;
 use std::fmt;
@@ -90,9 +90,7 @@ impl Value {
         if types.contains(Types::STRING) || shape.is_some() {
             atoms.retain(|atom| !is_string(*atom));
         }
-        let mut packed = Packed::new(types, atoms, shape.filter(|_| !types.contains(Types::STRING)));
-        packed.set_head((types, number));
-        Value(packed)
+        Value(Packed::new((types, number), atoms, shape.filter(|_| !types.contains(Types::STRING))))
     }
 
     #[inline(always)]
@@ -157,13 +155,14 @@ impl Value {
         self.has(Types::STRING) || self.shape().is_some() || self.names().any(Name::is_string)
     }
 
+    #[inline]
     pub fn contains(&self, addr: Addr) -> bool {
-        self.atoms().binary_search(&addr.bits()).is_ok()
+        missing(self.atoms(), &[addr.bits()]).next().is_none()
     }
 
     #[inline]
     pub fn has_objects_of(&self, other: &Value) -> bool {
-        self.0.shares_set(&other.0) || other.objects().all(|object| self.contains(object))
+        self.0.shares_set(&other.0) || !missing(self.atoms(), other.atoms()).any(is_object)
     }
 
     /// How many names and addresses it lists.
@@ -222,12 +221,13 @@ impl Value {
     }
 
     /// Joins a value that is no longer needed.
-    #[inline]
+    #[inline(always)]
     pub fn absorb(&mut self, other: Value) {
-        if self.is_none() && !other.is_none() {
+        if other.is_none() {
+        } else if self.is_none() {
             *self = other;
         } else {
-            self.join(&other);
+            self.join_parts(&other);
         }
     }
 
@@ -272,7 +272,9 @@ impl Value {
         if shape.is_some() == self.shape().is_some() && self.atoms().iter().all(keeps) {
             return self.clone().without(!types);
         }
-        Value::build(head, self.atoms().iter().copied().filter(keeps).collect(), shape.copied())
+        let mut kept = Atoms::new();
+        self.atoms().iter().filter(|atom| keeps(atom)).for_each(|&atom| kept.push(atom));
+        Value(Packed::new(head, kept, shape.copied()))
     }
 
     pub fn only_objects(&self, keep: impl Fn(Addr) -> bool) -> Value {
@@ -342,16 +344,12 @@ impl Value {
             is_string(atom)
                 && (any_string || self.shape().is_some_and(|shape| shape.contains(&Name::from_bits(atom).text())))
         };
-        let mut mine = self.atoms();
-        let mut lists = |atom: u64| {
-            mine = &mine[mine.partition_point(|&own| own < atom)..];
-            mine.first() == Some(&atom)
-        };
-        other.atoms().iter().all(|&atom| lists(atom) || covered(atom))
+        missing(self.atoms(), other.atoms()).all(covered)
             && other.shape().is_none_or(|it| any_string || self.shape().is_some_and(|own| it.is_within(own)))
     }
 
-    fn join_unequal(&mut self, other: &Value) -> bool {
+    #[inline(never)]
+    fn join_parts(&mut self, other: &Value) -> bool {
         let ((mine, my_number), (theirs, their_number)) = (self.0.head(), other.0.head());
         let types = mine | theirs;
         let head = match (mine.contains(Types::INT), theirs.contains(Types::INT)) {
@@ -367,6 +365,15 @@ impl Value {
             self.0.set_head(head);
             return head != (mine, my_number);
         }
+        if let Packed::Inline { atom, .. } = other.0
+            && atom >= Addr::TAG
+            && keeps_strings(mine, self)
+            && let Some(atoms) = self.0.atoms_mut()
+        {
+            atoms.insert(atoms.partition_point(|&own| own < atom), atom);
+            self.0.set_head(head);
+            return true;
+        }
         if self.width() <= other.width() && keeps_strings(theirs, other) && covers(other, self) {
             *self = other.clone();
             self.0.set_head(head);
@@ -379,7 +386,7 @@ impl Value {
 }
 
 impl Lattice for Value {
-    #[inline]
+    #[inline(always)]
     fn join(&mut self, other: &Value) -> bool {
         if other.is_none() || self.0.head() == other.0.head() && self.0.shares_set(&other.0) {
             return false;
@@ -388,7 +395,7 @@ impl Lattice for Value {
             *self = other.clone();
             return true;
         }
-        self.join_unequal(other)
+        self.join_parts(other)
     }
 }
 

@@ -198,13 +198,14 @@ impl<'p, S: Store> Interp<'p, S> {
     }
 
     /// Sends the exception in flight, if any, on its way, and keeps the state of normal completion.
-    #[inline]
+    #[inline(always)]
     pub(super) fn route_exception(&mut self, frame: &mut Frame<'p, S>, handler: Option<Handler>) {
         if self.thrown.is_some() {
             self.route_thrown(frame, handler);
         }
     }
 
+    #[cold]
     fn route_thrown(&mut self, frame: &mut Frame<'p, S>, handler: Option<Handler>) {
         let normal = self.store.save();
         let thrown = self.thrown.take();

@@ -102,6 +102,7 @@ pub(super) fn to_key(value: &Value) -> Value {
     if value.as_name().is_some() { value.clone() } else { convert_to_key(value) }
 }
 
+#[inline(never)]
 fn convert_to_key(value: &Value) -> Value {
     static NUMBERS: LazyLock<Value> = LazyLock::new(|| Shape::number().into());
     if value.types().is_empty() && !value.has_objects() {

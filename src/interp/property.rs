@@ -127,6 +127,7 @@ impl<S: Store> Interp<'_, S> {
         self.get_among(receiver, key)
     }
 
+    #[inline(never)]
     fn get_among(&mut self, receiver: &Value, key: &Value) -> Completion {
         if Self::ORDERED && receiver.has(Types::NULLISH) {
             if receiver.is_only(Types::NULLISH) {
@@ -270,6 +271,7 @@ impl<S: Store> Interp<'_, S> {
         if found.of_kind(Kind::Accessor).next().is_none() { Some(found) } else { self.call_getters(found, this) }
     }
 
+    #[inline(never)]
     fn call_getters(&mut self, found: Value, this: &Value) -> Completion {
         let data = found.filter(Types::all(), |_| true, |object| object.kind() != Kind::Accessor);
         let getter = self.field(&found.only_objects(|object| object.kind() == Kind::Accessor), slot::GETTER);

@@ -56,6 +56,13 @@ struct Surveyor {
     creations: FxHashMap<Addr, u32>,
 }
 
+impl Surveyor {
+    /// Freeing the heap piece by piece would take a noticeable part of the whole run.
+    fn discard(self) {
+        rayon::spawn(move || drop(self));
+    }
+}
+
 type Solver<'p> = Interp<'p, Surveyor>;
 
 fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p> {
@@ -89,6 +96,7 @@ pub fn survey<'p>(code: &'p Code<'p>, wishes: Wishes) -> Result<Survey, Vec<Addr
         solver.settle_down(true);
         let wanted = if wishes.may_want { solver.store.notes.sources(code) } else { Vec::new() };
         if !wanted.is_empty() {
+            solver.store.discard();
             return Err(wanted);
         }
         solver.settle_down(false);

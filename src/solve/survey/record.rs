@@ -170,9 +170,7 @@ impl Solver<'_> {
         survey.uncalled = std::mem::take(&mut self.store.seeds.uncalled);
         (survey.steps, survey.contexts) = (self.steps, self.store.contexts.len() as u64);
         survey.is_complete = !self.is_exhausted();
-        // Freeing the heap piece by piece would take a noticeable part of the whole run.
-        let store = self.store;
-        rayon::spawn(move || drop(store));
+        self.store.discard();
         survey
     }
 

@@ -42,6 +42,7 @@ impl Room {
         if fits { into.join(value) } else { self.squeeze(room, into, value) }
     }
 
+    #[inline(never)]
     fn squeeze(&mut self, mut room: Limits, into: &mut Value, value: &Value) -> bool {
         let sort = |object: Addr| match object.kind() {
             Kind::Emitter | Kind::Scope => 0,
