@@ -7,27 +7,36 @@ import { parseArgs } from 'node:util';
 import { check, corpusPackages, home, install, launcher, sources } from './packages.mjs';
 import { independentEmitters, services } from './projects.mjs';
 
-const JELLY_SECONDS = 120;
+const LIMIT_SECONDS = 120;
 const POLICIES = ['baseline', 'event', 'listener', 'combined'];
 const { values, positionals: [command, ...names] } = parseArgs({ allowPositionals: true, options: { 'no-jelly': { type: 'boolean' } } });
 
-/**
- * The median run.
- * @param {string[]} argv
- * @param {string} cwd
- */
-function measure(argv, cwd, runs = 5) {
-  const results = Array.from({ length: runs }, () => {
-    const start = performance.now();
-    const run = spawnSync('time', ['-f', '%M', 'timeout', `${JELLY_SECONDS}`, ...argv], { cwd, encoding: 'utf8', maxBuffer: Infinity });
-    if (run.error) throw new Error(`GNU time is needed: ${run.error.message}`);
-    const megabytes = Math.round(Number(run.stderr.trim().split('\n').at(-1)) / 1024);
-    return { ms: Math.round(performance.now() - start), megabytes, output: run.stdout, isDone: run.status === 0 || run.status === 1 };
-  });
-  return results.sort((left, right) => left.ms - right.ms)[runs >> 1];
+/** @typedef {{ argv: string[], cwd: string }} Command */
+
+/** @param {Command} command */
+function runOnce({ argv, cwd }) {
+  const start = performance.now();
+  const run = spawnSync('time', ['-f', '%M', 'timeout', `${LIMIT_SECONDS}`, ...argv], { cwd, encoding: 'utf8', maxBuffer: Infinity });
+  if (run.error) throw new Error(`GNU time is needed: ${run.error.message}`);
+  const megabytes = Math.round(Number(run.stderr.trim().split('\n').at(-1)) / 1024);
+  return { ms: Math.round(performance.now() - start), megabytes, output: run.stdout, isDone: run.status === 0 || run.status === 1 };
 }
 
-const radar = (/** @type {string[]} */ args) => [process.execPath, launcher, ...args];
+/**
+ * The median run of each command. They take turns, so that a slow spell of the machine falls on all of them. One that
+ * does not finish is not run again.
+ * @param {Command[]} commands
+ */
+function measure(commands, rounds = 5) {
+  const runs = commands.map((command) => [runOnce(command)]);
+  for (let round = 1; round < rounds; round++) {
+    runs.forEach((own, index) => own[0].isDone && own.push(runOnce(commands[index])));
+  }
+  return runs.map((own) => own.sort((left, right) => left.ms - right.ms)[own.length >> 1]);
+}
+
+const radar = (/** @type {string} */ cwd, /** @type {string[]} */ args) => ({ argv: [process.execPath, launcher, ...args], cwd });
+const bareNode = { argv: [process.execPath, '-e', '0'], cwd: '.' };
 const row = (/** @type {unknown[]} */ ...cells) => console.log(`| ${cells.join(' | ')} |`);
 
 function corpus() {
@@ -37,9 +46,9 @@ function corpus() {
   row('package', 'Radar ms', 'MB', 'oxlint ms', 'Radar / oxlint', 'Jelly ms', 'MB');
   for (const { name, cwd, paths } of corpusPackages(names)) {
     const files = sources(cwd, paths);
-    const ours = measure(radar(paths), cwd);
-    const lint = measure([process.execPath, `${tools}/.bin/oxlint`, '--no-ignore', '--silent', ...files], cwd);
-    const peer = values['no-jelly'] ? undefined : measure([...jelly, '-j', path.join(home, 'jelly.json'), ...files], cwd, 1);
+    const peers = [[process.execPath, `${tools}/.bin/oxlint`, '--no-ignore', '--silent'], [...jelly, '-j', path.join(home, 'jelly.json')]];
+    const chosen = peers.slice(0, values['no-jelly'] ? 1 : 2).map((argv) => ({ argv: [...argv, ...files], cwd }));
+    const [ours, lint, peer] = measure([radar(cwd, paths), ...chosen]);
     row(name, ours.ms, ours.megabytes, lint.ms, (ours.ms / lint.ms).toFixed(1), peer?.isDone ? peer.ms : 'none', peer?.megabytes ?? '');
     if (peer?.isDone) Object.assign(total, { logarithm: total.logarithm + Math.log(peer.ms / ours.ms), compared: total.compared + 1 });
     const counts = check(cwd, [...paths, '--stats']).stats?.counts ?? {};
@@ -53,7 +62,6 @@ function corpus() {
 /** For each policy: whether the bug is found and its fix is silent, may-happen-before edges, and ms over bare Node. */
 function questions() {
   const folder = path.join(import.meta.dirname, '..', 'stackoverflow-cases');
-  const bare = measure([process.execPath, '-e', '0'], folder, 15).ms;
   row('question', ...POLICIES);
   for (const question of fs.readdirSync(folder).filter((name) => fs.existsSync(path.join(folder, name, 'bug')))) {
     const [bug, fixed] = ['bug', 'fixed'].map((name) => path.join(home, 'questions', question, name));
@@ -61,18 +69,17 @@ function questions() {
     row(question, ...POLICIES.map((policy) => {
       const flags = ['--sensitivity', policy];
       const [found, silent] = [check(bug, flags).diagnostics.length > 0, check(fixed, flags).diagnostics.length === 0];
-      const edges = measure(radar(['graph', '--format', 'json', ...flags]), bug, 1).output.split('may-happen-before').length - 1;
-      return `${found ? 'found' : 'missed'}, ${silent ? 'silent' : 'alarm'}, ${edges}, ${measure(radar(flags), bug, 9).ms - bare} ms`;
+      const edges = runOnce(radar(bug, ['graph', '--format', 'json', ...flags])).output.split('may-happen-before').length - 1;
+      const [ours, bare] = measure([radar(bug, flags), bareNode], 31);
+      return `${found ? 'found' : 'missed'}, ${silent ? 'silent' : 'alarm'}, ${edges}, ${ours.ms - bare.ms} ms`;
     }));
   }
 }
 
 function growth() {
   row('project', 'ms', 'MB');
-  for (const lines of [50_000, 500_000]) {
-    const { ms, megabytes } = measure(radar([]), services(lines), 3);
-    row(`${lines} lines`, ms, megabytes);
-  }
+  const sizes = [50_000, 500_000];
+  measure(sizes.map((lines) => radar(services(lines), []))).forEach(({ ms, megabytes }, index) => row(`${sizes[index]} lines`, ms, megabytes));
   row('policy', 'ms in the order pass for 20 emitters', 'for 200');
   for (const policy of POLICIES) {
     const time = (/** @type {number} */ count) => check(independentEmitters(count), ['--stats', '--sensitivity', policy]).stats?.phases.order;
@@ -81,10 +88,10 @@ function growth() {
 }
 
 function threads() {
-  row('package', '1 thread', '2 threads', 'gain', 'same output');
+  row('package', 'ms on 1 thread', 'on 2', 'gain', "gain without Node's start", 'same output');
   for (const { name, cwd, paths } of corpusPackages(names.length ? names : ['undici', 'mongodb', 'puppeteer-core', 'webpack'])) {
-    const [one, two] = ['1', '2'].map((count) => measure(radar([...paths, '--threads', count]), cwd));
-    row(name, one.ms, two.ms, (one.ms / two.ms).toFixed(2), one.output === two.output);
+    const [one, two, bare] = measure([...['1', '2'].map((count) => radar(cwd, [...paths, '--threads', count])), bareNode], 15);
+    row(name, one.ms, two.ms, (one.ms / two.ms).toFixed(2), ((one.ms - bare.ms) / (two.ms - bare.ms)).toFixed(2), one.output === two.output);
   }
 }
 

@@ -12,7 +12,9 @@ const addon = path.join(root, 'js', 'radar.node');
 const lastProfile = path.join(root, 'target', 'addon-profile');
 const profile = process.argv[2] ?? (fs.existsSync(lastProfile) ? fs.readFileSync(lastProfile, 'utf8') : 'dev');
 
-const cargo = spawnSync('cargo', ['build', '--lib', '--profile', profile, '--message-format=json-render-diagnostics'], {
+// Cargo skips link-time optimisation for a crate that it also builds as a Rust library.
+const command = profile === 'release' ? ['rustc', '--crate-type', 'cdylib'] : ['build'];
+const cargo = spawnSync('cargo', [...command, '--lib', '--profile', profile, '--message-format=json-render-diagnostics'], {
   cwd: root,
   encoding: 'utf8',
   maxBuffer: Infinity,

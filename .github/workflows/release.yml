@@ -40,7 +40,7 @@ jobs:
         run: |
           docker run --rm -v "$PWD:/src" -w /src -e RUSTFLAGS='-C target-feature=-crt-static' ${{ matrix.image }} sh -ec '
             if command -v apk; then apk add musl-dev; fi
-            cargo build --release --locked
+            cargo rustc --lib --crate-type cdylib --release --locked
             cp target/release/libradar.so js/radar.node'
           docker run --rm -v "$PWD:/src" -w /src ${{ matrix.node }} node js/radar.js examples/upload > report.txt || true
       - name: Build and try
