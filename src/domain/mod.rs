@@ -2,6 +2,7 @@
 
 mod addr;
 mod args;
+mod atoms;
 mod heap;
 #[cfg(test)]
 mod laws;

@@ -1,6 +1,7 @@
 //! Abstract JavaScript values.
 
-use super::packed::{Atoms, Packed, missing, union};
+use super::atoms::{Atoms, missing, union};
+use super::packed::Packed;
 use super::{Addr, Kind, Lattice, Shape, mix};
 use crate::ir::Name;
 use std::fmt;
@@ -32,7 +33,7 @@ bitflags::bitflags! {
 const CONSTANT_STRINGS: usize = 32;
 
 /// The default is the bottom: no value at all.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq)]
 pub struct Value(Packed);
 
 impl Default for Value {
@@ -61,15 +62,15 @@ impl Value {
     pub const ABSENT: Value = Value::of(Types::ABSENT);
 
     pub const fn of(types: Types) -> Value {
-        Value(Packed::Inline { types, number: 0, atom: 0 })
+        Value(Packed::inline((types, 0), 0))
     }
 
     pub fn int(int: i32) -> Value {
-        Value(Packed::Inline { types: Types::INT, number: int as u32, atom: 0 })
+        Value(Packed::inline((Types::INT, int as u32), 0))
     }
 
     fn of_atom(atom: u64) -> Value {
-        Value(Packed::Inline { types: Types::empty(), number: 0, atom })
+        Value(Packed::inline((Types::empty(), 0), atom))
     }
 
     pub fn text(text: &str) -> Value {
@@ -171,10 +172,7 @@ impl Value {
     }
 
     fn sole_atom(&self) -> Option<u64> {
-        match self.0 {
-            Packed::Inline { types, atom, .. } if types.is_empty() && atom != 0 => Some(atom),
-            _ => None,
-        }
+        self.0.untyped_atom().filter(|&atom| atom != 0)
     }
 
     pub fn as_name(&self) -> Option<Name> {
@@ -223,7 +221,7 @@ impl Value {
     /// Joins a value that is no longer needed.
     #[inline(always)]
     pub fn absorb(&mut self, other: Value) {
-        if other.is_none() {
+        if other.is_none() || self.0.is_copy_of(&other.0) {
         } else if self.is_none() {
             *self = other;
         } else {
@@ -264,9 +262,9 @@ impl Value {
             _ => types.contains(Types::UNKNOWN),
         };
         let head = self.head_within(types);
-        if let Packed::Inline { atom, .. } = self.0 {
+        if let Some(atom) = self.0.inline_atom() {
             let atom = if atom != 0 && keeps(&atom) { atom } else { 0 };
-            return Value(Packed::Inline { types: head.0, number: head.1, atom });
+            return Value(Packed::inline(head, atom));
         }
         let shape = self.shape().filter(|_| types.contains(Types::STRING));
         if shape.is_some() == self.shape().is_some() && self.atoms().iter().all(keeps) {
@@ -365,12 +363,11 @@ impl Value {
             self.0.set_head(head);
             return head != (mine, my_number);
         }
-        if let Packed::Inline { atom, .. } = other.0
+        if let Some(atom) = other.0.inline_atom()
             && atom >= Addr::TAG
             && keeps_strings(mine, self)
-            && let Some(atoms) = self.0.atoms_mut()
+            && self.0.edit_atoms(|atoms| atoms.insert(atoms.partition_point(|&own| own < atom), atom)).is_some()
         {
-            atoms.insert(atoms.partition_point(|&own| own < atom), atom);
             self.0.set_head(head);
             return true;
         }
@@ -388,7 +385,7 @@ impl Value {
 impl Lattice for Value {
     #[inline(always)]
     fn join(&mut self, other: &Value) -> bool {
-        if other.is_none() || self.0.head() == other.0.head() && self.0.shares_set(&other.0) {
+        if other.is_none() || self.0.is_copy_of(&other.0) {
             return false;
         }
         if self.is_none() {

@@ -16,6 +16,10 @@ pub enum Root {
 }
 
 impl Root {
+    pub fn is_entry(&self) -> bool {
+        matches!(self, Root::Entry(_))
+    }
+
     pub fn func(self, code: &Code) -> Func {
         match self {
             Root::Entry(unit) => code.top_level(unit),

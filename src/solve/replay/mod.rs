@@ -42,7 +42,7 @@ type Machine<'p> = Interp<'p, Replayer<'p>>;
 
 #[derive(Default)]
 pub struct Replays {
-    /// Sorted, and one of each.
+    /// Sorted, and one of each, after `merge`.
     pub witnesses: Vec<Witness>,
     /// The roots of which no schedule could be followed to its end within the budget.
     pub exhausted: Vec<Root>,
@@ -72,14 +72,26 @@ impl<'p> Start<'p> {
     }
 }
 
-pub fn replay<'p>(code: &'p Code<'p>, roots: &[Root]) -> Replays {
+impl Replays {
+    pub fn merge(&mut self, other: Replays) {
+        self.witnesses.extend(other.witnesses);
+        self.exhausted.extend(other.exhausted);
+        self.crashed.extend(other.crashed);
+        (self.runs, self.steps) = (self.runs + other.runs, self.steps + other.steps);
+        self.witnesses.sort();
+        self.witnesses.dedup_by(|later, first| later.site == first.site && later.hazard.rank() == first.hazard.rank());
+    }
+}
+
+/// `entry_count` is the number of entries that share the budget, which need not all be among `roots`.
+pub fn replay<'p>(code: &'p Code<'p>, roots: &[Root], entry_count: usize) -> Replays {
     let mut replays = Replays::default();
     if roots.is_empty() {
         return replays;
     }
     let booted = boot(code);
-    let (entries, functions): (Vec<Root>, Vec<Root>) = roots.iter().partition(|root| matches!(root, Root::Entry(_)));
-    let entry_steps = ENTRY_STEPS / entries.len().max(1) as u64;
+    let (entries, functions): (Vec<Root>, Vec<Root>) = roots.iter().partition(|root| root.is_entry());
+    let entry_steps = ENTRY_STEPS / entry_count.max(1) as u64;
     let explore_entry = |&root: &Root| (root, catch_panic(|| explore(&booted, root, None, entry_steps)));
     let (of_functions, of_entries): (_, Vec<_>) = rayon::join(
         || explore_functions(&booted, &functions),
@@ -95,8 +107,6 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &[Root]) -> Replays {
             Err(message) => replays.crashed.push((root, message)),
         }
     }
-    replays.witnesses.sort();
-    replays.witnesses.dedup_by(|later, first| later.site == first.site && later.hazard.rank() == first.hazard.rank());
     replays
 }
 

@@ -83,39 +83,57 @@ pub struct Wishes {
     pub may_want: bool,
 }
 
+/// A survey in which all that has been reached has run once.
+pub struct FirstLook<'p> {
+    solver: Solver<'p>,
+    wishes: Wishes,
+}
+
 /// An error holds the imports, as `Kind::Foreign` marks, that are wanted.
-pub fn survey<'p>(code: &'p Code<'p>, wishes: Wishes) -> Result<Survey, Vec<Addr>> {
-    let size = u64::from(code.own_size());
-    let attempt = |is_lavish, budget| {
+pub fn first_look<'p>(code: &'p Code<'p>, wishes: Wishes) -> Result<FirstLook<'p>, Vec<Addr>> {
+    FirstLook::take(code, wishes, u64::from(code.own_size()) <= LAVISH_SIZE)
+}
+
+impl<'p> FirstLook<'p> {
+    fn take(code: &'p Code<'p>, wishes: Wishes, is_lavish: bool) -> Result<Self, Vec<Addr>> {
+        let size = u64::from(code.own_size());
+        let budget = if is_lavish { LAVISH_STEPS } else { BASE_STEPS + size * STEPS_PER_INSTRUCTION };
         let relevance = if wishes.is_thorough { Relevance::default() } else { Relevance::new(code) };
         let (contexts, notes) = (Contexts::new(code, is_lavish), Notes::new(wishes.values));
-        let ample_steps = if is_lavish { budget } else { AMPLE_STEPS } + size * AMPLE_STEPS_PER_INSTRUCTION;
+        let ample_steps = if is_lavish { u64::MAX } else { AMPLE_STEPS + size * AMPLE_STEPS_PER_INSTRUCTION };
         let mut solver =
             new_solver(code, Surveyor { contexts, relevance, notes, ample_steps, ..Surveyor::default() }, budget);
         solver.seed_entries();
         solver.settle_down(true);
         let wanted = if wishes.may_want { solver.store.notes.sources(code) } else { Vec::new() };
-        if !wanted.is_empty() {
-            solver.store.discard();
-            return Err(wanted);
+        if wanted.is_empty() {
+            return Ok(FirstLook { solver, wishes });
         }
+        solver.store.discard();
+        Err(wanted)
+    }
+
+    /// Holds only what roots are chosen by.
+    pub fn sketch(&self) -> Survey {
+        self.solver.sketch()
+    }
+
+    pub fn finish(self) -> Result<Survey, Vec<Addr>> {
+        let FirstLook { mut solver, wishes } = self;
         solver.settle_down(false);
         solver.seed_uncalled();
         while solver.fill_misses() {
             solver.settle_down(false);
         }
-        Ok(solver)
-    };
-    let lavish = (size <= LAVISH_SIZE).then(|| attempt(true, LAVISH_STEPS)).transpose()?;
-    let solver = match lavish.filter(|solver| !solver.is_exhausted()) {
-        Some(solver) => solver,
-        None => attempt(false, BASE_STEPS + size * STEPS_PER_INSTRUCTION)?,
-    };
-    Ok(solver.conclude_survey())
+        if solver.is_exhausted() && solver.store.contexts.is_lavish {
+            return FirstLook::take(solver.code, wishes, false)?.finish();
+        }
+        Ok(solver.conclude_survey())
+    }
 }
 
 /// What another thread can do for a survey that is under way: it builds the graphs of the functions that may run.
-pub fn assist(code: &Code, is_over: impl Fn() -> bool) {
+pub fn build_flows(code: &Code, is_over: impl Fn() -> bool) {
     let relevance = Relevance::new(code);
     let (tops, others): (Vec<Func>, Vec<Func>) = code.funcs().partition(|&func| code.parent(func).is_none());
     for func in

@@ -139,9 +139,19 @@ impl Solver<'_> {
         }
     }
 
+    pub(super) fn sketch(&self) -> Survey {
+        Survey {
+            calls: self.store.notes.calls.iter().copied().collect(),
+            roots: self.store.seeds.all.iter().filter_map(|seed| seed.function()).collect(),
+            active: self.store.notes.survey.active.clone(),
+            ..Survey::default()
+        }
+    }
+
     pub(super) fn conclude_survey(mut self) -> Survey {
+        let Survey { calls, roots, .. } = self.sketch();
         let notes = std::mem::take(&mut self.store.notes);
-        let mut survey = notes.survey;
+        let mut survey = Survey { calls, roots, ..notes.survey };
         survey.records = notes.records.into_values().collect();
         for (record, receiver, callee) in notes.event_calls.into_values() {
             let natures = self.natures(&record, &receiver, &callee);
@@ -158,11 +168,9 @@ impl Solver<'_> {
         for (emitter, import) in notes.handovers {
             survey.emitters.entry(emitter).and_modify(|emitter| emitter.strangers.push(import));
         }
-        survey.calls = notes.calls.into_iter().collect();
         survey.calls.sort_unstable();
         survey.pipes.sort_unstable();
         survey.pipes.dedup();
-        survey.roots = self.store.seeds.all.iter().filter_map(|seed| seed.function()).collect();
         survey.is_library =
             self.store.seeds.all.iter().any(|it| it.reach == Some(Reach::Public) && it.function().is_some());
         survey.roots.sort_unstable();
