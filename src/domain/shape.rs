@@ -14,6 +14,8 @@ pub struct Shape {
     sums: u64,
 }
 
+const EMPTY: Name = Name::known("");
+
 /// Longer prefixes would tell no more event names apart.
 const PREFIX_BYTES: usize = 48;
 
@@ -31,7 +33,7 @@ fn prefix(text: &str) -> Name {
 
 impl Shape {
     pub fn any() -> Shape {
-        Shape { prefix: Name::new(""), must: 0, may: !0, sums: !0 }
+        Shape { prefix: EMPTY, must: 0, may: !0, sums: !0 }
     }
 
     /// How numbers are spelled.
@@ -44,7 +46,7 @@ impl Shape {
     }
 
     pub fn is_any(&self) -> bool {
-        self.must == 0 && self.may == !0 && self.sums == !0 && self.prefix == Name::known("")
+        self.must == 0 && self.may == !0 && self.sums == !0 && self.prefix == EMPTY
     }
 
     pub fn prefix(&self) -> Name {
@@ -56,7 +58,7 @@ impl Shape {
         has & self.must == self.must
             && has & !self.may == 0
             && sum(text) & self.sums != 0
-            && text.starts_with(&*self.prefix.text())
+            && (self.prefix == EMPTY || text.starts_with(&*self.prefix.text()))
     }
 
     pub fn overlaps(&self, other: &Shape) -> bool {
@@ -82,7 +84,7 @@ impl Shape {
 impl Lattice for Shape {
     fn join(&mut self, other: &Shape) -> bool {
         let before = *self;
-        if self.prefix != other.prefix && self.prefix != Name::known("") {
+        if self.prefix != other.prefix && self.prefix != EMPTY {
             let (mine, theirs) = (self.prefix.text(), other.prefix.text());
             let shared = mine.bytes().zip(theirs.bytes()).take_while(|(a, b)| a == b).count();
             self.prefix = Name::new(&mine[..mine.floor_char_boundary(shared)]);

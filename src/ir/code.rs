@@ -336,5 +336,5 @@ pub struct Function {
     pub blocks: Box<[Block]>,
     pub traits: Traits,
     /// Made when the function is first reached.
-    pub flow: OnceLock<Box<Flow>>,
+    pub flow: OnceLock<Flow>,
 }

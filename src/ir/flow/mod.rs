@@ -76,6 +76,6 @@ impl Flow {
 
 impl Function {
     pub fn flow(&self) -> &Flow {
-        self.flow.get_or_init(|| Box::new(build::build(self)))
+        self.flow.get_or_init(|| build::build(self))
     }
 }

@@ -118,6 +118,10 @@ impl<'p> FirstLook<'p> {
         self.solver.sketch()
     }
 
+    pub fn listens_to_unknown(&self) -> bool {
+        self.solver.store.notes.listens_to_unknown()
+    }
+
     pub fn finish(self) -> Result<Survey, Vec<Addr>> {
         let FirstLook { mut solver, wishes } = self;
         solver.settle_down(false);
@@ -134,6 +138,9 @@ impl<'p> FirstLook<'p> {
 
 /// What another thread can do for a survey that is under way: it builds the graphs of the functions that may run.
 pub fn build_flows(code: &Code, is_over: impl Fn() -> bool) {
+    if is_over() {
+        return;
+    }
     let relevance = Relevance::new(code);
     let (tops, others): (Vec<Func>, Vec<Func>) = code.funcs().partition(|&func| code.parent(func).is_none());
     for func in

@@ -29,6 +29,10 @@ impl Notes {
         Notes { keeps_values, ..Notes::default() }
     }
 
+    pub fn listens_to_unknown(&self) -> bool {
+        self.event_calls.values().any(|call| call.0.role == Role::Listen && call.2.is_unknown())
+    }
+
     /// The imports that the project's listeners are sure to be added to something from.
     pub fn sources(&self, code: &Code) -> Vec<Addr> {
         let listens =

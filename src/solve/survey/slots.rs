@@ -52,7 +52,13 @@ pub struct Slots {
 
 #[inline]
 fn hash((object, key): Slot) -> u64 {
-    mix(object.bits(), key.bits())
+    // A table finds a place by the low bits and tells keys apart by the high ones, so the slots that every lookup
+    // reads share the place of their object.
+    let place = mix(
+        object.bits(),
+        if [Name::PROTO, slot::ELEMENTS, slot::SCOPE, slot::LENGTH].contains(&key) { 0 } else { key.bits() },
+    );
+    place ^ key.bits() << 57
 }
 
 impl Slots {
