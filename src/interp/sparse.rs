@@ -2,11 +2,10 @@
 //! runs again, only the nodes whose inputs or reads have changed do.
 
 use super::body::Frame;
-use super::code::FunctionInfo;
 use super::operators::Truth;
 use super::{Interp, Store};
 use crate::domain::{Lattice, Types, Value};
-use crate::ir::{BlockId, Flow, Instr, Node, NodeId, Operand, Origin, Reg, Terminator, Test};
+use crate::ir::{BlockId, Flow, Node, NodeId, Operand, Origin, Reg, Terminator, Test};
 
 /// What a guard holds where the conditions on the way can, or cannot, all hold. It is bottom where nothing comes.
 const FEASIBLE: Value = Value::BOOLEAN;
@@ -136,9 +135,6 @@ impl<'p, S: Store> Interp<'p, S> {
             let info = this.code.function(func);
             let (flow, restarts) = (info.ir.flow(), progress.values.is_empty() || stale.contains(&Flow::START));
             if progress.values.is_empty() {
-                if info.origin != Origin::Model {
-                    prefetch(info);
-                }
                 progress.values = (0..flow.end()).map(|_| Value::NONE).collect();
             }
             let mut times = vec![SETTLED; progress.values.len()];
@@ -308,13 +304,6 @@ impl<'p, S: Store> Interp<'p, S> {
             run.open_passes(id, end, guard, named);
         }
     }
-}
-
-/// Most of a program's functions run once, from cold memory. Here the processor can wait for many loads at a time.
-fn prefetch(info: &FunctionInfo) {
-    let instrs = info.ir.blocks.iter().flat_map(|block| &block.instrs);
-    let calls = instrs.filter_map(|instr| if let Instr::Call { site, .. } = instr { Some(site) } else { None });
-    std::hint::black_box(calls.filter_map(|site| info.module.sites[site.0 as usize].call.as_ref()?.name).count());
 }
 
 fn start<S: Store>(run: &mut Run<S>, feasible: bool) {
