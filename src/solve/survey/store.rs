@@ -14,6 +14,10 @@ const CREATORS_PER_SITE: u32 = 8;
 /// the emits of its own name run again.
 const MEMBERS: Name = Name::slot("members");
 const UNNAMED_MEMBERS: Name = Name::slot("unnamed members");
+/// Those whose name is not one constant.
+const VAGUE_MEMBERS: Name = Name::slot("vague members");
+/// How many of them an emitter keeps apart.
+const VAGUE_LISTENERS: usize = 8;
 
 fn members_for(event: Name) -> Name {
     Name::from_bits(MEMBERS.bits() ^ mix(event.bits(), 0) >> 8)
@@ -36,6 +40,22 @@ impl Surveyor {
         let count = self.creations.entry(by_creator).or_default();
         *count += 1;
         if is_lavish && *count <= EMITTERS_PER_CREATOR { own } else { by_creator }
+    }
+
+    /// Nearly every emit has to look at a listener with a vague name, so the later ones of an emitter are merged.
+    /// Gives the listener to add.
+    fn ration_listener(&mut self, emitter: Addr, listener: Addr) -> Addr {
+        let apart = self.slots.peek(emitter, VAGUE_MEMBERS);
+        if apart.contains(listener) || apart.width() < VAGUE_LISTENERS {
+            self.slots.write(emitter, VAGUE_MEMBERS, &listener.into(), false);
+            return listener;
+        }
+        let merged = Addr::new(Kind::Listener, 0, mix(emitter.bits(), 0), Age::Old);
+        for key in [slot::EVENT, slot::CALLBACK, slot::ONCE] {
+            let value = self.slots.read(listener, key).without(Types::ABSENT);
+            self.slots.write(merged, key, &value, true);
+        }
+        merged
     }
 }
 
@@ -99,6 +119,7 @@ impl Store for Surveyor {
 
     fn add_member(&mut self, list: Addr, member: Addr, _at_front: bool, _surely: bool) {
         let names = self.slots.read(member, slot::EVENT);
+        let member = if names.as_name().is_none() { self.ration_listener(list, member) } else { member };
         for key in
             names.names().map(members_for).chain(names.has_unlisted_names().then_some(UNNAMED_MEMBERS)).chain([MEMBERS])
         {
