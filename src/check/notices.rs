@@ -5,9 +5,10 @@ use super::package::Subject;
 use super::run::Run;
 use crate::load::Source;
 use crate::report::{LineIndex, Location, Notice, NoticeKind};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::ops::Bound;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// The PATHs that hold no source file. A hook passes files of any kind, so only an empty folder is a failure.
@@ -44,8 +45,8 @@ pub fn about_package(subject: &Subject, sources: &[Arc<Source>]) -> Vec<Notice> 
         let is_asked_for = run.discovery.is_in_scope(path) && run.is_staged(path);
         notices.push(Notice::on_file(NoticeKind::Unreadable, run.show(path), reason).fatal_if(is_asked_for));
     }
-    let is_loaded = |path: &Path| sources.binary_search_by(|source| source.path.as_path().cmp(path)).is_ok();
-    for path in package.sources.iter().filter(|path| subject.is_asked_for(path) && !is_loaded(path)) {
+    let loaded: FxHashSet<&PathBuf> = sources.iter().map(|source| &source.path).collect();
+    for path in package.sources.iter().filter(|path| !loaded.contains(path) && subject.is_asked_for(path)) {
         let message = "this file looks minified; name it to have it checked";
         notices.push(Notice::on_file(NoticeKind::Skipped, run.show(path), message));
     }

@@ -32,7 +32,7 @@ pub struct Subject<'a> {
 impl Subject<'_> {
     /// Whether findings that stand in the file are shown. With `--staged`, they must also touch a staged file.
     pub fn is_reported(&self, path: &Path) -> bool {
-        self.package.sources.contains(path) && self.run.discovery.is_in_scope(path) && !self.config.ignore.matches(path)
+        self.package.has_source(path) && self.run.discovery.is_in_scope(path) && !self.config.ignore.matches(path)
     }
 
     /// Whether the user has asked for this file to be checked.

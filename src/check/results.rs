@@ -3,6 +3,7 @@
 use super::run::Run;
 use crate::project::files::Files;
 use crate::report::{Diagnostic, FORMAT_VERSION, Graph, Location, Notice, Report, Site, Stats, Summary};
+use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -41,7 +42,7 @@ pub struct Results {
     /// The specifiers that lead nowhere, each with its first use.
     pub unresolved: BTreeMap<String, Location>,
     /// The files that were analysed and reported on, each with the rules that are off for it.
-    pub checked: BTreeMap<PathBuf, Vec<&'static str>>,
+    pub checked: FxHashMap<PathBuf, Vec<&'static str>>,
     pub folders: BTreeSet<PathBuf>,
 }
 

@@ -69,7 +69,7 @@ impl<'a> Run<'a> {
     /// Whether the package can have a finding that touches a staged file.
     pub fn concerns(&self, package: &Package) -> bool {
         let Some(staged) = &self.staged else { return true };
-        let has_staged = |package: &Package| staged.iter().any(|path| package.sources.contains(path));
+        let has_staged = |package: &Package| staged.iter().any(|path| package.has_source(path));
         let is_used =
             |other: &Package| other.layout.manifest.name().is_some_and(|name| package.layout.manifest.depends_on(name));
         has_staged(package) || self.discovery.packages.iter().any(|other| is_used(other) && has_staged(other))

@@ -6,6 +6,7 @@ use super::files::{Files, real_path};
 use super::manifest::package_root;
 use super::paths;
 use super::walk::{Listing, Walk, git_root};
+use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -16,9 +17,17 @@ pub struct Package {
     pub is_loose: bool,
     /// Its source files, in or out of the PATHs.
     pub sources: BTreeSet<PathBuf>,
+    /// The same, for `has_source`: comparing paths is slow.
+    source_set: FxHashSet<PathBuf>,
     pub folders: Vec<PathBuf>,
     /// Files and folders that could not be read, each with the reason.
     pub unreadable: Vec<(PathBuf, String)>,
+}
+
+impl Package {
+    pub fn has_source(&self, path: &Path) -> bool {
+        self.source_set.contains(path)
+    }
 }
 
 pub struct Discovery {
@@ -130,6 +139,14 @@ impl Draft {
 
     fn finish(self, is_loose: bool) -> Package {
         let Listing { sources, folders, unreadable, .. } = self.listing;
-        Package { layout: self.layout, is_loose, sources: sources.into_iter().collect(), folders, unreadable }
+        let source_set = sources.iter().cloned().collect();
+        Package {
+            layout: self.layout,
+            is_loose,
+            sources: sources.into_iter().collect(),
+            source_set,
+            folders,
+            unreadable,
+        }
     }
 }

@@ -106,7 +106,7 @@ impl<'a> Resolver<'a> {
         let layout = &self.package.layout;
         let shared_top = layout.top_folder(built).filter(|top| importer_folder.starts_with(top));
         layout.source_of(built, |path| {
-            self.package.sources.contains(path) && shared_top.is_none_or(|top| path.starts_with(top))
+            self.package.has_source(path) && shared_top.is_none_or(|top| path.starts_with(top))
         })
     }
 
@@ -130,7 +130,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn classify(&self, folder: &Path, file: PathBuf) -> Resolution {
-        if self.package.sources.contains(&file) {
+        if self.package.has_source(&file) {
             return Resolution::Own(file);
         }
         let is_code = paths::is_source(&file) || file.extension().is_none();

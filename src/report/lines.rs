@@ -29,7 +29,9 @@ impl LineIndex {
     }
 
     pub fn count_lines(text: &str) -> usize {
-        line_ends(text).count() + usize::from(!text.is_empty() && !text.ends_with(['\n', '\r']))
+        let count = |byte| memchr::memchr_iter(byte, text.as_bytes()).count();
+        let ends = if count(b'\r') == 0 { count(b'\n') } else { line_ends(text).count() };
+        ends + usize::from(!text.is_empty() && !text.ends_with(['\n', '\r']))
     }
 
     /// The line and the UTF-16 column, both from 1.

@@ -1,6 +1,7 @@
 //! What must hold across the whole product: harmless edits change no finding, and copies of the rule list agree.
 
 mod edits;
+mod growth;
 mod order;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,4 +1,4 @@
-//! The order pass: its policies, its growth, and lazy against eager propagation.
+//! The order pass: its policies, and lazy against eager propagation.
 
 use crate::support::{self, fixture};
 use radar::Analysis;
@@ -7,13 +7,13 @@ use radar::report::{EdgeKind, Severity};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 
-const POLICIES: [&str; 4] = ["baseline", "event", "listener", "combined"];
+pub const POLICIES: [&str; 4] = ["baseline", "event", "listener", "combined"];
 
-fn rules(analysis: &Analysis) -> Vec<String> {
+pub fn rules(analysis: &Analysis) -> Vec<String> {
     analysis.report.diagnostics.iter().map(|found| found.rule.to_string()).collect()
 }
 
-fn count(analysis: &Analysis, name: &str) -> u64 {
+pub fn count(analysis: &Analysis, name: &str) -> u64 {
     analysis.report.stats.as_ref().unwrap().counts.get(name).copied().unwrap_or(0)
 }
 
@@ -45,51 +45,6 @@ fn listener_sensitivity_beats_the_baseline_and_event_sensitivity() {
           setImmediate(() => bus.on('go', () => {}));
         });";
     assert_eq!(provers(program), ["listener", "combined"]);
-}
-
-fn independent_emitters(count: usize) -> String {
-    let deferrals = ["setImmediate(TASK)", "setTimeout(TASK, 5)", "process.nextTick(TASK)"];
-    let emitter = |index: usize| {
-        let deferred = deferrals[index % 3].replace("TASK", &format!("() => e{index}.emit('done')"));
-        format!("const e{index} = new Emitter();\ne{index}.once('done', () => {{}});\n{deferred};\n")
-    };
-    let bug = "const odd = new Emitter();\nodd.emit('done');\nsetImmediate(() => odd.on('done', () => {}));\n";
-    let (before, after): (String, String) =
-        ((0..count / 2).map(emitter).collect(), (count / 2..count).map(emitter).collect());
-    format!("const Emitter = require('events');\n{before}{bug}{after}")
-}
-
-#[test]
-fn ten_times_the_emitters_take_about_ten_times_the_steps() {
-    for policy in POLICIES {
-        let [few, many] = [20, 200]
-            .map(|count| support::analyze_source(&independent_emitters(count), &format!("--sensitivity {policy}")));
-        assert_eq!((rules(&few), rules(&many)), (vec!["dead-listener".to_owned()], vec!["dead-listener".to_owned()]));
-        for steps in ["survey steps", "replay steps", "order steps"] {
-            let (few, many) = (count(&few, steps), count(&many, steps));
-            assert!(few > 0 && many <= 12 * few, "{policy}: {few} and {many} {steps}");
-        }
-    }
-}
-
-#[test]
-fn a_project_ten_times_the_size_takes_about_ten_times_the_steps() {
-    let steps = |modules: usize| {
-        let module = |index| {
-            let text = "const Emitter = require('events');
-                module.exports = class extends Emitter { start() { setImmediate(() => this.emit('done', this)); } };";
-            (format!("m{index}.js"), text.to_owned())
-        };
-        let uses = (0..modules).map(|index| format!("new (require('./m{index}'))().on('done', () => {{}}).start();\n"));
-        let files: Vec<_> = (0..modules).map(module).chain([("main.js".to_owned(), uses.collect())]).collect();
-        let options = support::options(&files, "").unwrap();
-        let analysis =
-            support::run(&radar::Options { wants: radar::Wants { graph: false, ..options.wants }, ..options }).unwrap();
-        assert_eq!((rules(&analysis), analysis.report.summary.undecided_sites), (vec![], 0));
-        count(&analysis, "survey steps") + count(&analysis, "replay steps")
-    };
-    let (small, large) = (steps(50), steps(500));
-    assert!(large <= 12 * small, "{small} and {large}");
 }
 
 fn with_graph(fixture: &fixture::Fixture, propagation: Propagation) -> Analysis {

@@ -1,0 +1,97 @@
+//! How the work grows with the program, counted in steps.
+
+use crate::order::{POLICIES, count, rules};
+use crate::support;
+use radar::Analysis;
+
+/// As the command does, with no graph.
+fn check(files: &[(String, String)]) -> Analysis {
+    let options = support::options(files, "").unwrap();
+    support::run(&radar::Options { wants: radar::Wants { graph: false, ..options.wants }, ..options }).unwrap()
+}
+
+fn independent_emitters(count: usize) -> String {
+    let deferrals = ["setImmediate(TASK)", "setTimeout(TASK, 5)", "process.nextTick(TASK)"];
+    let emitter = |index: usize| {
+        let deferred = deferrals[index % 3].replace("TASK", &format!("() => e{index}.emit('done')"));
+        format!("const e{index} = new Emitter();\ne{index}.once('done', () => {{}});\n{deferred};\n")
+    };
+    let bug = "const odd = new Emitter();\nodd.emit('done');\nsetImmediate(() => odd.on('done', () => {}));\n";
+    let (before, after): (String, String) =
+        ((0..count / 2).map(emitter).collect(), (count / 2..count).map(emitter).collect());
+    format!("const Emitter = require('events');\n{before}{bug}{after}")
+}
+
+#[test]
+fn ten_times_the_emitters_take_about_ten_times_the_steps() {
+    for policy in POLICIES {
+        let [few, many] = [20, 200]
+            .map(|count| support::analyze_source(&independent_emitters(count), &format!("--sensitivity {policy}")));
+        assert_eq!((rules(&few), rules(&many)), (vec!["dead-listener".to_owned()], vec!["dead-listener".to_owned()]));
+        for steps in ["survey steps", "replay steps", "order steps"] {
+            let (few, many) = (count(&few, steps), count(&many, steps));
+            assert!(few > 0 && many <= 12 * few, "{policy}: {few} and {many} {steps}");
+        }
+    }
+}
+
+#[test]
+fn a_project_ten_times_the_size_takes_about_ten_times_the_steps() {
+    let steps = |modules: usize| {
+        let module = |index| {
+            let text = "const Emitter = require('events');
+                module.exports = class extends Emitter { start() { setImmediate(() => this.emit('done', this)); } };";
+            (format!("m{index}.js"), text.to_owned())
+        };
+        let uses = (0..modules).map(|index| format!("new (require('./m{index}'))().on('done', () => {{}}).start();\n"));
+        let files: Vec<_> = (0..modules).map(module).chain([("main.js".to_owned(), uses.collect())]).collect();
+        let analysis = check(&files);
+        assert_eq!((rules(&analysis), analysis.report.summary.undecided_sites), (vec![], 0));
+        count(&analysis, "survey steps") + count(&analysis, "replay steps")
+    };
+    let (small, large) = (steps(50), steps(500));
+    assert!(large <= 12 * small, "{small} and {large}");
+}
+
+#[test]
+fn a_function_whose_input_grows_runs_again_only_where_it_is_used() {
+    const FILLER: u64 = 3000;
+    let steps = |links: usize| {
+        let filler = "sum = sum + table.size;\n".repeat(FILLER as usize / 2);
+        // Each link is read before it is written, so the chain takes as many runs as it is long.
+        let chain: String = (0..links).map(|link| format!("table.link{link} = table.link{};\n", link + 1)).collect();
+        let main = format!(
+            "const bus = new (require('events'))(), table = {{ size: 1 }};
+            bus.on('go', () => {{}});
+            setInterval(() => {{ let sum = 0; bus.emit(table.link0); {chain} table.link{links} = 'go'; {filler} }});"
+        );
+        let analysis = check(&[("main.js".to_owned(), main)]);
+        assert_eq!((rules(&analysis), analysis.report.summary.undecided_sites), (vec![], 0));
+        count(&analysis, "survey steps")
+    };
+    let (short, long) = (steps(1), steps(11));
+    assert!(short > FILLER && long < short + FILLER, "{short} and {long}");
+}
+
+#[test]
+fn listeners_with_unknown_names_do_not_make_each_emit_cost_more() {
+    let steps = |sites: usize| {
+        let site = |index| format!("bus.on(process.argv[{index}], () => {{}});\nbus.emit('event{index}');\n");
+        let main = format!("const bus = new (require('events'))();\n{}", (0..sites).map(site).collect::<String>());
+        count(&check(&[("main.js".to_owned(), main)]), "survey steps")
+    };
+    let (few, many) = (steps(40), steps(400));
+    assert!(many <= 12 * few, "{few} and {many}");
+}
+
+#[test]
+fn a_small_dependency_of_a_dependency_needs_no_survey_of_its_own() {
+    let files = [
+        ("main.js", "require('jobs').start().on('dnoe', () => {});"),
+        ("node_modules/jobs/index.js", "const Base = require('base');\nexports.start = () => new Base();"),
+        ("node_modules/base/index.js", "module.exports = class extends require('events') {};"),
+    ];
+    let analysis = check(&files.map(|(path, text)| (path.to_owned(), text.to_owned())));
+    assert_eq!(rules(&analysis), ["dead-listener"]);
+    assert_eq!(count(&analysis, "reruns with more dependencies"), 1);
+}
