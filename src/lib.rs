@@ -3,6 +3,7 @@
 #[cfg(feature = "addon")]
 pub mod addon;
 #[cfg(feature = "addon")]
+#[allow(unsafe_code)]
 mod allocator;
 mod check;
 pub mod cli;

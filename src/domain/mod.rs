@@ -8,6 +8,7 @@ mod heap;
 mod laws;
 mod list;
 mod object;
+#[allow(unsafe_code)]
 mod packed;
 mod shape;
 mod value;

@@ -32,8 +32,15 @@ pub static RULES: &[&Rule] = &crate::rules::RULES;
 
 /// Needs a large stack, and uses the current rayon pool. `catalog` gives a program of all the models.
 pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Program + Sync)) -> Outcome {
-    let (mut outcome, code, survey) = (Outcome::default(), Code::new(program), OnceLock::new());
-    let explorer = Explorer { code: &code, settings, catalog, survey: &survey };
+    let (code, survey) = (Code::new(program), OnceLock::new());
+    let outcome = conclude(Explorer { code: &code, settings, catalog, survey: &survey });
+    // A process that is about to end need not wait for this.
+    rayon::spawn(move || drop(survey));
+    outcome
+}
+
+fn conclude(explorer: Explorer) -> Outcome {
+    let (mut outcome, settings) = (Outcome::default(), explorer.settings);
     let Explored { mut facts, roots, replays } = match explorer.explore(&mut outcome.stats) {
         Ok(explored) => explored,
         Err(wanted) => return Outcome { wanted, ..outcome },

@@ -33,6 +33,11 @@ impl Queue {
     /// The queues of the loop proper, between whose tasks ticks and microtasks run.
     pub const LOOP: [Queue; 5] = [Queue::Immediate, Queue::Timer, Queue::Io, Queue::Peer, Queue::Fault];
 
+    /// In the order in which they are served.
+    pub fn all() -> impl Iterator<Item = Queue> {
+        [Queue::Tick, Queue::Microtask].into_iter().chain(Queue::LOOP).chain([Queue::Exit])
+    }
+
     /// The object whose list holds the tasks.
     pub const fn addr(self) -> Addr {
         slot::queue(self as u32)

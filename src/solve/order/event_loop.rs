@@ -64,8 +64,7 @@ fn runnable(state: &Heap) -> Vec<(Queue, Addr)> {
 
 impl Solver<'_> {
     pub(super) fn forget_tasks(&mut self) {
-        let queues = Queue::LOOP.into_iter().chain([Queue::Tick, Queue::Microtask, Queue::Exit]);
-        queues.for_each(|queue| self.store.heap.put(queue.addr(), None));
+        Queue::all().for_each(|queue| self.store.heap.put(queue.addr(), None));
     }
 
     /// Joins the state of an uncaught exception into the present one: a handler may keep the process alive. Says
@@ -97,7 +96,7 @@ impl Solver<'_> {
     fn saturate(&mut self, mut state: Heap) {
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) && !self.is_exhausted() {
-            let queues = [Queue::Tick, Queue::Microtask].into_iter().chain(Queue::LOOP).chain([Queue::Exit]);
+            let queues = Queue::all();
             for task in queues.flat_map(|queue| members(&state, queue)).map(|it| it.addr).collect::<Vec<_>>() {
                 self.store.restore(state.clone());
                 self.store.touched.clear();

@@ -236,8 +236,7 @@ impl Machine<'_> {
     }
 
     fn forget_tasks(&mut self) {
-        let queues = Queue::LOOP.into_iter().chain([Queue::Tick, Queue::Microtask, Queue::Exit]);
-        queues.for_each(|queue| self.store.object_mut(queue.addr()).list = Default::default());
+        Queue::all().for_each(|queue| self.store.object_mut(queue.addr()).list = Default::default());
         self.store.trace.ending = trace::Ending::Running;
     }
 }

@@ -63,7 +63,7 @@ pub struct Agenda {
 }
 
 impl Agenda {
-    pub fn new(readings: usize) -> Agenda {
+    pub fn with_capacity(readings: usize) -> Agenda {
         Agenda { links: Vec::with_capacity(readings), ..Agenda::default() }
     }
 

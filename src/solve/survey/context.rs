@@ -56,8 +56,11 @@ pub struct Contexts {
 
 impl Contexts {
     pub fn new(code: &Code, is_lavish: bool) -> Contexts {
-        let all = Vec::with_capacity(code.own_size() as usize / 3);
-        Contexts { all, counts: vec![0; code.funcs().count()], is_lavish, ..Contexts::default() }
+        Contexts { counts: vec![0; code.funcs().count()], is_lavish, ..Contexts::default() }
+    }
+
+    pub fn reserve(&mut self, count: usize) {
+        self.all.reserve(count);
     }
 
     pub fn is_called(&self, func: Func) -> bool {

@@ -28,7 +28,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use seed::Seeds;
 use slots::Slots;
 
-/// Real projects need a tenth of this.
+/// Real projects need a fifth of this.
 const STEPS_PER_INSTRUCTION: u64 = 30;
 /// A small program is first tried with every call kept apart.
 const LAVISH_SIZE: u64 = 2000;
@@ -38,6 +38,8 @@ const AMPLE_STEPS: u64 = 40_000;
 const AMPLE_STEPS_PER_INSTRUCTION: u64 = 2;
 const READS_PER_STEP: u64 = 4;
 const BASE_STEPS: u64 = 2_000_000;
+/// Room is reserved for a program of up to this many instructions: it costs nothing until it is used, but moving does.
+const RESERVED_SIZE: u32 = 3_000_000;
 
 #[derive(Default)]
 struct Surveyor {
@@ -56,18 +58,13 @@ struct Surveyor {
     creations: FxHashMap<Addr, u32>,
 }
 
-impl Surveyor {
-    /// Freeing the heap piece by piece would take a noticeable part of the whole run.
-    fn discard(self) {
-        rayon::spawn(move || drop(self));
-    }
-}
-
 type Solver<'p> = Interp<'p, Surveyor>;
 
 fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p> {
-    let size = code.own_size() as usize;
-    let mut solver = Interp::new(code, Surveyor { seeds: Seeds::new(code), slots: Slots::new(size), ..store }, budget);
+    let size = code.own_size().min(RESERVED_SIZE) as usize;
+    let slots = Slots::with_capacity(2 * size, 5 * size);
+    let mut solver = Interp::new(code, Surveyor { seeds: Seeds::new(code), slots, ..store }, budget);
+    solver.store.contexts.reserve(size / 3);
     solver.activations.reserve(size / 3);
     solver.boot();
     solver
@@ -109,7 +106,7 @@ impl<'p> FirstLook<'p> {
         if wanted.is_empty() {
             return Ok(FirstLook { solver, wishes });
         }
-        solver.store.discard();
+        rayon::spawn(move || drop((solver.store, solver.activations)));
         Err(wanted)
     }
 
@@ -143,9 +140,8 @@ pub fn build_flows(code: &Code, is_over: impl Fn() -> bool) {
     }
     let relevance = Relevance::new(code);
     let (tops, others): (Vec<Func>, Vec<Func>) = code.funcs().partition(|&func| code.parent(func).is_none());
-    for func in
-        tops.into_iter().chain(others).filter(|&func| !relevance.is_remote(code, func)).take_while(|_| !is_over())
-    {
+    let near = tops.into_iter().chain(others).filter(|&func| !relevance.is_remote(code, func));
+    for func in near.take_while(|_| !is_over()) {
         code.function(func).ir.flow();
     }
 }

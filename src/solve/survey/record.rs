@@ -182,7 +182,7 @@ impl Solver<'_> {
         survey.uncalled = std::mem::take(&mut self.store.seeds.uncalled);
         (survey.steps, survey.contexts) = (self.steps, self.store.contexts.len() as u64);
         survey.is_complete = !self.is_exhausted();
-        self.store.discard();
+        survey.remains = Some(Box::new((self.store, self.activations)));
         survey
     }
 

@@ -85,4 +85,6 @@ pub struct Survey {
     pub is_complete: bool,
     /// The project exports functions, so others use it.
     pub is_library: bool,
+    /// The solver's heap, which is slow to free, so that the survey's owner can choose when.
+    pub(super) remains: Option<Box<dyn Send + Sync>>,
 }

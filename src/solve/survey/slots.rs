@@ -62,9 +62,8 @@ fn hash((object, key): Slot) -> u64 {
 }
 
 impl Slots {
-    /// Has room for a program of so many instructions, since memory costs nothing until it is used, but copying does.
-    pub fn new(size: usize) -> Slots {
-        Slots { cells: Vec::with_capacity(2 * size), agenda: Agenda::new(5 * size), ..Slots::default() }
+    pub fn with_capacity(cells: usize, readings: usize) -> Slots {
+        Slots { cells: Vec::with_capacity(cells), agenda: Agenda::with_capacity(readings), ..Slots::default() }
     }
 
     /// A cell that belongs to no object.
