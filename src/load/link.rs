@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// How much of one installed package a program reads, and how much of all its dependencies.
 const PACKAGE_BUDGET_BYTES: u64 = 256 << 10;
@@ -114,42 +114,44 @@ fn nearby_imports(source: &Source) -> impl Iterator<Item = &PathBuf> {
     })
 }
 
-/// The models that `files` and `roots` reach, and the modelled globals that any of them mentions.
-fn reached_models<'a>(
-    files: impl Iterator<Item = &'a Source>,
+/// The modelled globals that a file mentions.
+fn globals_of<'a>(source: &'a Source, models: &'a Models) -> impl Iterator<Item = (Name, ModelId)> {
+    source.module.iter().flat_map(|module| &module.globals).filter_map(|&name| Some((name, models.of_global(name)?)))
+}
+
+fn models_of<'a>(source: &'a Source, models: &'a Models) -> impl Iterator<Item = ModelId> {
+    let imported = source.targets.iter().filter_map(|it| if let Target::Model(id) = it { Some(*id) } else { None });
+    imported.chain(globals_of(source, models).map(|global| global.1))
+}
+
+/// Lowers the models that `ids` reach, each as soon as it is met.
+fn reach<'a>(
+    scope: &rayon::Scope<'a>,
+    ids: impl Iterator<Item = ModelId>,
     models: &'a Models,
-    roots: BTreeSet<ModelId>,
-) -> (BTreeSet<ModelId>, BTreeMap<Name, ModelId>) {
-    let mut pending: Vec<&Source> = files.chain(roots.iter().map(|&id| &**models.source(id))).collect();
-    let (mut reached, mut globals) = (roots, BTreeMap::new());
-    while !pending.is_empty() {
-        let mut fresh = Vec::new();
-        for source in pending {
-            let names = source.module.iter().flat_map(|module| &module.globals);
-            let of_globals = names.filter_map(|&name| Some(*globals.entry(name).or_insert(models.of_global(name)?)));
-            let imported = source
-                .targets
-                .iter()
-                .filter_map(|target| if let Target::Model(id) = target { Some(*id) } else { None });
-            fresh.extend(imported.chain(of_globals).filter(|&id| reached.insert(id)));
-        }
-        pending = fresh.into_par_iter().map(|id| &**models.source(id)).collect();
+    reached: &'a Mutex<BTreeSet<ModelId>>,
+) {
+    for id in ids.filter(|&id| reached.lock().unwrap_or_else(PoisonError::into_inner).insert(id)) {
+        scope.spawn(move |scope| reach(scope, models_of(models.source(id), models), models, reached));
     }
-    (reached, globals)
 }
 
 fn link<'a>(
     mut parts: Vec<(&'a Source, Origin, Entry)>,
     models: &'a Models,
-    root_models: BTreeSet<ModelId>,
+    root_models: Vec<ModelId>,
     settled: &FxHashSet<PathBuf>,
 ) -> Result<Program, String> {
-    let (reached, globals) = reached_models(parts.iter().map(|part| part.0), models, root_models);
+    let reached = Mutex::default();
+    let named = root_models.into_iter().chain(parts.iter().flat_map(|part| models_of(part.0, models)));
+    rayon::in_place_scope(|scope| reach(scope, named, models, &reached));
+    let reached = reached.into_inner().unwrap_or_else(PoisonError::into_inner);
     let ids = || (0..).map(UnitId);
     let file_ids: FxHashMap<&Path, UnitId> = parts.iter().map(|part| part.0.path.as_path()).zip(ids()).collect();
     let model_ids: FxHashMap<ModelId, UnitId> = reached.iter().copied().zip(ids().skip(parts.len())).collect();
     parts.extend(reached.iter().map(|&id| (&**models.source(id), Origin::Model, Entry::Internal)));
 
+    let globals: BTreeMap<Name, ModelId> = parts.iter().flat_map(|part| globals_of(part.0, models)).collect();
     let link_to = |target: &Target| match target {
         Target::Installed(path) if !settled.contains(path) => Link::Unread(path.clone()),
         Target::Own(path) | Target::Sibling(path) | Target::Installed(path) => {
