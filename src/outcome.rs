@@ -1,7 +1,6 @@
 //! What the analysis of one program gives to the layers that report it.
 
 use crate::ir::{Place, Span};
-use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -123,7 +122,5 @@ pub struct Outcome {
     pub exhausted: Vec<Place>,
     /// The roots whose analysis panicked, with the panic's message.
     pub crashed: Vec<(Place, String)>,
-    /// `Link::Unread` files that emitters come from or go to.
-    pub wanted: Vec<PathBuf>,
     pub stats: Stats,
 }

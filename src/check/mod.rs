@@ -7,6 +7,7 @@ mod notices;
 mod options;
 mod package;
 mod results;
+mod rounds;
 mod run;
 mod suppress;
 

@@ -2,13 +2,13 @@
 
 use super::collect::collect;
 use super::results::Results;
+use super::rounds::{Rounds, Solved};
 use super::run::Run;
 use super::{baseline, notices};
-use crate::engine::{self, RULES, Settings};
+use crate::engine::{RULES, Settings};
 use crate::error::{Result, catch_panic, crash_message};
-use crate::ir::Program;
 use crate::load::{Group, Linker, Loader, Models, Target, groups};
-use crate::outcome::{Outcome, Rule};
+use crate::outcome::Rule;
 use crate::project::config::{Config, Level};
 use crate::project::discover::Package;
 use crate::project::generated::{is_compiled, is_minified};
@@ -18,9 +18,6 @@ use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
-
-/// How often a program is run, with more of its dependencies each time.
-const MAX_ROUNDS: usize = 3;
 
 /// A package, with the choices that apply to it.
 pub struct Subject<'a> {
@@ -72,7 +69,6 @@ impl Subject<'_> {
                 .collect(),
             graph: options.wants.graph,
             values: options.wants.values,
-            may_want: true,
         }
     }
 
@@ -109,11 +105,10 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     results.count("programs", groups.len() as u64);
 
     (run.progress)(&format!("analysing {}", count(groups.iter().map(Vec::len).sum(), "file")));
+    let rounds = Rounds { models: &models, unparsed: &unparsed, settings: subject.settings() };
     let check_group = |group: &Group| {
         let checked = catch_panic(|| {
-            let mut results = Results::default();
-            let (program, outcome) =
-                solve(Linker::new(&loader, group), &models, &unparsed, subject.settings(), &mut results)?;
+            let Solved { program, outcome, mut results } = rounds.solve(Linker::new(&loader, group))?;
             collect(&subject, group, &program, outcome, &mut results);
             Ok(results)
         });
@@ -126,35 +121,4 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
         results.append(group_results);
     }
     Ok((baseline::path_for(&subject), results))
-}
-
-/// Runs the engine, reading the dependencies that it asks for.
-fn solve(
-    mut linker: Linker,
-    models: &Models,
-    unparsed: &[Arc<str>],
-    mut settings: Settings,
-    results: &mut Results,
-) -> std::result::Result<(Program, Outcome), String> {
-    let catalog = || Linker::catalog(models).unwrap_or_else(|broken| panic!("{broken}"));
-    let mut wanted = Default::default();
-    let mut round = 0;
-    loop {
-        round += 1;
-        let start = Instant::now();
-        linker.read(wanted);
-        let program = Program { unparsed: unparsed.to_vec(), ..linker.program()? };
-        results.time("link", start.elapsed());
-
-        settings.may_want = round < MAX_ROUNDS;
-        let outcome = engine::run(&program, &settings, &catalog);
-        outcome.stats.phases.iter().for_each(|&(phase, duration)| results.time(phase, duration));
-        outcome.stats.counts.iter().for_each(|&(name, number)| results.count(name, number));
-        if outcome.wanted.is_empty() || !settings.may_want {
-            results.count("reruns with more dependencies", round as u64 - 1);
-            results.count("dependency files", linker.dependency_count() as u64);
-            return Ok((program, outcome));
-        }
-        wanted = outcome.wanted.into_iter().collect();
-    }
 }

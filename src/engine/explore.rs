@@ -2,18 +2,17 @@
 //!
 //! The spawned jobs are for a thread that would be idle. With none, they run last, and the outcome is the same.
 
+use super::schedule::Schedule;
 use super::wanted::{Wanted, unread_files, wanted};
-use super::{Settings, timed};
+use super::{Host, Settings, timed};
 use crate::domain::Addr;
 use crate::graph::{Catalog, Facts};
 use crate::interp::Code;
-use crate::ir::Program;
 use crate::outcome::Stats;
-use crate::solve::replay::{Replays, replay};
+use crate::solve::replay::Replays;
 use crate::solve::roots::{Root, roots};
-use crate::solve::survey::{Survey, Wishes, build_flows, first_look};
-use std::cell::LazyCell;
-use std::collections::BTreeSet;
+use crate::solve::survey::{FirstLook, Relevance, Survey, Wishes, build_flows};
+use std::cell::{LazyCell, RefCell};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
@@ -24,7 +23,7 @@ const CATALOG_SIZE: u32 = 3000;
 pub struct Explorer<'p> {
     pub code: &'p Code<'p>,
     pub settings: &'p Settings,
-    pub catalog: &'p (dyn Fn() -> Program + Sync),
+    pub host: Host<'p>,
     /// Where the survey is kept, for the facts to borrow from.
     pub survey: &'p OnceLock<Survey>,
 }
@@ -36,65 +35,70 @@ pub struct Explored<'p> {
 }
 
 impl<'p> Explorer<'p> {
-    pub fn explore(&self, stats: &mut Stats) -> Result<Explored<'p>, Wanted> {
-        let (code, is_abandoned) = (self.code, &AtomicBool::new(false));
-        let is_over = &|| self.survey.get().is_some() || is_abandoned.load(Relaxed);
-        let (mut early_replays, mut replays_began) = (Replays::default(), Instant::now());
-        let mut explored = rayon::in_place_scope(|scope| {
-            scope.spawn(|_| build_flows(code, is_over));
+    /// `None` if another run takes its place.
+    pub fn explore(&self, stats: &mut Stats) -> Option<Explored<'p>> {
+        let (code, survey, catalog) = (self.code, self.survey, self.host.catalog);
+        let relevance = &if self.settings.extra_rules.is_empty() { Relevance::new(code) } else { Relevance::default() };
+        let (schedule, is_abandoned) = (&OnceLock::new(), &AtomicBool::new(false));
+        let is_over = &|| survey.get().is_some() || is_abandoned.load(Relaxed);
+        let (mut early_replays, mut replays_began) = (Vec::new(), Instant::now());
+        let explored = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| build_flows(code, relevance, is_over));
             let early_replays = &mut early_replays;
-            let after_first_look = |entries: Vec<Root>, has_strangers: bool| {
-                if has_strangers && code.own_size() >= CATALOG_SIZE {
-                    scope.spawn(|_| _ = (!is_over()).then(|| Catalog::of(&(self.catalog)())));
+            let after_first_look = |look: &FirstLook| {
+                if look.listens_to_unknown() && code.own_size() >= CATALOG_SIZE {
+                    scope.spawn(|_| _ = (!is_over()).then(|| Catalog::of(&catalog())));
                 }
-                scope.spawn(move |_| {
-                    if !is_abandoned.load(Relaxed) {
-                        *early_replays = replay(code, &entries, entries.len());
-                    }
-                });
+                let schedule = schedule.get_or_init(|| Schedule::new(code, &roots(code, &look.activity())));
+                scope.spawn(move |_| *early_replays = schedule.replay_early());
             };
-            let surveyed = timed(stats, "survey", || self.survey(after_first_look));
-            let explored = surveyed.and_then(|(survey, early)| {
-                let facts = self.judge(survey, stats)?;
-                replays_began = Instant::now();
-                Ok(replay_rest(facts, early))
-            });
-            is_abandoned.store(explored.is_err(), Relaxed);
-            explored
-        })?;
+            let survey = timed(stats, "survey", || self.survey(relevance, after_first_look));
+            let facts = survey.and_then(|survey| self.judge(survey, stats));
+            is_abandoned.store(facts.is_none(), Relaxed);
+            replays_began = Instant::now();
+            let complete = facts.as_ref().map(|facts| facts.survey).filter(|survey| survey.is_complete);
+            let found = complete.map(|survey| roots(code, &survey.activity));
+            let (roots, replays) = schedule.get()?.replay_late(found);
+            Some((facts?, roots, replays))
+        });
+        let (facts, roots, mut replays) = explored?;
+        replays.extend(early_replays.into_iter().filter(|replay| roots.contains(&replay.root)));
         stats.phases.push(("replay", replays_began.elapsed()));
-        explored.replays.merge(early_replays);
-        Ok(explored)
+        Some(Explored { facts, roots, replays: replays.into_iter().collect() })
     }
 
-    /// `after_first_look` gets the entries that are known to be roots by then, which also come back with the survey, and
-    /// whether a listener is added to something unknown.
-    fn survey(&self, after_first_look: impl FnOnce(Vec<Root>, bool)) -> Result<(&'p Survey, Vec<Root>), Wanted> {
-        let Settings { values, may_want, ref extra_rules, .. } = *self.settings;
-        let files = |imports: Vec<Addr>| unread_files(self.code.program, imports.into_iter());
-        let look =
-            first_look(self.code, Wishes { values, is_thorough: !extra_rules.is_empty(), may_want }).map_err(files)?;
-        let entries: Vec<Root> = roots(self.code, &look.sketch()).into_iter().filter(Root::is_entry).collect();
-        after_first_look(entries.clone(), look.listens_to_unknown());
-        let survey = look.finish().map_err(files)?;
-        Ok((self.survey.get_or_init(|| survey), entries))
+    fn survey(&self, relevance: &Relevance, after_first_look: impl FnOnce(&FirstLook)) -> Option<&'p Survey> {
+        let (program, files) = (self.code.program, RefCell::new(Wanted::new()));
+        let want = |imports: Vec<Addr>| {
+            let (mut files, more) = (files.borrow_mut(), unread_files(program, imports.into_iter()));
+            if let Some(start_next) = self.host.start_next.filter(|_| !more.is_subset(&files)) {
+                files.extend(more);
+                start_next(files.clone());
+            }
+        };
+        let wishes = Wishes {
+            values: self.settings.values,
+            relevance,
+            want: self.host.start_next.is_some().then_some(&want),
+            is_superseded: self.host.is_superseded,
+        };
+        let look = FirstLook::take(self.code, wishes)?;
+        after_first_look(&look);
+        let survey = look.finish()?;
+        Some(self.survey.get_or_init(|| survey))
     }
 
-    fn judge(&self, survey: &'p Survey, stats: &mut Stats) -> Result<Facts<'p>, Wanted> {
-        let models = self.catalog;
+    fn judge(&self, survey: &'p Survey, stats: &mut Stats) -> Option<Facts<'p>> {
+        let models = self.host.catalog;
         let catalog = LazyCell::new(Box::new(move || Catalog::of(&models())) as Box<_>);
         let facts = timed(stats, "verdicts", || Facts::new(self.code, survey, catalog));
         stats.counts.extend([("survey steps", survey.steps), ("survey contexts", survey.contexts)]);
-        let wanted = if self.settings.may_want { wanted(&facts) } else { Vec::new() };
-        if wanted.is_empty() { Ok(facts) } else { Err(wanted) }
+        let Some(start_next) = self.host.start_next else { return Some(facts) };
+        let files = wanted(&facts);
+        if files.is_empty() {
+            return Some(facts);
+        }
+        start_next(files);
+        None
     }
-}
-
-/// Replays the roots that are not among the `early` ones.
-fn replay_rest(facts: Facts, early: Vec<Root>) -> Explored {
-    let mut late = if facts.survey.is_complete { roots(facts.code, facts.survey) } else { Vec::new() };
-    let known: BTreeSet<Root> = early.iter().copied().collect();
-    late.retain(|root| !known.contains(root));
-    let replays = replay(facts.code, &late, early.len() + late.iter().filter(|root| root.is_entry()).count());
-    Explored { facts, roots: [early, late].concat(), replays }
 }

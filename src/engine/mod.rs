@@ -1,9 +1,11 @@
 //! Runs the passes and the rules on one program.
 
 mod explore;
+mod schedule;
 mod wanted;
 
 pub use crate::solve::order::{Propagation, Sensitivity};
+pub use wanted::Wanted;
 
 use crate::graph::Facts;
 use crate::interp::Code;
@@ -24,16 +26,26 @@ pub struct Settings {
     pub extra_rules: Vec<&'static str>,
     pub graph: bool,
     pub values: bool,
-    /// Whether the caller can read more files. If so, an outcome that wants some holds nothing else.
-    pub may_want: bool,
+}
+
+/// What a run asks of its caller.
+#[derive(Clone, Copy)]
+pub struct Host<'h> {
+    /// Gives a program of all the models.
+    pub catalog: &'h (dyn Fn() -> Program + Sync),
+    /// Runs the program with more files in place of this run, whose outcome then holds only its stats. A later call
+    /// replaces an earlier one. `None` if no more files can be read.
+    pub start_next: Option<&'h dyn Fn(Wanted)>,
+    /// Whether the outcome is no longer needed.
+    pub is_superseded: &'h (dyn Fn() -> bool + Sync),
 }
 
 pub static RULES: &[&Rule] = &crate::rules::RULES;
 
-/// Needs a large stack, and uses the current rayon pool. `catalog` gives a program of all the models.
-pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Program + Sync)) -> Outcome {
+/// Needs a large stack, and uses the current rayon pool.
+pub fn run(program: &Program, settings: &Settings, host: Host) -> Outcome {
     let (code, survey) = (Code::new(program), OnceLock::new());
-    let outcome = conclude(Explorer { code: &code, settings, catalog, survey: &survey });
+    let outcome = conclude(Explorer { code: &code, settings, host, survey: &survey });
     // A process that is about to end need not wait for this.
     rayon::spawn(move || drop(survey));
     outcome
@@ -41,10 +53,7 @@ pub fn run(program: &Program, settings: &Settings, catalog: &(dyn Fn() -> Progra
 
 fn conclude(explorer: Explorer) -> Outcome {
     let (mut outcome, settings) = (Outcome::default(), explorer.settings);
-    let Explored { mut facts, roots, replays } = match explorer.explore(&mut outcome.stats) {
-        Ok(explored) => explored,
-        Err(wanted) => return Outcome { wanted, ..outcome },
-    };
+    let Some(Explored { mut facts, roots, replays }) = explorer.explore(&mut outcome.stats) else { return outcome };
     follow_order(&mut facts, roots, replays, settings, &mut outcome);
     outcome.findings = timed(&mut outcome.stats, "rules", || crate::rules::check(&facts, &settings.extra_rules));
     outcome.sites = facts.event_sites(&outcome.findings);

@@ -4,9 +4,10 @@ use crate::domain::Addr;
 use crate::graph::{Facts, Status};
 use crate::interp::Role;
 use crate::ir::{Link, Program, UnitId};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-pub type Wanted = Vec<PathBuf>;
+pub type Wanted = BTreeSet<PathBuf>;
 
 const QUICK_STEPS: u64 = 55_000;
 

@@ -16,14 +16,14 @@ impl Coverage {
     pub fn new(facts: &Facts, order: Order) -> Coverage {
         let (code, survey) = (facts.code, facts.survey);
         let mut leads: FxHashMap<Func, Vec<Func>> = FxHashMap::default();
-        let calls = survey.calls.iter().map(|&(site, callee)| (code.owner(site), callee));
+        let calls = survey.activity.calls.iter().map(|&(site, callee)| (code.owner(site), callee));
         let listens =
             survey.records.iter().flat_map(|it| it.functions.iter().map(|&func| (code.owner(it.source.site), func)));
         let nested = code.funcs().filter_map(|func| Some((code.parent(func)?, func)));
         calls.chain(listens).chain(nested).for_each(|(from, to)| leads.entry(from).or_default().push(to));
 
         let finished: FxHashSet<Func> = order.finished.iter().map(|root| root.func(code)).collect();
-        let exposed = survey.roots.iter().filter(|func| survey.uncalled.binary_search(func).is_err());
+        let exposed = survey.activity.roots.iter().filter(|func| survey.uncalled.binary_search(func).is_err());
         let mut pending: Vec<Func> =
             order.lost.iter().chain(exposed).filter(|it| !finished.contains(it)).copied().collect();
         for root in order.exhausted.iter().chain(order.crashed.iter().map(|crash| &crash.0)) {

@@ -25,7 +25,7 @@ impl Facts<'_> {
     /// Whether an exception from a call is caught by its function, or by every caller of that.
     pub fn is_caught(&self, site: Site) -> bool {
         let in_try = |site| self.block_of(site).is_some_and(is_caught);
-        let mut callers = self.survey.calls.iter().filter(|call| call.1 == self.code.owner(site)).peekable();
+        let mut callers = self.survey.activity.calls.iter().filter(|call| call.1 == self.code.owner(site)).peekable();
         in_try(site) || callers.peek().is_some() && callers.all(|call| in_try(call.0))
     }
 
@@ -34,7 +34,11 @@ impl Facts<'_> {
         let is_promise =
             |site| self.code.syntax(site).is_some_and(|syntax| syntax.name == Some(Name::known("Promise")));
         let executor = self.code.owner(site);
-        self.survey.calls.iter().any(|&(call, callee)| callee == executor && is_promise(call) && self.is_caught(call))
+        self.survey
+            .activity
+            .calls
+            .iter()
+            .any(|&(call, callee)| callee == executor && is_promise(call) && self.is_caught(call))
     }
 
     /// Whether a call stands in a `try` that has nothing else to catch: no `await`, and no call known to throw.

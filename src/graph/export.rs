@@ -26,7 +26,9 @@ struct Draft {
 impl Facts<'_> {
     pub fn event_graph(&self) -> EventGraph {
         let mut draft = Draft::default();
-        for &(site, callee) in self.survey.calls.iter().filter(|call| self.code.origin_of(call.0) == Origin::Project) {
+        for &(site, callee) in
+            self.survey.activity.calls.iter().filter(|call| self.code.origin_of(call.0) == Origin::Project)
+        {
             let call = Key { site, kind: NodeKind::Call, library: None };
             draft.edges.extend(self.function_key(callee).map(|function| (call, function, EdgeKind::Call, None)));
         }

@@ -16,6 +16,7 @@ const TOTAL_BUDGET_BYTES: u64 = 4 << 20;
 /// A dependency's own dependency is read with it if it is one file of this size, which costs less than a second survey.
 const SLIGHT_BYTES: u64 = 6 << 10;
 
+#[derive(Clone)]
 pub struct Linker<'a> {
     loader: &'a Loader<'a>,
     group: &'a Group,

@@ -104,9 +104,10 @@ fn in_constructors(facts: &Facts) -> impl Iterator<Item = Finding> {
     facts.witnesses.iter().filter_map(|witness| {
         let Hazard::ConstructorEmit { event } = witness.hazard else { return None };
         let (owner, constructor) = (facts.code.owner(witness.site), witness.root.func(facts.code));
-        let mut callers = facts.survey.calls.iter().filter(|call| call.1 == owner).map(|call| facts.code.owner(call.0));
+        let mut callers =
+            facts.survey.activity.calls.iter().filter(|call| call.1 == owner).map(|call| facts.code.owner(call.0));
         let is_private =
-            facts.survey.roots.binary_search(&owner).is_err() && callers.all(|caller| caller == constructor);
+            facts.survey.activity.roots.binary_search(&owner).is_err() && callers.all(|caller| caller == constructor);
         let is_constructor = owner == constructor || facts.code.function(owner).ir.kind == FunctionKind::Constructor;
         let listeners = facts.records_named(event, Role::Listen).map(|listen| facts.code.owner(listen.source.site));
         let may_be_early = listeners.into_iter().any(|func| func == owner || func == constructor);

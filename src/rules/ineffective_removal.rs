@@ -86,7 +86,7 @@ fn mismatch<'p>(facts: &Facts<'p>, site: Site, records: &[&Record]) -> Option<Mi
         let help = other_name.map_or("on another object".to_owned(), |name| format!("for {}", quoted(name)));
         return because(&format!("the function listens {help}"), Some(listen), false);
     }
-    let callers = || facts.survey.calls.iter().filter(|call| removal.functions.contains(&call.1));
+    let callers = || facts.survey.activity.calls.iter().filter(|call| removal.functions.contains(&call.1));
     let wraps = |listen: &&Record| callers().any(|call| listen.functions.contains(&facts.code.owner(call.0)));
     let wrapper = same_name().filter(|listen| !is_removed(facts, listen)).find(wraps)?;
     because("the listener that was added is a wrapper around this function", Some(wrapper), !is_exposed)

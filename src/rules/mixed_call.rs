@@ -19,7 +19,7 @@ greet();
 
 pub fn check(facts: &Facts) -> Vec<Finding> {
     let listens = || facts.sites.iter().filter(|entry| entry.0.1 == Role::Listen).flat_map(|entry| entry.1);
-    let findings = facts.survey.calls.iter().filter_map(|&(site, callee)| {
+    let findings = facts.survey.activity.calls.iter().filter_map(|&(site, callee)| {
         let written = facts.code.syntax(site)?.name?;
         let is_direct =
             facts.code.function(callee).ir.name == Some(written) || matches!(&*written.text(), "call" | "apply");

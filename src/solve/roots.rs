@@ -1,6 +1,6 @@
 //! Where the flow-sensitive passes start: entry modules, and the functions that are called from outside.
 
-use super::survey::Survey;
+use super::survey::Activity;
 use crate::domain::{Addr, Args, Kind, Object, Value};
 use crate::interp::{Code, Completion, Func, Interp, Site, Store};
 use crate::ir::{Entry, FunctionKind, Link, Name, Origin, UnitId};
@@ -32,11 +32,11 @@ impl Root {
     }
 }
 
-pub fn roots(code: &Code, survey: &Survey) -> Vec<Root> {
-    let mut near: FxHashSet<Func> = survey.active.clone();
-    let calls = survey.calls.iter().map(|&(site, callee)| (code.owner(site), callee));
+pub fn roots(code: &Code, activity: &Activity) -> Vec<Root> {
+    let mut near: FxHashSet<Func> = activity.active.iter().copied().collect();
+    let calls = activity.calls.iter().map(|&(site, callee)| (code.owner(site), callee));
     // A callback that is given to an unknown value has no call, but a replay may still run it.
-    let callbacks = survey.roots.iter().filter_map(|&func| Some((code.parent(func)?, func)));
+    let callbacks = activity.roots.iter().filter_map(|&func| Some((code.parent(func)?, func)));
     let edges: Vec<(Func, Func)> = calls.chain(callbacks.filter(|it| code.function(it.1).ir.name.is_none())).collect();
     let widen = |near: &mut FxHashSet<Func>| {
         let callers: Vec<Func> =
@@ -48,7 +48,7 @@ pub fn roots(code: &Code, survey: &Survey) -> Vec<Root> {
         widen(&mut near);
     }
     let is_own = |func: &Func| code.function(*func).origin == Origin::Project;
-    let functions: Vec<Func> = survey.roots.iter().copied().filter(is_own).filter(|it| near.contains(it)).collect();
+    let functions: Vec<Func> = activity.roots.iter().copied().filter(is_own).filter(|it| near.contains(it)).collect();
     while widen(&mut near) {}
     let is_busy =
         |unit: UnitId| code.program.unit(unit).origin == Origin::Project && near.contains(&code.top_level(unit));

@@ -13,22 +13,22 @@ mod slots;
 mod store;
 
 pub use exposure::Reach;
-pub use result::{Emitter, Nature, Record, Survey};
+pub use relevance::Relevance;
+pub use result::{Activity, Emitter, Nature, Record, Survey};
 
 use crate::domain::Addr;
-use crate::interp::{Class, Code, Func, Interp, Site};
+use crate::interp::{Class, Code, Interp, Site};
 use crate::ir::Name;
 use agenda::Reader;
 use context::Contexts;
 use exposure::Exposure;
 use indexmap::IndexMap;
 use record::Notes;
-use relevance::Relevance;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use seed::Seeds;
 use slots::Slots;
 
-/// Real projects need a fifth of this.
+/// Most real projects need 4 to 20.
 const STEPS_PER_INSTRUCTION: u64 = 30;
 /// A small program is first tried with every call kept apart.
 const LAVISH_SIZE: u64 = 2000;
@@ -71,55 +71,61 @@ fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p
 }
 
 #[derive(Clone, Copy)]
-pub struct Wishes {
+pub struct Wishes<'w> {
     /// Keep what each expression can be.
     pub values: bool,
-    /// Skip no function, however far it is from any event.
-    pub is_thorough: bool,
-    /// Stop early if the emitters come from packages that have not been read.
-    pub may_want: bool,
+    pub relevance: &'w Relevance,
+    /// Is told at once of the unread imports, as `Kind::Foreign` marks, that emitters come from. If there are any, the
+    /// survey ends with its first look.
+    pub want: Option<&'w dyn Fn(Vec<Addr>)>,
+    pub is_superseded: &'w dyn Fn() -> bool,
 }
 
 /// A survey in which all that has been reached has run once.
-pub struct FirstLook<'p> {
+pub struct FirstLook<'p, 'w> {
     solver: Solver<'p>,
-    wishes: Wishes,
+    wishes: Wishes<'w>,
 }
 
-/// An error holds the imports, as `Kind::Foreign` marks, that are wanted.
-pub fn first_look<'p>(code: &'p Code<'p>, wishes: Wishes) -> Result<FirstLook<'p>, Vec<Addr>> {
-    FirstLook::take(code, wishes, u64::from(code.own_size()) <= LAVISH_SIZE)
-}
+impl<'p, 'w> FirstLook<'p, 'w> {
+    /// `None` if it has wanted something, or has been superseded.
+    pub fn take(code: &'p Code<'p>, wishes: Wishes<'w>) -> Option<Self> {
+        FirstLook::take_as(code, wishes, u64::from(code.own_size()) <= LAVISH_SIZE)
+    }
 
-impl<'p> FirstLook<'p> {
-    fn take(code: &'p Code<'p>, wishes: Wishes, is_lavish: bool) -> Result<Self, Vec<Addr>> {
+    fn take_as(code: &'p Code<'p>, wishes: Wishes<'w>, is_lavish: bool) -> Option<Self> {
         let size = u64::from(code.own_size());
         let budget = if is_lavish { LAVISH_STEPS } else { BASE_STEPS + size * STEPS_PER_INSTRUCTION };
-        let relevance = if wishes.is_thorough { Relevance::default() } else { Relevance::new(code) };
         let (contexts, notes) = (Contexts::new(code, is_lavish), Notes::new(wishes.values));
         let ample_steps = if is_lavish { u64::MAX } else { AMPLE_STEPS + size * AMPLE_STEPS_PER_INSTRUCTION };
+        let relevance = wishes.relevance.clone();
         let mut solver =
             new_solver(code, Surveyor { contexts, relevance, notes, ample_steps, ..Surveyor::default() }, budget);
         solver.seed_entries();
-        solver.settle_down(true);
-        let wanted = if wishes.may_want { solver.store.notes.sources(code) } else { Vec::new() };
-        if wanted.is_empty() {
-            return Ok(FirstLook { solver, wishes });
+        let mut has_wanted = false;
+        while !(wishes.is_superseded)() && solver.run_next(true) {
+            if let Some(want) = wishes.want.filter(|_| !solver.store.notes.sources.is_empty()) {
+                want(std::mem::take(&mut solver.store.notes.sources));
+                has_wanted = true;
+            }
         }
-        rayon::spawn(move || drop((solver.store, solver.activations)));
-        Err(wanted)
+        if has_wanted || (wishes.is_superseded)() {
+            rayon::spawn(move || drop((solver.store, solver.activations)));
+            return None;
+        }
+        Some(FirstLook { solver, wishes })
     }
 
-    /// Holds only what roots are chosen by.
-    pub fn sketch(&self) -> Survey {
-        self.solver.sketch()
+    pub fn activity(&self) -> Activity {
+        self.solver.activity()
     }
 
     pub fn listens_to_unknown(&self) -> bool {
         self.solver.store.notes.listens_to_unknown()
     }
 
-    pub fn finish(self) -> Result<Survey, Vec<Addr>> {
+    /// `None` as for `take`, since a lavish survey that runs out of steps starts again.
+    pub fn finish(self) -> Option<Survey> {
         let FirstLook { mut solver, wishes } = self;
         solver.settle_down(false);
         solver.seed_uncalled();
@@ -127,21 +133,17 @@ impl<'p> FirstLook<'p> {
             solver.settle_down(false);
         }
         if solver.is_exhausted() && solver.store.contexts.is_lavish {
-            return FirstLook::take(solver.code, wishes, false)?.finish();
+            return FirstLook::take_as(solver.code, wishes, false)?.finish();
         }
-        Ok(solver.conclude_survey())
+        Some(solver.conclude_survey())
     }
 }
 
 /// What another thread can do for a survey that is under way: it builds the graphs of the functions that may run.
-pub fn build_flows(code: &Code, is_over: impl Fn() -> bool) {
-    if is_over() {
-        return;
-    }
-    let relevance = Relevance::new(code);
-    let (tops, others): (Vec<Func>, Vec<Func>) = code.funcs().partition(|&func| code.parent(func).is_none());
-    let near = tops.into_iter().chain(others).filter(|&func| !relevance.is_remote(code, func));
-    for func in near.take_while(|_| !is_over()) {
+pub fn build_flows(code: &Code, relevance: &Relevance, is_over: impl Fn() -> bool) {
+    let tops = code.units().map(|unit| code.top_level(unit));
+    let near = code.funcs().filter(|&func| !relevance.is_remote(code, func));
+    for func in tops.chain(near).take_while(|_| !is_over()) {
         code.function(func).ir.flow();
     }
 }
@@ -164,17 +166,24 @@ pub fn classes<'p>(code: &'p Code<'p>) -> Vec<Class> {
 impl Solver<'_> {
     /// Runs until nothing grows; or with `is_first_look`, until all that has been reached has run once.
     fn settle_down(&mut self, is_first_look: bool) {
-        while !self.is_exhausted() {
-            self.spread_exposure();
-            match self.store.slots.agenda.next(is_first_look) {
-                Some((Reader::Context(index), stale)) => self.evaluate(index, &stale),
-                Some((Reader::Seed(index), _)) => self.run_seed(index),
-                Some((Reader::Lookup(index), _)) => self.refresh_lookup(index),
-                None => return,
-            }
-            self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
-            self.store.slots.room.is_thrifty = self.steps + self.store.contexts.revisited > self.store.ample_steps;
+        while self.run_next(is_first_look) {}
+    }
+
+    /// Runs the next thing on the agenda, and says whether there was one.
+    fn run_next(&mut self, is_first_look: bool) -> bool {
+        if self.is_exhausted() {
+            return false;
         }
+        self.spread_exposure();
+        match self.store.slots.agenda.next(is_first_look) {
+            Some((Reader::Context(index), stale)) => self.evaluate(index, &stale),
+            Some((Reader::Seed(index), _)) => self.run_seed(index),
+            Some((Reader::Lookup(index), _)) => self.refresh_lookup(index),
+            None => return false,
+        }
+        self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
+        self.store.slots.room.is_thrifty = self.steps + self.store.contexts.revisited > self.store.ample_steps;
+        true
     }
 
     fn refresh_lookup(&mut self, index: u32) {

@@ -1,8 +1,8 @@
 //! Keeps the interpreter's facts while the survey runs, and sums them up at its end.
 
-use super::{Emitter, Nature, Reach, Record, Solver, Survey};
+use super::{Activity, Emitter, Nature, Reach, Record, Solver, Survey};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
-use crate::interp::{Activation, Class, Code, Fact, Func, Role, Site, Source, slot};
+use crate::interp::{Activation, Class, Fact, Func, Role, Site, Source, slot};
 use crate::ir::{Origin, Place};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -17,6 +17,9 @@ pub struct Notes {
     /// With the receiver and the callee.
     event_calls: IndexMap<Step, (Record, Value, Value), FxBuildHasher>,
     calls: FxHashSet<(Site, Func)>,
+    active: FxHashSet<Func>,
+    /// The imports, as `Kind::Foreign` marks, that the project's listeners are sure to be added to something from.
+    pub sources: Vec<Addr>,
     /// The models' sites that call listeners.
     firing: FxHashSet<Site>,
     handovers: FxHashSet<(Addr, Addr)>,
@@ -31,16 +34,6 @@ impl Notes {
 
     pub fn listens_to_unknown(&self) -> bool {
         self.event_calls.values().any(|call| call.0.role == Role::Listen && call.2.is_unknown())
-    }
-
-    /// The imports that the project's listeners are sure to be added to something from.
-    pub fn sources(&self, code: &Code) -> Vec<Addr> {
-        let listens =
-            self.event_calls.values().filter(|call| call.0.role == Role::Listen && call.0.name.as_name().is_some());
-        let own = listens.filter(|call| code.origin_of(call.0.source.site) == Origin::Project);
-        own.filter(|call| call.2.width() == 1 && call.0.callback.has_callable())
-            .flat_map(|call| call.2.of_kind(Kind::Foreign))
-            .collect()
     }
 }
 
@@ -71,6 +64,9 @@ impl Solver<'_> {
                 entry.0.absorb(&record);
                 entry.1.join(receiver);
                 entry.2.join(callee);
+                let is_plain_listen = role == Role::Listen && name.as_name().is_some() && callback.has_callable();
+                let import = callee.of_kind(Kind::Foreign).next().filter(|_| is_plain_listen && callee.width() == 1);
+                self.store.notes.sources.extend(import.filter(|_| self.code.origin_of(source.site) == Origin::Project));
             }
             Fact::ComputedCall { receiver } => self.store.exposure.add(receiver, Reach::Public),
             Fact::StrayCall { method } => self.note_stray_call(method),
@@ -118,7 +114,7 @@ impl Solver<'_> {
 
     fn add_record(&mut self, role: Role, source: Source, target: Addr, name: &Value, callback: &Value) {
         if source.chose_name {
-            self.store.notes.survey.active.insert(self.code.owner(source.inner));
+            self.store.notes.active.insert(self.code.owner(source.inner));
         }
         let record = self.new_record(role, source, Nature::Modelled(target), name, callback);
         let step = self.this_step(Some(target));
@@ -127,7 +123,7 @@ impl Solver<'_> {
 
     pub(super) fn note_activity(&mut self) {
         let func = self.code.owner(self.user_site());
-        self.store.notes.survey.active.insert(func);
+        self.store.notes.active.insert(func);
     }
 
     pub(super) fn note_call(&mut self, call: &Activation) {
@@ -143,19 +139,17 @@ impl Solver<'_> {
         }
     }
 
-    pub(super) fn sketch(&self) -> Survey {
-        Survey {
+    pub(super) fn activity(&self) -> Activity {
+        Activity {
             calls: self.store.notes.calls.iter().copied().collect(),
             roots: self.store.seeds.all.iter().filter_map(|seed| seed.function()).collect(),
-            active: self.store.notes.survey.active.clone(),
-            ..Survey::default()
+            active: self.store.notes.active.iter().copied().collect(),
         }
     }
 
     pub(super) fn conclude_survey(mut self) -> Survey {
-        let Survey { calls, roots, .. } = self.sketch();
-        let notes = std::mem::take(&mut self.store.notes);
-        let mut survey = Survey { calls, roots, ..notes.survey };
+        let (activity, notes) = (self.activity(), std::mem::take(&mut self.store.notes));
+        let mut survey = Survey { activity, ..notes.survey };
         survey.records = notes.records.into_values().collect();
         for (record, receiver, callee) in notes.event_calls.into_values() {
             let natures = self.natures(&record, &receiver, &callee);
@@ -172,13 +166,13 @@ impl Solver<'_> {
         for (emitter, import) in notes.handovers {
             survey.emitters.entry(emitter).and_modify(|emitter| emitter.strangers.push(import));
         }
-        survey.calls.sort_unstable();
+        survey.activity.calls.sort_unstable();
         survey.pipes.sort_unstable();
         survey.pipes.dedup();
         survey.is_library =
             self.store.seeds.all.iter().any(|it| it.reach == Some(Reach::Public) && it.function().is_some());
-        survey.roots.sort_unstable();
-        survey.roots.dedup();
+        survey.activity.roots.sort_unstable();
+        survey.activity.roots.dedup();
         survey.uncalled = std::mem::take(&mut self.store.seeds.uncalled);
         (survey.steps, survey.contexts) = (self.steps, self.store.contexts.len() as u64);
         survey.is_complete = !self.is_exhausted();

@@ -11,7 +11,7 @@ const FULL_SIZE: u32 = 12_000;
 const TRIVIAL_SIZE: u32 = 8;
 
 /// For each unit, whether it neither uses events nor imports something that does. Empty if nothing is skipped.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Relevance(Vec<bool>);
 
 impl Relevance {

@@ -4,7 +4,7 @@ use super::Reach;
 use crate::domain::{Addr, Value};
 use crate::interp::{Class, Func, Role, Site, Source};
 use crate::ir::Place;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -62,17 +62,23 @@ pub struct Emitter {
     pub strangers: Vec<Addr>,
 }
 
+/// What roots are chosen by. In a finished survey, `calls` and `roots` are sorted.
+#[derive(Default)]
+pub struct Activity {
+    /// Calls of the program's functions, other than as listeners. One made by a model is put down to the user's site.
+    pub calls: Vec<(Site, Func)>,
+    /// The functions that are called from outside, or by nothing.
+    pub roots: Vec<Func>,
+    /// The functions that start something asynchronous or touch an emitter, directly or through a model.
+    pub active: Vec<Func>,
+}
+
 #[derive(Default)]
 pub struct Survey {
     pub records: Vec<Record>,
     pub emitters: FxHashMap<Addr, Emitter>,
-    /// Calls of the program's functions, other than as listeners. One made by a model is put down to the user's site.
-    pub calls: Vec<(Site, Func)>,
-    /// The functions that are called from outside, or by nothing; sorted.
-    pub roots: Vec<Func>,
+    pub activity: Activity,
     pub uncalled: Vec<Func>,
-    /// The functions that start something asynchronous or touch an emitter, directly or through a model.
-    pub active: FxHashSet<Func>,
     pub pipes: Vec<(Addr, Addr, Site)>,
     /// The user's calls that start something whose failure comes as an `error` event.
     pub attempts: Vec<(Addr, Site)>,
