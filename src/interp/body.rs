@@ -156,7 +156,7 @@ impl<'p, S: Store> Interp<'p, S> {
         self.at.in_try = in_try || block.handler.is_some_and(|it| it.catches && frame.info.origin != Origin::Model);
         self.steps += block.instrs.len() as u64 + 1;
         for instr in &block.instrs {
-            let completed = self.execute(frame, instr);
+            let completed = self.compute(frame, instr).map(|written| written.map(|(dst, value)| frame.set(dst, value)));
             self.route_exception(frame, block.handler);
             completed?;
         }

@@ -33,7 +33,7 @@ fn targets(callee: &Value) -> impl Iterator<Item = Target> {
 impl<'p, S: Store> Interp<'p, S> {
     pub(super) fn call_instr(
         &mut self,
-        frame: &mut Frame<'p, S>,
+        frame: &Frame<'p, S>,
         callee: Operand,
         this: Operand,
         args: &[Argument],

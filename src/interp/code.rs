@@ -51,6 +51,7 @@ pub struct Code<'p> {
     assigned: FxHashSet<Name>,
     helpers: FxHashSet<Name>,
     own_size: u32,
+    size: u32,
 }
 
 impl<'p> Code<'p> {
@@ -74,11 +75,12 @@ impl<'p> Code<'p> {
         let own = program.units.iter().filter(|unit| unit.origin != Origin::Model);
         let assigned = own.flat_map(|unit| &unit.module.assigned).copied().collect();
         let own_size = functions.iter().filter(|info| info.origin != Origin::Model).map(|info| info.traits.size).sum();
+        let size = functions.iter().map(|info| info.traits.size).sum();
         mark_indirect_relays(&mut functions);
         let library = program.prelude.iter().flat_map(|&unit| &program.unit(unit).module.functions);
         let helpers = library.filter_map(|ir| ir.name).filter(|name| name.text().starts_with('_')).collect();
         let globals = program.globals.iter().copied().collect();
-        Code { program, functions, starts, globals, assigned, helpers, own_size }
+        Code { program, functions, starts, globals, assigned, helpers, own_size, size }
     }
 
     pub fn function(&self, func: Func) -> &FunctionInfo<'p> {
@@ -96,6 +98,11 @@ impl<'p> Code<'p> {
     /// The number of instructions outside the models.
     pub fn own_size(&self) -> u32 {
         self.own_size
+    }
+
+    /// The number of instructions, with those of the models.
+    pub fn size(&self) -> u32 {
+        self.size
     }
 
     pub fn is_model(&self, func: Func) -> bool {

@@ -4,10 +4,11 @@ use super::body::Frame;
 use super::operators::to_key;
 use super::{Fact, Func, Interp, Store, Strategy, Update, slot};
 use crate::domain::{Kind, Types, Value};
-use crate::ir::{BinaryOp, Definition, Instr, Name, Operand, Origin, Purpose, SiteId, Variable};
+use crate::ir::{BinaryOp, Definition, Instr, Name, Operand, Origin, Purpose, Reg, SiteId, Variable};
 
 impl<'p, S: Store> Interp<'p, S> {
-    pub(super) fn execute(&mut self, frame: &mut Frame<'p, S>, instr: &Instr) -> Option<()> {
+    /// Gives the register that the instruction writes, if any, with its value; or `None` if it does not complete.
+    pub(super) fn compute(&mut self, frame: &Frame<'p, S>, instr: &Instr) -> Option<Option<(Reg, Value)>> {
         let (dst, value) = match *instr {
             Instr::Move { dst, src } => (dst, frame.value(src)),
             Instr::Unary { dst, op, src } => (dst, self.unary(op, &frame.value(src))),
@@ -45,7 +46,7 @@ impl<'p, S: Store> Interp<'p, S> {
             Instr::Store { variable, src, declares, site } => {
                 self.locate(frame, site);
                 self.assign_variable(frame, variable, frame.value(src), declares);
-                return Some(());
+                return Some(None);
             }
             Instr::Global { dst, name } => (dst, self.global(name, frame.info.origin)?),
             Instr::Get { dst, object, key, site } => {
@@ -63,7 +64,7 @@ impl<'p, S: Store> Interp<'p, S> {
                 if Self::EXACT && frame.info.origin == Origin::Project {
                     self.note_property_write(&object, &key, &value);
                 }
-                return self.set(&object, &key, &value);
+                return self.set(&object, &key, &value).and(Some(None));
             }
             Instr::Define { object, key, src, definition, site } => {
                 self.locate(frame, site);
@@ -73,16 +74,16 @@ impl<'p, S: Store> Interp<'p, S> {
                     Definition::Getter => self.define_accessor(frame.reg(object), &key, slot::GETTER, value),
                     Definition::Setter => self.define_accessor(frame.reg(object), &key, slot::SETTER, value),
                 }
-                return Some(());
+                return Some(None);
             }
             Instr::Delete { object, key } => {
                 if Self::ORDERED {
                     self.put(&frame.value(object), &to_key(&frame.value(key)), &Value::ABSENT, Update::Strong);
                 }
-                return Some(());
+                return Some(None);
             }
             Instr::Assign { object, src, ref except } => {
-                return self.copy_properties(frame.reg(object), &frame.value(src), except);
+                return self.copy_properties(frame.reg(object), &frame.value(src), except).and(Some(None));
             }
             Instr::Keys { dst, object, site } => {
                 self.locate(frame, site);
@@ -117,8 +118,7 @@ impl<'p, S: Store> Interp<'p, S> {
         {
             S::note(self, Fact::Evaluated { value: &value });
         }
-        frame.set(dst, value);
-        Some(())
+        Some(Some((dst, value)))
     }
 
     pub(super) fn locate(&mut self, frame: &Frame<'p, S>, site: SiteId) {

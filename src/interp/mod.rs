@@ -16,6 +16,7 @@ mod modules;
 mod natives;
 mod operators;
 mod origin;
+mod progress;
 mod property;
 mod sequence;
 pub mod slot;
@@ -29,7 +30,7 @@ pub use code::{Code, Func, Site};
 pub use fact::{Fact, FileMode};
 pub use natives::{Queue, event_names, name_tag};
 pub use origin::Source;
-pub use sparse::Progress;
+pub use progress::Progress;
 pub use store::{Activation, Question, Store, Strategy, Update};
 
 use crate::domain::Value;

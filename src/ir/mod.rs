@@ -11,7 +11,7 @@ mod role;
 mod traits;
 
 pub use code::*;
-pub use flow::{Flow, Node, NodeId};
+pub use flow::{Flow, Input, Node, NodeId};
 pub use intrinsic::*;
 pub use module::*;
 pub use name::*;

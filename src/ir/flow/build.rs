@@ -1,7 +1,7 @@
 //! Builds a function's data-flow graph in one pass over its blocks.
 
 use super::liveness::{Registers, live_registers};
-use super::{Flow, Node, NodeId};
+use super::{Flow, Input, Node, NodeId};
 use crate::ir::{Block, BlockId, Function, Instr, Operand, Reg, Terminator, Test};
 use smallvec::SmallVec;
 
@@ -62,7 +62,7 @@ pub fn build(function: &Function) -> Flow {
 impl Builder<'_> {
     /// Its inputs are those that have been pushed since the last node, and then `inputs`.
     fn add(&mut self, node: Node, inputs: &[NodeId]) -> NodeId {
-        self.flow.inputs.extend_from_slice(inputs);
+        self.flow.inputs.extend(inputs.iter().map(|&input| Input::from(input)));
         self.flow.nodes.push((node, self.flow.inputs.len() as u32));
         self.flow.end() - 1
     }
@@ -97,14 +97,16 @@ impl Builder<'_> {
             }
         }
         self.guard = self.common(edges, 0).unwrap_or_else(|| {
-            self.flow.inputs.extend(edges.iter().map(|&edge| self.carried[edge as usize]));
+            self.flow.inputs.extend(edges.iter().map(|&edge| Input::from(self.carried[edge as usize])));
             self.add(Node::Meet, &[])
         });
         for (position, reg) in (1..).zip(live.iter()) {
             self.regs[reg.0 as usize] = self.common(edges, position).unwrap_or_else(|| {
-                self.flow.inputs.push(self.guard);
+                self.flow.inputs.push(self.guard.into());
                 for &edge in edges {
-                    self.flow.inputs.extend([self.carried[edge as usize], self.carried[edge as usize + position]]);
+                    self.flow
+                        .inputs
+                        .extend([self.carried[edge as usize], self.carried[edge as usize + position]].map(Input::from));
                 }
                 self.add(Node::Merge, &[])
             });
@@ -141,8 +143,8 @@ impl Builder<'_> {
             let node = if let Instr::Move { src: Operand::Reg(src), .. } = instr {
                 self.regs[src.0 as usize]
             } else {
-                self.flow.inputs.push(self.guard);
-                instr.each_read(|reg| self.flow.inputs.push(self.regs[reg.0 as usize]));
+                self.flow.inputs.push(self.guard.into());
+                instr.each_read(|reg| self.flow.inputs.push(Input { node: self.regs[reg.0 as usize], reg }));
                 self.add(Node::Instr { block: self.block, index }, &[])
             };
             if let Some(reg) = instr.destination() {
@@ -177,8 +179,8 @@ impl Builder<'_> {
     }
 
     fn add_terminator(&mut self, node: Node, terminator: &Terminator) -> NodeId {
-        self.flow.inputs.push(self.guard);
-        terminator.reads().for_each(|reg| self.flow.inputs.push(self.regs[reg.0 as usize]));
+        self.flow.inputs.push(self.guard.into());
+        terminator.reads().for_each(|reg| self.flow.inputs.push(Input { node: self.regs[reg.0 as usize], reg }));
         self.add(node, &[])
     }
 

@@ -18,12 +18,12 @@ pub enum Node {
     Initial(Reg),
     /// Another node sets its value.
     Output,
-    /// Its other inputs are the registers of `Instr::each_read`.
+    /// Its other inputs are the registers that it reads, as are those of `End`, `Branch` and `Next`.
     Instr {
         block: BlockId,
         index: u32,
     },
-    /// A terminator, with the registers of `Terminator::reads`.
+    /// A terminator that returns, throws or suspends.
     End(BlockId),
     /// Followed by an output for each arm's guard, and then for the tested register in each arm that `narrows`.
     Branch {
@@ -48,11 +48,24 @@ pub enum Node {
     },
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Input {
+    pub node: NodeId,
+    /// Where an instruction or a terminator expects the value. It means nothing for other inputs.
+    pub reg: Reg,
+}
+
+impl From<NodeId> for Input {
+    fn from(node: NodeId) -> Input {
+        Input { node, reg: Reg::SCOPE }
+    }
+}
+
 #[derive(Clone, PartialEq, Debug, Default)]
 pub struct Flow {
     /// Each with the end of its inputs.
     nodes: Vec<(Node, u32)>,
-    inputs: Vec<NodeId>,
+    inputs: Vec<Input>,
 }
 
 impl Flow {
@@ -69,7 +82,7 @@ impl Flow {
 
     /// Not for `START`.
     #[inline]
-    pub fn inputs(&self, id: NodeId) -> &[NodeId] {
+    pub fn inputs(&self, id: NodeId) -> &[Input] {
         &self.inputs[self.nodes[id as usize - 1].1 as usize..self.nodes[id as usize].1 as usize]
     }
 }

@@ -61,7 +61,7 @@ struct Surveyor {
 type Solver<'p> = Interp<'p, Surveyor>;
 
 fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p> {
-    let size = code.own_size().min(RESERVED_SIZE) as usize;
+    let size = code.size().min(RESERVED_SIZE) as usize;
     let slots = Slots::with_capacity(2 * size, 5 * size);
     let mut solver = Interp::new(code, Surveyor { seeds: Seeds::new(code), slots, ..store }, budget);
     solver.store.contexts.reserve(size / 3);
