@@ -6,7 +6,7 @@ use crate::ir::{CallSyntax, Name, TypeHint};
 use crate::solve::survey::Record;
 
 /// Every emitter has these, so they say nothing of its class.
-const COMMON_EVENTS: [Name; 2] = [Name::known("error"), Name::known("close")];
+const COMMON_EVENTS: [Name; 2] = [Name::ERROR, Name::known("close")];
 
 /// What is known of a receiver, short of what it is.
 #[derive(Default)]

@@ -5,7 +5,7 @@
 use super::Facts;
 use crate::domain::Addr;
 use crate::interp::Role;
-use crate::ir::{Argument, Instr, Module, Name, Operand, Origin, Terminator, Test};
+use crate::ir::{Instr, Module, Name, Operand, Origin, Terminator, Test};
 use rustc_hash::FxHashSet;
 
 fn collect(module: &Module, found: &mut FxHashSet<Name>) {
@@ -27,9 +27,7 @@ fn collect(module: &Module, found: &mut FxHashSet<Name>) {
                 | Instr::New { args, site, .. } => {
                     let method = module.sites[site.0 as usize].call.as_ref().and_then(|call| call.name);
                     let is_listening = method.and_then(Role::of).is_some_and(|role| role != Role::Emit);
-                    for Argument::Plain(operand) | Argument::Spread(operand) in args.iter().skip(is_listening.into()) {
-                        add(operand);
-                    }
+                    args.iter().skip(is_listening.into()).for_each(|arg| add(&arg.operand()));
                 }
                 _ => {}
             }

@@ -6,10 +6,9 @@ use crate::interp::{Class, Role, event_names};
 use crate::ir::{Name, Origin};
 use crate::solve::survey::{Emitter, Nature, Reach, Record};
 
-const ERROR: Name = Name::known("error");
 /// People listen for these in case they come.
 const DEFENSIVE: [Name; 8] = [
-    ERROR,
+    Name::ERROR,
     Name::known("close"),
     Name::known("closed"),
     Name::known("abort"),
@@ -53,7 +52,7 @@ impl Facts<'_> {
         if names.names().any(comes_anyway) {
             return Opinion::Live("the emitter's class has this event");
         }
-        if names.names().any(|name| name == ERROR) {
+        if names.names().any(|name| name == Name::ERROR) {
             return Opinion::Live("any emitter may be given an error");
         }
         if names.has_unlisted_names() {
@@ -180,7 +179,7 @@ impl Facts<'_> {
             return Opinion::Live("other code can listen");
         }
         let is_plain = |name: Name| name.text().chars().all(|it| it.is_alphanumeric() || "-_:".contains(it));
-        let is_unspelled = name.is_some_and(|name| name != ERROR && is_plain(name) && !self.is_mentioned(name));
+        let is_unspelled = name.is_some_and(|name| name != Name::ERROR && is_plain(name) && !self.is_mentioned(name));
         let emits = || self.records_on(target, Role::Emit);
         let is_understood =
             emits().any(|emit| emit.name.names().next().is_some()) && emits().all(|it| !it.name.has_unlisted_names());

@@ -43,6 +43,9 @@ impl Name {
     /// The key under which an object keeps its prototype.
     pub const PROTO: Name = Name::slot("prototype");
 
+    /// The event that Node treats apart from all others.
+    pub const ERROR: Name = Name::known("error");
+
     /// The string `text`.
     pub fn new(text: &str) -> Name {
         as_index(text).map_or_else(|| Name(TEXT | hash(text)).remember(text), Name::index)

@@ -11,6 +11,7 @@ use crate::project::resolve::{Resolution, Resolver};
 use crate::report::NoticeKind;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -76,12 +77,15 @@ impl<'a> Loader<'a> {
     /// The package's sources and the files of it that they import, by path. A source of which `can_wait` holds, given
     /// its text, is lowered only if it is imported.
     pub fn load_package(&self, can_wait: impl Fn(&Path, &str) -> bool + Sync) -> Vec<Arc<Source>> {
-        let listed: Vec<&PathBuf> = self.package.sources.iter().collect();
-        let load = |path: &&PathBuf| match self.files.read(path) {
+        let size_of = |path| (Reverse(self.files.size(Path::new(path))), path);
+        let mut listed: Vec<(Reverse<u64>, &PathBuf)> = self.package.sources.par_iter().map(size_of).collect();
+        // A large file that came last would leave the other threads idle.
+        listed.sort_by_key(|entry| entry.0);
+        let load = |(_, path): (_, &PathBuf)| match self.files.read(path) {
             Ok(text) if can_wait(path, &text) => None,
             read => Some(self.load(path, read)),
         };
-        let mut sources: Vec<Arc<Source>> = listed.par_iter().with_max_len(1).filter_map(load).collect();
+        let mut sources: Vec<Arc<Source>> = listed.into_iter().par_bridge().filter_map(load).collect();
         let mut loaded: FxHashSet<PathBuf> = sources.iter().map(|source| source.path.clone()).collect();
         let mut followed = 0;
         while followed < sources.len() {

@@ -57,7 +57,7 @@ fn explain(facts: &Facts, site: Site, death: &Death) -> Option<Finding> {
         _ => return None,
     }
     let is_stock = facts.emitter(target).class.as_ref().zip(death.name).is_some_and(|(class, name)| class.emits(name));
-    if is_stock || death.name == Some(Name::known("error")) {
+    if is_stock || death.name == Some(Name::ERROR) {
         return None;
     }
     let event = death.name.map_or_else(|| "any of its names".to_owned(), quoted);

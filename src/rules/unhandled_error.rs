@@ -33,8 +33,6 @@ tool.on('error', report);
 ",
 };
 
-const ERROR: Name = Name::known("error");
-
 pub fn check(facts: &Facts) -> Vec<Finding> {
     let mut findings = own_emits(facts);
     for ((created, _), emitters) in unheard_by_creation(facts) {
@@ -64,7 +62,7 @@ fn own_emits(facts: &Facts) -> Vec<Finding> {
         .filter(|entry| entry.0.1 == Role::Emit)
         .filter_map(|(key, it)| Some((key.0, it.deaths.first()?)));
     let unheard = deaths.filter(|(site, death)| {
-        death.name == Some(ERROR) && death.cause == Cause::Unmatched && !facts.is_caught(*site)
+        death.name == Some(Name::ERROR) && death.cause == Cause::Unmatched && !facts.is_caught(*site)
     });
     let mut findings: Vec<Finding> = unheard
         .map(|(site, death)| {
@@ -115,7 +113,7 @@ fn unheard_by_creation(facts: &Facts) -> BTreeMap<(Site, String), Vec<Addr>> {
 fn handler(facts: &Facts, target: Addr) -> Option<Site> {
     facts
         .records_on(target, Role::Listen)
-        .find(|listen| listen.name.may_be_name(ERROR))
+        .find(|listen| listen.name.may_be_name(Name::ERROR))
         .map(|listen| listen.source.site)
 }
 
@@ -154,7 +152,7 @@ fn in_pipe(facts: &Facts, created: Site, emitters: &[Addr]) -> Option<Finding> {
         next += 1;
     }
     let is_handler =
-        |listen: &&crate::solve::survey::Record| listen.source.chose_name && listen.name.as_name() == Some(ERROR);
+        |listen: &&crate::solve::survey::Record| listen.source.chose_name && listen.name.as_name() == Some(Name::ERROR);
     let handled = chain.iter().find_map(|&stream| facts.records_on(stream, Role::Listen).find(is_handler))?;
     let finding = unheard(facts, created, emitters[0])
         .help("pipe() does not pass errors along; listen on each stream, or use pipeline()");

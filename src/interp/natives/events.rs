@@ -169,7 +169,7 @@ impl<S: Store> Interp<'_, S> {
             self.escape_to(&args.merged(), &Value::NONE);
         }
         let is_heard = members.iter().any(|member| member.certain);
-        if Self::ORDERED && !is_heard && name.may_be_name(const { Name::known("error") }) && self.at.guarded {
+        if Self::ORDERED && !is_heard && name.may_be_name(Name::ERROR) && self.at.guarded {
             let is_certain = members.is_empty() && name.as_name().is_some() && !self.store.has_escaped(target);
             if !Self::EXACT || is_certain {
                 self.perhaps(is_certain, |this| this.throw(args.get(0)))?;

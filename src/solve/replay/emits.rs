@@ -2,17 +2,17 @@
 
 use super::Machine;
 use super::hazard::{Condition, Evidence, Hazard};
-use super::listeners::ERROR;
 use super::trace::Trace;
 use crate::domain::Kind;
 use crate::interp::Site;
+use crate::ir::Name;
 use crate::ir::Origin;
 use crate::solve::memory::Memory;
 
 impl Evidence {
     pub(super) fn check_emits(&mut self, trace: &Trace, machine: &mut Machine) {
         for emit in
-            trace.emits.iter().filter(|it| it.name == ERROR && !it.heard && !it.source.chose_name && !it.guarded)
+            trace.emits.iter().filter(|it| it.name == Name::ERROR && !it.heard && !it.source.chose_name && !it.guarded)
         {
             let made = emit.payload.filter(|error| error.kind() == Kind::Object).map(|error| Site(error.site()));
             let own = made.filter(|&site| machine.code.origin_of(site) == Origin::Project);
@@ -26,7 +26,7 @@ impl Evidence {
             if trace.constructed.is_some_and(|(instance, returned)| instance == emit.target && emit.at.time < returned)
             {
                 self.suspect(emit.source.site, Hazard::ConstructorEmit { event: emit.name }, Condition::Always);
-            } else if emit.name == ERROR && !emit.guarded && !machine.store.is_escaped(emit.target) {
+            } else if emit.name == Name::ERROR && !emit.guarded && !machine.store.is_escaped(emit.target) {
                 let is_unbroken = trace.guesses.iter().all(|guess| guess.time < emit.target.context());
                 if is_unbroken {
                     self.suspect(emit.source.site, Hazard::UnheardError, Condition::Always);

@@ -9,7 +9,6 @@ use crate::ir::{Name, Purpose};
 use crate::solve::memory::Memory;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) const ERROR: Name = Name::known("error");
 /// A path with more guessed branches than this is too likely to be impossible.
 const GUESSES: usize = 3;
 
@@ -66,7 +65,7 @@ impl Evidence {
         if listen.fired.is_some() {
             return self.observe(recurs);
         }
-        let is_unwanted = listen.name == ERROR && (emit.heard || !listen.source.chose_name);
+        let is_unwanted = listen.name == Name::ERROR && (emit.heard || !listen.source.chose_name);
         let guesses = trace.guesses.iter().filter(|it| (listen.target.context()..listen.at.time).contains(&it.time));
         if is_final && guesses.count() <= GUESSES && !is_unwanted && !is_guarded(trace, listen) {
             let waited = trace.task(listen.at).site.filter(|_| listen.at.task != emit.at.task);
@@ -101,7 +100,7 @@ impl Evidence {
         let is_nested = outer.source.chose_name && is_unconditional && class.optional.contains(&outer.name);
         if is_nested
             && class.once.contains(&listen.name)
-            && listen.name != ERROR
+            && listen.name != Name::ERROR
             && users(trace).find(is_rival).is_none()
         {
             let hazard = Hazard::NestedListener { event: listen.name, optional: outer.name, outer: outer.source.site };
@@ -118,7 +117,7 @@ impl Evidence {
         let heard: FxHashSet<Site> = trace.emits.iter().filter(|it| it.heard).map(|it| it.source.site).collect();
         let unheard = trace.emits.iter().filter(|emit| emit.source.chose_name && !heard.contains(&emit.source.site));
         let unheard: FxHashMap<Name, &Emit> = unheard.map(|emit| (emit.name, emit)).collect();
-        for listen in users(trace).filter(|it| it.fired.is_none() && it.removed.is_none() && it.name != ERROR) {
+        for listen in users(trace).filter(|it| it.fired.is_none() && it.removed.is_none() && it.name != Name::ERROR) {
             let Some(emit) = unheard.get(&listen.name) else { continue };
             let is_silent = trace.emits.iter().all(|it| (it.target, it.name) != (listen.target, listen.name));
             if is_silent && !machine.store.is_escaped(listen.target) && !machine.store.is_escaped(emit.target) {
