@@ -99,6 +99,15 @@ impl Value {
         self.0.atoms()
     }
 
+    /// `test` must fail for 0. Most values have no list, and a loop over one atom costs several times the test.
+    #[inline(always)]
+    fn has_atom(&self, test: impl Fn(u64) -> bool) -> bool {
+        match self.0.inline_atom() {
+            Some(atom) => test(atom),
+            None => self.atoms().iter().any(|&atom| test(atom)),
+        }
+    }
+
     pub fn types(&self) -> Types {
         self.0.head().0
     }
@@ -145,11 +154,20 @@ impl Value {
     }
 
     pub fn has_objects(&self) -> bool {
-        self.objects().next().is_some()
+        self.has_atom(is_object)
+    }
+
+    #[inline]
+    pub fn has_kind(&self, kind: Kind) -> bool {
+        self.has_atom(|atom| Addr::from_bits(atom).is_of(kind))
+    }
+
+    pub fn has_names(&self) -> bool {
+        self.atoms().first().is_some_and(|&atom| atom < Addr::TAG)
     }
 
     pub fn has_callable(&self) -> bool {
-        self.objects().any(|addr| addr.kind().is_callable())
+        self.has_atom(|atom| atom >= Addr::TAG && Addr::from_bits(atom).kind().is_callable())
     }
 
     pub fn has_string(&self) -> bool {
@@ -218,10 +236,16 @@ impl Value {
         }
     }
 
+    /// Whether it can be seen at a glance that joining `other` would add nothing.
+    #[inline(always)]
+    pub fn plainly_covers(&self, other: &Value) -> bool {
+        other.is_none() || self.0.is_copy_of(&other.0)
+    }
+
     /// Joins a value that is no longer needed.
     #[inline(always)]
     pub fn absorb(&mut self, other: Value) {
-        if other.is_none() || self.0.is_copy_of(&other.0) {
+        if self.plainly_covers(&other) {
         } else if self.is_none() {
             *self = other;
         } else {
@@ -385,7 +409,7 @@ impl Value {
 impl Lattice for Value {
     #[inline(always)]
     fn join(&mut self, other: &Value) -> bool {
-        if other.is_none() || self.0.is_copy_of(&other.0) {
+        if self.plainly_covers(other) {
             return false;
         }
         if self.is_none() {

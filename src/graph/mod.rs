@@ -83,7 +83,7 @@ impl<'p> Facts<'p> {
             }
             record.name.names().for_each(|name| facts.named.entry((name, record.role)).or_default().push(record));
             // A wrapper's own call is no site when all that it knows of the name is that someone passes one.
-            let is_plumbing = wrapped.contains(&record.source.site) && record.name.names().next().is_none();
+            let is_plumbing = wrapped.contains(&record.source.site) && !record.name.has_names();
             if code.origin_of(record.source.site) == Origin::Project && !is_plumbing {
                 facts.sites.entry((record.source.site, record.role)).or_default().push(record);
             }

@@ -182,7 +182,7 @@ impl Facts<'_> {
         let is_unspelled = name.is_some_and(|name| name != Name::ERROR && is_plain(name) && !self.is_mentioned(name));
         let emits = || self.records_on(target, Role::Emit);
         let is_understood =
-            emits().any(|emit| emit.name.names().next().is_some()) && emits().all(|it| !it.name.has_unlisted_names());
+            emits().any(|emit| emit.name.has_names()) && emits().all(|it| !it.name.has_unlisted_names());
         if record.role == Role::Listen && is_unspelled && is_understood && !self.emitter(target).has_unknown_base {
             return Opinion::Dead(Cause::Unmatched, false);
         }

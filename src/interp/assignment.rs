@@ -58,7 +58,7 @@ impl<S: Store> Interp<'_, S> {
         for name in key.names() {
             self.write_all(receiver, name, value, update);
         }
-        match exact_key(key).filter(|_| receiver.of_kind(Kind::Array).next().is_none()) {
+        match exact_key(key).filter(|_| !receiver.has_kind(Kind::Array)) {
             Some(name) => self.write_all(receiver, name, value, Update::Strong),
             None if !key.has_unlisted_names() => {}
             None if !value.is_absent() => self.write_all(receiver, slot::ELEMENTS, value, Update::Weak),

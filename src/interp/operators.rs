@@ -221,14 +221,14 @@ impl<S: Store> Interp<'_, S> {
     }
 
     pub(super) fn instance_of(&mut self, value: &Value, class: &Value) -> Truth {
-        if value.is_unknown() || class.is_unknown() || class.of_kind(Kind::Bound).next().is_some() {
+        if value.is_unknown() || class.is_unknown() || class.has_kind(Kind::Bound) {
             return Truth::EITHER;
         }
         let mut prototypes = Value::NONE;
         for class in class.objects() {
             prototypes.join(&self.lookup(class, slot::PROTOTYPE));
         }
-        let primitive = !value.types().is_empty() || value.has_string() || value.names().next().is_some();
+        let primitive = !value.types().is_empty() || value.has_string() || value.has_names();
         let mut truth = if primitive { Truth::of(false) } else { Truth::NEITHER };
         for object in value.objects() {
             let chain = self.ancestors(object);

@@ -50,7 +50,7 @@ impl<S: Store> Interp<'_, S> {
         }
         let inner = site;
         // That an argument is unknown too says nothing, unless the wrapper goes by the name of what it wraps.
-        let is_spelled = name.names().next().is_some() || name.shape().is_some() || name.has(Types::INT);
+        let is_spelled = name.has_names() || name.shape().is_some() || name.has(Types::INT);
         let is_alike = |call: &Activation| self.code.syntax(call.site).and_then(|it| Role::of(it.name?)).is_some();
         let relays = |call: &Activation| self.code.function(call.func).traits.relays && passes(call, name);
         let hands_on = |call: &&Activation| relays(call) && (is_spelled || is_alike(call));

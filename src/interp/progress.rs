@@ -93,10 +93,12 @@ impl Board {
         }
     }
 
+    /// The first node that is due, of those that have these inputs.
     #[inline(always)]
-    pub fn is_due(&self, node: NodeId, inputs: &[Input]) -> bool {
-        let checked = self.times[node as usize].checked;
-        inputs.iter().any(|input| self.times[input.node as usize].changed > checked)
+    pub fn first_due(&self, inputs: &[Input]) -> Option<NodeId> {
+        let times = &self.times[..];
+        let is_fresh = |input: &&Input| times[input.node as usize].changed > times[input.user as usize].checked;
+        inputs.iter().find(is_fresh).map(|input| input.user)
     }
 
     #[inline(always)]

@@ -249,8 +249,7 @@ impl<S: Store> Interp<'_, S> {
     }
 
     fn primitive_property(&mut self, receiver: &Value, key: &Value) -> Value {
-        if !receiver.has_string() && !receiver.has(Types::NUMERIC | Types::BOOLEAN) && receiver.names().next().is_none()
-        {
+        if !receiver.has_string() && !receiver.has(Types::NUMERIC | Types::BOOLEAN) && !receiver.has_names() {
             return Value::NONE;
         }
         match key.as_name() {
@@ -268,7 +267,7 @@ impl<S: Store> Interp<'_, S> {
 
     #[inline]
     fn through_getters(&mut self, found: Value, this: &Value) -> Completion {
-        if found.of_kind(Kind::Accessor).next().is_none() { Some(found) } else { self.call_getters(found, this) }
+        if !found.has_kind(Kind::Accessor) { Some(found) } else { self.call_getters(found, this) }
     }
 
     #[inline(never)]

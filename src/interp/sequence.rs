@@ -177,7 +177,7 @@ impl<'p, S: Store> Interp<'p, S> {
                     && (key != slot::LENGTH || object.kind() != Kind::Array)
                 {
                     let update = if stored.has(Types::ABSENT) { Update::Weak } else { update };
-                    let is_accessor = stored.of_kind(Kind::Accessor).next().is_some();
+                    let is_accessor = stored.has_kind(Kind::Accessor);
                     let value = if is_accessor { self.get_named(&object.into(), key)? } else { stored };
                     self.put(target, &key.into(), &value.without(Types::ABSENT), update);
                 }

@@ -70,25 +70,28 @@ impl<'p, S: Store> Interp<'p, S> {
     fn sweep(&mut self, run: &mut Run<'p, S>, pass: Pass, mut id: NodeId, end: NodeId) {
         let (flow, mut visits) = (run.flow, 0);
         while !self.is_exhausted() {
+            let mut is_rewinding = run.board.rewind < id && run.board.rewind >= pass.first;
             // The outputs of a loop's head are all fed before it runs again.
-            let rewind = run.board.rewind;
-            if rewind < id && rewind >= pass.first && (id == end || !matches!(flow.node(id), Node::Feed { .. })) {
-                (id, run.board.rewind) = (rewind, NodeId::MAX);
+            if is_rewinding && (id == end || !matches!(flow.node(id), Node::Feed { .. })) {
+                (id, is_rewinding) = (std::mem::replace(&mut run.board.rewind, NodeId::MAX), false);
             }
             if id == end {
                 break;
             }
-            let (node, inputs) = (flow.node(id), flow.inputs(id));
-            if run.board.is_due(id, inputs) {
+            let has_passes = pass.variant == 0 && !run.board.passes.is_empty();
+            let stop = if is_rewinding || has_passes { id + 1 } else { end };
+            let due = run.board.first_due(flow.inputs_within(id, stop));
+            if let Some(due) = due {
                 self.at.variant = pass.variant;
-                self.store.begin_step(pass.step(id));
-                self.run_node(run, id, node, inputs);
-                run.board.tick_off(id);
+                self.store.begin_step(pass.step(due));
+                self.run_node(run, due);
+                run.board.tick_off(due);
             }
-            if let (Node::Next { end, .. }, 0) = (node, pass.variant) {
-                self.sweep_passes(run, id, end);
+            let last = due.unwrap_or(stop - 1);
+            if let (0, Node::Next { end, .. }) = (pass.variant, flow.node(last)) {
+                self.sweep_passes(run, last, end);
             }
-            (id, visits) = (id + 1, visits + 1);
+            (id, visits) = (last + 1, visits + u64::from(last + 1 - id));
         }
         self.steps += visits / SKIPS_PER_STEP;
     }
@@ -109,11 +112,12 @@ impl<'p, S: Store> Interp<'p, S> {
         run.board.rewind = rewind;
     }
 
-    fn run_node(&mut self, run: &mut Run<'p, S>, id: NodeId, node: Node, all_inputs: &[Input]) {
+    fn run_node(&mut self, run: &mut Run<'p, S>, id: NodeId) {
+        let all_inputs = run.flow.inputs(id);
         let (info, inputs) = (run.frame.info, &all_inputs[1..]);
         let guard = run.board.value(all_inputs[0].node).types();
         (self.at.feasible, self.at.site) = (guard.contains(Types::TRUE), info.site(info.ir.site));
-        match node {
+        match run.flow.node(id) {
             Node::Meet => {
                 run.board.set(id, Value::of(all_inputs.iter().map(|it| run.board.value(it.node).types()).collect()))
             }

@@ -10,7 +10,8 @@ pub fn is_minified(text: &str) -> bool {
             && count(line, b' ') < line.len() / 16
             && count(line, b'{').min(count(line, b'(')) > line.len() / 200
     };
-    text.len() > LONG && text.split('\n').filter(is_packed).map(str::len).sum::<usize>() > text.len() / 2
+    let may_have_long_line = text.as_bytes().chunks_exact(LONG / 2).any(|part| memchr::memchr(b'\n', part).is_none());
+    may_have_long_line && text.split('\n').filter(is_packed).map(str::len).sum::<usize>() > text.len() / 2
 }
 
 /// Whether it ends by naming its source map.

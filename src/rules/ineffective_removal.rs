@@ -96,8 +96,7 @@ fn mismatch<'p>(facts: &Facts<'p>, site: Site, records: &[&Record]) -> Option<Mi
 pub(super) fn is_removed(facts: &Facts, listen: &Record) -> bool {
     let strays = facts.strays(Role::Remove).filter(|removal| removal.name.overlaps(&listen.name));
     let on_target = listen.nature.target().into_iter().flat_map(|target| facts.records_on(target, Role::Remove));
-    let named = on_target
-        .filter(|it| it.name.overlaps(&listen.name) || it.callback.is_none() && it.name.names().next().is_none());
+    let named = on_target.filter(|it| it.name.overlaps(&listen.name) || it.callback.is_none() && !it.name.has_names());
     named.chain(strays).any(|removal| removal.callback.is_none() || removal.callback.overlaps(&listen.callback))
 }
 

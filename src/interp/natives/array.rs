@@ -78,7 +78,7 @@ impl<S: Store> Interp<'_, S> {
             ArrayOp::Join => self.join_elements(this, &first),
             ArrayOp::IndexOf | ArrayOp::Includes => self.search(this, &first, op),
             ArrayOp::IsArray => {
-                let arrays = first.of_kind(Kind::Array).next().is_some();
+                let arrays = first.has_kind(Kind::Array);
                 let others = !first.filter(Types::all(), |_| true, |object| object.kind() != Kind::Array).is_none();
                 let result = Value::from(Truth { can_pass: arrays || first.is_unknown(), can_fail: others });
                 if first.is_unknown() { self.derived(result, op as u64, [&first]) } else { result }

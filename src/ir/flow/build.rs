@@ -62,9 +62,18 @@ pub fn build(function: &Function) -> Flow {
 impl Builder<'_> {
     /// Its inputs are those that have been pushed since the last node, and then `inputs`.
     fn add(&mut self, node: Node, inputs: &[NodeId]) -> NodeId {
-        self.flow.inputs.extend(inputs.iter().map(|&input| Input::from(input)));
+        inputs.iter().for_each(|&input| self.take(input));
         self.flow.nodes.push((node, self.flow.inputs.len() as u32));
         self.flow.end() - 1
+    }
+
+    /// Pushes an input of the next node.
+    fn take(&mut self, node: NodeId) {
+        self.flow.inputs.push(Input { node, user: self.flow.end(), reg: Reg::SCOPE });
+    }
+
+    fn take_register(&mut self, reg: Reg) {
+        self.flow.inputs.push(Input { node: self.regs[reg.0 as usize], user: self.flow.end(), reg });
     }
 
     fn enter(&mut self, block: BlockId) {
@@ -97,16 +106,15 @@ impl Builder<'_> {
             }
         }
         self.guard = self.common(edges, 0).unwrap_or_else(|| {
-            self.flow.inputs.extend(edges.iter().map(|&edge| Input::from(self.carried[edge as usize])));
+            edges.iter().for_each(|&edge| self.take(self.carried[edge as usize]));
             self.add(Node::Meet, &[])
         });
         for (position, reg) in (1..).zip(live.iter()) {
             self.regs[reg.0 as usize] = self.common(edges, position).unwrap_or_else(|| {
-                self.flow.inputs.push(self.guard.into());
+                self.take(self.guard);
                 for &edge in edges {
-                    self.flow
-                        .inputs
-                        .extend([self.carried[edge as usize], self.carried[edge as usize + position]].map(Input::from));
+                    self.take(self.carried[edge as usize]);
+                    self.take(self.carried[edge as usize + position]);
                 }
                 self.add(Node::Merge, &[])
             });
@@ -143,8 +151,8 @@ impl Builder<'_> {
             let node = if let Instr::Move { src: Operand::Reg(src), .. } = instr {
                 self.regs[src.0 as usize]
             } else {
-                self.flow.inputs.push(self.guard.into());
-                instr.each_read(|reg| self.flow.inputs.push(Input { node: self.regs[reg.0 as usize], reg }));
+                self.take(self.guard);
+                instr.each_read(|reg| self.take_register(reg));
                 self.add(Node::Instr { block: self.block, index }, &[])
             };
             if let Some(reg) = instr.destination() {
@@ -179,8 +187,8 @@ impl Builder<'_> {
     }
 
     fn add_terminator(&mut self, node: Node, terminator: &Terminator) -> NodeId {
-        self.flow.inputs.push(self.guard.into());
-        terminator.reads().for_each(|reg| self.flow.inputs.push(Input { node: self.regs[reg.0 as usize], reg }));
+        self.take(self.guard);
+        terminator.reads().for_each(|reg| self.take_register(reg));
         self.add(node, &[])
     }
 

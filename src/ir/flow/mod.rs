@@ -51,14 +51,10 @@ pub enum Node {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Input {
     pub node: NodeId,
+    /// The node that it is an input of.
+    pub user: NodeId,
     /// Where an instruction or a terminator expects the value. It means nothing for other inputs.
     pub reg: Reg,
-}
-
-impl From<NodeId> for Input {
-    fn from(node: NodeId) -> Input {
-        Input { node, reg: Reg::SCOPE }
-    }
 }
 
 #[derive(Clone, PartialEq, Debug, Default)]
@@ -83,7 +79,13 @@ impl Flow {
     /// Not for `START`.
     #[inline]
     pub fn inputs(&self, id: NodeId) -> &[Input] {
-        &self.inputs[self.nodes[id as usize - 1].1 as usize..self.nodes[id as usize].1 as usize]
+        self.inputs_within(id, id + 1)
+    }
+
+    /// Those of the nodes from `first`, which is not `START`, up to `end`.
+    #[inline]
+    pub fn inputs_within(&self, first: NodeId, end: NodeId) -> &[Input] {
+        &self.inputs[self.nodes[first as usize - 1].1 as usize..self.nodes[end as usize - 1].1 as usize]
     }
 }
 

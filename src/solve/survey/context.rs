@@ -73,7 +73,7 @@ impl Contexts {
 }
 
 fn is_name(value: &Value) -> bool {
-    value.names().next().is_some() || value.shape().is_some()
+    value.has_names() || value.shape().is_some()
 }
 
 impl Solver<'_> {
@@ -163,7 +163,7 @@ impl Solver<'_> {
         let from_model = call.caller.filter(|_| self.in_model());
         if info.origin != Origin::Model {
             let is_copier = info.traits.copies && self.at.variant != 0 && info.traits.size <= RELAY_SIZE;
-            let takes_table = call.args.values().any(|arg| arg.of_kind(Kind::Object).next().is_some());
+            let takes_table = call.args.values().any(|arg| arg.has_kind(Kind::Object));
             let is_builder = takes_table && info.traits.size <= RELAY_SIZE && self.definition_depth().is_some();
             let is_wrapper = is_builder || passes_name && (info.traits.relays || is_copier);
             let by_site = call.caller.is_some() && (is_wrapper || from_model.is_none() && self.is_lavish());

@@ -43,8 +43,7 @@ impl Solver<'_> {
 
     /// A remote function still runs when it is given an emitter, and when a top level calls it to define something.
     pub(super) fn is_skipped(&self, call: &Activation) -> bool {
-        let has_emitter =
-            || call.args.values().chain([&call.this]).any(|it| it.of_kind(Kind::Emitter).next().is_some());
+        let has_emitter = || call.args.values().chain([&call.this]).any(|it| it.has_kind(Kind::Emitter));
         let is_trivial = || self.code.function(call.func).traits.size <= TRIVIAL_SIZE;
         self.is_remote(call.func) && !has_emitter() && self.definition_depth().is_none() && !is_trivial()
     }

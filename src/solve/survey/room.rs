@@ -38,6 +38,9 @@ impl Room {
 
     #[inline]
     fn join_within(&mut self, room: Limits, into: &mut Value, value: &Value) -> bool {
+        if into.plainly_covers(value) {
+            return false;
+        }
         let fits = into.width() + value.width() <= 2 || into.has_objects_of(value);
         if fits { into.join(value) } else { self.squeeze(room, into, value) }
     }

@@ -130,7 +130,7 @@ impl Slots {
         let cell = &mut self.cells[index as usize];
         let is_new = cell.value.is_none() && !cell.is_defined;
         cell.is_defined |= defines && is_new;
-        let is_list = value.of_kind(Kind::Listener).next().is_some();
+        let is_list = value.has_kind(Kind::Listener);
         let grew = match key {
             _ if is_list => cell.value.join(value),
             Name::PROTO => self.room.join_prototypes(&mut cell.value, value),
