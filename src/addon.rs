@@ -13,11 +13,17 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Once};
 
-/// Runs the command line, and gives its exit code.
+// SAFETY: this is its signature in every C library, and it accepts any status.
+#[allow(unsafe_code)]
+unsafe extern "C" {
+    safe fn _exit(status: std::ffi::c_int) -> !;
+}
+
+/// Runs the command line, and ends the process. All the output has been flushed, so Node's teardown would only take time.
 #[napi(catch_unwind)]
-pub fn main(arguments: Vec<String>) -> u32 {
+pub fn main(arguments: Vec<String>) {
     silence_panics();
-    crate::cli::main(&arguments) as u32
+    _exit(crate::cli::main(&arguments) as std::ffi::c_int)
 }
 
 /// Gives the report, or the graph if `as_graph`.

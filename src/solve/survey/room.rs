@@ -9,6 +9,7 @@ type Limits = [usize; 3];
 const AMPLE: Limits = [12, 12, 6];
 const THRIFTY: Limits = [3, 3, 2];
 const PROTOTYPES: Limits = [2, 2, 3];
+const ONLY_EMITTERS: Limits = [AMPLE[0], 0, 0];
 
 #[derive(Default)]
 pub struct Room {
@@ -26,13 +27,16 @@ impl Room {
         self.join_within(PROTOTYPES, into, value)
     }
 
+    /// A result that overflows is unknown whichever objects it keeps, and those would be followed wherever it goes. So it
+    /// keeps only its emitters.
     #[inline]
     pub fn bounded(&mut self, value: Value) -> Value {
-        if value.width() <= AMPLE[2] {
+        let mut room = AMPLE;
+        if value.width() <= AMPLE[2] || value.objects().all(|object| take_place(&mut room, object)) {
             return value;
         }
         let mut bounded = Value::NONE;
-        self.join_within(AMPLE, &mut bounded, &value);
+        self.squeeze(ONLY_EMITTERS, &mut bounded, &value);
         bounded
     }
 
@@ -47,19 +51,9 @@ impl Room {
 
     #[inline(never)]
     fn squeeze(&mut self, mut room: Limits, into: &mut Value, value: &Value) -> bool {
-        let sort = |object: Addr| match object.kind() {
-            Kind::Emitter | Kind::Scope => 0,
-            kind if kind.is_callable() => 1,
-            _ => 2,
-        };
-        into.objects().for_each(|object| room[sort(object)] = room[sort(object)].saturating_sub(1));
+        into.objects().for_each(|object| _ = take_place(&mut room, object));
         let first = self.overflow.len();
-        for object in value.objects().filter(|&object| !into.contains(object)) {
-            match room[sort(object)].checked_sub(1) {
-                Some(left) => room[sort(object)] = left,
-                None => self.overflow.push(object),
-            }
-        }
+        self.overflow.extend(value.objects().filter(|&it| !into.contains(it) && !take_place(&mut room, it)));
         let dropped = &self.overflow[first..];
         if dropped.is_empty() {
             return into.join(value);
@@ -67,4 +61,14 @@ impl Room {
         let kept = value.filter(Types::all(), |_| true, |object| dropped.binary_search(&object).is_err());
         into.join(&kept.with(Types::UNKNOWN))
     }
+}
+
+/// Says whether there was a place left for the object.
+fn take_place(room: &mut Limits, object: Addr) -> bool {
+    let places = match object.kind() {
+        Kind::Emitter | Kind::Scope => &mut room[0],
+        kind if kind.is_callable() => &mut room[1],
+        _ => &mut room[2],
+    };
+    places.checked_sub(1).map(|left| *places = left).is_some()
 }
