@@ -13,7 +13,8 @@ use std::sync::OnceLock;
 
 pub struct Schedule<'p> {
     stage: Stage<'p>,
-    /// The entries that are roots by the first look.
+    /// The functions and the entries that are roots by the first look.
+    functions: Vec<Root>,
     certain: Vec<Root>,
     /// A library's entry loads all of it, which makes it slow to replay, and often turns out to be a root late.
     likely: Vec<Root>,
@@ -27,38 +28,42 @@ impl<'p> Schedule<'p> {
         let units = code.units().zip(&code.program.units).filter(|_| !functions.is_empty());
         let public = units.filter(|(_, unit)| unit.origin == Origin::Project && unit.entry == Entry::Public);
         let likely = public.map(|(id, _)| Root::Entry(id)).filter(|root| !certain.contains(root)).collect();
-        Schedule { stage: Stage::new(code, functions), certain, likely, chosen: OnceLock::new() }
+        Schedule { stage: Stage::new(code, functions.clone()), functions, certain, likely, chosen: OnceLock::new() }
     }
 
     /// May include entries that turn out not to be roots.
     pub fn replay_early(&self) -> Vec<Replay> {
-        if self.chosen.get().is_none() {
-            self.stage.prepare();
-        }
+        let is_needed = |root: &Root| self.chosen.get().is_none_or(|chosen| chosen.contains(root));
+        let functions: Vec<Root> = self.functions.iter().copied().filter(is_needed).collect();
         let certain = self.certain.iter().map(|&root| (root, self.certain.len()));
         let likely = self.likely.iter().map(|&root| (root, self.certain.len() + self.likely.len()));
         let entries: Vec<(Root, usize)> = certain.chain(likely).collect();
-        let is_needed = |entry: &&(Root, usize)| self.chosen.get().is_none_or(|chosen| chosen.contains(&entry.0));
-        let needed = entries.par_iter().with_max_len(1).filter(is_needed);
-        needed.map(|&(root, sharers)| self.stage.replay_entry(root, sharers)).collect()
+        self.replay(&functions, entries.par_iter().with_max_len(1).copied().filter(|entry| is_needed(&entry.0)))
     }
 
     /// Takes the roots of the finished survey, or `None` if it has come to nothing. Gives all the roots, and the
     /// replays of those that are not early.
     pub fn replay_late(&self, found: Option<Vec<Root>>) -> (Vec<Root>, Vec<Replay>) {
-        let mut roots = found.map_or_else(Vec::new, |found| [self.certain.clone(), found].concat());
+        let early = || self.certain.iter().chain(&self.functions).copied();
+        let mut roots: Vec<Root> = found.into_iter().flat_map(|found| early().chain(found)).collect();
         let mut chosen = BTreeSet::new();
         roots.retain(|&root| chosen.insert(root));
         self.chosen.get_or_init(|| chosen);
-        let (mut entries, functions): (Vec<Root>, Vec<Root>) = roots.iter().partition(|root| root.is_entry());
-        let (sharers, early) = (entries.len(), BTreeSet::from_iter(self.certain.iter().chain(&self.likely)));
-        entries.retain(|root| !early.contains(root));
-        let replay_entry = |&root: &Root| self.stage.replay_entry(root, sharers);
+        let early: BTreeSet<Root> = early().chain(self.likely.iter().copied()).collect();
+        let late = roots.iter().filter(|root| !early.contains(root));
+        let (entries, functions): (Vec<Root>, Vec<Root>) = late.partition(|root| root.is_entry());
+        let sharers = roots.iter().filter(|root| root.is_entry()).count();
+        let replays = self.replay(&functions, entries.into_par_iter().with_max_len(1).map(|root| (root, sharers)));
+        (roots, replays)
+    }
+
+    /// Each entry comes with the number of those that share the budget.
+    fn replay(&self, functions: &[Root], entries: impl ParallelIterator<Item = (Root, usize)>) -> Vec<Replay> {
         let (of_functions, mut replays): (_, Vec<Replay>) = rayon::join(
-            || self.stage.replay_functions(&functions),
-            || entries.par_iter().with_max_len(1).map(replay_entry).collect(),
+            || self.stage.replay_functions(functions),
+            || entries.map(|(root, sharers)| self.stage.replay_entry(root, sharers)).collect(),
         );
         replays.extend(of_functions);
-        (roots, replays)
+        replays
     }
 }

@@ -40,11 +40,6 @@ impl<'p> Stage<'p> {
         Stage { code, booted: OnceLock::new(), first_functions, first_libraries: OnceLock::new() }
     }
 
-    /// Does ahead of time what `replay_functions` begins with.
-    pub fn prepare(&self) {
-        self.first_libraries();
-    }
-
     pub(super) fn booted(&self) -> &Start<'p> {
         self.booted.get_or_init(|| Start::boot(self.code))
     }
