@@ -11,7 +11,7 @@ use crate::interp::Code;
 use crate::outcome::Stats;
 use crate::solve::replay::Replays;
 use crate::solve::roots::{Root, roots};
-use crate::solve::survey::{FirstLook, Relevance, Survey, Wishes, build_flows};
+use crate::solve::survey::{FirstLook, Lookout, Relevance, Survey, Wishes, build_flows};
 use std::cell::{LazyCell, RefCell};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -69,20 +69,15 @@ impl<'p> Explorer<'p> {
 
     fn survey(&self, relevance: &Relevance, after_first_look: impl FnOnce(&FirstLook)) -> Option<&'p Survey> {
         let (program, files) = (self.code.program, RefCell::new(Wanted::new()));
-        let want = |imports: Vec<Addr>| {
-            let (mut files, more) = (files.borrow_mut(), unread_files(program, imports.into_iter()));
+        let want = |import: Addr| {
+            let (mut files, more) = (files.borrow_mut(), unread_files(program, std::iter::once(import)));
             if let Some(start_next) = self.host.start_next.filter(|_| !more.is_subset(&files)) {
                 files.extend(more);
                 start_next(files.clone());
             }
         };
-        let wishes = Wishes {
-            values: self.settings.values,
-            relevance,
-            want: self.host.start_next.is_some().then_some(&want),
-            is_superseded: self.host.is_superseded,
-        };
-        let look = FirstLook::take(self.code, wishes)?;
+        let lookout = Lookout { want: self.host.start_next.and(Some(&want)), is_superseded: self.host.is_superseded };
+        let look = FirstLook::take(self.code, Wishes { values: self.settings.values, relevance, lookout })?;
         after_first_look(&look);
         let survey = look.finish()?;
         Some(self.survey.get_or_init(|| survey))

@@ -76,7 +76,7 @@ fn is_name(value: &Value) -> bool {
     value.has_names() || value.shape().is_some()
 }
 
-impl Solver<'_> {
+impl Solver<'_, '_> {
     pub(super) fn call_in_context(&mut self, call: Activation) -> Completion {
         let info = self.code.function(call.func);
         if !info.ir.uses_this && info.ir.kind != FunctionKind::Constructor {
@@ -190,6 +190,9 @@ impl Solver<'_> {
     }
 
     fn open_context(&mut self, key: Key, errand: u64, call: Activation) -> u32 {
+        if self.store.lookout.is_some_and(|lookout| (lookout.is_superseded)()) {
+            self.give_up();
+        }
         let definition_depth = match self.code.parent(key.func) {
             _ if self.code.is_model(key.func) => None,
             None => Some(0),

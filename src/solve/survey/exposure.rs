@@ -61,7 +61,7 @@ impl Exposure {
     }
 }
 
-impl Solver<'_> {
+impl Solver<'_, '_> {
     pub(super) fn note_stray_call(&mut self, method: Name) {
         if self.store.exposure.stray_calls.insert(method) {
             let woken = self.store.exposure.dormant.remove(&method);

@@ -42,7 +42,10 @@ const BASE_STEPS: u64 = 2_000_000;
 const RESERVED_SIZE: u32 = 3_000_000;
 
 #[derive(Default)]
-struct Surveyor {
+struct Surveyor<'p> {
+    /// Is set only during the first look.
+    lookout: Option<Lookout<'p>>,
+    has_wanted: bool,
     slots: Slots,
     contexts: Contexts,
     exposure: Exposure,
@@ -58,9 +61,9 @@ struct Surveyor {
     creations: FxHashMap<Addr, u32>,
 }
 
-type Solver<'p> = Interp<'p, Surveyor>;
+type Solver<'p, 'w> = Interp<'p, Surveyor<'w>>;
 
-fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p> {
+fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor<'p>, budget: u64) -> Solver<'p, 'p> {
     let size = code.size().min(RESERVED_SIZE) as usize;
     let slots = Slots::with_capacity(2 * size, 5 * size);
     let mut solver = Interp::new(code, Surveyor { seeds: Seeds::new(code), slots, ..store }, budget);
@@ -71,46 +74,48 @@ fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p
 }
 
 #[derive(Clone, Copy)]
-pub struct Wishes<'w> {
+pub struct Wishes<'p> {
     /// Keep what each expression can be.
     pub values: bool,
-    pub relevance: &'w Relevance,
-    /// Is told at once of the unread imports, as `Kind::Foreign` marks, that emitters come from. If there are any, the
-    /// survey ends with its first look.
-    pub want: Option<&'w dyn Fn(Vec<Addr>)>,
-    pub is_superseded: &'w dyn Fn() -> bool,
+    pub relevance: &'p Relevance,
+    pub lookout: Lookout<'p>,
+}
+
+/// Whom a first look keeps in touch with.
+#[derive(Clone, Copy)]
+pub struct Lookout<'p> {
+    /// Is told at once of an unread import, as a `Kind::Foreign` mark, that the project's listeners are added to
+    /// something from. The survey then ends with its first look.
+    pub want: Option<&'p dyn Fn(Addr)>,
+    pub is_superseded: &'p dyn Fn() -> bool,
 }
 
 /// A survey in which all that has been reached has run once.
-pub struct FirstLook<'p, 'w> {
-    solver: Solver<'p>,
-    wishes: Wishes<'w>,
+pub struct FirstLook<'p> {
+    solver: Solver<'p, 'p>,
+    wishes: Wishes<'p>,
 }
 
-impl<'p, 'w> FirstLook<'p, 'w> {
+impl<'p> FirstLook<'p> {
     /// `None` if it has wanted something, or has been superseded.
-    pub fn take(code: &'p Code<'p>, wishes: Wishes<'w>) -> Option<Self> {
+    pub fn take(code: &'p Code<'p>, wishes: Wishes<'p>) -> Option<Self> {
         FirstLook::take_as(code, wishes, u64::from(code.own_size()) <= LAVISH_SIZE)
     }
 
-    fn take_as(code: &'p Code<'p>, wishes: Wishes<'w>, is_lavish: bool) -> Option<Self> {
+    fn take_as(code: &'p Code<'p>, wishes: Wishes<'p>, is_lavish: bool) -> Option<Self> {
         let size = u64::from(code.own_size());
         let budget = if is_lavish { LAVISH_STEPS } else { BASE_STEPS + size * STEPS_PER_INSTRUCTION };
         let (contexts, notes) = (Contexts::new(code, is_lavish), Notes::new(wishes.values));
         let ample_steps = if is_lavish { u64::MAX } else { AMPLE_STEPS + size * AMPLE_STEPS_PER_INSTRUCTION };
-        let relevance = wishes.relevance.clone();
-        let mut solver =
-            new_solver(code, Surveyor { contexts, relevance, notes, ample_steps, ..Surveyor::default() }, budget);
+        let (relevance, lookout) = (wishes.relevance.clone(), Some(wishes.lookout));
+        let store = Surveyor { lookout, contexts, relevance, notes, ample_steps, ..Surveyor::default() };
+        let mut solver = new_solver(code, store, budget);
         solver.seed_entries();
-        let mut has_wanted = false;
-        while !(wishes.is_superseded)() && solver.run_next(true) {
-            if let Some(want) = wishes.want.filter(|_| !solver.store.notes.sources.is_empty()) {
-                want(std::mem::take(&mut solver.store.notes.sources));
-                has_wanted = true;
-            }
-        }
-        if has_wanted || (wishes.is_superseded)() {
-            rayon::spawn(move || drop((solver.store, solver.activations)));
+        solver.settle_down(true);
+        solver.store.lookout = None;
+        if solver.store.has_wanted || (wishes.lookout.is_superseded)() {
+            let remains = solver.into_remains();
+            rayon::spawn(move || drop(remains));
             return None;
         }
         Some(FirstLook { solver, wishes })
@@ -163,27 +168,26 @@ pub fn classes<'p>(code: &'p Code<'p>) -> Vec<Class> {
     prototypes.into_iter().filter_map(|prototype| solver.class_of(prototype)).collect()
 }
 
-impl Solver<'_> {
-    /// Runs until nothing grows; or with `is_first_look`, until all that has been reached has run once.
-    fn settle_down(&mut self, is_first_look: bool) {
-        while self.run_next(is_first_look) {}
+impl Solver<'_, '_> {
+    /// The parts that are slow to free.
+    fn into_remains(self) -> Box<dyn Send + Sync> {
+        let Surveyor { slots, contexts, exposure, seeds, notes, lookups, .. } = self.store;
+        Box::new((slots, contexts, exposure, seeds, notes, lookups, self.activations))
     }
 
-    /// Runs the next thing on the agenda, and says whether there was one.
-    fn run_next(&mut self, is_first_look: bool) -> bool {
-        if self.is_exhausted() {
-            return false;
+    /// Runs until nothing grows; or with `is_first_look`, until all that has been reached has run once.
+    fn settle_down(&mut self, is_first_look: bool) {
+        while !self.is_exhausted() {
+            self.spread_exposure();
+            match self.store.slots.agenda.next(is_first_look) {
+                Some((Reader::Context(index), stale)) => self.evaluate(index, &stale),
+                Some((Reader::Seed(index), _)) => self.run_seed(index),
+                Some((Reader::Lookup(index), _)) => self.refresh_lookup(index),
+                None => return,
+            }
+            self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
+            self.store.slots.room.is_thrifty = self.steps + self.store.contexts.revisited > self.store.ample_steps;
         }
-        self.spread_exposure();
-        match self.store.slots.agenda.next(is_first_look) {
-            Some((Reader::Context(index), stale)) => self.evaluate(index, &stale),
-            Some((Reader::Seed(index), _)) => self.run_seed(index),
-            Some((Reader::Lookup(index), _)) => self.refresh_lookup(index),
-            None => return false,
-        }
-        self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
-        self.store.slots.room.is_thrifty = self.steps + self.store.contexts.revisited > self.store.ample_steps;
-        true
     }
 
     fn refresh_lookup(&mut self, index: u32) {

@@ -18,8 +18,6 @@ pub struct Notes {
     event_calls: IndexMap<Step, (Record, Value, Value), FxBuildHasher>,
     calls: FxHashSet<(Site, Func)>,
     active: FxHashSet<Func>,
-    /// The imports, as `Kind::Foreign` marks, that the project's listeners are sure to be added to something from.
-    pub sources: Vec<Addr>,
     /// The models' sites that call listeners.
     firing: FxHashSet<Site>,
     handovers: FxHashSet<(Addr, Addr)>,
@@ -46,7 +44,7 @@ impl Record {
     }
 }
 
-impl Solver<'_> {
+impl Solver<'_, '_> {
     pub(super) fn record(&mut self, fact: Fact) {
         match fact {
             Fact::Listen { source, target, name, callback, .. } => {
@@ -64,9 +62,9 @@ impl Solver<'_> {
                 entry.0.absorb(&record);
                 entry.1.join(receiver);
                 entry.2.join(callee);
-                let is_plain_listen = role == Role::Listen && name.as_name().is_some() && callback.has_callable();
-                let import = callee.of_kind(Kind::Foreign).next().filter(|_| is_plain_listen && callee.width() == 1);
-                self.store.notes.sources.extend(import.filter(|_| self.code.origin_of(source.site) == Origin::Project));
+                if role == Role::Listen && name.as_name().is_some() && callback.has_callable() {
+                    self.want_source(callee, source.site);
+                }
             }
             Fact::ComputedCall { receiver } => self.store.exposure.add(receiver, Reach::Public),
             Fact::StrayCall { method } => self.note_stray_call(method),
@@ -90,6 +88,17 @@ impl Solver<'_> {
                 self.keep_operands(receiver, args);
             }
             _ => {}
+        }
+    }
+
+    /// Asks for the import that a listener of the project's is sure to be added to something from.
+    fn want_source(&mut self, callee: &Value, site: Site) {
+        if let Some(want) = self.store.lookout.and_then(|lookout| lookout.want)
+            && let Some(import) = callee.of_kind(Kind::Foreign).next().filter(|_| callee.width() == 1)
+            && self.code.origin_of(site) == Origin::Project
+        {
+            self.store.has_wanted = true;
+            want(import);
         }
     }
 
@@ -176,7 +185,7 @@ impl Solver<'_> {
         survey.uncalled = std::mem::take(&mut self.store.seeds.uncalled);
         (survey.steps, survey.contexts) = (self.steps, self.store.contexts.len() as u64);
         survey.is_complete = !self.is_exhausted();
-        survey.remains = Some(Box::new((self.store, self.activations)));
+        survey.remains = Some(self.into_remains());
         survey
     }
 

@@ -113,7 +113,7 @@ impl Seeds {
     }
 }
 
-impl Solver<'_> {
+impl Solver<'_, '_> {
     pub(super) fn plant(&mut self, mut seed: Seed) {
         if seed.function().is_some_and(|func| self.is_remote(func)) {
             return;

@@ -1,8 +1,10 @@
 //! The survey as a `Store`.
 
-use super::{Reach, Solver, Surveyor};
+use super::{Reach, Surveyor};
 use crate::domain::{Addr, Age, Kind, Member, Types, Value, mix};
-use crate::interp::{Activation, Completion, Fact, Func, Invocation, Queue, Site, Store, Strategy, Update, slot};
+use crate::interp::{
+    Activation, Completion, Fact, Func, Interp, Invocation, Queue, Site, Store, Strategy, Update, slot,
+};
 use crate::ir::Name;
 
 /// How many emitters one expression of a small program stands for, before they share an address.
@@ -23,7 +25,7 @@ fn members_for(event: Name) -> Name {
     Name::from_bits(MEMBERS.bits() ^ mix(event.bits(), 0) >> 8)
 }
 
-impl Surveyor {
+impl Surveyor<'_> {
     /// Emitters are the costliest objects, and those that make others would be told apart without end. So they fall
     /// back on one address for their creator, and then on one for their site.
     fn ration_emitter(&mut self, own: Addr, creator: Site, salt: u32) -> Addr {
@@ -59,7 +61,7 @@ impl Surveyor {
     }
 }
 
-impl Store for Surveyor {
+impl Store for Surveyor<'_> {
     const STRATEGY: Strategy = Strategy::Accumulate;
     type State = ();
 
@@ -71,7 +73,7 @@ impl Store for Surveyor {
         false
     }
 
-    fn allocate(solver: &mut Solver, kind: Kind, site: u32, salt: u32) -> Addr {
+    fn allocate(solver: &mut Interp<Self>, kind: Kind, site: u32, salt: u32) -> Addr {
         let reading = solver.store.slots.agenda.current;
         let context =
             mix(reading.map_or(0, |it| it.reader + 1).into(), u64::from(solver.at.variant) << 32 | u64::from(salt));
@@ -129,7 +131,7 @@ impl Store for Surveyor {
 
     fn remove_member(&mut self, _list: Addr, _member: Addr, _surely: bool) {}
 
-    fn call(solver: &mut Solver, call: Activation) -> Completion {
+    fn call(solver: &mut Interp<Self>, call: Activation) -> Completion {
         if solver.is_skipped(&call) {
             let invocation = Invocation { this: &call.this, args: &call.args, new_target: &call.new_target };
             solver.escape(&call.this);
@@ -139,14 +141,14 @@ impl Store for Surveyor {
         solver.call_in_context(call)
     }
 
-    fn schedule(solver: &mut Solver, queue: Queue, task: Addr, _surely: bool) {
+    fn schedule(solver: &mut Interp<Self>, queue: Queue, task: Addr, _surely: bool) {
         if queue != Queue::Exit {
             solver.note_activity();
         }
         solver.run_task(task);
     }
 
-    fn escape(solver: &mut Solver, value: &Value, to: &Value) {
+    fn escape(solver: &mut Interp<Self>, value: &Value, to: &Value) {
         solver.store.exposure.add(value, if to.is_none() { Reach::Public } else { Reach::Foreign });
         solver.note_handover(value, to);
     }
@@ -156,7 +158,7 @@ impl Store for Surveyor {
     }
 
     #[inline(always)]
-    fn note(solver: &mut Solver, fact: Fact) {
+    fn note(solver: &mut Interp<Self>, fact: Fact) {
         if solver.store.notes.keeps_values || !matches!(fact, Fact::Evaluated { .. } | Fact::Passed { .. }) {
             solver.record(fact);
         }
@@ -168,7 +170,7 @@ impl Store for Surveyor {
         }
     }
 
-    fn inherited(solver: &mut Solver, prototype: Addr, key: Name) -> Value {
+    fn inherited(solver: &mut Interp<Self>, prototype: Addr, key: Name) -> Value {
         if slot::is_language(prototype) {
             return solver.search_chain(prototype, key);
         }
