@@ -46,13 +46,11 @@ impl<'p> Explorer<'p> {
             scope.spawn(|_| build_flows(code, relevance, is_over));
             let early_replays = &mut early_replays;
             let after_first_look = |look: &FirstLook| {
-                if look.listens_to_unknown() && code.own_size() >= CATALOG_SIZE {
-                    scope.spawn(|_| _ = (!is_over()).then(|| Catalog::of(&catalog())));
-                }
                 let schedule = schedule.get_or_init(|| Schedule::new(code, &roots(code, &look.activity())));
                 scope.spawn(move |_| *early_replays = schedule.replay_early());
             };
-            let survey = timed(stats, "survey", || self.survey(relevance, after_first_look));
+            let prepare_catalog = || scope.spawn(|_| _ = (!is_over()).then(|| Catalog::of(&catalog())));
+            let survey = timed(stats, "survey", || self.survey(relevance, &prepare_catalog, after_first_look));
             let facts = survey.and_then(|survey| self.judge(survey, stats));
             is_abandoned.store(facts.is_none(), Relaxed);
             replays_began = Instant::now();
@@ -67,7 +65,12 @@ impl<'p> Explorer<'p> {
         Some(Explored { facts, roots, replays: replays.into_iter().collect() })
     }
 
-    fn survey(&self, relevance: &Relevance, after_first_look: impl FnOnce(&FirstLook)) -> Option<&'p Survey> {
+    fn survey(
+        &self,
+        relevance: &Relevance,
+        prepare_catalog: &dyn Fn(),
+        after_first_look: impl FnOnce(&FirstLook),
+    ) -> Option<&'p Survey> {
         let (program, files) = (self.code.program, RefCell::new(Wanted::new()));
         let want = |import: Addr| {
             let (mut files, more) = (files.borrow_mut(), unread_files(program, std::iter::once(import)));
@@ -76,7 +79,11 @@ impl<'p> Explorer<'p> {
                 start_next(files.clone());
             }
         };
-        let lookout = Lookout { want: self.host.start_next.and(Some(&want)), is_superseded: self.host.is_superseded };
+        let lookout = Lookout {
+            want: self.host.start_next.and(Some(&want)),
+            meets_stranger: (self.code.own_size() >= CATALOG_SIZE).then_some(prepare_catalog),
+            is_superseded: Some(self.host.is_superseded),
+        };
         let look = FirstLook::take(self.code, Wishes { values: self.settings.values, relevance, lookout })?;
         after_first_look(&look);
         let survey = look.finish()?;

@@ -59,9 +59,10 @@ impl<'p> Schedule<'p> {
 
     /// Each entry comes with the number of those that share the budget.
     fn replay(&self, functions: &[Root], entries: impl ParallelIterator<Item = (Root, usize)>) -> Vec<Replay> {
-        let (of_functions, mut replays): (_, Vec<Replay>) = rayon::join(
-            || self.stage.replay_functions(functions),
+        // An entry is the longer job, and the harder to share.
+        let (mut replays, of_functions): (Vec<Replay>, _) = rayon::join(
             || entries.map(|(root, sharers)| self.stage.replay_entry(root, sharers)).collect(),
+            || self.stage.replay_functions(functions),
         );
         replays.extend(of_functions);
         replays

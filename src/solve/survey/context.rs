@@ -190,7 +190,7 @@ impl Solver<'_, '_> {
     }
 
     fn open_context(&mut self, key: Key, errand: u64, call: Activation) -> u32 {
-        if self.store.lookout.is_some_and(|lookout| (lookout.is_superseded)()) {
+        if self.store.lookout.is_superseded() {
             self.give_up();
         }
         let definition_depth = match self.code.parent(key.func) {

@@ -43,8 +43,7 @@ const RESERVED_SIZE: u32 = 3_000_000;
 
 #[derive(Default)]
 struct Surveyor<'p> {
-    /// Is set only during the first look.
-    lookout: Option<Lookout<'p>>,
+    lookout: Lookout<'p>,
     has_wanted: bool,
     slots: Slots,
     contexts: Contexts,
@@ -81,13 +80,21 @@ pub struct Wishes<'p> {
     pub lookout: Lookout<'p>,
 }
 
-/// Whom a first look keeps in touch with.
-#[derive(Clone, Copy)]
+/// Whom a survey keeps in touch with.
+#[derive(Clone, Copy, Default)]
 pub struct Lookout<'p> {
-    /// Is told at once of an unread import, as a `Kind::Foreign` mark, that the project's listeners are added to
-    /// something from. The survey then ends with its first look.
+    /// Is told, during the first look, of an unread import that the project's listeners are added to something from. The
+    /// import is a `Kind::Foreign` mark. The survey then ends with that look.
     pub want: Option<&'p dyn Fn(Addr)>,
-    pub is_superseded: &'p dyn Fn() -> bool,
+    /// Is told when a listener is first added to something unknown that is not wanted.
+    pub meets_stranger: Option<&'p dyn Fn()>,
+    pub is_superseded: Option<&'p dyn Fn() -> bool>,
+}
+
+impl Lookout<'_> {
+    fn is_superseded(&self) -> bool {
+        self.is_superseded.is_some_and(|ask| ask())
+    }
 }
 
 /// A survey in which all that has been reached has run once.
@@ -107,13 +114,13 @@ impl<'p> FirstLook<'p> {
         let budget = if is_lavish { LAVISH_STEPS } else { BASE_STEPS + size * STEPS_PER_INSTRUCTION };
         let (contexts, notes) = (Contexts::new(code, is_lavish), Notes::new(wishes.values));
         let ample_steps = if is_lavish { u64::MAX } else { AMPLE_STEPS + size * AMPLE_STEPS_PER_INSTRUCTION };
-        let (relevance, lookout) = (wishes.relevance.clone(), Some(wishes.lookout));
+        let (relevance, lookout) = (wishes.relevance.clone(), wishes.lookout);
         let store = Surveyor { lookout, contexts, relevance, notes, ample_steps, ..Surveyor::default() };
         let mut solver = new_solver(code, store, budget);
         solver.seed_entries();
         solver.settle_down(true);
-        solver.store.lookout = None;
-        if solver.store.has_wanted || (wishes.lookout.is_superseded)() {
+        solver.store.lookout.want = None;
+        if solver.store.has_wanted || wishes.lookout.is_superseded() {
             let remains = solver.into_remains();
             rayon::spawn(move || drop(remains));
             return None;
@@ -123,10 +130,6 @@ impl<'p> FirstLook<'p> {
 
     pub fn activity(&self) -> Activity {
         self.solver.activity()
-    }
-
-    pub fn listens_to_unknown(&self) -> bool {
-        self.solver.store.notes.listens_to_unknown()
     }
 
     /// `None` as for `take`, since a lavish survey that runs out of steps starts again.

@@ -29,10 +29,6 @@ impl Notes {
     pub fn new(keeps_values: bool) -> Notes {
         Notes { keeps_values, ..Notes::default() }
     }
-
-    pub fn listens_to_unknown(&self) -> bool {
-        self.event_calls.values().any(|call| call.0.role == Role::Listen && call.2.is_unknown())
-    }
 }
 
 impl Record {
@@ -62,8 +58,8 @@ impl Solver<'_, '_> {
                 entry.0.absorb(&record);
                 entry.1.join(receiver);
                 entry.2.join(callee);
-                if role == Role::Listen && name.as_name().is_some() && callback.has_callable() {
-                    self.want_source(callee, source.site);
+                if role == Role::Listen && callee.is_unknown() {
+                    self.report_stranger(callee, source.site, name.as_name().is_some() && callback.has_callable());
                 }
             }
             Fact::ComputedCall { receiver } => self.store.exposure.add(receiver, Reach::Public),
@@ -91,14 +87,15 @@ impl Solver<'_, '_> {
         }
     }
 
-    /// Asks for the import that a listener of the project's is sure to be added to something from.
-    fn want_source(&mut self, callee: &Value, site: Site) {
-        if let Some(want) = self.store.lookout.and_then(|lookout| lookout.want)
-            && let Some(import) = callee.of_kind(Kind::Foreign).next().filter(|_| callee.width() == 1)
-            && self.code.origin_of(site) == Origin::Project
-        {
-            self.store.has_wanted = true;
+    /// A listener is added to something unknown. `is_plain` says that it is a function, with one name.
+    fn report_stranger(&mut self, callee: &Value, site: Site, is_plain: bool) {
+        let is_sure = is_plain && callee.width() == 1 && self.code.origin_of(site) == Origin::Project;
+        let (import, store) = (callee.of_kind(Kind::Foreign).next().filter(|_| is_sure), &mut self.store);
+        if let Some((want, import)) = store.lookout.want.zip(import) {
+            store.has_wanted = true;
             want(import);
+        } else if let Some(tell) = store.lookout.meets_stranger.take().filter(|_| !store.has_wanted) {
+            tell();
         }
     }
 
