@@ -8,10 +8,11 @@ use super::{Host, Settings, timed};
 use crate::domain::Addr;
 use crate::graph::{Catalog, Facts};
 use crate::interp::Code;
+use crate::ir::Link;
 use crate::outcome::Stats;
 use crate::solve::replay::Replays;
 use crate::solve::roots::{Root, roots};
-use crate::solve::survey::{FirstLook, Lookout, Relevance, Survey, Wishes, build_flows};
+use crate::solve::survey::{Client, FirstLook, Relevance, Survey, Wishes, build_flows};
 use std::cell::{LazyCell, RefCell};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -79,12 +80,13 @@ impl<'p> Explorer<'p> {
                 start_next(files.clone());
             }
         };
-        let lookout = Lookout {
-            want: self.host.start_next.and(Some(&want)),
-            meets_stranger: (self.code.own_size() >= CATALOG_SIZE).then_some(prepare_catalog),
+        let has_unread = program.units.iter().flat_map(|unit| &unit.links).any(|it| matches!(it, Link::Unread(_)));
+        let client = Client {
+            want: (has_unread && self.host.start_next.is_some()).then_some(&want),
+            meet_stranger: (self.code.own_size() >= CATALOG_SIZE).then_some(prepare_catalog),
             is_superseded: Some(self.host.is_superseded),
         };
-        let look = FirstLook::take(self.code, Wishes { values: self.settings.values, relevance, lookout })?;
+        let look = FirstLook::take(self.code, Wishes { values: self.settings.values, relevance, client })?;
         after_first_look(&look);
         let survey = look.finish()?;
         Some(self.survey.get_or_init(|| survey))

@@ -4,6 +4,7 @@
 mod agenda;
 mod context;
 mod exposure;
+mod lookout;
 mod record;
 mod relevance;
 mod result;
@@ -13,6 +14,7 @@ mod slots;
 mod store;
 
 pub use exposure::Reach;
+pub use lookout::Client;
 pub use relevance::Relevance;
 pub use result::{Activity, Emitter, Nature, Record, Survey};
 
@@ -23,6 +25,7 @@ use agenda::Reader;
 use context::Contexts;
 use exposure::Exposure;
 use indexmap::IndexMap;
+use lookout::Lookout;
 use record::Notes;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use seed::Seeds;
@@ -44,7 +47,6 @@ const RESERVED_SIZE: u32 = 3_000_000;
 #[derive(Default)]
 struct Surveyor<'p> {
     lookout: Lookout<'p>,
-    has_wanted: bool,
     slots: Slots,
     contexts: Contexts,
     exposure: Exposure,
@@ -77,24 +79,7 @@ pub struct Wishes<'p> {
     /// Keep what each expression can be.
     pub values: bool,
     pub relevance: &'p Relevance,
-    pub lookout: Lookout<'p>,
-}
-
-/// Whom a survey keeps in touch with.
-#[derive(Clone, Copy, Default)]
-pub struct Lookout<'p> {
-    /// Is told, during the first look, of an unread import that the project's listeners are added to something from. The
-    /// import is a `Kind::Foreign` mark. The survey then ends with that look.
-    pub want: Option<&'p dyn Fn(Addr)>,
-    /// Is told when a listener is first added to something unknown that is not wanted.
-    pub meets_stranger: Option<&'p dyn Fn()>,
-    pub is_superseded: Option<&'p dyn Fn() -> bool>,
-}
-
-impl Lookout<'_> {
-    fn is_superseded(&self) -> bool {
-        self.is_superseded.is_some_and(|ask| ask())
-    }
+    pub client: Client<'p>,
 }
 
 /// A survey in which all that has been reached has run once.
@@ -114,13 +99,12 @@ impl<'p> FirstLook<'p> {
         let budget = if is_lavish { LAVISH_STEPS } else { BASE_STEPS + size * STEPS_PER_INSTRUCTION };
         let (contexts, notes) = (Contexts::new(code, is_lavish), Notes::new(wishes.values));
         let ample_steps = if is_lavish { u64::MAX } else { AMPLE_STEPS + size * AMPLE_STEPS_PER_INSTRUCTION };
-        let (relevance, lookout) = (wishes.relevance.clone(), wishes.lookout);
+        let (relevance, lookout) = (wishes.relevance.clone(), Lookout::new(wishes.client));
         let store = Surveyor { lookout, contexts, relevance, notes, ample_steps, ..Surveyor::default() };
         let mut solver = new_solver(code, store, budget);
         solver.seed_entries();
         solver.settle_down(true);
-        solver.store.lookout.want = None;
-        if solver.store.has_wanted || wishes.lookout.is_superseded() {
+        if !solver.store.lookout.end_first_look() {
             let remains = solver.into_remains();
             rayon::spawn(move || drop(remains));
             return None;

@@ -58,8 +58,10 @@ impl Solver<'_, '_> {
                 entry.0.absorb(&record);
                 entry.1.join(receiver);
                 entry.2.join(callee);
-                if role == Role::Listen && callee.is_unknown() {
-                    self.report_stranger(callee, source.site, name.as_name().is_some() && callback.has_callable());
+                let is_named_listen = role == Role::Listen && name.as_name().is_some();
+                if is_named_listen && callee.is_unknown() && self.code.origin_of(source.site) == Origin::Project {
+                    let import = callee.of_kind(Kind::Foreign).next();
+                    self.store.lookout.meet_stranger(import.filter(|_| callee.width() == 1 && callback.has_callable()));
                 }
             }
             Fact::ComputedCall { receiver } => self.store.exposure.add(receiver, Reach::Public),
@@ -84,18 +86,6 @@ impl Solver<'_, '_> {
                 self.keep_operands(receiver, args);
             }
             _ => {}
-        }
-    }
-
-    /// A listener is added to something unknown. `is_plain` says that it is a function, with one name.
-    fn report_stranger(&mut self, callee: &Value, site: Site, is_plain: bool) {
-        let is_sure = is_plain && callee.width() == 1 && self.code.origin_of(site) == Origin::Project;
-        let (import, store) = (callee.of_kind(Kind::Foreign).next().filter(|_| is_sure), &mut self.store);
-        if let Some((want, import)) = store.lookout.want.zip(import) {
-            store.has_wanted = true;
-            want(import);
-        } else if let Some(tell) = store.lookout.meets_stranger.take().filter(|_| !store.has_wanted) {
-            tell();
         }
     }
 
