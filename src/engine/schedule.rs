@@ -50,7 +50,8 @@ impl<'p> Schedule<'p> {
         roots.retain(|&root| chosen.insert(root));
         self.chosen.get_or_init(|| chosen);
         let early: BTreeSet<Root> = early().chain(self.likely.iter().copied()).collect();
-        let late = roots.iter().filter(|root| !early.contains(root));
+        let late =
+            roots.iter().filter(|&&root| !early.contains(&root) || !root.is_entry() && !self.stage.opens_early(root));
         let (entries, functions): (Vec<Root>, Vec<Root>) = late.partition(|root| root.is_entry());
         let sharers = roots.iter().filter(|root| root.is_entry()).count();
         let replays = self.replay(&functions, entries.into_par_iter().with_max_len(1).map(|root| (root, sharers)));

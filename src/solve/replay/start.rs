@@ -40,6 +40,11 @@ impl<'p> Stage<'p> {
         Stage { code, booted: OnceLock::new(), first_functions, first_libraries: OnceLock::new() }
     }
 
+    /// Whether loading the modules of the first functions makes this one. If not, a module that is loaded later may.
+    pub fn opens_early(&self, function: Root) -> bool {
+        self.first_libraries().is_some_and(|libraries| libraries.openings.contains_key(&function.func(self.code)))
+    }
+
     pub(super) fn booted(&self) -> &Start<'p> {
         self.booted.get_or_init(|| Start::boot(self.code))
     }
