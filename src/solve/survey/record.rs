@@ -136,11 +136,11 @@ impl Solver<'_, '_> {
     }
 
     pub(super) fn activity(&self) -> Activity {
-        Activity {
-            calls: self.store.notes.calls.iter().copied().collect(),
-            roots: self.store.seeds.all.iter().filter_map(|seed| seed.function()).collect(),
-            active: self.store.notes.active.iter().copied().collect(),
-        }
+        let Notes { calls, active, .. } = &self.store.notes;
+        let mut roots: Vec<Func> = self.store.seeds.all.iter().filter_map(|seed| seed.function()).collect();
+        roots.sort_unstable();
+        roots.dedup();
+        Activity { calls: calls.iter().copied().collect(), roots, active: active.iter().copied().collect() }
     }
 
     pub(super) fn conclude_survey(mut self) -> Survey {
@@ -167,8 +167,6 @@ impl Solver<'_, '_> {
         survey.pipes.dedup();
         survey.is_library =
             self.store.seeds.all.iter().any(|it| it.reach == Some(Reach::Public) && it.function().is_some());
-        survey.activity.roots.sort_unstable();
-        survey.activity.roots.dedup();
         survey.uncalled = std::mem::take(&mut self.store.seeds.uncalled);
         (survey.steps, survey.contexts) = (self.steps, self.store.contexts.len() as u64);
         survey.is_complete = !self.is_exhausted();

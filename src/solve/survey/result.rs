@@ -62,12 +62,13 @@ pub struct Emitter {
     pub strangers: Vec<Addr>,
 }
 
-/// What roots are chosen by. In a finished survey, `calls` and `roots` are sorted.
+/// What roots are chosen by.
 #[derive(Default)]
 pub struct Activity {
     /// Calls of the program's functions, other than as listeners. One made by a model is put down to the user's site.
+    /// Sorted once the survey is finished.
     pub calls: Vec<(Site, Func)>,
-    /// The functions that are called from outside, or by nothing.
+    /// The functions that are called from outside, or by nothing; sorted.
     pub roots: Vec<Func>,
     /// The functions that start something asynchronous or touch an emitter, directly or through a model.
     pub active: Vec<Func>,
