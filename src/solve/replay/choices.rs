@@ -24,8 +24,10 @@ pub struct Choices {
 }
 
 impl Choices {
+    /// Guesses that have been made stay. The next ones do not depend on how much ran before the schedule began.
     pub fn reset(&mut self, seed: u32, has_faults: bool) {
         (self.seed, self.has_faults, self.count) = (seed, has_faults, 0);
+        self.visits.clear();
     }
 
     /// The first schedule takes the first option of every choice.
