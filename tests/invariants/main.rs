@@ -5,6 +5,7 @@ mod growth;
 mod order;
 #[path = "../support/mod.rs"]
 mod support;
+mod threads;
 
 use proptest::prelude::{Rng, RngExt};
 use proptest::test_runner::{RngAlgorithm, TestRng};

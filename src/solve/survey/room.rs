@@ -72,3 +72,20 @@ fn take_place(room: &mut Limits, object: Addr) -> bool {
     };
     places.checked_sub(1).map(|left| *places = left).is_some()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_result_is_whole_until_it_overflows_and_then_keeps_only_its_emitters() {
+        let emitter = Value::from(Addr::fixed(Kind::Emitter, 0));
+        let objects = |count| (0..count as u32).map(|site| Addr::fixed(Kind::Object, site));
+        let result = |count| objects(count).collect::<Value>().joined(&emitter);
+        let mut room = Room::default();
+        assert_eq!(room.bounded(result(AMPLE[2])), result(AMPLE[2]));
+        assert_eq!(room.overflow, []);
+        assert_eq!(room.bounded(result(AMPLE[2] + 1)), emitter.clone().with(Types::UNKNOWN));
+        assert_eq!(room.overflow, objects(AMPLE[2] + 1).collect::<Vec<_>>());
+    }
+}
