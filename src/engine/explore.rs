@@ -14,6 +14,7 @@ use crate::solve::replay::Replays;
 use crate::solve::roots::{Root, roots};
 use crate::solve::survey::{Client, FirstLook, Relevance, Survey, Wishes, build_flows};
 use std::cell::{LazyCell, RefCell};
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
@@ -61,7 +62,8 @@ impl<'p> Explorer<'p> {
             Some((facts?, roots, replays))
         });
         let (facts, roots, mut replays) = explored?;
-        replays.extend(early_replays.into_iter().filter(|replay| roots.contains(&replay.root)));
+        let chosen = BTreeSet::from_iter(&roots);
+        replays.extend(early_replays.into_iter().filter(|replay| chosen.contains(&replay.root)));
         stats.phases.push(("replay", replays_began.elapsed()));
         Some(Explored { facts, roots, replays: replays.into_iter().collect() })
     }

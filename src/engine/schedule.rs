@@ -27,7 +27,8 @@ impl<'p> Schedule<'p> {
         let (certain, functions): (Vec<Root>, Vec<Root>) = first_roots.iter().partition(|root| root.is_entry());
         let units = code.units().zip(&code.program.units).filter(|_| !functions.is_empty());
         let public = units.filter(|(_, unit)| unit.origin == Origin::Project && unit.entry == Entry::Public);
-        let likely = public.map(|(id, _)| Root::Entry(id)).filter(|root| !certain.contains(root)).collect();
+        let known = BTreeSet::from_iter(&certain);
+        let likely = public.map(|(id, _)| Root::Entry(id)).filter(|root| !known.contains(root)).collect();
         Schedule { stage: Stage::new(code, functions.clone()), functions, certain, likely, chosen: OnceLock::new() }
     }
 

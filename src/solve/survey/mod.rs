@@ -31,7 +31,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use seed::Seeds;
 use slots::Slots;
 
-/// Most real projects need 4 to 20.
+/// Large real projects need 5 to 8.
 const STEPS_PER_INSTRUCTION: u64 = 30;
 /// A small program is first tried with every call kept apart.
 const LAVISH_SIZE: u64 = 2000;
