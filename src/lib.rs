@@ -5,11 +5,14 @@ pub mod addon;
 #[cfg(feature = "addon")]
 #[allow(unsafe_code)]
 mod allocator;
+pub mod analysis;
+pub mod api;
 mod check;
 pub mod cli;
 pub mod domain;
 pub mod engine;
 mod error;
+pub mod facts;
 pub mod graph;
 pub mod interp;
 pub mod ir;
@@ -20,7 +23,6 @@ pub mod outcome;
 pub mod project;
 pub mod report;
 mod rules;
-pub mod solve;
 
 pub use check::{Analysis, BaselineMode, Options, Session, Wants, analyze};
 pub use error::{Error, Result};

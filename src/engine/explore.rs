@@ -5,14 +5,14 @@
 use super::schedule::Schedule;
 use super::wanted::{Wanted, unread_files, wanted};
 use super::{Host, Settings, timed};
+use crate::analysis::replay::Replays;
+use crate::analysis::roots::{Root, roots};
+use crate::analysis::survey::{Client, FirstLook, Relevance, Survey, Wishes, build_flows};
 use crate::domain::Addr;
 use crate::graph::{Catalog, Facts};
 use crate::interp::Code;
 use crate::ir::Link;
 use crate::outcome::Stats;
-use crate::solve::replay::Replays;
-use crate::solve::roots::{Root, roots};
-use crate::solve::survey::{Client, FirstLook, Relevance, Survey, Wishes, build_flows};
 use std::cell::{LazyCell, RefCell};
 use std::collections::BTreeSet;
 use std::sync::OnceLock;

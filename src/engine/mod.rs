@@ -4,16 +4,16 @@ mod explore;
 mod schedule;
 mod wanted;
 
-pub use crate::solve::order::{Propagation, Sensitivity};
+pub use crate::analysis::order::{Propagation, Sensitivity};
 pub use wanted::Wanted;
 
+use crate::analysis::order::order;
+use crate::analysis::replay::{Hazard, Replays, Witness};
+use crate::analysis::roots::Root;
 use crate::graph::Facts;
 use crate::interp::Code;
 use crate::ir::{Program, UnitId};
 use crate::outcome::{Outcome, Rule, Stats};
-use crate::solve::order::order;
-use crate::solve::replay::{Hazard, Replays, Witness};
-use crate::solve::roots::Root;
 use explore::{Explored, Explorer};
 use std::sync::OnceLock;
 use std::time::Instant;

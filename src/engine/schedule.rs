@@ -3,10 +3,10 @@
 //! The first look alone decides that, and with it what each replay starts from and may spend. So a replay gives the
 //! same result whenever it runs.
 
+use crate::analysis::replay::{Replay, Stage};
+use crate::analysis::roots::Root;
 use crate::interp::Code;
 use crate::ir::{Entry, Origin};
-use crate::solve::replay::{Replay, Stage};
-use crate::solve::roots::Root;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::sync::OnceLock;

@@ -1,12 +1,13 @@
 //! Every class that some model describes, whether or not the program imports it.
 
+use crate::api::EventApi;
 use crate::domain::mix;
-use crate::interp::{Class, Code};
+use crate::interp::Code;
 use crate::ir::{Name, Program};
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub struct Catalog {
-    pub classes: Vec<Class>,
+    pub classes: Vec<EventApi>,
     /// Sorted.
     pub events: Vec<Name>,
 }
@@ -20,7 +21,7 @@ impl Catalog {
         if let Some((_, catalog)) = latest().as_ref().filter(|known| known.0 == key) {
             return catalog.clone();
         }
-        let classes = crate::solve::survey::classes(&Code::new(models));
+        let classes = crate::analysis::survey::classes(&Code::new(models));
         let mut events: Vec<Name> = classes.iter().flat_map(|class| class.events.iter().copied()).collect();
         events.sort_unstable();
         events.dedup();

@@ -1,9 +1,9 @@
 //! Which sites the order pass has seen every run of. Only for those does the absence of an order mean anything.
 
 use super::Facts;
+use crate::analysis::order::{Order, Point};
 use crate::domain::Addr;
 use crate::interp::{Func, Role, Site};
-use crate::solve::order::{Order, Point};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Coverage {
@@ -28,7 +28,7 @@ impl Coverage {
             order.lost.iter().chain(exposed).filter(|it| !finished.contains(it)).copied().collect();
         for root in order.exhausted.iter().chain(order.crashed.iter().map(|crash| &crash.0)) {
             match root {
-                crate::solve::roots::Root::Entry(_) => pending.extend(code.funcs()),
+                crate::analysis::roots::Root::Entry(_) => pending.extend(code.funcs()),
                 function => pending.push(function.func(code)),
             }
         }
@@ -70,8 +70,9 @@ impl Facts<'_> {
                 is_tracked.then_some(order)
             }
         };
-        let is_home_made =
-            |role| self.records_on(target, role).any(|it| it.nature != crate::solve::survey::Nature::Modelled(target));
+        let is_home_made = |role| {
+            self.records_on(target, role).any(|it| it.nature != crate::analysis::survey::Nature::Modelled(target))
+        };
         let is_plain = self.emitter(target).class.is_some() || !is_home_made(Role::Listen) && !is_home_made(Role::Emit);
         order_of(first)
             .and(order_of(second))

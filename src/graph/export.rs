@@ -1,12 +1,12 @@
 //! The event-based call graph.
 
 use super::{Facts, labels};
+use crate::analysis::order::Point;
+use crate::analysis::survey::{Nature, Record};
 use crate::domain::Addr;
 use crate::interp::{Func, Role, Site, event_names};
 use crate::ir::{Name, Origin};
 use crate::outcome::{Edge, EdgeKind, EventGraph, Node, NodeKind};
-use crate::solve::order::Point;
-use crate::solve::survey::{Nature, Record};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A node. An emit of Node's library is told from the others at its site by its name.

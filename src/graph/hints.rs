@@ -1,9 +1,10 @@
 //! Use analysis and type annotations, for the sites that the survey leaves undecided. A hint never proves anything.
 
 use super::{Cause, Death, Facts, Status, is_slip};
-use crate::interp::{Class, Role, Site};
+use crate::analysis::survey::Record;
+use crate::api::EventApi;
+use crate::interp::{Role, Site};
 use crate::ir::{CallSyntax, Name, TypeHint};
-use crate::solve::survey::Record;
 
 /// Every emitter has these, so they say nothing of its class.
 const COMMON_EVENTS: [Name; 2] = [Name::ERROR, Name::known("close")];
@@ -19,11 +20,11 @@ struct Clues {
 }
 
 impl Clues {
-    fn is_typed_as(&self, class: &Class) -> bool {
+    fn is_typed_as(&self, class: &EventApi) -> bool {
         self.types.iter().any(|name| class.lineage.contains(name))
     }
 
-    fn is_used_as(&self, class: &Class) -> bool {
+    fn is_used_as(&self, class: &EventApi) -> bool {
         self.events.iter().all(|&event| class.emits(event))
             && self.methods.iter().all(|method| class.members.contains(method))
     }
@@ -73,7 +74,7 @@ impl Facts<'_> {
         let clues = self.clues(site, name, records);
         let is_used = !clues.events.is_empty() || !clues.methods.is_empty();
         let classes = || self.catalog.classes.iter().filter(|class| !class.events.is_empty());
-        let fits = |class: &&Class| {
+        let fits = |class: &&EventApi| {
             if clues.types.is_empty() { is_used && clues.is_used_as(class) } else { clues.is_typed_as(class) }
         };
         if name == COMMON_EVENTS[0] {

@@ -17,12 +17,12 @@ pub use spelling::{is_similar, is_slip};
 pub use verdict::{Cause, Death, Ruling, Status};
 pub use words::quoted;
 
+use crate::analysis::order::Order;
+use crate::analysis::replay::Witness;
+use crate::analysis::survey::{Emitter, Record, Survey};
 use crate::domain::{Addr, Types, Value};
 use crate::interp::{Code, Role, Site, event_names};
 use crate::ir::{Name, Origin};
-use crate::solve::order::Order;
-use crate::solve::replay::Witness;
-use crate::solve::survey::{Emitter, Record, Survey};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{LazyCell, OnceCell};
 use std::collections::BTreeMap;

@@ -1,10 +1,11 @@
 //! What one record, on one object, says about its site.
 
 use super::{Cause, Facts, share_a_name};
+use crate::analysis::survey::{Emitter, Nature, Reach, Record};
+use crate::api::EventApi;
 use crate::domain::{Addr, Types};
-use crate::interp::{Class, Role, event_names};
+use crate::interp::{Role, event_names};
 use crate::ir::{Name, Origin};
-use crate::solve::survey::{Emitter, Nature, Reach, Record};
 
 /// People listen for these in case they come.
 const DEFENSIVE: [Name; 8] = [
@@ -84,7 +85,8 @@ impl Facts<'_> {
         if emitter.has_unknown_base {
             return Some(UNKNOWN_BASE);
         }
-        let is_common = |class: &Class| class.shared && record.name.names().all(|name| class.meant_by(name).is_none());
+        let is_common =
+            |class: &EventApi| class.shared && record.name.names().all(|name| class.meant_by(name).is_none());
         if emitter.class.as_deref().is_some_and(is_common) || self.is_dependency_singleton(emitter) {
             return Some(Opinion::Undecided("any code may emit on this object", true));
         }

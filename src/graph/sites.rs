@@ -1,10 +1,10 @@
 //! Each site's verdict and counterparts, for the reports and the editor.
 
 use super::{Facts, Status};
+use crate::analysis::survey::Record;
 use crate::interp::{Role, Site, event_names};
 use crate::ir::{Origin, Place};
 use crate::outcome::{self, EventSite, Finding, NodeKind, Verdict};
-use crate::solve::survey::Record;
 use std::collections::BTreeSet;
 
 impl Facts<'_> {

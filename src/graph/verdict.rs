@@ -2,10 +2,10 @@
 
 use super::Facts;
 use super::opinion::{Opinion, UNKNOWN_RECEIVER};
+use crate::analysis::survey::{Nature, Record};
 use crate::domain::Addr;
 use crate::interp::{Role, Site, event_names};
 use crate::ir::Name;
-use crate::solve::survey::{Nature, Record};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -2,7 +2,7 @@
 
 use super::body::Frame;
 use super::natives::Native;
-use super::{Activation, Completion, Fact, Func, Interp, Role, Store, Update, slot};
+use super::{Activation, Completion, Func, Interp, Observation, Role, Store, Update, slot};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
 use crate::ir::{Argument, FunctionKind, Name, Operand, Origin, Reg, SiteId};
 
@@ -45,7 +45,7 @@ impl<'p, S: Store> Interp<'p, S> {
         let method = syntax.and_then(|syntax| syntax.name);
         let (mut callee, receiver) = (frame.value(callee), frame.value(this));
         if !Self::ORDERED {
-            S::note(self, Fact::Passed { receiver: &receiver, args: &args });
+            S::observe(self, Observation::Passed { receiver: &receiver, args: &args });
         }
         if let Some(method) = method {
             if let Some(role) = Role::of(method).filter(|_| syntax.is_some_and(|it| it.receiver.is_some())) {
@@ -54,10 +54,10 @@ impl<'p, S: Store> Interp<'p, S> {
             if let Some(substitute) = self.substitute(method, &callee, &receiver, frame.info.origin) {
                 callee = substitute;
             } else if receiver.is_unknown() {
-                S::note(self, Fact::StrayCall { method });
+                S::observe(self, Observation::UnknownMethodCall { method });
             }
         } else if callee.is_unknown() && syntax.is_some() {
-            S::note(self, Fact::ComputedCall { receiver: &receiver });
+            S::observe(self, Observation::ComputedCall { receiver: &receiver });
         }
         let is_super = frame.info.ir.kind == FunctionKind::Constructor && this == Operand::Reg(Reg::THIS);
         let new_target = if is_super { frame.reg(Reg::NEW_TARGET).clone() } else { Value::UNDEFINED };
@@ -190,7 +190,7 @@ impl<'p, S: Store> Interp<'p, S> {
         if !Self::EXACT || is_opaque || call.this.objects().any(|object| self.store.has_escaped(object)) {
             return self.call_unknown(&Value::UNKNOWN, call);
         }
-        S::note(self, Fact::Crash);
+        S::observe(self, Observation::Crash);
         let error = self.unknown();
         self.throw(error)
     }

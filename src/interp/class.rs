@@ -1,53 +1,13 @@
 //! What `$class` says about an object, gathered along its prototype chain.
 
 use super::{Interp, Store, slot};
+use crate::api::EventApi;
 use crate::domain::{Addr, Value};
 use crate::ir::Name;
 
-/// `docs/models.md` explains the fields.
-#[derive(Clone, Debug, Default)]
-pub struct Class {
-    pub label: String,
-    pub types: Vec<Name>,
-    pub events: Vec<Name>,
-    pub never: Vec<Name>,
-    pub once: Vec<Name>,
-    pub optional: Vec<Name>,
-    pub unbuffered: Vec<Name>,
-    pub needs: Vec<(Name, Name)>,
-    pub instead: Vec<(Name, Name)>,
-    pub peer: bool,
-    pub shared: bool,
-    pub fallible: bool,
-    /// The names of its methods and those of its ancestors.
-    pub members: Vec<Name>,
-    /// The types of its ancestors, and its own.
-    pub lineage: Vec<Name>,
-}
-
-impl Class {
-    pub fn emits(&self, event: Name) -> bool {
-        self.events.contains(&event)
-    }
-
-    /// Whether a peer cannot choose this name.
-    pub fn reserves(&self, event: Name) -> bool {
-        self.emits(event) || self.never.contains(&event)
-    }
-
-    /// Why the event may not come, if it comes only when the program does something.
-    pub fn need(&self, event: Name) -> Option<Name> {
-        self.needs.iter().rfind(|entry| entry.0 == event).map(|entry| entry.1)
-    }
-
-    pub fn meant_by(&self, event: Name) -> Option<Name> {
-        self.instead.iter().rfind(|entry| entry.0 == event && self.emits(entry.1)).map(|entry| entry.1)
-    }
-}
-
 impl<S: Store> Interp<'_, S> {
     /// `None` if no model describes the object or what it inherits from.
-    pub fn class_of(&mut self, object: Addr) -> Option<Class> {
+    pub fn class_of(&mut self, object: Addr) -> Option<EventApi> {
         let mut chain = vec![object];
         let mut next = 0;
         while let Some(&child) = chain.get(next) {
@@ -55,7 +15,7 @@ impl<S: Store> Interp<'_, S> {
             let parents = self.prototype_of(child);
             chain.extend(parents.objects().filter(|parent| !chain.contains(parent)).collect::<Vec<_>>());
         }
-        let mut class: Option<Class> = None;
+        let mut class: Option<EventApi> = None;
         for holder in chain.into_iter().rev() {
             let descriptions = self.field(&holder.into(), slot::CLASS);
             for description in descriptions.objects() {
@@ -67,7 +27,7 @@ impl<S: Store> Interp<'_, S> {
         class
     }
 
-    fn describe(&mut self, class: &mut Class, description: &Value) {
+    fn describe(&mut self, class: &mut EventApi, description: &Value) {
         let mut field = |key| self.field(description, Name::known(key));
         let [label, needs, instead, peer, shared, fallible] =
             ["label", "needs", "instead", "peer", "shared", "fallible"].map(&mut field);

@@ -2,6 +2,7 @@
 
 use super::{Completion, Interp, Question, Store, Strategy};
 use crate::domain::{Addr, Kind, Lattice, Value, mix};
+use crate::facts::GapKind;
 use smallvec::SmallVec;
 
 impl<S: Store> Interp<'_, S> {
@@ -88,7 +89,7 @@ impl<S: Store> Interp<'_, S> {
     /// The survey does not follow exceptions: what is thrown escapes, and what is caught is unknown.
     pub fn throw(&mut self, exception: Value) -> Completion {
         if !Self::ORDERED {
-            self.escape(&exception);
+            self.escape(&exception, GapKind::Exception);
             return Some(Value::NONE);
         }
         let mut thrown = self.thrown.take();
@@ -157,13 +158,15 @@ impl<S: Store> Interp<'_, S> {
         }
     }
 
-    pub fn escape(&mut self, value: &Value) {
-        self.escape_to(value, &Value::UNKNOWN);
+    pub fn escape(&mut self, value: &Value, gap: GapKind) {
+        if value.has_objects() {
+            S::escape(self, value, &Value::UNKNOWN, gap);
+        }
     }
 
     pub(super) fn escape_to(&mut self, value: &Value, to: &Value) {
         if value.has_objects() {
-            S::escape(self, value, to);
+            S::escape(self, value, to, GapKind::UnreadCode);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Calls that look like listening or emitting, on values that need not be modelled emitters.
 
-use super::{Fact, Interp, Role, Store};
+use super::{Interp, Observation, Role, Store};
 use crate::domain::{Args, Value};
 
 impl<S: Store> Interp<'_, S> {
@@ -11,6 +11,6 @@ impl<S: Store> Interp<'_, S> {
         }
         let (name, callback) = (args.get(0), args.get(1));
         let source = self.source(&name);
-        S::note(self, Fact::EventCall { role, source, receiver, callee, name: &name, callback: &callback });
+        S::observe(self, Observation::EventCall { role, source, receiver, callee, name: &name, callback: &callback });
     }
 }

@@ -2,8 +2,9 @@
 
 use super::body::Frame;
 use super::operators::to_key;
-use super::{Fact, Func, Interp, Store, Strategy, Update, slot};
+use super::{Func, Interp, Observation, Store, Strategy, Update, slot};
 use crate::domain::{Kind, Types, Value};
+use crate::facts::GapKind;
 use crate::ir::{BinaryOp, Definition, Instr, Name, Operand, Origin, Purpose, Reg, SiteId, Variable};
 
 impl<'p, S: Store> Interp<'p, S> {
@@ -108,7 +109,7 @@ impl<'p, S: Store> Interp<'p, S> {
             }
             Instr::Imported { dst, import, name } => (dst, self.imported(frame.info, import, name)?),
             Instr::Unknown { dst, ref operands } => {
-                operands.iter().for_each(|&operand| self.escape(&frame.value(operand)));
+                operands.iter().for_each(|&operand| self.escape(&frame.value(operand), GapKind::Construct));
                 self.may_throw()?;
                 (dst, self.unknown())
             }
@@ -116,7 +117,7 @@ impl<'p, S: Store> Interp<'p, S> {
         if let (Instr::Load { .. } | Instr::Get { .. } | Instr::Call { .. } | Instr::New { .. }, false) =
             (instr, Self::ORDERED)
         {
-            S::note(self, Fact::Evaluated { value: &value });
+            S::observe(self, Observation::Evaluated { value: &value });
         }
         Some(Some((dst, value)))
     }
@@ -159,7 +160,7 @@ impl<'p, S: Store> Interp<'p, S> {
             value = if is_unset { Value::UNDEFINED } else { value.without(Types::ABSENT) };
         }
         if let (Strategy::Pick, Origin::Project, Some(object)) = (S::STRATEGY, frame.info.origin, scopes.as_object()) {
-            S::note(self, Fact::Read { object, key: name, value: &value, purpose: purpose(frame, site) });
+            S::observe(self, Observation::Read { object, key: name, value: &value, purpose: purpose(frame, site) });
         }
         value
     }
@@ -167,7 +168,7 @@ impl<'p, S: Store> Interp<'p, S> {
     fn assign_variable(&mut self, frame: &Frame<'p, S>, variable: Variable, value: Value, declares: bool) {
         let (scopes, name) = self.scopes_of(frame, variable);
         if let (Strategy::Pick, Origin::Project, Some(object)) = (S::STRATEGY, frame.info.origin, scopes.as_object()) {
-            S::note(self, Fact::Write { object, key: name, value: &value });
+            S::observe(self, Observation::Write { object, key: name, value: &value });
         }
         self.write_all(&scopes, name, &value, if declares { Update::Define } else { Update::Strong });
     }
@@ -175,7 +176,7 @@ impl<'p, S: Store> Interp<'p, S> {
     fn note_property_read(&mut self, object: &Value, key: &Value, value: &Value, purpose: Purpose) {
         let Some(object) = object.as_object() else { return };
         if let Some(key) = key.as_name().filter(|_| object.kind() != Kind::Array) {
-            S::note(self, Fact::Read { object, key, value, purpose });
+            S::observe(self, Observation::Read { object, key, value, purpose });
         }
         if !value.has_callable() || !key.as_name().is_some_and(fills_collection) {
             self.note_content_read(object, purpose);
@@ -186,7 +187,7 @@ impl<'p, S: Store> Interp<'p, S> {
         let Some(object) = object.as_object() else { return };
         let key = key.as_name().filter(|_| object.kind() != Kind::Array);
         for key in key.into_iter().chain([slot::ELEMENTS]) {
-            S::note(self, Fact::Write { object, key, value });
+            S::observe(self, Observation::Write { object, key, value });
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Reading properties, along prototype chains and through accessors.
 
 use super::operators::Truth;
-use super::{Completion, Fact, Func, Interp, Store, slot};
+use super::{Completion, Func, Interp, Observation, Store, slot};
 use crate::domain::{Addr, Args, Kind, Lattice, Shape, Types, Value};
 use crate::ir::{FunctionKind, Name};
 use smallvec::SmallVec;
@@ -131,7 +131,7 @@ impl<S: Store> Interp<'_, S> {
     fn get_among(&mut self, receiver: &Value, key: &Value) -> Completion {
         if Self::ORDERED && receiver.has(Types::NULLISH) {
             if receiver.is_only(Types::NULLISH) {
-                S::note(self, Fact::Crash);
+                S::observe(self, Observation::Crash);
                 let error = self.unknown();
                 return self.throw(error);
             }
@@ -188,6 +188,7 @@ impl<S: Store> Interp<'_, S> {
         let is_library_name = key.is_string() && key.as_index().is_none() && !probed.contains(&key);
         let may_be_unmodelled = is_library_name && !self.code.is_assigned(key);
         if may_be_unmodelled && self.is_open(object) && !self.in_model_probe(key) {
+            S::observe(self, Observation::MissingMember { object });
             return self.derived(Value::UNKNOWN, key.bits(), [&object.into()]);
         }
         Value::UNDEFINED

@@ -4,7 +4,7 @@
 
 use super::body::Frame;
 use super::property::key_value;
-use super::{Fact, Func, Interp, Site, Store, Update, slot};
+use super::{Func, Interp, Observation, Site, Store, Update, slot};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
 use crate::ir::{Argument, FunctionKind, Name, Purpose};
 
@@ -200,6 +200,6 @@ impl<'p, S: Store> Interp<'p, S> {
             _ => return,
         };
         let value = if is_empty { Value::UNDEFINED } else { Value::UNKNOWN };
-        S::note(self, Fact::Read { object, key: slot::ELEMENTS, value: &value, purpose });
+        S::observe(self, Observation::Read { object, key: slot::ELEMENTS, value: &value, purpose });
     }
 }

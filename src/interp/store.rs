@@ -1,7 +1,8 @@
 //! What the interpreter asks of the analysis that runs it.
 
-use super::{Completion, Fact, Func, Interp, Queue, Site};
+use super::{Completion, Func, Interp, Observation, Queue, Site};
 use crate::domain::{Addr, Args, Kind, Member, Value};
+use crate::facts::GapKind;
 use crate::ir::Name;
 
 /// How a store deals with there being more than one way to go on.
@@ -75,9 +76,9 @@ pub trait Store: Sized {
     fn schedule(interp: &mut Interp<Self>, queue: Queue, task: Addr, surely: bool);
 
     /// `to` is the unknown value that receives it, or bottom if it goes to whoever listens to an escaped emitter.
-    fn escape(interp: &mut Interp<Self>, value: &Value, to: &Value);
+    fn escape(interp: &mut Interp<Self>, value: &Value, to: &Value, gap: GapKind);
     fn has_escaped(&mut self, object: Addr) -> bool;
-    fn note(interp: &mut Interp<Self>, fact: Fact);
+    fn observe(interp: &mut Interp<Self>, observation: Observation);
 
     /// What is read from now on is read by this step of `Interp::refresh`.
     fn begin_step(&mut self, _step: u32) {}

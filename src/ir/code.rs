@@ -23,7 +23,7 @@ impl Reg {
 pub struct BlockId(pub u32);
 
 /// An index into `Module::functions`.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct FunctionId(pub u32);
 
 #[derive(Clone, Copy, PartialEq, Debug)]

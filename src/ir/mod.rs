@@ -7,6 +7,7 @@ mod module;
 mod name;
 mod operands;
 mod program;
+mod reference;
 mod role;
 mod traits;
 
@@ -16,5 +17,6 @@ pub use intrinsic::*;
 pub use module::*;
 pub use name::*;
 pub use program::*;
+pub use reference::{FunctionRef, SiteRef};
 pub use role::Role;
 pub use traits::Traits;

@@ -10,7 +10,7 @@ pub struct Span {
 }
 
 /// An index into `Module::sites`. No two instructions share one, except in the copies of a `finally` block.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct SiteId(pub u32);
 
 /// An index into `Module::imports`.

@@ -1,10 +1,10 @@
 use super::rename;
+use crate::analysis::replay::Hazard;
+use crate::analysis::survey::Record;
 use crate::graph::{Cause, Death, Facts, is_similar, is_slip, quoted};
 use crate::interp::{Role, Site};
 use crate::ir::{FunctionKind, Name};
 use crate::outcome::{Finding, Rule};
-use crate::solve::replay::Hazard;
-use crate::solve::survey::Record;
 
 pub static RULE: Rule = Rule {
     name: "dead-emit",

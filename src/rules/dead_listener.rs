@@ -1,11 +1,11 @@
 use super::rename;
+use crate::analysis::replay::Hazard;
+use crate::analysis::survey::Record;
 use crate::domain::Addr;
 use crate::graph::{Cause, Death, Facts, Status, is_similar, quoted};
 use crate::interp::{Role, Site};
 use crate::ir::{Name, Origin};
 use crate::outcome::{Finding, Rule};
-use crate::solve::replay::Hazard;
-use crate::solve::survey::Record;
 
 pub static RULE: Rule = Rule {
     name: "dead-listener",

@@ -1,9 +1,9 @@
+use crate::analysis::survey::{Nature, Record};
 use crate::domain::Kind;
 use crate::graph::{Facts, quoted};
 use crate::interp::{Role, Site};
 use crate::ir::Place;
 use crate::outcome::{Finding, Rule};
-use crate::solve::survey::{Nature, Record};
 
 pub static RULE: Rule = Rule {
     name: "ineffective-removal",

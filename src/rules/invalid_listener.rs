@@ -1,8 +1,8 @@
+use crate::analysis::survey::Nature;
 use crate::domain::{Lattice, Value};
 use crate::graph::{Facts, quoted};
 use crate::interp::Role;
 use crate::outcome::{Finding, Rule};
-use crate::solve::survey::Nature;
 
 pub static RULE: Rule = Rule {
     name: "invalid-listener",

@@ -1,7 +1,7 @@
+use crate::analysis::replay::Hazard;
 use crate::graph::Facts;
 use crate::interp::FileMode;
 use crate::outcome::{Finding, Rule};
-use crate::solve::replay::Hazard;
 use std::collections::HashSet;
 
 pub static RULE: Rule = Rule {

@@ -1,8 +1,8 @@
 use super::ineffective_removal::is_removed;
+use crate::analysis::replay::Hazard;
 use crate::graph::{Facts, quoted};
 use crate::interp::Role;
 use crate::outcome::{Finding, Rule};
-use crate::solve::replay::Hazard;
 
 pub static RULE: Rule = Rule {
     name: "listener-leak",

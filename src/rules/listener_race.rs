@@ -1,8 +1,8 @@
+use crate::analysis::replay::{Hazard, Witness};
 use crate::graph::{Facts, quoted};
 use crate::interp::Site;
 use crate::ir::Name;
 use crate::outcome::{Finding, Rule};
-use crate::solve::replay::{Hazard, Witness};
 
 pub static RULE: Rule = Rule {
     name: "listener-race",

@@ -1,9 +1,9 @@
+use crate::analysis::replay::Hazard;
 use crate::domain::Addr;
 use crate::graph::{Cause, Facts};
 use crate::interp::{Role, Site};
 use crate::ir::Name;
 use crate::outcome::{Finding, Rule};
-use crate::solve::replay::Hazard;
 use std::collections::BTreeMap;
 
 pub static RULE: Rule = Rule {
@@ -151,8 +151,9 @@ fn in_pipe(facts: &Facts, created: Site, emitters: &[Addr]) -> Option<Finding> {
         chain.extend(links.filter(|other| !chain.contains(other)).collect::<Vec<_>>());
         next += 1;
     }
-    let is_handler =
-        |listen: &&crate::solve::survey::Record| listen.source.chose_name && listen.name.as_name() == Some(Name::ERROR);
+    let is_handler = |listen: &&crate::analysis::survey::Record| {
+        listen.source.chose_name && listen.name.as_name() == Some(Name::ERROR)
+    };
     let handled = chain.iter().find_map(|&stream| facts.records_on(stream, Role::Listen).find(is_handler))?;
     let finding = unheard(facts, created, emitters[0])
         .help("pipe() does not pass errors along; listen on each stream, or use pipeline()");

@@ -1,6 +1,6 @@
+use crate::analysis::replay::Hazard;
 use crate::graph::Facts;
 use crate::outcome::{Finding, Rule};
-use crate::solve::replay::Hazard;
 use std::collections::HashSet;
 
 pub static RULE: Rule = Rule {

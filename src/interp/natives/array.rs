@@ -3,7 +3,7 @@
 use super::natives;
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
 use crate::interp::operators::{Truth, strictly_equal, to_key};
-use crate::interp::{Completion, Fact, Interp, Invocation, Store, Update, slot};
+use crate::interp::{Completion, Interp, Invocation, Observation, Store, Update, slot};
 use crate::ir::Name;
 
 natives!(ArrayOp {
@@ -90,7 +90,7 @@ impl<S: Store> Interp<'_, S> {
     fn mutate(&mut self, op: ArrayOp, array: Addr, args: &Args, surely: bool) -> Value {
         let surely = surely && Self::ORDERED && array.is_single();
         if matches!(op, ArrayOp::Push | ArrayOp::Unshift) && Self::EXACT && !self.in_model() {
-            S::note(self, Fact::Write { object: array, key: slot::ELEMENTS, value: &args.merged() });
+            S::observe(self, Observation::Write { object: array, key: slot::ELEMENTS, value: &args.merged() });
         }
         if op == ArrayOp::Push {
             return self.push_all(array, args, surely);

@@ -3,7 +3,7 @@
 use super::natives;
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value, mix};
 use crate::interp::operators::Truth;
-use crate::interp::{Completion, Fact, Interp, Invocation, Store, Update, slot};
+use crate::interp::{Completion, Interp, Invocation, Observation, Store, Update, slot};
 use crate::ir::Name;
 
 natives!(CollectionOp {
@@ -53,7 +53,10 @@ impl<S: Store> Interp<'_, S> {
                 CollectionOp::Set | CollectionOp::Add => {
                     let value = args.get(usize::from(op == CollectionOp::Set));
                     if Self::EXACT && !self.in_model() {
-                        S::note(self, Fact::Write { object: map, key: slot::ELEMENTS, value: &Value::UNKNOWN });
+                        S::observe(
+                            self,
+                            Observation::Write { object: map, key: slot::ELEMENTS, value: &Value::UNKNOWN },
+                        );
                     }
                     self.put_entry(map, &key, value, update);
                     map.into()

@@ -2,8 +2,9 @@
 
 use super::natives;
 use crate::domain::{Addr, Args, Kind, Lattice, Member, Types, Value};
+use crate::facts::GapKind;
 use crate::interp::operators::{strictly_equal, to_key};
-use crate::interp::{Completion, Fact, Func, Interp, Role, Source, Store, Update, slot};
+use crate::interp::{Completion, Func, Interp, Observation, Role, Source, Store, Update, slot};
 use crate::ir::Name;
 
 natives!(EventOp {
@@ -81,7 +82,7 @@ impl<S: Store> Interp<'_, S> {
             self.store.write(listener, key, value, Update::Define);
         }
         let (source, once) = (self.source(&name), !once.may_be_falsy());
-        S::note(self, Fact::Listen { source, target, name: &name, callback: &callback, listener, once });
+        S::observe(self, Observation::Listen { source, target, name: &name, callback: &callback, listener, once });
         self.store.add_member(target, listener, prepend.may_be_truthy(), true);
         Some(Value::UNDEFINED)
     }
@@ -99,7 +100,7 @@ impl<S: Store> Interp<'_, S> {
             truth.can_pass && !(Self::EXACT && truth.can_fail)
         });
         if is_blind {
-            self.escape(&target.into());
+            self.escape(&target.into(), GapKind::BuiltIn);
         }
         members
     }
@@ -119,7 +120,7 @@ impl<S: Store> Interp<'_, S> {
 
     fn unlisten(&mut self, target: Addr, name: &Value, callback: Option<&Value>, is_sure: bool) -> Completion {
         let source = self.source(name);
-        S::note(self, Fact::Remove { source, target, name, callback });
+        S::observe(self, Observation::Remove { source, target, name, callback });
         if !Self::ORDERED {
             return Some(Value::UNDEFINED);
         }
@@ -142,7 +143,7 @@ impl<S: Store> Interp<'_, S> {
         }
         for (listener, surely) in matches {
             self.store.remove_member(target, listener, Self::EXACT || surely && !is_one_of_several);
-            S::note(self, Fact::Removed { listener });
+            S::observe(self, Observation::Removed { listener });
         }
         Some(Value::UNDEFINED)
     }
@@ -164,7 +165,7 @@ impl<S: Store> Interp<'_, S> {
 
     fn dispatch_event(&mut self, source: Source, target: Addr, name: &Value, args: &Args) -> Completion {
         let members = self.listeners_for(target, name);
-        S::note(self, Fact::Emit { source, target, name, heard: !members.is_empty(), payload: &args.get(0) });
+        S::observe(self, Observation::Emit { source, target, name, heard: !members.is_empty(), payload: &args.get(0) });
         if self.store.has_escaped(target) {
             self.escape_to(&args.merged(), &Value::NONE);
         }
@@ -198,16 +199,16 @@ impl<S: Store> Interp<'_, S> {
             return Some(Value::UNDEFINED);
         }
         let callback = self.field(&listener.into(), slot::CALLBACK);
-        S::note(self, Fact::Fire { source, target, listener, name, callback: &callback });
+        S::observe(self, Observation::Fire { source, target, listener, name, callback: &callback });
         let result = self.call(&callback, &target.into(), args);
-        S::note(self, Fact::Fired);
+        S::observe(self, Observation::Fired);
         result
     }
 
     fn emit_from_peer(&mut self, target: Addr, args: &Args) -> Completion {
         if Self::EXACT {
             let (source, name) = (self.library_source(), &slot::ANY_EVENT.into());
-            S::note(self, Fact::Emit { source, target, name, heard: false, payload: &Value::NONE });
+            S::observe(self, Observation::Emit { source, target, name, heard: false, payload: &Value::NONE });
         }
         let class = self.class_of(target);
         let mut names = Vec::new();

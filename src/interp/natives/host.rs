@@ -2,7 +2,8 @@
 
 use super::natives;
 use crate::domain::{Args, Kind, Value};
-use crate::interp::{Completion, Fact, FileMode, Interp, Question, Store};
+use crate::facts::GapKind;
+use crate::interp::{Completion, FileMode, Interp, Observation, Question, Store};
 use crate::ir::Name;
 
 natives!(HostOp {
@@ -37,25 +38,31 @@ impl<S: Store> Interp<'_, S> {
             HostOp::Unknown => return Some(self.unknown()),
             HostOp::Derive => return Some(self.derived(Value::STRING, 8, args.values())),
             HostOp::Path => return Some(args.skip(1).values().fold(first, |path, part| self.join_path(&path, part))),
-            HostOp::Escape => self.escape(&first),
+            HostOp::Escape => self.escape(&first, GapKind::UnreadCode),
             HostOp::File => {
                 let operation = self.allocate(Kind::Task, 0);
                 if let Some(mode) = second.as_name().and_then(FileMode::named) {
-                    S::note(self, Fact::File { operation, path: &first, mode });
+                    S::observe(self, Observation::File { operation, path: &first, mode });
                 }
                 return Some(operation.into());
             }
-            HostOp::FileDone => first.objects().for_each(|operation| S::note(self, Fact::FileDone { operation })),
-            HostOp::Ended => first.objects().for_each(|stream| S::note(self, Fact::Ended { stream })),
-            HostOp::WroteAfterEnd => first.objects().for_each(|stream| S::note(self, Fact::WroteAfterEnd { stream })),
-            HostOp::Attempts => first.objects().for_each(|emitter| S::note(self, Fact::Attempts { emitter })),
+            HostOp::FileDone => {
+                first.objects().for_each(|operation| S::observe(self, Observation::FileDone { operation }))
+            }
+            HostOp::Ended => first.objects().for_each(|stream| S::observe(self, Observation::Ended { stream })),
+            HostOp::WroteAfterEnd => {
+                first.objects().for_each(|stream| S::observe(self, Observation::WroteAfterEnd { stream }))
+            }
+            HostOp::Attempts => first.objects().for_each(|emitter| S::observe(self, Observation::Attempts { emitter })),
             HostOp::Piped => {
                 for (source, destination) in first.objects().flat_map(|from| second.objects().map(move |to| (from, to)))
                 {
-                    S::note(self, Fact::Piped { source, destination });
+                    S::observe(self, Observation::Piped { source, destination });
                 }
             }
-            HostOp::Runs => first.objects().for_each(|worker| S::note(self, Fact::Runs { worker, script: &second })),
+            HostOp::Runs => {
+                first.objects().for_each(|worker| S::observe(self, Observation::Runs { worker, script: &second }))
+            }
         }
         Some(Value::UNDEFINED)
     }
@@ -76,7 +83,7 @@ impl<S: Store> Interp<'_, S> {
             None => self.derived(Value::STRING, PATH, [directory, segment]),
         };
         let (inner, directory) = if goes_up { (directory, &path) } else { (&path, directory) };
-        S::note(self, Fact::Path { path: inner, directory });
+        S::observe(self, Observation::Path { path: inner, directory });
         path
     }
 

@@ -2,6 +2,7 @@
 
 use super::{Queue, natives};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
+use crate::facts::GapKind;
 use crate::interp::{Completion, Interp, Invocation, Question, Store, Update, slot};
 use crate::ir::Name;
 
@@ -72,7 +73,7 @@ impl<S: Store> Interp<'_, S> {
     /// The survey's view of what awaiting a value gives.
     pub(in crate::interp) fn eventual_value(&mut self, value: &Value) -> Value {
         let (promises, thenables, plain) = self.sort_thenables(value);
-        self.escape(&thenables);
+        self.escape(&thenables, GapKind::BuiltIn);
         let foreign = if thenables.is_none() { Value::NONE } else { Value::UNKNOWN };
         self.field(&promises, slot::VALUE).joined(&plain).joined(&foreign).joined(&value.unknown_part())
     }
@@ -103,7 +104,7 @@ impl<S: Store> Interp<'_, S> {
                     let value = self.eventual_value(&value);
                     self.write_all(promises, slot::VALUE, &value, Update::Weak);
                 }
-                Err(reason) => self.escape(&reason),
+                Err(reason) => self.escape(&reason, GapKind::Exception),
             }
             return Some(Value::UNDEFINED);
         }
@@ -174,8 +175,8 @@ impl<S: Store> Interp<'_, S> {
                 Some(promise) if Self::EXACT || !this.store.has_escaped(promise) => {
                     this.subscribe(promise, reaction)?
                 }
-                Some(_) => this.await_stranger(reaction)?,
-                None if way.is_unknown() => this.await_stranger(reaction)?,
+                Some(_) => this.await_unknown(reaction)?,
+                None if way.is_unknown() => this.await_unknown(reaction)?,
                 None if this.sort_thenables(&way).1.is_none() => {
                     this.trigger(reaction, &true.into(), &way, Queue::Microtask, true);
                 }
@@ -205,7 +206,7 @@ impl<S: Store> Interp<'_, S> {
     }
 
     /// Unread code settles its promise in this turn of the loop, or in a later one. A replay takes it to be later.
-    fn await_stranger(&mut self, reaction: Addr) -> Option<()> {
+    fn await_unknown(&mut self, reaction: Addr) -> Option<()> {
         let state = if Self::EXACT { (!S::guess(self, Question::Fails)).into() } else { Value::BOOLEAN };
         let value = self.unknown();
         if !Self::EXACT {

@@ -2,7 +2,7 @@
 
 use super::natives;
 use crate::domain::{Addr, Args, Kind, Types, Value};
-use crate::interp::{Completion, Fact, Interp, Store, Update, slot};
+use crate::interp::{Completion, Interp, Observation, Store, Update, slot};
 
 natives!(TaskOp {
     Tick = "$tick",
@@ -57,7 +57,7 @@ impl<S: Store> Interp<'_, S> {
             TaskOp::AtExit => Queue::Exit,
             TaskOp::Cancel => return Some(self.cancel(&args.get(0))),
             TaskOp::Exit => {
-                S::note(self, Fact::Exit);
+                S::observe(self, Observation::Exit);
                 return (!Self::ORDERED).then_some(Value::NONE);
             }
         };

@@ -5,9 +5,9 @@
 
 use super::Solver;
 use super::recency::age;
+use crate::analysis::memory::Memory;
 use crate::domain::{Addr, Heap, Member, Types, mix};
 use crate::interp::{Queue, Store, slot};
-use crate::solve::memory::Memory;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, VecDeque};

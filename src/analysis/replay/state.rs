@@ -1,11 +1,11 @@
 //! Reads that come before the asynchronous write that they need.
 
 use super::Machine;
-use super::hazard::{Condition, Evidence, Hazard, Observation};
+use super::hazard::{Condition, Evidence, Hazard, Sighting};
 use super::trace::{Access, Act, Trace};
+use crate::analysis::memory::Memory;
 use crate::domain::{Addr, Kind};
 use crate::ir::{Name, Purpose};
-use crate::solve::memory::Memory;
 
 /// A function of this few instructions only hands a field to its caller, which may well test it.
 const ACCESSOR_SIZE: u32 = 3;
@@ -24,9 +24,9 @@ impl Evidence {
             let Some(first) = history.iter().position(is_write).filter(|&at| history[at].at.task > 0) else { continue };
             let (before, write, after) = (&history[..first], &history[first], &history[first + 1..]);
             for read in after.iter().filter(|access| purpose(access).is_some() && !access.is_blank) {
-                self.observe(Observation::Sees { read: read.site, write: write.site });
+                self.observe(Sighting::Sees { read: read.site, write: write.site });
                 if before.iter().any(|early| purpose(early).is_some() && early.site != read.site) {
-                    self.observe(Observation::Used { write: write.site });
+                    self.observe(Sighting::Used { write: write.site });
                 }
             }
             let is_gathered = trace.task(write.at).recurring.is_some_and(|began| began > birth(location.0));
@@ -79,10 +79,10 @@ fn needs(
         let is_final = trace.is_complete()
             && (!trace.is_cut || trace.guesses.iter().all(|&guess| trace.task(guess).recurring.is_none()));
         return (is_final || trace.task(write.at).recurring.is_some())
-            .then_some(Condition::Unless(Observation::Used { write: write.site }));
+            .then_some(Condition::Unless(Sighting::Used { write: write.site }));
     }
     let rereads = reads().any(|other| other.site == read.site && other.at.time > write.at.time);
     let writes = history.iter().filter(|access| matches!(access.act, Act::Write { .. }) && !access.is_blank).count();
     (!is_test && !is_accessor && !is_flag && writes == 1 && !rereads)
-        .then_some(Condition::If(Observation::Sees { read: read.site, write: write.site }))
+        .then_some(Condition::If(Sighting::Sees { read: read.site, write: write.site }))
 }

@@ -1,8 +1,9 @@
 //! Keeps the interpreter's facts while the survey runs, and sums them up at its end.
 
 use super::{Activity, Emitter, Nature, Reach, Record, Solver, Survey};
+use crate::api::EventApi;
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
-use crate::interp::{Activation, Class, Fact, Func, Role, Site, Source, slot};
+use crate::interp::{Activation, Func, Observation, Role, Site, Source, slot};
 use crate::ir::{Origin, Place};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -41,16 +42,18 @@ impl Record {
 }
 
 impl Solver<'_, '_> {
-    pub(super) fn record(&mut self, fact: Fact) {
-        match fact {
-            Fact::Listen { source, target, name, callback, .. } => {
+    pub(super) fn record(&mut self, observation: Observation) {
+        match observation {
+            Observation::Listen { source, target, name, callback, .. } => {
                 self.add_record(Role::Listen, source, target, name, callback)
             }
-            Fact::Emit { source, target, name, .. } => self.add_record(Role::Emit, source, target, name, &Value::NONE),
-            Fact::Remove { source, target, name, callback } => {
+            Observation::Emit { source, target, name, .. } => {
+                self.add_record(Role::Emit, source, target, name, &Value::NONE)
+            }
+            Observation::Remove { source, target, name, callback } => {
                 self.add_record(Role::Remove, source, target, name, callback.unwrap_or(&Value::NONE));
             }
-            Fact::EventCall { role, source, receiver, callee, name, callback } => {
+            Observation::EventCall { role, source, receiver, callee, name, callback } => {
                 let record = self.new_record(role, source, Nature::Unknown, name, callback);
                 let step = self.this_step(None);
                 let entry =
@@ -64,25 +67,25 @@ impl Solver<'_, '_> {
                     self.store.lookout.meet_stranger(import.filter(|_| callee.width() == 1 && callback.has_callable()));
                 }
             }
-            Fact::ComputedCall { receiver } => self.store.exposure.add(receiver, Reach::Public),
-            Fact::StrayCall { method } => self.note_stray_call(method),
-            Fact::Fire { .. } => {
+            Observation::ComputedCall { receiver } => self.store.exposure.add(receiver, Reach::Public),
+            Observation::UnknownMethodCall { method } => self.note_stray_call(method),
+            Observation::Fire { .. } => {
                 self.store.notes.firing.insert(self.at.site);
             }
-            Fact::File { .. } | Fact::Ended { .. } => self.note_activity(),
-            Fact::Piped { source, destination } => {
+            Observation::File { .. } | Observation::Ended { .. } => self.note_activity(),
+            Observation::Piped { source, destination } => {
                 let site = self.user_site();
                 self.store.notes.survey.pipes.push((source, destination, site));
             }
-            Fact::Attempts { emitter } => {
+            Observation::Attempts { emitter } => {
                 let site = self.user_site();
                 self.store.notes.survey.attempts.push((emitter, site));
             }
-            Fact::Runs { worker, script } => self.store.notes.survey.workers.push((worker, script.clone())),
-            Fact::Evaluated { value } if !self.in_model() => {
+            Observation::Runs { worker, script } => self.store.notes.survey.workers.push((worker, script.clone())),
+            Observation::Evaluated { value } if !self.in_model() => {
                 self.store.notes.survey.values.entry(self.code.place(self.at.site)).or_default().join(value);
             }
-            Fact::Passed { receiver, args } if !self.in_model() => {
+            Observation::Passed { receiver, args } if !self.in_model() => {
                 self.keep_operands(receiver, args);
             }
             _ => {}
@@ -208,7 +211,7 @@ impl Solver<'_, '_> {
         funcs
     }
 
-    fn describe_emitter(&mut self, object: Addr, classes: &mut FxHashMap<Addr, Option<Arc<Class>>>) -> Emitter {
+    fn describe_emitter(&mut self, object: Addr, classes: &mut FxHashMap<Addr, Option<Arc<EventApi>>>) -> Emitter {
         let prototype = self.prototype_of(object);
         let is_mixed = !self.store.slots.peek(object, slot::CLASS).is_none();
         let class = match prototype.as_object().filter(|_| !is_mixed) {

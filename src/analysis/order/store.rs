@@ -3,11 +3,14 @@
 use super::memo::Memo;
 use super::policy::EMITTED;
 use super::{Order, Point, Propagation, Sensitivity};
+use crate::analysis::memory::{Memory, is_scope};
 use crate::domain::{Addr, Age, Heap, Kind, Lattice, Member, Object, Types, Value, mix};
-use crate::interp::{Activation, Code, Completion, Fact, Func, Interp, Queue, Site, Source, Store, Strategy, Update};
+use crate::facts::GapKind;
+use crate::interp::{
+    Activation, Code, Completion, Func, Interp, Observation, Queue, Site, Source, Store, Strategy, Update,
+};
 use crate::interp::{event_names, slot};
 use crate::ir::Name;
-use crate::solve::memory::{Memory, is_scope};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -257,7 +260,10 @@ impl<'p> Store for Orderer<'p> {
                 && (!is_model || other.this == call.this && other.args == call.args)
         };
         if solver.activations.iter().filter(is_same).count() >= REENTRIES {
-            [&call.callee, &call.this].into_iter().chain(call.args.values()).for_each(|value| solver.escape(value));
+            [&call.callee, &call.this]
+                .into_iter()
+                .chain(call.args.values())
+                .for_each(|value| solver.escape(value, GapKind::UnreadCode));
             solver.store.facts.lost.insert(call.func);
             return Some(Value::UNKNOWN);
         }
@@ -288,7 +294,7 @@ impl<'p> Store for Orderer<'p> {
         solver.store.push_member(queue.addr(), task, false, surely && queue != Queue::Fault && queue != Queue::Peer);
     }
 
-    fn escape(solver: &mut Interp<Self>, value: &Value, _to: &Value) {
+    fn escape(solver: &mut Interp<Self>, value: &Value, _to: &Value, _gap: GapKind) {
         solver.store.escape_all(value);
     }
 
@@ -296,10 +302,10 @@ impl<'p> Store for Orderer<'p> {
         self.is_escaped(object)
     }
 
-    fn note(solver: &mut Interp<Self>, fact: Fact) {
+    fn observe(solver: &mut Interp<Self>, observation: Observation) {
         let store = &mut solver.store;
-        match fact {
-            Fact::Listen { source, target, name, listener, callback, .. } => {
+        match observation {
+            Observation::Listen { source, target, name, listener, callback, .. } => {
                 let is_users = source.chose_name
                     || callback
                         .objects()
@@ -310,13 +316,13 @@ impl<'p> Store for Orderer<'p> {
                     store.note_point(Source { chose_name: true, ..source }, target, name);
                 }
             }
-            Fact::Emit { source, target, name, heard, .. } => {
+            Observation::Emit { source, target, name, heard, .. } => {
                 store.note_point(source, target, name);
                 store.add_mark(target, EMITTED, &event_names(name).filter(Types::empty(), |_| true, |_| false));
                 store.facts.heard.extend((heard && source.chose_name).then_some(source.site));
             }
-            Fact::Fire { listener, .. } => store.facts.fired.extend(store.sites_of(listener)),
-            Fact::EventCall { source, callee, .. } if callee.is_unknown() => {
+            Observation::Fire { listener, .. } => store.facts.fired.extend(store.sites_of(listener)),
+            Observation::EventCall { source, callee, .. } if callee.is_unknown() => {
                 store.facts.unsettled.insert(source.site);
             }
             _ => {}

@@ -2,31 +2,32 @@
 
 use super::store::Replayer;
 use super::trace::{Access, Act, Emit, Ending, FileOperation, Listen, Time, Trace};
+use crate::analysis::memory::Memory;
 use crate::domain::{Addr, Kind, Types, Value};
-use crate::interp::{Code, Fact, Interp, Site, event_names, slot};
+use crate::interp::{Code, Interp, Observation, Site, event_names, slot};
 use crate::ir::{Name, Origin};
-use crate::solve::memory::Memory;
 
-pub fn observe(machine: &mut Interp<Replayer>, fact: Fact) {
-    let is_access = matches!(fact, Fact::Read { .. } | Fact::Write { .. });
-    let is_operation = matches!(fact, Fact::File { .. } | Fact::Ended { .. } | Fact::WroteAfterEnd { .. });
+pub fn observe(machine: &mut Interp<Replayer>, observation: Observation) {
+    let is_access = matches!(observation, Observation::Read { .. } | Observation::Write { .. });
+    let is_operation =
+        matches!(observation, Observation::File { .. } | Observation::Ended { .. } | Observation::WroteAfterEnd { .. });
     let site =
         if is_operation || is_access && machine.in_model() { machine.project_site() } else { Some(machine.at.site) };
     let store = &mut machine.store;
-    let (location, act, is_blank) = match fact {
-        Fact::Read { value, .. } if value.has_callable() => return,
-        Fact::Read { object, key, value, purpose } => {
+    let (location, act, is_blank) = match observation {
+        Observation::Read { value, .. } if value.has_callable() => return,
+        Observation::Read { object, key, value, purpose } => {
             if value.is_only(Types::NULLISH) && key != slot::ELEMENTS {
                 store.trace.last_blank = Some((object, key));
             }
             ((object, key), Act::Read { purpose, crashed: false }, !value.may_be_truthy() || is_empty(store, value))
         }
-        Fact::Write { object, key, value } => {
+        Observation::Write { object, key, value } => {
             let is_handle = value.as_object().is_some_and(|it| is_handle(machine.code, it));
             let is_blank = !value.may_be_truthy() || key != slot::ELEMENTS && is_empty(store, value);
             ((object, key), Act::Write { is_flag: value.is_only(Types::BOOLEAN), is_handle }, is_blank)
         }
-        _ => return store.trace.note(fact, site, machine.at.in_try),
+        _ => return store.trace.note(observation, site, machine.at.in_try),
     };
     if let Some(site) = site.filter(|_| !store.trace.tasks.is_empty()) {
         store.trace.access(location, site, act, is_blank);
@@ -62,16 +63,16 @@ impl Trace {
         is_input && self.ends.get(&stream).is_some_and(|end| end.0.time < started)
     }
 
-    fn note(&mut self, fact: Fact, site: Option<Site>, guarded: bool) {
+    fn note(&mut self, observation: Observation, site: Option<Site>, guarded: bool) {
         let at = self.moment();
-        match fact {
-            Fact::Listen { source, target, name, listener, once, .. } => {
+        match observation {
+            Observation::Listen { source, target, name, listener, once, .. } => {
                 let Some(name) = event_names(name).as_name() else { return };
                 let within = self.firing.iter().flatten().copied().collect();
                 self.listeners.insert(listener, self.listens.len());
                 self.listens.push(Listen { at, source, target, name, once, within, fired: None, removed: None });
             }
-            Fact::Emit { source, target, name, heard, payload } => {
+            Observation::Emit { source, target, name, heard, payload } => {
                 let name = event_names(name).as_name();
                 self.emits.extend(name.map(|name| Emit {
                     at,
@@ -83,49 +84,50 @@ impl Trace {
                     payload: payload.as_object(),
                 }));
             }
-            Fact::Fire { listener, .. } => {
+            Observation::Fire { listener, .. } => {
                 let index = self.listeners.get(&listener).copied();
                 if let Some(index) = index {
                     self.listens[index].fired.get_or_insert(at.time);
                 }
                 self.firing.push(index.map(|index| (index, at.time)));
             }
-            Fact::Fired => {
+            Observation::Fired => {
                 self.firing.pop();
             }
-            Fact::Removed { listener } => {
+            Observation::Removed { listener } => {
                 if let Some(&index) = self.listeners.get(&listener) {
                     self.listens[index].removed = Some(at.time);
                 }
             }
-            Fact::Crash => {
+            Observation::Crash => {
                 let read = self.last_blank.and_then(|location| self.accesses.get_mut(&location)?.last_mut());
                 if let Some(Access { act: Act::Read { crashed, .. }, .. }) = read {
                     *crashed = true;
                 }
             }
-            Fact::Path { path, directory } => {
+            Observation::Path { path, directory } => {
                 if let Some((path, directory)) = path.identity().zip(directory.identity()) {
                     self.directories.entry(path).or_default().insert(directory);
                 }
             }
-            Fact::File { operation: handle, path, mode } if !self.is_exiting => {
+            Observation::File { operation: handle, path, mode } if !self.is_exiting => {
                 if let Some((path, site)) = path.identity().zip(site.or(self.errand())) {
                     self.files.push(FileOperation { at, site, handle, path, mode, done: None, guarded });
                 }
             }
-            Fact::FileDone { operation } => {
+            Observation::FileDone { operation } => {
                 if let Some(file) = self.files.iter_mut().rfind(|file| file.handle == operation) {
                     file.done.get_or_insert(at.time);
                 }
             }
-            Fact::Ended { stream } => self.ends.extend(site.or(self.errand()).map(|site| (stream, (at, site)))),
+            Observation::Ended { stream } => self.ends.extend(site.or(self.errand()).map(|site| (stream, (at, site)))),
             // That a peer goes on sending after it has been told goodbye is not the program's doing.
-            Fact::WroteAfterEnd { stream } if self.firing.iter().flatten().any(|it| self.is_reply_to(stream, *it)) => {}
-            Fact::WroteAfterEnd { stream } => {
+            Observation::WroteAfterEnd { stream }
+                if self.firing.iter().flatten().any(|it| self.is_reply_to(stream, *it)) => {}
+            Observation::WroteAfterEnd { stream } => {
                 self.late_writes.extend(site.or(self.errand()).map(|site| (stream, at, site)))
             }
-            Fact::Exit => self.ending = Ending::Exited,
+            Observation::Exit => self.ending = Ending::Exited,
             _ => {}
         }
     }

@@ -18,8 +18,9 @@ pub use lookout::Client;
 pub use relevance::Relevance;
 pub use result::{Activity, Emitter, Nature, Record, Survey};
 
+use crate::api::EventApi;
 use crate::domain::Addr;
-use crate::interp::{Class, Code, Interp, Site};
+use crate::interp::{Code, Interp, Site};
 use crate::ir::Name;
 use agenda::Reader;
 use context::Contexts;
@@ -141,7 +142,7 @@ pub fn build_flows(code: &Code, relevance: &Relevance, is_over: impl Fn() -> boo
 }
 
 /// The classes that the models of a program declare.
-pub fn classes<'p>(code: &'p Code<'p>) -> Vec<Class> {
+pub fn classes<'p>(code: &'p Code<'p>) -> Vec<EventApi> {
     let mut solver = new_solver(
         code,
         Surveyor { contexts: Contexts::new(code, true), ample_steps: BASE_STEPS, ..Surveyor::default() },

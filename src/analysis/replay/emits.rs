@@ -3,11 +3,11 @@
 use super::Machine;
 use super::hazard::{Condition, Evidence, Hazard};
 use super::trace::Trace;
+use crate::analysis::memory::Memory;
 use crate::domain::Kind;
 use crate::interp::Site;
 use crate::ir::Name;
 use crate::ir::Origin;
-use crate::solve::memory::Memory;
 
 impl Evidence {
     pub(super) fn check_emits(&mut self, trace: &Trace, machine: &mut Machine) {

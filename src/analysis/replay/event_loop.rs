@@ -2,10 +2,10 @@
 
 use super::Machine;
 use super::trace::Ending;
+use crate::analysis::memory::Memory;
+use crate::analysis::roots::Root;
 use crate::domain::{Addr, Types};
 use crate::interp::{Queue, slot};
-use crate::solve::memory::Memory;
-use crate::solve::roots::Root;
 use rustc_hash::FxHashMap;
 
 /// A timer this long is a deadline or a pause: in a healthy run, the I/O that is under way comes first.

@@ -1,9 +1,9 @@
 //! What can go wrong in a schedule, and how the schedules of one root add up to a witness.
 
 use super::Machine;
+use crate::analysis::roots::Root;
 use crate::interp::{FileMode, Site};
 use crate::ir::Name;
-use crate::solve::roots::Root;
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -94,7 +94,7 @@ pub struct Witness {
 
 /// Something that one schedule shows about a site, and that bears on a hazard seen in another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub enum Observation {
+pub enum Sighting {
     /// A listener was added after an emit, and ran all the same: the event comes again.
     Recurs { listen: Site, created: Option<Site> },
     /// The program orders its work through the file system.
@@ -110,14 +110,14 @@ pub enum Observation {
 #[derive(Clone, Copy, Debug)]
 pub enum Condition {
     Always,
-    If(Observation),
-    Unless(Observation),
+    If(Sighting),
+    Unless(Sighting),
 }
 
 #[derive(Default)]
 pub struct Evidence {
     suspects: Vec<(Site, Hazard, Condition)>,
-    observations: FxHashSet<Observation>,
+    observations: FxHashSet<Sighting>,
     pub runs: u64,
     pub exhausted: u64,
     pub steps: u64,
@@ -149,7 +149,7 @@ impl Evidence {
         self.suspects.push((site, hazard, condition));
     }
 
-    pub(super) fn observe(&mut self, observation: Observation) {
+    pub(super) fn observe(&mut self, observation: Sighting) {
         self.observations.insert(observation);
     }
 

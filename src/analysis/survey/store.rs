@@ -2,8 +2,9 @@
 
 use super::{Reach, Surveyor};
 use crate::domain::{Addr, Age, Kind, Member, Types, Value, mix};
+use crate::facts::GapKind;
 use crate::interp::{
-    Activation, Completion, Fact, Func, Interp, Invocation, Queue, Site, Store, Strategy, Update, slot,
+    Activation, Completion, Func, Interp, Invocation, Observation, Queue, Site, Store, Strategy, Update, slot,
 };
 use crate::ir::Name;
 
@@ -134,7 +135,7 @@ impl Store for Surveyor<'_> {
     fn call(solver: &mut Interp<Self>, call: Activation) -> Completion {
         if solver.is_skipped(&call) {
             let invocation = Invocation { this: &call.this, args: &call.args, new_target: &call.new_target };
-            solver.escape(&call.this);
+            solver.escape(&call.this, GapKind::UnreadCode);
             return solver.call_unknown(&Value::UNKNOWN, invocation);
         }
         solver.note_call(&call);
@@ -148,7 +149,7 @@ impl Store for Surveyor<'_> {
         solver.run_task(task);
     }
 
-    fn escape(solver: &mut Interp<Self>, value: &Value, to: &Value) {
+    fn escape(solver: &mut Interp<Self>, value: &Value, to: &Value, _gap: GapKind) {
         solver.store.exposure.add(value, if to.is_none() { Reach::Public } else { Reach::Foreign });
         solver.note_handover(value, to);
     }
@@ -158,9 +159,11 @@ impl Store for Surveyor<'_> {
     }
 
     #[inline(always)]
-    fn note(solver: &mut Interp<Self>, fact: Fact) {
-        if solver.store.notes.keeps_values || !matches!(fact, Fact::Evaluated { .. } | Fact::Passed { .. }) {
-            solver.record(fact);
+    fn observe(solver: &mut Interp<Self>, observation: Observation) {
+        if solver.store.notes.keeps_values
+            || !matches!(observation, Observation::Evaluated { .. } | Observation::Passed { .. })
+        {
+            solver.record(observation);
         }
     }
 

@@ -2,11 +2,12 @@
 
 use super::store::Replayer;
 use super::{FUNCTION_RUNS, FUNCTION_STEPS, Machine, trace};
+use crate::analysis::memory::Memory;
+use crate::analysis::roots::{Opening, Root, openings};
 use crate::domain::{Addr, Value};
+use crate::facts::GapKind;
 use crate::interp::{Code, Func, Interp, Queue, slot};
 use crate::ir::{Link, Name, Origin};
-use crate::solve::memory::Memory;
-use crate::solve::roots::{Opening, Root, openings};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{Arc, OnceLock};
 
@@ -97,7 +98,7 @@ impl<'p> Start<'p> {
             machine.thrown = None;
         }
         let closures = machine.store.own_closures();
-        closures.into_iter().for_each(|closure| machine.escape(&closure.into()));
+        closures.into_iter().for_each(|closure| machine.escape(&closure.into(), GapKind::UnreadCode));
         machine.forget_tasks();
         let start = Start::of(machine);
         Libraries { openings: openings(code, start.store.objects()), start }
@@ -109,7 +110,7 @@ impl<'p> Start<'p> {
             let mut machine = self.machine(4 * FUNCTION_STEPS);
             machine.store.choices.reset(seed, false);
             let instance = machine.instance_for(prototype)?;
-            machine.escape(&instance);
+            machine.escape(&instance, GapKind::UnreadCode);
             // What goes wrong only because of when the caller calls is the caller's bug.
             machine.forget_tasks();
             machine.store.trace.forget_history();

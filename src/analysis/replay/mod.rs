@@ -21,6 +21,7 @@ use super::memory::Memory;
 use super::roots::{Opening, Root};
 use crate::domain::{Addr, Value};
 use crate::error::catch_panic;
+use crate::facts::GapKind;
 use crate::interp::Interp;
 use crate::ir::Entry;
 use hazard::Evidence;
@@ -149,7 +150,8 @@ impl Machine<'_> {
                 self.store.trace.begin(true);
                 self.load_unit(unit)?;
                 let exports = self.exports_of(unit);
-                return (self.code.program.unit(unit).entry == Entry::Public).then(|| self.escape(&exports));
+                return (self.code.program.unit(unit).entry == Entry::Public)
+                    .then(|| self.escape(&exports, GapKind::UnreadCode));
             }
             (_, Some(Opening::Construct { class })) => (class, None),
             (_, Some(Opening::Call { closure, holder })) => {
@@ -165,7 +167,7 @@ impl Machine<'_> {
             None => self.construct(&closure.into(), &args),
         };
         self.store.trace.returned(result.as_ref().filter(|_| receiver.is_none()).and_then(Value::as_object));
-        receiver.iter().chain(&result).for_each(|value| self.escape(value));
+        receiver.iter().chain(&result).for_each(|value| self.escape(value, GapKind::UnreadCode));
         Some(())
     }
 }

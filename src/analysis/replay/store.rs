@@ -2,10 +2,11 @@
 
 use super::choices::Choices;
 use super::trace::Trace;
+use crate::analysis::memory::Memory;
 use crate::domain::{Addr, Age, Kind, Member, Object, Value};
-use crate::interp::{Activation, Code, Completion, Fact, Interp, Question, Queue, Store, Strategy, Update};
+use crate::facts::GapKind;
+use crate::interp::{Activation, Code, Completion, Interp, Observation, Question, Queue, Store, Strategy, Update};
 use crate::ir::Name;
-use crate::solve::memory::Memory;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -129,7 +130,7 @@ impl<'p> Store for Replayer<'p> {
         store.push_member(queue.addr(), task, false, true);
     }
 
-    fn escape(machine: &mut Interp<Self>, value: &Value, _to: &Value) {
+    fn escape(machine: &mut Interp<Self>, value: &Value, _to: &Value, _gap: GapKind) {
         if let Some(object) = value.as_object() {
             machine.note_content_read(object, Default::default());
         }
@@ -140,8 +141,8 @@ impl<'p> Store for Replayer<'p> {
         self.is_escaped(object)
     }
 
-    fn note(machine: &mut Interp<Self>, fact: Fact) {
-        super::observe::observe(machine, fact);
+    fn observe(machine: &mut Interp<Self>, observation: Observation) {
+        super::observe::observe(machine, observation);
     }
 
     fn fresh_term(&mut self) -> u32 {

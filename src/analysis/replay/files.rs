@@ -1,10 +1,10 @@
 //! Operations on one file that overlap or come in the wrong order, and writes into ended streams.
 
-use super::hazard::{Condition, Evidence, Hazard, Observation};
+use super::hazard::{Condition, Evidence, Hazard, Sighting};
 use super::trace::{FileOperation, Trace};
 use crate::interp::FileMode::{self, Append, List, Lock, MakeDirectory, Probe, Read, Remove, Replace, Write};
 
-const UNLESS_COORDINATED: Condition = Condition::Unless(Observation::Coordinates);
+const UNLESS_COORDINATED: Condition = Condition::Unless(Sighting::Coordinates);
 
 /// Whether the outcome depends on which of two operations on one path comes first.
 fn clash(running: FileMode, next: FileMode) -> bool {
@@ -57,7 +57,7 @@ impl Evidence {
             (next.mode == Probe || next.guarded && next.mode != Write) && trace.files[..index].iter().any(is_retry)
         };
         if trace.files.iter().any(|it| it.mode == Lock) || trace.files.iter().enumerate().any(is_poll) {
-            self.observe(Observation::Coordinates);
+            self.observe(Sighting::Coordinates);
         }
     }
 

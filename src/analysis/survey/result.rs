@@ -1,8 +1,9 @@
 //! What the survey has found, as plain data.
 
 use super::Reach;
+use crate::api::EventApi;
 use crate::domain::{Addr, Value};
-use crate::interp::{Class, Func, Role, Site, Source};
+use crate::interp::{Func, Role, Site, Source};
 use crate::ir::Place;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -51,7 +52,7 @@ pub struct Record {
 pub struct Emitter {
     /// The user's expression that makes it.
     pub created: Option<Site>,
-    pub class: Option<Arc<Class>>,
+    pub class: Option<Arc<EventApi>>,
     /// The program's own class.
     pub constructor: Option<Func>,
     pub reach: Option<Reach>,

@@ -12,6 +12,7 @@ use super::memory::Memory;
 use super::roots::{Opening, Root, openings};
 use crate::domain::{Heap, Value};
 use crate::error::catch_panic;
+use crate::facts::GapKind;
 use crate::interp::{Code, Func, Interp, Site};
 use crate::ir::{Entry, Name};
 use rayon::prelude::*;
@@ -150,7 +151,7 @@ impl Solver<'_> {
             }
         };
         if let Some(result) = &result {
-            self.escape(result);
+            self.escape(result, GapKind::UnreadCode);
         }
         let is_alive = self.recover(result.is_some());
         if is_alive {

@@ -1,12 +1,13 @@
 //! Listeners that come too late.
 
 use super::Machine;
-use super::hazard::{Condition, Evidence, Hazard, Observation};
+use super::hazard::{Condition, Evidence, Hazard, Sighting};
 use super::trace::{Act, Emit, Listen, Trace};
+use crate::analysis::memory::Memory;
+use crate::api::EventApi;
 use crate::domain::Addr;
-use crate::interp::{Class, Site, slot};
+use crate::interp::{Site, slot};
 use crate::ir::{Name, Purpose};
-use crate::solve::memory::Memory;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A path with more guessed branches than this is too likely to be impossible.
@@ -61,7 +62,7 @@ impl Evidence {
 
     fn check_lateness(&mut self, trace: &Trace, listen: &Listen, emit: &Emit, is_final: bool) {
         let (site, created) = (listen.source.site, trace.creators.get(&listen.target).copied());
-        let recurs = Observation::Recurs { listen: site, created };
+        let recurs = Sighting::Recurs { listen: site, created };
         if listen.fired.is_some() {
             return self.observe(recurs);
         }
@@ -91,7 +92,7 @@ impl Evidence {
         }
     }
 
-    fn check_nesting(&mut self, trace: &Trace, listen: &Listen, outer: &Listen, class: &Class) {
+    fn check_nesting(&mut self, trace: &Trace, listen: &Listen, outer: &Listen, class: &EventApi) {
         let is_rival = |other: &&Listen| {
             (other.target, other.name) == (listen.target, listen.name) && other.source.site != listen.source.site
         };
@@ -110,7 +111,7 @@ impl Evidence {
 
     /// The survey takes all that a field ever holds for one thing, and so misses an emitter that is replaced.
     pub(super) fn check_instances(&mut self, trace: &Trace, machine: &mut Machine) {
-        users(trace).filter(|it| it.fired.is_some()).for_each(|it| self.observe(Observation::Fires(it.source.site)));
+        users(trace).filter(|it| it.fired.is_some()).for_each(|it| self.observe(Sighting::Fires(it.source.site)));
         if !trace.is_complete() || !trace.guesses.is_empty() || !trace.is_program {
             return;
         }
@@ -123,7 +124,7 @@ impl Evidence {
             if is_silent && !machine.store.is_escaped(listen.target) && !machine.store.is_escaped(emit.target) {
                 let (site, hazard) =
                     (listen.source.site, Hazard::OtherInstance { event: listen.name, emit: emit.source.site });
-                self.suspect(site, hazard, Condition::Unless(Observation::Fires(site)));
+                self.suspect(site, hazard, Condition::Unless(Sighting::Fires(site)));
             }
         }
     }

@@ -37,7 +37,7 @@ impl FileMode {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Fact<'a> {
+pub enum Observation<'a> {
     Listen {
         source: Source,
         target: Addr,
@@ -83,8 +83,12 @@ pub enum Fact<'a> {
         callback: &'a Value,
     },
     /// A method of an unknown value is called.
-    StrayCall {
+    UnknownMethodCall {
         method: Name,
+    },
+    /// A member is read that the object's model lacks. It may lead back to the object.
+    MissingMember {
+        object: Addr,
     },
     /// A method whose name is not known is called.
     ComputedCall {
