@@ -2,12 +2,12 @@
 
 use super::cache::{Cache, Lowered};
 use super::models::{ModelId, Models};
-use crate::ir::{Import, Module, Span};
+use crate::ir::{Module, Span};
 use crate::lower::Language;
 use crate::project::discover::Package;
 use crate::project::files::{Files, describe};
 use crate::project::paths;
-use crate::project::resolve::{Resolution, Resolver};
+use crate::project::resolve::Resolver;
 use crate::report::NoticeKind;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -62,9 +62,9 @@ impl Source {
 pub struct Loader<'a> {
     pub(super) files: &'a Files,
     pub(super) models: &'a Models,
-    package: &'a Package,
+    pub(super) package: &'a Package,
     cache: &'a Cache,
-    resolver: Resolver<'a>,
+    pub(super) resolver: Resolver<'a>,
     dependencies: Mutex<FxHashMap<PathBuf, Arc<Source>>>,
 }
 
@@ -122,23 +122,6 @@ impl<'a> Loader<'a> {
         let targets =
             module.iter().flat_map(|module| &module.imports).map(|import| self.target(path, import)).collect();
         Arc::new(Source { path: path.to_owned(), text, module, targets })
-    }
-
-    fn target(&self, importer: &Path, import: &Import) -> Target {
-        let specifier = import.specifier.as_str();
-        let own_name = self.package.layout.manifest.name();
-        let may_be_modelled = !specifier.starts_with('.') && own_name != Some(paths::split_specifier(specifier).0);
-        if let Some(model) = may_be_modelled.then(|| self.models.find(specifier)).flatten() {
-            return Target::Model(model);
-        }
-        match self.resolver.resolve(importer, specifier, import.is_require) {
-            Resolution::Own(path) => Target::Own(path),
-            Resolution::Sibling(path) => Target::Sibling(path),
-            Resolution::Installed(path) => Target::Installed(path),
-            // A package may share its name with a core module, as `events` does.
-            Resolution::Foreign => self.models.find(specifier).map_or(Target::Opaque, Target::Model),
-            Resolution::Missing => Target::Missing,
-        }
     }
 }
 

@@ -5,6 +5,7 @@ mod groups;
 mod link;
 mod loader;
 mod models;
+mod target;
 
 pub use cache::Cache;
 pub use groups::{Group, groups};
