@@ -36,7 +36,7 @@ assert.partialDeepStrictEqual = check;
 assert.strictEqual = check;
 assert.throws = function (action, expected) {
   const error = run(action);
-  if (typeof expected === 'function') $escape(expected);
+  if (typeof expected === 'function') $escape([expected, error]);
   if (!error) check();
 };
 assert.doesNotThrow = (action) => { action(); };

@@ -14,16 +14,21 @@ $class(AsyncLocalStorage, null, { label: 'async local storage', types: ['async_h
   disable: support.nothing,
 });
 
+// Without a receiver, the callback gets that of each call.
+function bind(callback, receiver) {
+  return receiver === undefined ? callback : callback.bind(receiver);
+}
+
 function AsyncResource() {}
 
 $class(AsyncResource, null, { label: 'async resource', types: ['async_hooks.AsyncResource'] }, {
   runInAsyncScope: (callback, receiver, ...args) => callback.apply(receiver, args),
-  bind: (callback) => callback,
+  bind,
   emitDestroy: support.self,
 });
 
-AsyncLocalStorage.bind = (callback) => callback;
-AsyncResource.bind = (callback) => callback;
+AsyncLocalStorage.bind = (callback) => bind(callback, undefined);
+AsyncResource.bind = (callback, type, receiver) => bind(callback, receiver);
 
 exports.AsyncLocalStorage = AsyncLocalStorage;
 exports.AsyncResource = AsyncResource;

@@ -17,7 +17,11 @@ function ChildInput() {
   this.$child = null;
 }
 
-$class(ChildInput, Writable, { label: "child process's input stream" }, {
+$class(ChildInput, Writable, {
+  label: "child process's input stream",
+  events: ['timeout'],
+  needs: { timeout: support.NO_TIMEOUT },
+}, {
   _write(chunk, encoding, callback) { callback($fails() ? support.codedError('EPIPE') : null); },
   _final(callback) {
     if ($choose()) callback();
@@ -25,6 +29,7 @@ $class(ChildInput, Writable, { label: "child process's input stream" }, {
   },
   _destroy: closePipe,
   setEncoding: support.self,
+  setTimeout: support.setIdleTimeout,
   ref: support.self,
   unref: support.self,
 });
@@ -39,7 +44,9 @@ function ChildOutput(child) {
 
 $class(ChildOutput, Duplex, {
   label: "child process's output stream",
+  events: ['timeout'],
   optional: ['data'],
+  needs: { timeout: support.NO_TIMEOUT },
   instead: { line: 'data', exit: 'close' },
 }, {
   $sourceEnded() {
@@ -48,6 +55,7 @@ $class(ChildOutput, Duplex, {
     this.read(0);
   },
   _destroy: closePipe,
+  setTimeout: support.setIdleTimeout,
   ref: support.self,
   unref: support.self,
 });
@@ -58,6 +66,7 @@ function isPiped(stdio, index) {
 }
 
 function ChildProcess(options, stdio, hasChannel) {
+  $attempts(this);
   this.exitCode = null;
   this.signalCode = null;
   this.killed = false;
@@ -70,6 +79,8 @@ function ChildProcess(options, stdio, hasChannel) {
   this.stdout = isPiped(stdio, 1) ? new ChildOutput(this) : null;
   this.stderr = isPiped(stdio, 2) ? new ChildOutput(this) : null;
   this.stdio = [this.stdin, this.stdout, this.stderr, $unknown(), $unknown()];
+  // A stream in `stdio` is read or written by the child.
+  if (Array.isArray(stdio)) $escape(stdio);
   this.$stopWatching = support.onAbort(options, () => {
     if (this.kill()) $emit(this, 'error', support.abortError());
   });

@@ -66,13 +66,14 @@ function Cluster() {
   this.isMaster = this.isPrimary;
   this.isWorker = !this.isPrimary;
   this.Worker = Worker;
+  this.$workers = [];
 }
 
 function setUp() {
   $tick(() => $emit(cluster, 'setup', $unknown()));
 }
 
-// Shared: any file of the process may fork, and `cluster.workers` and `cluster.worker` are left unknown.
+// Shared: any file of the process may fork, and `cluster.worker` is left unknown.
 $class(Cluster, EventEmitter, {
   label: 'cluster',
   types: ['cluster.Cluster'],
@@ -83,6 +84,7 @@ $class(Cluster, EventEmitter, {
   fork() {
     setUp();
     const worker = new Worker(cluster);
+    cluster.$workers.push(worker);
     $tick(() => $emit(cluster, 'fork', worker));
     return worker;
   },
@@ -90,6 +92,7 @@ $class(Cluster, EventEmitter, {
   setupMaster: setUp,
   disconnect(callback) { support.later(callback); },
 });
+Object.defineProperty(Cluster.prototype, 'workers', support.opaqueMember((owner) => owner.$workers));
 
 const cluster = new Cluster();
 module.exports = cluster;

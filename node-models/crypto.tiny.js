@@ -2,8 +2,8 @@ const Transform = require('internal/duplex').Transform;
 const Writable = require('internal/writable').Writable;
 const support = require('internal/support');
 
-function Hash() {
-  Transform.call(this);
+function Hash(options) {
+  Transform.call(this, options);
 }
 
 $class(Hash, Transform, { label: 'hash', types: ['crypto.Hash', 'crypto.Hmac'] }, {
@@ -17,8 +17,8 @@ $class(Hash, Transform, { label: 'hash', types: ['crypto.Hash', 'crypto.Hmac'] }
   copy: () => new Hash(),
 });
 
-function Cipher() {
-  Transform.call(this);
+function Cipher(options) {
+  Transform.call(this, options);
 }
 
 $class(Cipher, Transform, {
@@ -43,8 +43,8 @@ $class(Cipher, Transform, {
   setAutoPadding: support.self,
 });
 
-function Signature() {
-  Writable.call(this);
+function Signature(options) {
+  Writable.call(this, options);
 }
 
 $class(Signature, Writable, { label: 'signature stream', types: ['crypto.Sign', 'crypto.Verify'] }, {
@@ -60,12 +60,12 @@ function compute(...args) {
   support.later(callback);
 }
 
-exports.createHash = () => new Hash();
-exports.createHmac = () => new Hash();
-exports.createCipheriv = () => new Cipher();
-exports.createDecipheriv = () => new Cipher();
-exports.createSign = () => new Signature();
-exports.createVerify = () => new Signature();
+exports.createHash = (algorithm, options) => new Hash(options);
+exports.createHmac = (algorithm, key, options) => new Hash(options);
+exports.createCipheriv = (algorithm, key, iv, options) => new Cipher(options);
+exports.createDecipheriv = (algorithm, key, iv, options) => new Cipher(options);
+exports.createSign = (algorithm, options) => new Signature(options);
+exports.createVerify = (algorithm, options) => new Signature(options);
 exports.randomUUID = support.anyString;
 
 exports.checkPrime = compute;

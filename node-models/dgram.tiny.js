@@ -9,7 +9,7 @@ function Socket(options, listener) {
   this.$messages = null;
   this.$failure = $fault(() => $emit(this, 'error', support.failure()));
   if (typeof listener === 'function') this.on('message', listener);
-  if (typeof options === 'object') support.onAbort(options, () => this.close());
+  if (typeof options === 'object') support.onAbort(options, () => { this.close(); });
 }
 
 $class(Socket, EventEmitter, {

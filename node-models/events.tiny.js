@@ -1,14 +1,36 @@
 const support = require('internal/support');
 
-// These methods use no private member: programs copy them onto plain objects, and often skip the constructor.
+// These methods need no constructor to have run: programs copy them onto plain objects, and often skip it.
 function EventEmitter(options) {
   if (options && options.captureRejections) $fault(() => $emit(this, 'error', support.failure()));
 }
 
 function on(name, listener) {
   if ($listenerCount(this, 'newListener') > 0) $emit(this, 'newListener', name, listener);
-  $listen(this, name, listener, false, false);
+  if (this.$onceWrapper && this.$onceWrapper === listener) $listen(this, name, listener.listener, true, false);
+  else $listen(this, name, listener, false, false);
   return this;
+}
+
+function prependListener(name, listener) {
+  if ($listenerCount(this, 'newListener') > 0) $emit(this, 'newListener', name, listener);
+  if (this.$onceWrapper && this.$onceWrapper === listener) $listen(this, name, listener.listener, true, true);
+  else $listen(this, name, listener, false, true);
+  return this;
+}
+
+// What `once` passes to an overridden `on`. If it comes back, the listener itself is added, so that removals match it.
+function wrapOnce(emitter, name, listener) {
+  let fired = false;
+  const wrapper = (...args) => {
+    if (fired) return;
+    fired = true;
+    $unlisten(emitter, name, listener);
+    return listener.apply(emitter, args);
+  };
+  wrapper.listener = listener;
+  emitter.$onceWrapper = wrapper;
+  return wrapper;
 }
 
 function off(name, listener) {
@@ -28,19 +50,23 @@ $class(EventEmitter, null, {
   events: ['newListener', 'removeListener'],
   complete: true,
 }, {
-  on,
+  on: support.builtIn(on),
   addListener: on,
   once(name, listener) {
+    if (support.overrides(this.on)) {
+      this.on(name, wrapOnce(this, name, listener));
+      return this;
+    }
     if ($listenerCount(this, 'newListener') > 0) $emit(this, 'newListener', name, listener);
     $listen(this, name, listener, true, false);
     return this;
   },
-  prependListener(name, listener) {
-    if ($listenerCount(this, 'newListener') > 0) $emit(this, 'newListener', name, listener);
-    $listen(this, name, listener, false, true);
-    return this;
-  },
+  prependListener: support.builtIn(prependListener),
   prependOnceListener(name, listener) {
+    if (support.overrides(this.prependListener)) {
+      this.prependListener(name, wrapOnce(this, name, listener));
+      return this;
+    }
     if ($listenerCount(this, 'newListener') > 0) $emit(this, 'newListener', name, listener);
     $listen(this, name, listener, true, true);
     return this;
@@ -55,6 +81,8 @@ $class(EventEmitter, null, {
   },
   emit(name, ...args) {
     const heard = $listenerCount(this, name) > 0;
+    // A domain gets the errors that nobody hears, of an emitter that was made in it or emits in it.
+    if (EventEmitter.$hasDomains && name === 'error') $escape(this);
     $dispatch(this, name, ...args);
     return heard;
   },
@@ -64,10 +92,10 @@ $class(EventEmitter, null, {
   eventNames: support.anything,
   setMaxListeners: support.self,
   getMaxListeners: support.anyNumber,
-  _events: $unknown(),
   _eventsCount: $number(),
   _maxListeners: undefined,
 });
+Object.defineProperty(EventEmitter.prototype, '_events', support.opaqueMember());
 
 // A stream emits 'error' once, and Node's helpers do not mind having missed it.
 function watchErrors(emitter, listener) {

@@ -128,6 +128,7 @@ $class(FSWatcher, EventEmitter, {
   unref: support.self,
 });
 
+// A path that cannot be watched is thrown at once, so this is no attempt that a `try` misses.
 exports.watch = function (path, options, listener) {
   const watcher = new FSWatcher(typeof options === 'object' ? options : undefined);
   const onChange = listener || options;

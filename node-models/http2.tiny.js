@@ -13,8 +13,8 @@ function setTimeoutListener(delay, callback) {
   return this;
 }
 
-function Http2Stream(session) {
-  Duplex.call(this);
+function Http2Stream(session, options) {
+  Duplex.call(this, { signal: options && options.signal });
   this.session = session;
   this.aborted = false;
   this.$insideRead = false;
@@ -23,6 +23,7 @@ function Http2Stream(session) {
   this.$failure = $fault(() => {
     for (const name of STREAM_RARE) if ($choose()) $emit(this, name, $unknown(), $unknown(), $unknown());
     if ($choose()) this.destroy(support.failure());
+    else if ($choose()) this.close();
   });
 }
 
@@ -38,16 +39,20 @@ $class(Http2Stream, Duplex, {
     this.read(0);
   },
   _final(callback) { $io(() => callback()); },
+  $abort() {
+    if (this.writableEnded || this.aborted) return;
+    this.aborted = true;
+    $emit(this, 'aborted');
+  },
   _destroy(error, callback) {
-    if (!this.writableEnded) {
-      this.aborted = true;
-      $emit(this, 'aborted');
-    }
+    this.$abort();
     callback(error);
     this.session.$streamClosed();
   },
   close(code, callback) {
     if (callback) this.once('close', callback);
+    this.$abort();
+    this.$endWrites();
     $io(() => this.destroy());
   },
   setTimeout: setTimeoutListener,
@@ -55,8 +60,8 @@ $class(Http2Stream, Duplex, {
   sendTrailers: support.nothing,
 });
 
-function ClientHttp2Stream(session) {
-  Http2Stream.call(this, session);
+function ClientHttp2Stream(session, options) {
+  Http2Stream.call(this, session, options);
   $io(() => {
     if (this.destroyed) return;
     session.$connect();
@@ -91,9 +96,13 @@ function ServerHttp2Stream(session) {
   this.$receive();
 }
 
-function respondWithFile() {
+function respondWithFile(file, headers, options) {
   this.headersSent = true;
-  $io(() => this.$endWrites());
+  $io(() => {
+    if (options && options.onError && $fails()) return options.onError(support.failure());
+    if (options && options.statCheck && options.statCheck.call(this, $unknown(), $unknown()) === false) return;
+    this.$endWrites();
+  });
 }
 
 $class(ServerHttp2Stream, Http2Stream, {
@@ -192,7 +201,7 @@ $class(ClientHttp2Session, Http2Session, {
   types: ['http2.ClientHttp2Session'],
   events: ['altsvc', 'origin'],
 }, {
-  request() { return new ClientHttp2Stream(this); },
+  request(headers, options) { return new ClientHttp2Stream(this, options); },
   $misbehave() {
     for (const name of ['altsvc', 'origin']) if ($choose()) $emit(this, name, $unknown(), $unknown(), $unknown());
     if ($choose()) $emit(this, 'stream', new ClientHttp2Stream(this), $unknown(), $number());
@@ -249,7 +258,7 @@ function Http2ServerResponse(request) {
   this.stream = request.stream;
   this.socket = request.socket;
   $listen(this.stream, 'timeout', () => $emit(this, 'timeout'), false, false);
-  $listen(this.stream, 'close', () => this.$close(), true, false);
+  $listen(this.stream, 'close', () => this.$streamClosed(), true, false);
 }
 
 $class(Http2ServerResponse, messages.OutgoingMessage, {
@@ -262,6 +271,14 @@ $class(Http2ServerResponse, messages.OutgoingMessage, {
     return this;
   },
   _final(callback) { $io(() => callback()); },
+  // It emits 'finish' when its stream closes, whether or not it was ended.
+  $streamClosed() {
+    const hasFinished = this.writableFinished;
+    this.$finishing = true;
+    this.writableFinished = true;
+    if (!hasFinished) $emit(this, 'finish');
+    this.$close();
+  },
   $afterFinish() {
     if (this.req.readableFlowing === null) this.req.resume();
     this.stream.$endWrites();
@@ -276,7 +293,10 @@ const SERVER_EVENTS = [
 const SERVER_NEEDS = { request: net.$NEVER_LISTENS, session: net.$NEVER_LISTENS, stream: net.$NEVER_LISTENS };
 const serverMethods = {
   $initHttp2(options, listener) {
-    this.$initServer(undefined);
+    const settings = typeof options === 'object' && options !== null ? options : {};
+    this.$initServer(settings);
+    this.$Request = settings.Http2ServerRequest || Http2ServerRequest;
+    this.$Response = settings.Http2ServerResponse || Http2ServerResponse;
     const onRequest = listener || options;
     if (typeof onRequest === 'function') this.on('request', onRequest);
   },
@@ -290,8 +310,8 @@ const serverMethods = {
     socket.destroy();
   },
   $serveCompatibly(stream) {
-    const request = new Http2ServerRequest(stream);
-    const response = new Http2ServerResponse(request);
+    const request = new this.$Request(stream);
+    const response = new this.$Response(request);
     if (!$fails()) return $emit(this, 'request', request, response);
     for (const name of ['checkContinue', 'checkExpectation', 'connect']) {
       if ($choose()) $emit(this, name, request, response);
@@ -338,6 +358,8 @@ Http2SecureServer.prototype.$refuse = function (socket) {
 exports.connect = function (authority, options, listener) {
   const session = new ClientHttp2Session();
   const onConnect = listener || options;
+  $attempts(session);
+  if (options && options.createConnection) $escape(options.createConnection(authority, options));
   if (typeof onConnect === 'function') session.once('connect', onConnect);
   return session;
 };

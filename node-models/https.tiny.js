@@ -4,7 +4,7 @@ const tls = require('tls');
 
 function Server(options, listener) {
   if (!(this instanceof Server)) return new Server(options, listener);
-  this.$initServer(undefined);
+  this.$initServer(options);
   this.$initHttp(options, listener);
 }
 
@@ -21,7 +21,7 @@ function Agent(options) {
 }
 
 $class(Agent, client.Agent, { label: 'HTTPS agent', types: ['https.Agent'] }, {
-  $newSocket() { return new tls.TLSSocket(); },
+  $newSocket() { return new tls.$ClientSocket(); },
 });
 
 exports.Server = Server;

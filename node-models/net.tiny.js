@@ -15,7 +15,7 @@ function Socket(options) {
   this.connecting = false;
   this.pending = true;
   this.readyState = 'open';
-  this.timeout = options && options.timeout;
+  this.timeout = undefined;
   this.$insideRead = false;
   this.$dialled = false;
   this.$holdsWrites = false;
@@ -24,6 +24,7 @@ function Socket(options) {
   this.$server = null;
   this.$user = null;
   this.$carriesHttp = false;
+  if (options && options.timeout) this.setTimeout(options.timeout);
   if (options && (options.fd !== undefined || options.handle)) this.$open();
 }
 
@@ -34,7 +35,7 @@ $class(Socket, Duplex, {
   once: ['connect', 'ready'],
   optional: ['data'],
   fallible: true,
-  needs: { connect: 'nothing connects this socket; call connect()' },
+  needs: { connect: 'nothing connects this socket; call connect()', timeout: support.NO_TIMEOUT },
   instead: { connection: 'connect', connected: 'connect', open: 'connect', disconnect: 'close', message: 'data' },
 }, {
   connect(target, host, callback) {
@@ -137,12 +138,7 @@ $class(Socket, Duplex, {
     this.$endWrites();
   },
   resetAndDestroy() { return this.destroy(); },
-  setTimeout(delay, callback) {
-    this.timeout = delay;
-    if (callback && delay === 0) $unlisten(this, 'timeout', callback);
-    else if (callback) this.once('timeout', callback);
-    return this;
-  },
+  setTimeout: support.setIdleTimeout,
   $adopt() {
     Duplex.prototype.$adopt.call(this);
     if (!this.$dialled) $fault(() => this.pending && !this.$dialled && this.connect());
@@ -201,7 +197,7 @@ $class(Server, EventEmitter, {
     // A server that starts again emits 'listening' again, so its callback is not late.
     const isRestart = this.$hasListened;
     if (typeof onListening === 'function' && !isRestart) this.once('listening', onListening);
-    if (typeof target === 'object') support.onAbort(target, () => this.close());
+    if (typeof target === 'object') support.onAbort(target, () => { this.close(); });
     this.$closing = false;
     const bind = () => {
       if (this.$closing) return;
@@ -227,6 +223,18 @@ $class(Server, EventEmitter, {
     const socket = new AcceptedSocket(this, this.$speaksHttp);
     this.$serve(socket);
     $emit(this, 'connection', socket);
+  },
+  // A program can hand a server a connection that it has come by in some other way.
+  emit(name, ...args) {
+    if (name === 'connection') this.$takeOver(args[0]);
+    if (name === 'secureConnection') this.$serveHandedOver(args[0]);
+    return EventEmitter.prototype.emit.call(this, name, ...args);
+  },
+  $takeOver(socket) { this.$serveHandedOver(socket); },
+  $serveHandedOver(socket) {
+    if (!this.$speaksHttp) return;
+    $escape(socket);
+    this.$serve(socket);
   },
   $speaksHttp: false,
   $serve: support.nothing,
@@ -267,7 +275,8 @@ $class(Server, EventEmitter, {
 });
 
 function connect(target, host, callback) {
-  return new Socket(typeof target === 'object' ? target : undefined).connect(target, host, callback);
+  const options = typeof target === 'object' && typeof host !== 'string' ? target : undefined;
+  return new Socket(options).connect(target, host, callback);
 }
 
 exports.Socket = Socket;

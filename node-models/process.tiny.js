@@ -44,7 +44,7 @@ $class(Process, EventEmitter, {
   instead: { close: 'exit', end: 'exit', quit: 'exit', SIGKILL: 'SIGTERM', SIGSTOP: 'SIGTSTP' },
   shared: true,
 }, {
-  on,
+  on: support.builtIn(on),
   addListener: on,
   once(name, listener) {
     EventEmitter.prototype.once.call(this, name, listener);

@@ -1,19 +1,14 @@
 const Interface = require('internal/line-reader').Interface;
-
-function control(stream, first, second, callback) {
-  const done = callback || second || first;
-  if (typeof done === 'function') $tick(() => done(null));
-  return true;
-}
+const support = require('internal/support');
 
 exports.Interface = Interface;
-exports.createInterface = (options) => new Interface(options);
+exports.createInterface = (input, output, completer, terminal) => new Interface(input, output, completer, terminal);
 exports.emitKeypressEvents = function (stream) {
   $listen(stream, 'data', () => $emit(stream, 'keypress', $string(), $unknown()), false, false);
   stream.resume();
 };
-exports.clearLine = control;
-exports.clearScreenDown = control;
-exports.cursorTo = control;
-exports.moveCursor = control;
+exports.clearLine = support.controlTerminal;
+exports.clearScreenDown = support.controlTerminal;
+exports.cursorTo = support.controlTerminal;
+exports.moveCursor = support.controlTerminal;
 exports.promises = require('readline/promises');

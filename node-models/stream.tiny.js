@@ -30,7 +30,7 @@ Stream.finished[Symbol.for('nodejs.util.promisify.custom')] = Stream.promises.fi
 Stream.pipeline[Symbol.for('nodejs.util.promisify.custom')] = Stream.promises.pipeline;
 
 Stream.addAbortSignal = function (signal, stream) {
-  stream.$stopWatching = support.onAbort({ signal }, () => stream.destroy(support.abortError()));
+  stream.$stopWatching = support.onAbort({ signal }, () => { stream.destroy(support.abortError()); });
   return stream;
 };
 

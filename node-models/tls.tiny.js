@@ -1,7 +1,7 @@
 const net = require('net');
 const support = require('internal/support');
 
-const CLIENT_HANDSHAKE = ['OCSPResponse', 'secureConnect', 'session'];
+const CLIENT_HANDSHAKE = ['OCSPResponse', 'session'];
 
 // With a socket, it wraps a connection that is open or opening: STARTTLS, or a tunnel.
 function TLSSocket(socket, options) {
@@ -10,6 +10,7 @@ function TLSSocket(socket, options) {
   if (!socket) return;
   this.$dialled = true;
   this.$holdsWrites = true;
+  $attempts(this);
   $escape(socket);
   $io(() => {
     if (this.destroyed) return;
@@ -20,12 +21,11 @@ function TLSSocket(socket, options) {
 }
 
 $class(TLSSocket, net.Socket, {
-  label: 'TLS socket',
-  types: ['tls.TLSSocket'],
+  label: 'TLS socket that tls.connect() did not make',
   events: [...CLIENT_HANDSHAKE, 'keylog', 'secure', '_tlsError'],
-  once: ['secureConnect'],
-  instead: { secureConnection: 'secureConnect', connection: 'secureConnect' },
+  instead: { secureConnect: 'secure', secureConnection: 'secure' },
 }, {
+  $verified: support.nothing,
   // No data comes before the handshake is over, and none is sent.
   $startReceiving: support.nothing,
   $connected() {
@@ -37,7 +37,7 @@ $class(TLSSocket, net.Socket, {
       }
       $emit(this, 'keylog', $unknown());
       if ($listenerCount(this, 'OCSPResponse') > 0) $emit(this, 'OCSPResponse', $unknown());
-      $emit(this, 'secureConnect');
+      this.$verified();
       $emit(this, 'secure');
       $emit(this, 'session', $unknown());
       if (!this.$carriesHttp) this.$receive();
@@ -55,11 +55,27 @@ $class(TLSSocket, net.Socket, {
   setSession: support.nothing,
 });
 
+// Only `tls.connect` verifies the server, and announces that.
+function ClientSocket(socket, options) {
+  TLSSocket.call(this, socket, options);
+}
+
+$class(ClientSocket, TLSSocket, {
+  label: 'TLS socket',
+  types: ['tls.TLSSocket'],
+  events: ['secureConnect'],
+  once: ['secureConnect'],
+  instead: { secureConnection: 'secureConnect', connection: 'secureConnect' },
+}, {
+  $verified() { $emit(this, 'secureConnect'); },
+});
+
 // The program meets it after the handshake.
 function AcceptedTLSSocket(server) {
   TLSSocket.call(this, undefined, { allowHalfOpen: server.allowHalfOpen });
   this.server = server;
   this.$server = server;
+  server.$connections = server.$connections + 1;
   this.$open();
   if (!server.$speaksHttp) this.$receive();
 }
@@ -90,8 +106,11 @@ $class(Server, net.Server, {
   needs: { secureConnection: net.$NEVER_LISTENS },
   instead: { secureConnect: 'secureConnection' },
 }, {
+  $initServer(options) {
+    net.Server.prototype.$initServer.call(this, options);
+    this.$onPreSharedKey = typeof options === 'object' && options !== null ? options.pskCallback : undefined;
+  },
   $accept() {
-    this.$connections = this.$connections + 1;
     const socket = new AcceptedTLSSocket(this);
     // The TCP socket under it is made only for those who ask.
     if ($listenerCount(this, 'connection') > 0) {
@@ -100,6 +119,14 @@ $class(Server, net.Server, {
       $listen(socket, 'close', () => transport.destroy(), true, false);
       $emit(this, 'connection', transport);
     }
+    this.$shakeHands(socket);
+  },
+  $takeOver(transport) {
+    $escape(transport);
+    $io(() => this.$shakeHands(new AcceptedTLSSocket(this)));
+  },
+  $shakeHands(socket) {
+    if (this.$onPreSharedKey) this.$onPreSharedKey(socket, $string());
     if ($fails()) {
       $emit(this, 'tlsClientError', support.failure(), socket);
       return socket.destroy();
@@ -120,13 +147,14 @@ $class(Server, net.Server, {
 exports.connect = function (target, host, options, callback) {
   const settings = typeof target === 'object' ? target : options;
   const transport = settings && typeof settings === 'object' ? settings.socket : undefined;
-  const socket = new TLSSocket(transport, typeof settings === 'object' ? settings : undefined);
+  const socket = new ClientSocket(transport, typeof settings === 'object' ? settings : undefined);
   const onSecure = callback || options || host;
   if (typeof onSecure === 'function') socket.once('secureConnect', onSecure);
   return transport ? socket : socket.connect();
 };
 
 exports.TLSSocket = TLSSocket;
+exports.$ClientSocket = ClientSocket;
 exports.Server = Server;
 exports.createServer = (options, listener) => new Server(options, listener);
 exports.checkServerIdentity = support.anything;

@@ -13,11 +13,12 @@ function URL(input, base) {
   this.searchParams = $unknown();
 }
 
-// A URL is also a valid options object for `http.request`, which reads the last three.
+// A URL is also a valid options object for `http.request`, which reads the last four.
 $class(URL, null, { label: 'URL', types: ['url.URL', 'globalThis.URL'] }, {
   toString() { return this.href; },
   toJSON() { return this.href; },
   agent: undefined,
+  createConnection: undefined,
   headers: undefined,
   signal: undefined,
 });

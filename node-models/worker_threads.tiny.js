@@ -2,11 +2,22 @@ const EventEmitter = require('events');
 const ports = require('internal/message-ports');
 const support = require('internal/support');
 
+// Holds what the program assigns to `onmessage`, as if to a browser's worker. Node never calls that.
+function BrowserHandlers() {}
+
+$class(BrowserHandlers, EventEmitter, {
+  label: 'worker',
+  events: ['message'],
+  needs: { message: "unlike a browser's worker, Node's has no onmessage; use on('message')" },
+}, {});
+
 // Unlike a port, a worker drops the messages that come before the program listens.
 function Worker(script, options) {
   this.threadId = $number();
   this.$exited = false;
   this.$exitCallbacks = [];
+  this.$browserHandlers = new BrowserHandlers();
+  $attempts(this);
   if (!(options && options.eval)) $runs(this, typeof script === 'object' ? script.$location : script);
   if (options) ports.transfer(options.transferList);
   // Messages have a channel of their own, and may overtake 'online'.
@@ -50,8 +61,21 @@ $class(Worker, EventEmitter, {
   },
   [Symbol.asyncDispose]() { return this.terminate(); },
   postMessage(message, transferList) { ports.transfer(transferList); },
+  $adopt() { $escape(this.$browserHandlers); },
   ref: support.nothing,
   unref: support.nothing,
+});
+
+// Whoever reads the property back may call it.
+Object.defineProperty(Worker.prototype, 'onmessage', {
+  get() {
+    $escape(this.$browserHandlers);
+    return this.$onmessage;
+  },
+  set(listener) {
+    this.$onmessage = listener;
+    if (typeof listener === 'function') $listen(this.$browserHandlers, 'message', listener, false, false);
+  },
 });
 
 exports.Worker = Worker;

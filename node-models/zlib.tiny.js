@@ -1,9 +1,9 @@
 const Transform = require('internal/duplex').Transform;
 const support = require('internal/support');
 
-function Zlib() {
-  if (!(this instanceof Zlib)) return new Zlib();
-  Transform.call(this);
+function Zlib(options) {
+  if (!(this instanceof Zlib)) return new Zlib(options);
+  Transform.call(this, options);
 }
 
 $class(Zlib, Transform, {
@@ -39,14 +39,24 @@ $class(Zlib, Transform, {
 });
 
 // Only decompression fails on bad input.
-function Unzip() {
-  if (!(this instanceof Unzip)) return new Unzip();
-  Transform.call(this);
+function Unzip(options) {
+  if (!(this instanceof Unzip)) return new Unzip(options);
+  $attempts(this);
+  Transform.call(this, options);
 }
-$class(Unzip, Zlib, { fallible: true }, {});
 
-const create = () => new Zlib();
-const createUnzip = () => new Unzip();
+$class(Unzip, Zlib, { fallible: true }, {
+  // It ends by itself when other bytes follow the compressed data.
+  _transform(chunk, encoding, callback) {
+    Zlib.prototype._transform.call(this, chunk, encoding, (error) => {
+      if (!error && $fails()) this.$addEof();
+      callback(error);
+    });
+  },
+});
+
+const create = (options) => new Zlib(options);
+const createUnzip = (options) => new Unzip(options);
 const convert = (buffer, options, callback) => support.later(callback || options);
 
 function convertSync() {

@@ -1,4 +1,5 @@
 const EventEmitter = require('events');
+const Readable = require('internal/readable');
 const files = require('internal/files');
 const streams = require('internal/file-streams');
 const support = require('internal/support');
@@ -45,10 +46,10 @@ $class(FileHandle, EventEmitter, {
 }, {
   readFile: readHandle,
   stat: readHandle,
-  writeFile() { return files.promise(files.touch(this.$path, this.$writeMode)); },
-  appendFile() { return files.promise(files.touch(this.$path, 'append')); },
-  createReadStream() { return new streams.ReadStream(this.$path, { fd: this.fd }); },
-  createWriteStream() { return new streams.WriteStream(this.$path, { fd: this.fd }); },
+  writeFile(data) { return afterDraining(data, files.touch(this.$path, this.$writeMode)); },
+  appendFile(data) { return afterDraining(data, files.touch(this.$path, 'append')); },
+  createReadStream(options) { return new streams.ReadStream(this.$path, { ...options, fd: this.fd }); },
+  createWriteStream(options) { return new streams.WriteStream(this.$path, { ...options, fd: this.fd }); },
   close() {
     $emit(this, 'close');
     return support.promiseLater();
@@ -71,10 +72,12 @@ exports.open = function (path, flags) {
   return files.promise(files.touch(path, mode), new FileHandle(path, mode));
 };
 
-// The data to write may be a stream, which is then read to its end.
+// The data to write may be a stream or a generator, which is then read to its end.
 function afterDraining(data, operation) {
-  if (typeof data !== 'object' || data.$reads !== true) return files.promise(operation);
-  return data.toArray().then(() => files.promise(operation));
+  if (typeof data !== 'object') return files.promise(operation);
+  if (data.$reads === true) return data.toArray().then(() => files.promise(operation));
+  if (!data[Symbol.asyncIterator] && !data.next) return files.promise(operation);
+  return Readable.from(data).toArray().then(() => files.promise(operation));
 }
 
 exports.writeFile = (path, data, options) => afterDraining(data, files.write(path, options));

@@ -4,7 +4,7 @@ const targets = require('internal/event-target');
 function AbortSignal() {
   this.aborted = false;
   this.reason = undefined;
-  this.onabort = null;
+  this.$assigned = {};
   this.$removals = [];
   this.$dependents = [];
 }
@@ -26,12 +26,14 @@ $class(AbortSignal, targets.EventTarget, {
     this.reason = reason === undefined ? support.abortError() : reason;
     const event = new targets.Event('abort');
     event.target = this;
-    if (typeof this.onabort === 'function') this.onabort(event);
+    event.currentTarget = this;
+    event.srcElement = this;
     $dispatch(this, 'abort', event);
     for (const remove of this.$removals) remove();
     for (const dependent of this.$dependents) dependent.$abort(this.reason);
   },
 });
+Object.defineProperty(AbortSignal.prototype, 'onabort', targets.handlerProperty('abort'));
 
 AbortSignal.abort = function (reason) {
   const signal = new AbortSignal();

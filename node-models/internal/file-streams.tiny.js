@@ -12,10 +12,11 @@ function streamOptions(options) {
 }
 
 function hasDescriptor(options) {
-  return typeof options === 'object' && options !== null && options.fd !== undefined;
+  return typeof options === 'object' && options !== null && options.fd !== undefined && options.fd !== null;
 }
 
 function initFile(path, mode, options) {
+  $attempts(this);
   this.path = path;
   this.pending = !hasDescriptor(options);
   this.fd = this.pending ? null : options.fd;
@@ -123,7 +124,7 @@ $class(WriteStream, Writable, {
     this.end();
   },
   destroySoon() { this.end(); },
-  // Nobody can tell when a stranger is done with the file, so it is no longer known to be busy.
+  // Nobody can tell when unread code is done with the file, so it is no longer known to be busy.
   $adopt() {
     this.$release();
     Writable.prototype.$adopt.call(this);

@@ -36,6 +36,8 @@ $class(Agent, EventEmitter, { label: 'HTTP agent', types: ['http.Agent'], events
   destroy() {
     for (const socket of this.$sockets) socket.destroy();
   },
+  addRequest: support.builtIn((request) => $escape(request)),
+  createConnection: support.builtIn(function () { return this.$newSocket().connect(); }),
   getName: support.anyString,
 });
 
@@ -53,14 +55,24 @@ $class(ClientResponse, messages.IncomingMessage, { label: 'response that a clien
   },
 });
 
+// An agent or a connection of the program's own making. The request goes on as with any other.
+function handToHooks(request, settings) {
+  const agent = settings.agent;
+  if (agent && support.overrides(agent.addRequest)) agent.addRequest(request, $unknown());
+  const connect = agent ? agent.createConnection : settings.createConnection;
+  if (support.overrides(connect)) $escape(connect.call(agent, $unknown(), (error, socket) => $escape(socket)));
+}
+
 // `protocol` is the module that makes the request, `http` or `https`.
 function ClientRequest(url, options, callback, protocol) {
   const first = typeof url === 'object' ? url : {};
   const settings = typeof options === 'object' && options !== null ? options : first;
   messages.OutgoingMessage.call(this, settings);
+  $attempts(this);
   const home = protocol || exports;
   if (settings.agent instanceof Agent) this.$agent = settings.agent;
   else this.$agent = settings.agent === false ? new home.Agent() : home.globalAgent;
+  handToHooks(this, settings);
   this.aborted = false;
   this.res = null;
   this.$constructed = false;
@@ -112,11 +124,11 @@ $class(ClientRequest, messages.OutgoingMessage, {
     if ($listenerCount(this, 'information') > 0 && $choose()) $emit(this, 'information', $unknown());
     const response = new ClientResponse(this);
     if ($listenerCount(this, 'upgrade') > 0 && $choose()) {
-      $emit(this, 'upgrade', response, this.$detach(), $unknown());
+      $emit(this, 'upgrade', response, this.$detach(response), $unknown());
       return this.$close();
     }
     if ($listenerCount(this, 'connect') > 0 && $choose()) {
-      $emit(this, 'connect', response, this.$detach(), $unknown());
+      $emit(this, 'connect', response, this.$detach(response), $unknown());
       return this.$close();
     }
     this.res = response;
@@ -126,7 +138,9 @@ $class(ClientRequest, messages.OutgoingMessage, {
     // survey that the program does not.
     if (!$emit(this, 'response', response)) $io(() => this.$release());
   },
-  $detach() {
+  $detach(response) {
+    response.complete = true;
+    response.$addEof();
     this.socket.$user = null;
     $unlisten(this.socket, 'error', support.nothing);
     $emit(this.socket, 'agentRemove');

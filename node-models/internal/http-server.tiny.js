@@ -38,9 +38,9 @@ $class(ServerResponse, messages.OutgoingMessage, { label: 'server response', typ
     if (this.$exchange) this.$exchange.$responded();
   },
   $closesWhenDone() { return true; },
-  writeContinue: support.nothing,
-  writeEarlyHints: support.nothing,
-  writeProcessing: support.nothing,
+  writeContinue: support.later,
+  writeEarlyHints: (hints, callback) => support.later(callback),
+  writeProcessing: support.later,
 });
 
 // One connection: requests come one after another, until the client hangs up or asks for an upgrade.
@@ -66,10 +66,10 @@ $class(Exchange, null, { label: 'HTTP connection' }, {
     const request = server.$newRequest(socket);
     if ($listenerCount(socket, 'data') > 0) $emit(socket, 'data', $unknown());
     if ($listenerCount(server, 'upgrade') > 0 && $choose()) {
-      return $emit(server, 'upgrade', request, this.$detach(), $unknown());
+      return $emit(server, 'upgrade', request, this.$detach(request), $unknown());
     }
     if ($listenerCount(server, 'connect') > 0 && $choose()) {
-      return $emit(server, 'connect', request, this.$detach(), $unknown());
+      return $emit(server, 'connect', request, this.$detach(request), $unknown());
     }
 
     const response = server.$newResponse(request);
@@ -88,9 +88,10 @@ $class(Exchange, null, { label: 'HTTP connection' }, {
       $emit(server, 'request', request, response);
     }
   },
-  $detach() {
+  $detach(request) {
     const socket = this.$socket;
     this.$request = null;
+    request.$sourceEnded();
     socket.$user = null;
     $unlisten(socket, 'error', this.$onError);
     socket.$receive();
@@ -156,11 +157,6 @@ exports.methods = {
   $newRequest(socket) { return new this.$Request(socket); },
   $newResponse(request) { return new this.$Response(request); },
   $speaksHttp: true,
-  // A program can hand a server the sockets that another one has accepted.
-  emit(name, ...args) {
-    if (name === 'connection') this.$serve(args[0]);
-    return net.Server.prototype.emit.call(this, name, ...args);
-  },
   $serve(socket) { this.$exchanges.push(new Exchange(this, socket)); },
   close(callback) {
     this.closeIdleConnections();

@@ -4,14 +4,18 @@ const support = require('internal/support');
 const TERMINAL_EVENTS = ['history', 'SIGCONT', 'SIGINT', 'SIGTSTP'];
 
 // It consumes its input from the moment that it is made, whether or not anyone listens.
-function Interface(options) {
-  const input = options.input || options;
+function Interface(first, output, completer, terminal) {
+  const options = first.input ? first : { input: first, output, completer, terminal };
+  const input = options.input;
   this.input = input;
+  this.output = options.output;
+  this.terminal = options.terminal === undefined ? !!this.output && this.output.isTTY : options.terminal;
   this.closed = false;
   this.paused = false;
   this.$answer = null;
   // A chunk completes one line or two, and the last line may lack its line break.
   this.$onData = () => {
+    if (this.terminal && $listenerCount(input, 'keypress') > 0) $emit(input, 'keypress', $string(), $unknown());
     this.$line();
     if ($choose()) this.$line();
   };
@@ -21,14 +25,14 @@ function Interface(options) {
   };
   this.$onError = (error) => $emit(this, 'error', error);
   if (options.completer) $escape(options.completer);
-  $listen(input, 'data', this.$onData, false, false);
+  support.listen(input, 'data', this.$onData);
   $listen(input, 'end', this.$onEnd, true, false);
   $listen(input, 'error', this.$onError, false, false);
   input.resume();
   this.$keys = $fault(() => {
     for (const name of TERMINAL_EVENTS) if ($choose()) $emit(this, name, $unknown());
   });
-  this.$stopWatching = support.onAbort(options.input ? options : undefined, () => this.close());
+  this.$stopWatching = support.onAbort(options, () => this.close());
 }
 
 $class(Interface, EventEmitter, {
@@ -76,6 +80,10 @@ $class(Interface, EventEmitter, {
     return this;
   },
   prompt() { this.resume(); },
+  write(text) {
+    this.resume();
+    if (typeof text === 'string' && text.includes('\n')) this.$line();
+  },
   // As in Node, this does not check `closed`: a loop that starts late never ends.
   [Symbol.asyncIterator]() {
     return EventEmitter.$iterate(this, 'line', { close: ['close'] }, () => $string());
@@ -83,7 +91,6 @@ $class(Interface, EventEmitter, {
   getCursorPos: support.anything,
   getPrompt: support.anyString,
   setPrompt: support.nothing,
-  write: support.nothing,
 });
 
 exports.Interface = Interface;

@@ -1,5 +1,7 @@
-const EventTarget = require('internal/event-target').EventTarget;
 const support = require('internal/support');
+const targets = require('internal/event-target');
+
+const EventTarget = targets.EventTarget;
 
 // Whatever is transferred belongs to another thread from then on.
 function transfer(list) {
@@ -8,12 +10,12 @@ function transfer(list) {
 
 // A port keeps its messages until it is listened to. They are copies, so they arrive as unknown values.
 function MessagePort() {
-  this.onmessage = null;
+  this.$assigned = {};
   this.$other = null;
   this.$closed = false;
   this.$started = false;
   this.$waiting = 0;
-  this.$strangers = null;
+  this.$arrivals = null;
 }
 
 function on(name, listener) {
@@ -35,7 +37,7 @@ $class(MessagePort, EventTarget, {
   optional: ['message'],
   instead: { data: 'message', exit: 'close', error: 'messageerror' },
 }, {
-  on,
+  on: support.builtIn(on),
   addListener: on,
   once(name, listener) {
     $listen(this, name, listener, true, false);
@@ -45,6 +47,10 @@ $class(MessagePort, EventTarget, {
   addEventListener(name, listener, options) {
     EventTarget.prototype.addEventListener.call(this, name, listener, options);
     if (name === 'message') this.start();
+  },
+  $wrap(name, listener) {
+    if (name === 'message') this.start();
+    return listener;
   },
   off,
   removeListener: off,
@@ -57,7 +63,7 @@ $class(MessagePort, EventTarget, {
   start() {
     if (this.$started) return;
     this.$started = true;
-    if (this.$other === null) this.$hearStrangers();
+    if (this.$other === null) this.$hearOtherThread();
     $io(() => this.$deliverWaiting());
   },
   postMessage(message, transferList) {
@@ -68,25 +74,24 @@ $class(MessagePort, EventTarget, {
     $io(() => other.$deliverWaiting());
   },
   $deliverWaiting() {
-    while (this.$waiting > 0 && (this.$started || this.onmessage)) {
+    while (this.$waiting > 0 && this.$started) {
       this.$waiting = this.$waiting - 1;
       this.$deliver();
     }
   },
   $deliver() {
     if ($fails()) return $dispatch(this, 'messageerror', support.failure());
-    if (typeof this.onmessage === 'function') this.onmessage($unknown());
     $dispatch(this, 'message', $unknown());
   },
-  $hearStrangers() {
-    if (this.$strangers || this.$closed) return;
-    this.$strangers = $peer(() => this.$deliver());
+  $hearOtherThread() {
+    if (this.$arrivals || this.$closed) return;
+    this.$arrivals = $peer(() => this.$deliver());
     $fault(() => this.close());
   },
   close() {
     if (this.$closed) return;
     this.$closed = true;
-    if (this.$strangers) $cancel(this.$strangers);
+    if (this.$arrivals) $cancel(this.$arrivals);
     $io(() => {
       this.$deliverWaiting();
       $dispatch(this, 'close', $unknown());
@@ -94,7 +99,7 @@ $class(MessagePort, EventTarget, {
     if (this.$other) this.$other.close();
   },
   $adopt() {
-    if (this.$other) this.$other.$hearStrangers();
+    if (this.$other) this.$other.$hearOtherThread();
   },
   hasRef: support.anything,
   setMaxListeners: support.self,
@@ -111,10 +116,9 @@ function MessageChannel() {
 
 function BroadcastChannel(name) {
   this.name = name;
-  this.onmessage = null;
+  this.$assigned = {};
   this.$messages = $peer(() => {
     if ($fails()) return $dispatch(this, 'messageerror', $unknown());
-    if (typeof this.onmessage === 'function') this.onmessage($unknown());
     $dispatch(this, 'message', $unknown());
   });
 }
@@ -129,6 +133,11 @@ $class(BroadcastChannel, EventTarget, {
   ref: support.self,
   unref: support.self,
 });
+
+Object.defineProperty(MessagePort.prototype, 'onmessage', targets.handlerProperty('message'));
+Object.defineProperty(MessagePort.prototype, 'onmessageerror', targets.handlerProperty('messageerror'));
+Object.defineProperty(BroadcastChannel.prototype, 'onmessage', targets.handlerProperty('message'));
+Object.defineProperty(BroadcastChannel.prototype, 'onmessageerror', targets.handlerProperty('messageerror'));
 
 exports.transfer = transfer;
 exports.MessagePort = MessagePort;

@@ -48,7 +48,7 @@ $class(Readable, BaseStream, {
     this.$chunksLeft = 2;
   },
 
-  on,
+  on: support.builtIn(on),
   addListener: on,
   once(name, listener) {
     EventEmitter.prototype.once.call(this, name, listener);
@@ -67,6 +67,7 @@ $class(Readable, BaseStream, {
     return !this.$atEof && this.$buffer.length < HIGH_WATER_MARK;
   },
   unshift(chunk) {
+    if (chunk === null) return this.$addEof();
     this.$buffer = [chunk, ...this.$buffer];
     this.$announce();
   },
@@ -203,7 +204,7 @@ $class(Readable, BaseStream, {
     this.$pipes.push(link);
     if (this.readableEnded) $tick(link.onEnd);
     else $listen(this, 'end', link.onEnd, true, false);
-    $listen(this, 'data', link.onData, false, false);
+    support.listen(this, 'data', link.onData);
     if (destination.writableFinished !== true) $listen(destination, 'finish', link.onDone, true, false);
     if (destination.$closeEmitted !== true) $listen(destination, 'close', link.onDone, true, false);
     $emit(destination, 'pipe', this);
@@ -236,7 +237,7 @@ $class(Readable, BaseStream, {
     let failed = null;
     const onReadable = () => wake();
     this.$iterated = true;
-    $listen(this, 'readable', onReadable, false, false);
+    support.listen(this, 'readable', onReadable);
     this.$startPulling();
     const stopWatching = this.$whenFinished(true, false, (error) => {
       finished = true;
@@ -273,9 +274,9 @@ $class(Readable, BaseStream, {
     });
   },
 
-  // A fault, because the replay must not take a stranger's doings for the program's.
-  $adopt() { $fault(() => this.$readAsStranger()); },
-  $readAsStranger() {
+  // A fault, because the replay must not take what unread code does for the program's doing.
+  $adopt() { $fault(() => this.$readFromOutside()); },
+  $readFromOutside() {
     this.resume();
     this.$addChunk($unknown());
     this.$addEof();

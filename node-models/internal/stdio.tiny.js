@@ -26,8 +26,9 @@ $class(StandardInput, Readable, {
       else this.destroy(support.failure());
     });
   },
+  isTTY: $unknown(),
   setRawMode: support.self,
-  setTimeout: support.self,
+  setTimeout: support.setIdleTimeout,
   ref: support.self,
   unref: support.self,
 });
@@ -52,10 +53,12 @@ $class(StandardOutput, Writable, {
     if (typeof done === 'function') $tick(() => done(null));
     return true;
   },
-  clearLine: support.anything,
-  clearScreenDown: support.anything,
-  cursorTo: support.anything,
-  moveCursor: support.anything,
+  isTTY: $unknown(),
+  clearLine: support.controlTerminal,
+  clearScreenDown: support.controlTerminal,
+  cursorTo: support.controlTerminal,
+  moveCursor: support.controlTerminal,
+  setTimeout: support.setIdleTimeout,
   getColorDepth: support.anyNumber,
   getWindowSize: support.anything,
   hasColors: support.anything,

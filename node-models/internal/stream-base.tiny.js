@@ -13,7 +13,7 @@ $class(Stream, EventEmitter, {
 }, {
   pipe(destination, options) {
     $piped(this, destination);
-    $listen(this, 'data', (chunk) => destination.write(chunk), false, false);
+    support.listen(this, 'data', (chunk) => destination.write(chunk));
     if (destination.$outlivesPipes !== true && !(options && options.end === false)) {
       $listen(this, 'end', () => destination.end(), true, false);
     }
@@ -29,11 +29,11 @@ function BaseStream(options) {
   this.$errorEmitted = false;
   this.$closeEmitted = false;
   this.$failure = null;
-  this.$autoDestroy = !(options && options.autoDestroy === false);
+  this.$autoDestroy = options && options.autoDestroy !== undefined ? options.autoDestroy : this.$destroysByDefault;
   this.$emitsClose = !(options && options.emitClose === false);
   if (options && typeof options.destroy === 'function') this._destroy = options.destroy;
   if (options && typeof options.construct === 'function') this._construct = options.construct;
-  this.$stopWatching = support.onAbort(options, () => this.destroy(support.abortError()));
+  this.$stopWatching = support.onAbort(options, () => { this.destroy(support.abortError()); });
   this.$constructed = typeof this._construct !== 'function';
   if (!this.$constructed) $tick(() => this._construct((error) => $tick(() => this.$afterConstruct(error))));
 }
@@ -42,6 +42,7 @@ $class(BaseStream, Stream, { label: 'stream', events: ['close', 'error'], once: 
   $reads: false,
   $writes: false,
   $outlivesPipes: false,
+  $destroysByDefault: true,
   _construct: undefined,
   _destroy(error, callback) { callback(error); },
 

@@ -142,10 +142,10 @@ const methods = {
     });
   },
 
-  // A fault, because the replay must not take a stranger's doings for the program's.
+  // A fault, because the replay must not take what unread code does for the program's doing.
   $adopt() {
     $fault(() => {
-      if (this.$reads) this.$readAsStranger();
+      if (this.$reads) this.$readFromOutside();
       if (!this.writableEnded) this.$enqueue($unknown(), undefined);
       this.$endWrites();
     });

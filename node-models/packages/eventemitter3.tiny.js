@@ -1,4 +1,7 @@
+// @versions >=3 <6
 // Unlike Node's emitter, it has no 'newListener', lets an unheard 'error' pass, and takes a listener's `this`.
+const support = require('internal/support');
+
 function EventEmitter() {
   this.$bindings = [];
 }
@@ -33,7 +36,7 @@ $class(EventEmitter, null, {
   types: ['eventemitter3.EventEmitter', 'eventemitter3.default'],
   complete: true,
 }, {
-  on,
+  on: support.builtIn(on),
   addListener: on,
   once(name, listener, context) {
     $listen(this, name, bound(this, listener, context), true, false);
@@ -53,9 +56,9 @@ $class(EventEmitter, null, {
   listenerCount(name) { return $listenerCount(this, name); },
   listeners(name) { return $listeners(this, name); },
   eventNames: () => $unknown(),
-  _events: $unknown(),
   _eventsCount: $number(),
 });
+Object.defineProperty(EventEmitter.prototype, '_events', support.opaqueMember());
 
 EventEmitter.EventEmitter = EventEmitter;
 EventEmitter.prefixed = false;

@@ -1,3 +1,4 @@
+// @versions 5
 const EventEmitter = require('events');
 const http = require('http');
 const serving = require('internal/http-server');
@@ -20,7 +21,6 @@ $class(Request, serving.ServerRequest, { label: 'request that a server received'
 
 function Response(request) {
   serving.ServerResponse.call(this, request);
-  this.locals = {};
 }
 
 function send() {
@@ -94,6 +94,11 @@ function chooseOne(routes) {
   return rest[0];
 }
 
+function mount(app, parent) {
+  app.parent = parent;
+  $emit(app, 'mount', parent);
+}
+
 // Paths are not matched: a request passes all the middleware, and any one of the routes.
 const routing = {
   $initRouter() {
@@ -107,11 +112,18 @@ const routing = {
       if (layer.always || layer === route || (layer.isMounted && $choose())) steps.push(...layer.steps);
     }
     const next = (outcome) => {
-      const error = outcome === 'route' ? undefined : outcome;
+      const error = outcome === 'route' || outcome === 'router' ? undefined : outcome;
+      if (outcome === 'router') steps.splice(0);
+      if (this.$isFramework) this.$claim(request, response);
       while (steps.length > 0) {
         const step = steps.shift();
-        if (error && step.onError) return step.onError.call(undefined, error, request, response, next);
-        if (!error && step.onRequest) return step.onRequest.call(undefined, request, response, next);
+        // Express passes what a handler throws to the error handlers.
+        try {
+          if (error && step.onError) return step.onError.call(undefined, error, request, response, next);
+          if (!error && step.onRequest) return step.onRequest.call(undefined, request, response, next);
+        } catch (thrown) {
+          return next(thrown || support.failure());
+        }
       }
       if (done) done(error);
       else if (!response.headersSent) response.$endWrites();
@@ -124,7 +136,7 @@ const routing = {
     for (const handler of collect(args, [])) {
       // Express knows an error handler by its four parameters.
       steps.push(handler.length === 4 ? { onRequest: null, onError: handler } : { onRequest: handler, onError: null });
-      if (handler.$isFramework === true) $emit(handler, 'mount', this);
+      if (handler.$isFramework === true) mount(handler, this);
     }
     this.$layers.push({ always: !isMounted, isMounted, steps });
     return this;
@@ -195,8 +207,23 @@ $class(Application, EventEmitter, {
   $isFramework: true,
   $Request: Request,
   $Response: Response,
+  // All applications share these, where each has its own heir of them.
+  request: Request.prototype,
+  response: Response.prototype,
+  parent: undefined,
+  $claim(request, response) {
+    if (!(request instanceof Request)) Object.setPrototypeOf(request, Request.prototype);
+    if (!(response instanceof Response)) Object.setPrototypeOf(response, Response.prototype);
+    if (!response.locals) response.locals = {};
+    request.app = this;
+    request.res = response;
+    response.app = this;
+  },
   listen(target, host, backlog, callback) {
-    return http.createServer(this).listen(target, host, backlog, callback);
+    const server = http.createServer(this);
+    const done = callback || backlog || host || target;
+    if (typeof done === 'function' && !express.$isVersion4) $listen(server, 'error', done, true, false);
+    return server.listen(target, host, backlog, callback);
   },
   get(path, ...handlers) {
     return handlers.length === 0 ? $unknown() : this.all(path, handlers);
@@ -223,14 +250,26 @@ function express() {
 }
 
 // Whether a body parser reads the body depends on its type, so the model lets the request pass.
-const passThrough = () => (request, response, next) => next();
+const parseBody = (options) => (request, response, next) => {
+  if (options && typeof options.type === 'function') options.type(request);
+  if (options && options.verify && $choose()) options.verify(request, response, $unknown(), $string());
+  next();
+};
+
+express.static = (root, options) => (request, response, next) => {
+  if (!options || !options.setHeaders || $choose()) return next();
+  options.setHeaders(response, $string(), $unknown());
+  $io(() => response.$endWrites());
+};
 
 express.Router = Router;
-express.json = passThrough;
-express.raw = passThrough;
-express.static = passThrough;
-express.text = passThrough;
-express.urlencoded = passThrough;
+express.application = Application.prototype;
+express.request = Request.prototype;
+express.response = Response.prototype;
+express.json = parseBody;
+express.raw = parseBody;
+express.text = parseBody;
+express.urlencoded = parseBody;
 express.on = undefined;
 
 module.exports = express;

@@ -1,3 +1,4 @@
+// @versions 4
 // A copy of Node's streams, whose export is `Readable` with the other classes on it.
 const stream = require('stream');
 

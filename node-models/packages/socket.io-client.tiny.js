@@ -1,36 +1,9 @@
+// @versions >=3 <5
+const Emitter = require('internal/component-emitter').Emitter;
 const shared = require('internal/socket-io');
 const support = require('internal/support');
 
 const RECONNECTING = ['reconnect', 'reconnect_attempt', 'reconnect_error', 'reconnect_failed'];
-
-// The client has an emitter of its own, whose `off` without a listener removes them all.
-function Emitter() {}
-
-function on(name, listener) {
-  $listen(this, name, listener, false, false);
-  return this;
-}
-
-function off(name, listener) {
-  if (listener === undefined) $unlistenAll(this, name);
-  else $unlisten(this, name, listener);
-  return this;
-}
-
-$class(Emitter, null, { label: 'socket.io emitter' }, {
-  on,
-  addEventListener: on,
-  once(name, listener) {
-    $listen(this, name, listener, true, false);
-    return this;
-  },
-  off,
-  removeListener: off,
-  removeAllListeners: off,
-  removeEventListener: off,
-  listeners(name) { return $listeners(this, name); },
-  hasListeners(name) { return $listenerCount(this, name) > 0; },
-});
 
 function Manager() {
   $fault(() => {

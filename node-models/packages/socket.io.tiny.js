@@ -1,3 +1,4 @@
+// @versions >=3 <5
 const EventEmitter = require('events');
 const shared = require('internal/socket-io');
 const support = require('internal/support');
@@ -25,6 +26,7 @@ const broadcast = () => new Broadcast();
 
 function Socket(namespace) {
   this.nsp = namespace;
+  this.server = namespace.server;
   this.id = $string();
   this.data = {};
   this.handshake = $unknown();

@@ -1,14 +1,45 @@
+// @versions 8
 const EventEmitter = require('events');
 const support = require('internal/support');
+const targets = require('internal/event-target');
 
 const CONNECTING = 0;
 const OPEN = 1;
 const CLOSING = 2;
 const CLOSED = 3;
 const HANDSHAKE = ['open', 'redirect', 'unexpected-response', 'upgrade'];
+const DOM_EVENTS = "addEventListener() takes only 'open', 'message', 'error' and 'close'; use on()";
 
-function WebSocket() {
+// Holds the listeners that `addEventListener` drops.
+function Dropped() {}
+
+$class(Dropped, EventEmitter, {
+  label: "WebSocket's addEventListener()",
+  events: ['ping', 'pong', 'redirect', 'unexpected-response', 'upgrade'],
+  needs: {
+    ping: DOM_EVENTS, pong: DOM_EVENTS, redirect: DOM_EVENTS, 'unexpected-response': DOM_EVENTS, upgrade: DOM_EVENTS,
+  },
+}, {});
+
+const isDomEvent = (name) => name === 'message' || name === 'open' || name === 'close' || name === 'error';
+
+function SocketEvent(socket, type) {
+  this.target = socket;
+  this.type = type;
+  this.data = $unknown();
+  this.code = $unknown();
+  this.reason = $unknown();
+  this.wasClean = $unknown();
+  this.error = $unknown();
+  this.message = $unknown();
+}
+
+function WebSocket(address, protocols, options) {
+  const settings = options || protocols;
   this.$init();
+  if (address === null) return;
+  $attempts(this);
+  if (settings && settings.finishRequest) settings.finishRequest($unknown(), this);
   $io(() => {
     if (this.readyState !== CONNECTING) return;
     if ($fails()) {
@@ -17,8 +48,7 @@ function WebSocket() {
     }
     $emit(this, 'upgrade', $unknown());
     this.$open();
-    if (typeof this.onopen === 'function') this.onopen($unknown());
-    $emit(this, 'open', $unknown());
+    $emit(this, 'open');
   });
 }
 
@@ -33,7 +63,6 @@ function close() {
   $io(() => this.$closed());
 }
 
-// Listeners of both styles get unknown arguments, which serve as a payload and as an event object.
 $class(WebSocket, EventEmitter, {
   label: 'WebSocket',
   types: ['ws.WebSocket', 'ws.default'],
@@ -45,10 +74,8 @@ $class(WebSocket, EventEmitter, {
 }, {
   $init() {
     this.readyState = CONNECTING;
-    this.onopen = null;
-    this.onmessage = null;
-    this.onerror = null;
-    this.onclose = null;
+    this.$assigned = {};
+    this.$wrapped = [];
     this.isPaused = false;
     this.$messages = null;
     this.$failure = null;
@@ -57,7 +84,6 @@ $class(WebSocket, EventEmitter, {
     this.readyState = OPEN;
     this.$messages = $peer(() => {
       if (this.isPaused) return;
-      if (typeof this.onmessage === 'function') this.onmessage($unknown());
       $emit(this, 'message', $unknown(), $unknown());
     });
     this.$failure = $fault(() => {
@@ -68,9 +94,7 @@ $class(WebSocket, EventEmitter, {
   },
   $break() {
     this.readyState = CLOSING;
-    const hasHandler = typeof this.onerror === 'function';
-    if (hasHandler) this.onerror($unknown());
-    if (!hasHandler || $listenerCount(this, 'error') > 0) $emit(this, 'error', support.failure());
+    $emit(this, 'error', support.failure());
     this.$closed();
   },
   $closed() {
@@ -78,14 +102,30 @@ $class(WebSocket, EventEmitter, {
     this.readyState = CLOSED;
     if (this.$messages) $cancel(this.$messages);
     if (this.$failure) $cancel(this.$failure);
-    if (typeof this.onclose === 'function') this.onclose($unknown());
     $emit(this, 'close', $unknown(), $unknown());
   },
+  // A listener in the DOM's style gets an event, through a wrapper that `off` does not know.
+  $wrap(name, listener) { return targets.handlerOf(listener).bind(this, new SocketEvent(this, name)); },
   addEventListener(name, listener, options) {
-    if (options && options.once) this.once(name, listener);
-    else this.on(name, listener);
+    const once = options ? !!options.once : false;
+    if (isDomEvent(name)) {
+      const handler = this.$wrap(name, listener);
+      this.$wrapped.push({ name, listener, handler });
+      $listen(this, name, handler, once, false);
+    } else {
+      $listen(WebSocket.$isBeforeVersion8 ? this : new Dropped(), name, listener, once, false);
+    }
   },
-  removeEventListener(name, listener) { this.off(name, listener); },
+  removeEventListener(name, listener) {
+    let isFound = false;
+    for (const entry of this.$wrapped) {
+      if (entry.listener === listener && entry.name === name) {
+        isFound = true;
+        $unlisten(this, name, entry.handler);
+      }
+    }
+    if (!isFound) $unlisten(WebSocket.$isBeforeVersion8 ? this : new Dropped(), name, listener);
+  },
   send: sendFrame,
   ping: sendFrame,
   pong: sendFrame,
@@ -98,6 +138,10 @@ $class(WebSocket, EventEmitter, {
   CLOSING,
   CLOSED,
 });
+Object.defineProperty(WebSocket.prototype, 'onopen', targets.handlerProperty('open'));
+Object.defineProperty(WebSocket.prototype, 'onmessage', targets.handlerProperty('message'));
+Object.defineProperty(WebSocket.prototype, 'onerror', targets.handlerProperty('error'));
+Object.defineProperty(WebSocket.prototype, 'onclose', targets.handlerProperty('close'));
 
 function AcceptedWebSocket() {
   this.$init();
@@ -114,12 +158,13 @@ function WebSocketServer(options, callback) {
   this.clients = new Clients();
   this.$arrivals = null;
   this.$closed = false;
-  if (options.verifyClient) $escape(options.verifyClient);
+  this.$options = options;
   if (server) {
-    $listen(server, 'upgrade', (request) => this.$accept(request), false, false);
+    $listen(server, 'upgrade', (request, socket) => this.$accept(request, socket), false, false);
     $listen(server, 'error', (error) => $emit(this, 'error', error), false, false);
     if (server.$hasListened !== true) $listen(server, 'listening', () => $emit(this, 'listening'), true, false);
   } else if (options.port !== undefined) {
+    $attempts(this);
     if (callback) this.once('listening', callback);
     $tick(() => {
       if (this.$closed) return;
@@ -140,14 +185,22 @@ $class(WebSocketServer, EventEmitter, {
   },
   instead: { connect: 'connection', open: 'connection', request: 'connection' },
 }, {
-  $accept(request) {
-    this.handleUpgrade(request, null, null, (client) => $emit(this, 'connection', client, request));
+  $accept(request, socket) {
+    this.handleUpgrade(request, socket, null, (client) => $emit(this, 'connection', client, request));
   },
   handleUpgrade(request, socket, head, callback) {
     if (this.$closed) return;
     if ($fails()) return $emit(this, 'wsClientError', support.failure(), socket, request);
+    const options = this.$options;
+    if (options.verifyClient) options.verifyClient({ req: request, origin: $string(), secure: $unknown() }, $unknown());
+    if (options.handleProtocols) options.handleProtocols($unknown(), request);
+    // From here on ws reads the socket, ends it, and hears its errors.
+    if (socket) $listen(socket, 'error', support.nothing, false, false);
+    if (socket && socket.$adopt) socket.$adopt();
     $emit(this, 'headers', $unknown(), request);
-    const client = new AcceptedWebSocket();
+    // A subclass is made with no address, and then adopts the socket.
+    const client = options.WebSocket ? new options.WebSocket(null, undefined, options) : new AcceptedWebSocket();
+    if (options.WebSocket) client.$open();
     this.clients.$members.push(client);
     $listen(client, 'close', () => this.$forget(client), true, false);
     callback(client, request);
@@ -186,6 +239,7 @@ $class(Clients, null, { label: 'set of clients' }, {
   [Symbol.iterator]() { return this.values(); },
   has(client) { return this.$members.includes(client); },
   size: $number(),
+  keys() { return this.values(); },
 });
 
 WebSocket.WebSocket = WebSocket;

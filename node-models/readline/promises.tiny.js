@@ -1,8 +1,8 @@
 const lineReader = require('internal/line-reader');
 const support = require('internal/support');
 
-function Interface(options) {
-  lineReader.Interface.call(this, options);
+function Interface(input, output, completer, terminal) {
+  lineReader.Interface.call(this, input, output, completer, terminal);
 }
 
 $class(Interface, lineReader.Interface, { label: 'readline interface', types: ['readline/promises.Interface'] }, {
@@ -22,4 +22,4 @@ $class(Interface, lineReader.Interface, { label: 'readline interface', types: ['
 });
 
 exports.Interface = Interface;
-exports.createInterface = (options) => new Interface(options);
+exports.createInterface = (input, output, completer, terminal) => new Interface(input, output, completer, terminal);

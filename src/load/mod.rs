@@ -5,6 +5,7 @@ mod groups;
 mod link;
 mod loader;
 mod models;
+mod release;
 mod target;
 
 pub use cache::Cache;

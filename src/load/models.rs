@@ -1,6 +1,7 @@
 //! The models: those of `node-models/`, which `build.rs` embeds, and the user's.
 
 use super::cache::Lowered;
+use super::release::{Release, versions_of_model};
 use super::{Source, Target};
 use crate::error::{Error, Result};
 use crate::ir::Name;
@@ -8,6 +9,7 @@ use crate::lower::Language;
 use crate::project::files::{Files, describe};
 use crate::project::paths;
 use crate::report::LineIndex;
+use nodejs_semver::Range;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, OnceLock};
@@ -41,23 +43,34 @@ pub enum ModelId {
     User(usize),
 }
 
+struct UserModel {
+    specifier: String,
+    versions: Range,
+}
+
 #[derive(Default)]
 pub struct Models {
-    user_specifiers: Vec<String>,
+    user: Vec<UserModel>,
+    /// Apart from `user`, because a model may require one that is lowered after it.
     user_sources: Vec<Arc<Source>>,
 }
 
 impl Models {
     /// Adds the user's models, given as specifiers with their files. Errors name files as seen from `cwd`.
     pub fn new(files: &Files, user: &[(String, PathBuf)], cwd: &Path) -> Result<Models> {
-        let user_specifiers =
-            user.iter().map(|(specifier, _)| specifier.trim_start_matches("node:").to_owned()).collect();
-        let mut models = Models { user_specifiers, user_sources: Vec::new() };
+        let (mut models, mut texts) = (Models::default(), Vec::new());
         for (specifier, path) in user {
             let shown = paths::relative(path, cwd);
             let text = files.read(path).map_err(|error| {
                 Error(format!("cannot read {shown}, the model of '{specifier}': {}", describe(&error)))
             })?;
+            let versions = versions_of_model(&text).map_err(|line| {
+                Error(format!("{shown}:{line}:1: @versions takes a range as in package.json, such as >=2 <4"))
+            })?;
+            models.user.push(UserModel { specifier: specifier.trim_start_matches("node:").to_owned(), versions });
+            texts.push((path, shown, text));
+        }
+        for (path, shown, text) in texts {
             let source = models.lower(path.clone(), &text);
             if let Err(failure) = &source.module {
                 let (line, column) = LineIndex::new(source.text.clone()).position(failure.span.start);
@@ -68,17 +81,42 @@ impl Models {
         Ok(models)
     }
 
-    /// The model of a core module or a package.
-    pub(super) fn find(&self, specifier: &str) -> Option<ModelId> {
+    /// The user's model of a module, if it is true for the release. It stands in for a fork too.
+    pub(super) fn of_user(&self, specifier: &str, release: impl FnOnce() -> Release) -> Option<ModelId> {
+        let index = self.user_index(specifier)?;
+        release().is_within(&self.user[index].versions).then_some(ModelId::User(index))
+    }
+
+    fn user_index(&self, specifier: &str) -> Option<usize> {
+        self.user.iter().position(|model| model.specifier == specifier.trim_start_matches("node:"))
+    }
+
+    pub(super) fn of_core(&self, specifier: &str) -> Option<ModelId> {
         let core_name = specifier.strip_prefix("node:");
         let name = core_name.unwrap_or(specifier);
-        if let Some(index) = self.user_specifiers.iter().position(|user| user == name) {
-            return Some(ModelId::User(index));
-        }
         let may_be_core = !SPECIAL_FOLDERS.iter().any(|folder| name.starts_with(folder))
             && (core_name.is_some() || !PREFIX_ONLY.contains(&name));
-        let core = may_be_core.then(|| embedded(name)).flatten();
-        core.or_else(|| embedded(&format!("packages/{specifier}")))
+        may_be_core.then(|| embedded(name)).flatten()
+    }
+
+    /// Radar's model of a package, if one is true for the release. `NAME@MAJOR` is the model of an older version.
+    pub(super) fn of_package(&self, specifier: &str, release: impl FnOnce() -> Release) -> Option<ModelId> {
+        let is_candidate = |model: &Embedded| {
+            let rest = model.name.strip_prefix("packages/").and_then(|name| name.strip_prefix(specifier));
+            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('@'))
+        };
+        let mut candidates = EMBEDDED.iter().enumerate().filter(|(_, model)| is_candidate(model)).peekable();
+        let release = candidates.peek().map(|_| release()).filter(|release| !release.is_fork)?;
+        let fits = |model: &Embedded| versions_of_model(model.text).is_ok_and(|versions| release.is_within(&versions));
+        candidates.find(|(_, model)| fits(model)).map(|(index, _)| ModelId::Embedded(index))
+    }
+
+    /// What a model gets from `require`.
+    fn required(&self, specifier: &str) -> Option<ModelId> {
+        let user = self.user_index(specifier).map(ModelId::User);
+        user.or_else(|| self.of_core(specifier))
+            .or_else(|| embedded(&format!("packages/{specifier}")))
+            .or_else(|| embedded(specifier))
     }
 
     pub(super) fn of_global(&self, name: Name) -> Option<ModelId> {
@@ -105,7 +143,7 @@ impl Models {
     fn lower(&self, path: PathBuf, text: &str) -> Arc<Source> {
         let Lowered { text, module } = Lowered::new(text.into(), Language::TinyScript, false);
         let imports = module.iter().flat_map(|module| &module.imports);
-        let found = imports.map(|import| self.find(&import.specifier).or_else(|| embedded(&import.specifier)));
+        let found = imports.map(|import| self.required(&import.specifier));
         let targets = found.map(|id| id.map_or(Target::Opaque, Target::Model)).collect();
         Arc::new(Source { path, text, module, targets })
     }

@@ -1,5 +1,6 @@
 //! Where an import leads: to a model, or to a file.
 
+use super::release::Release;
 use super::{Loader, Target};
 use crate::ir::Import;
 use crate::project::paths;
@@ -9,18 +10,24 @@ use std::path::Path;
 impl Loader<'_> {
     pub(super) fn target(&self, importer: &Path, import: &Import) -> Target {
         let specifier = import.specifier.as_str();
-        let own_name = self.package.layout.manifest.name();
-        let may_be_modelled = !specifier.starts_with('.') && own_name != Some(paths::split_specifier(specifier).0);
-        if let Some(model) = may_be_modelled.then(|| self.models.find(specifier)).flatten() {
+        let package = paths::split_specifier(specifier).0;
+        let release = || Release::of(self.files, importer, package);
+        let standing_in = || self.models.of_user(specifier, release).or_else(|| self.models.of_core(specifier));
+        let is_other_package = !specifier.starts_with('.') && self.package.layout.manifest.name() != Some(package);
+        if let Some(model) = is_other_package.then(standing_in).flatten() {
             return Target::Model(model);
         }
+        let unless_modelled = |target| {
+            let model = is_other_package.then(|| self.models.of_package(specifier, release)).flatten();
+            model.map_or(target, Target::Model)
+        };
         match self.resolver.resolve(importer, specifier, import.is_require) {
             Resolution::Own(path) => Target::Own(path),
             Resolution::Sibling(path) => Target::Sibling(path),
-            Resolution::Installed(path) => Target::Installed(path),
+            Resolution::Installed(path) => unless_modelled(Target::Installed(path)),
             // A package may share its name with a core module, as `events` does.
-            Resolution::Foreign => self.models.find(specifier).map_or(Target::Opaque, Target::Model),
-            Resolution::Missing => Target::Missing,
+            Resolution::Foreign => standing_in().map_or_else(|| unless_modelled(Target::Opaque), Target::Model),
+            Resolution::Missing => unless_modelled(Target::Missing),
         }
     }
 }

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import * as core from './scenarios/core.mjs';
+import * as emitters from './scenarios/emitters.mjs';
 import * as network from './scenarios/network.mjs';
 import * as packages from './scenarios/packages.mjs';
 import * as processes from './scenarios/processes.mjs';
@@ -30,7 +31,8 @@ async function check(scenario) {
   }
 }
 
-for (const [area, scenarios] of Object.entries({ ...core, ...streams, ...network, ...processes, ...packages })) {
+const AREAS = { ...core, ...emitters, ...streams, ...network, ...processes, ...packages };
+for (const [area, scenarios] of Object.entries(AREAS)) {
   describe(area, () => {
     for (const scenario of scenarios) test(scenario.name, { timeout: 120_000 }, () => check(scenario));
   });

@@ -105,7 +105,38 @@ export const net = [
   },
 ];
 
+function greet(require, server) {
+  const socket = require('tls').connect({ ...TLS_CLIENT, port: server.address().port });
+  socket.resume().end('hi');
+}
+
 export const tls = [
+  {
+    name: "a socket that a server wraps itself has no 'secureConnect'",
+    run(t) {
+      const server = t.require('net').createServer((plain) => {
+        const socket = new (t.require('tls').TLSSocket)(plain, { ...TLS_SERVER, isServer: true, secureContext });
+        t.watch('socket', socket).resume().on('close', t.done);
+        server.close();
+      });
+      const secureContext = t.outside((require) => require('tls').createSecureContext(CIPHERS));
+      server.listen(0, HOST, () => t.outside((require) => greet(require, server)));
+    },
+  },
+  {
+    name: 'a server that is handed a connection',
+    run(t) {
+      const inner = t.require('tls').createServer(TLS_SERVER, (socket) => {
+        t.note('secure');
+        socket.resume().on('close', t.done);
+      });
+      const outer = t.require('net').createServer((plain) => {
+        inner.emit('connection', plain);
+        outer.close();
+      });
+      outer.listen(0, HOST, () => t.outside((require) => greet(require, outer)));
+    },
+  },
   {
     name: 'a client',
     serve: (require) => require('tls').createServer(TLS_SERVER, (socket) => socket.resume().end('hello')),
@@ -125,14 +156,7 @@ export const tls = [
         t.watch('socket', socket, SOCKET).resume().on('close', t.done);
         server.close();
       });
-      server.listen(0, HOST, () => {
-        t.outside((require) =>
-          require('tls')
-            .connect({ ...TLS_CLIENT, port: server.address().port })
-            .resume()
-            .end('hi'),
-        );
-      });
+      server.listen(0, HOST, () => t.outside((require) => greet(require, server)));
     },
   },
   {
@@ -283,6 +307,24 @@ export const http = [
 ];
 
 export const http2 = [
+  {
+    name: 'a response finishes when the client cancels',
+    fails: true,
+    run(t) {
+      const server = t.require('http2').createServer();
+      server.once('request', (request, response) => {
+        t.watch('response', response).on('close', t.done).write('first');
+        server.close();
+      });
+      server.listen(0, HOST, () => {
+        t.outside((require) => {
+          const session = require('http2').connect(`http://${HOST}:${server.address().port}`);
+          const stream = session.request({ ':path': '/' }).once('data', () => stream.close());
+          stream.on('close', () => session.close());
+        });
+      });
+    },
+  },
   {
     name: 'a client',
     serve: (require) => require('http2').createServer((request, response) => response.end('hello')),

@@ -139,7 +139,9 @@ export class Machine {
     const state = this.#state(target);
     const { label, events, once } = this.describe(target);
     if (once.includes(name) && state.fired.has(name)) this.defects.push(`${label}: a second '${name}'`);
-    if (events.length > 2 && !events.includes(name)) this.defects.push(`${label}: undeclared '${name}'`);
+    // readline emits 'keypress' on whatever stream it reads.
+    const isDeclared = events.length <= 2 || events.includes(name) || name === 'keypress';
+    if (!isDeclared) this.defects.push(`${label}: undeclared '${name}'`);
     state.fired.add(name);
     this.onDispatch(target, name);
     const heard = this.#call(target, (entry) => entry.name === name, args);

@@ -14,7 +14,9 @@ import { Machine, seeded } from './machine.mjs';
 
 export const HOST = '127.0.0.1';
 
-const realRequire = createRequire(import.meta.url);
+const installed = createRequire(import.meta.url);
+// An older major version is installed under an alias, such as `readable-stream-3`.
+const realRequire = (name) => installed(name.replace(/@(\d+)$/, '-$1'));
 const SEARCH_RUNS = 20_000;
 
 // Node emits these for its own plumbing, and the models only when the program takes part. Unless a scenario asks for

@@ -1,0 +1,2 @@
+// @versions >=3 <5
+exports.Emitter = require('internal/component-emitter').Emitter;
