@@ -1,7 +1,7 @@
 //! What Node loads. Values cross as JSON text, and `js/index.js` gives them their public shape.
 
 use crate::error::{Error, Result, catch_panic, crash_message, unknown};
-use crate::project::config::{parse_rule_level, parse_sensitivity};
+use crate::project::config::{parse_heuristic, parse_rule_level, parse_sensitivity};
 use crate::project::files::{Files, real_path};
 use crate::report::{self, FORMAT_VERSION, Format, Report};
 use crate::{BaselineMode, Options, Session, Wants};
@@ -78,13 +78,14 @@ fn silence_panics() {
 }
 
 fn analyze_json(options: &str, as_graph: bool) -> Result<String> {
-    const KEYS: [&str; 11] = [
+    const KEYS: [&str; 12] = [
         "paths",
         "cwd",
         "files",
         "config",
         "sensitivity",
         "rules",
+        "disabledHeuristics",
         "staged",
         "baseline",
         "reportUnusedDisableDirectives",
@@ -93,6 +94,7 @@ fn analyze_json(options: &str, as_graph: bool) -> Result<String> {
     ];
     let fields = Fields::parse(options, &KEYS)?;
     let rules = fields.get::<BTreeMap<String, String>>("rules")?.unwrap_or_default();
+    let heuristics = fields.get::<Vec<String>>("disabledHeuristics")?.unwrap_or_default();
     let ignores_baseline = as_graph || fields.0.get("baseline") == Some(&Value::Bool(false));
     let options = Options {
         propagation: Default::default(),
@@ -108,6 +110,10 @@ fn analyze_json(options: &str, as_graph: bool) -> Result<String> {
             .transpose()
             .map_err(Error)?,
         rules: rules.iter().map(|(name, level)| parse_rule_level(name, level).map_err(Error)).collect::<Result<_>>()?,
+        disabled_heuristics: heuristics
+            .iter()
+            .map(|name| parse_heuristic(name).map_err(Error))
+            .collect::<Result<_>>()?,
         report_unused_directives: fields.flag("reportUnusedDisableDirectives")?,
         baseline: if ignores_baseline { None } else { fields.get("baseline")? },
         baseline_mode: if ignores_baseline { BaselineMode::Ignore } else { BaselineMode::Apply },

@@ -5,7 +5,6 @@ pub mod addon;
 #[cfg(feature = "addon")]
 #[allow(unsafe_code)]
 mod allocator;
-pub mod analysis;
 pub mod api;
 mod check;
 pub mod cli;
@@ -22,7 +21,8 @@ mod lsp;
 pub mod outcome;
 pub mod project;
 pub mod report;
-mod rules;
+pub mod rules;
+pub mod verdict;
 
 pub use check::{Analysis, BaselineMode, Options, Session, Wants, analyze};
 pub use error::{Error, Result};

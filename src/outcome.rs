@@ -1,40 +1,9 @@
 //! What the analysis of one program gives to the layers that report it.
 
-use crate::ir::{Place, Span};
+use crate::facts::GapLocation;
+use crate::ir::Place;
+use crate::rules::Finding;
 use std::time::Duration;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub enum Severity {
-    /// Rests on a hint, an assumption about foreign code, or one possible schedule.
-    Warning,
-    /// Proved.
-    Error,
-}
-
-/// A rule's name and its page of documentation.
-#[derive(PartialEq, Eq, Debug)]
-pub struct Rule {
-    pub name: &'static str,
-    /// One line, with no full stop.
-    pub summary: &'static str,
-    /// Markdown, without a title.
-    pub documentation: &'static str,
-    pub on_by_default: bool,
-}
-
-#[derive(Clone, PartialEq, Debug)]
-pub struct Finding {
-    pub rule: &'static Rule,
-    pub severity: Severity,
-    pub place: Place,
-    pub event: Option<String>,
-    pub message: String,
-    pub help: Option<String>,
-    /// The other ends of the bug; for a race, the steps of the schedule in order.
-    pub related: Vec<(Place, String)>,
-    /// Text to put in place of a span of the same unit.
-    pub fix: Option<(Span, String)>,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Verdict {
@@ -63,6 +32,8 @@ pub struct EventSite {
     pub verdict: Verdict,
     /// A sentence that says why.
     pub explanation: String,
+    /// Where Radar lost sight, if that is why it is undecided.
+    pub gap: GapLocation,
     pub emitters: Vec<Emitter>,
     /// The emits that trigger this listener, or the listen sites that hear this emit.
     pub counterparts: Vec<Place>,
@@ -118,9 +89,10 @@ pub struct Outcome {
     pub graph: EventGraph,
     /// What each expression can be, in words. Only if `Settings::values` asks for it.
     pub values: Vec<(Place, String)>,
+    /// Whether the survey ran out of budget, so that nothing is proved.
+    pub is_survey_exhausted: bool,
     /// The roots that ran out of budget.
-    pub exhausted: Vec<Place>,
+    pub exhausted: std::collections::BTreeSet<Place>,
     /// The roots whose analysis panicked, with the panic's message.
     pub crashed: Vec<(Place, String)>,
-    pub stats: Stats,
 }

@@ -34,9 +34,9 @@ fn findings_are_as_marked() {
 
 #[test]
 fn the_harness_reports_what_is_missing_and_what_is_unmarked() {
-    let text = "=== title\nlet a; //~ dead-emit\n--- package.json\n{\n";
+    let text = "=== title\nlet a; //~ error dead-emit\n--- package.json\n{\n";
     let problems = problems(&fixture::parse("x.txt", text)[0]);
     assert_eq!(problems.len(), 2, "{problems:?}");
-    assert_eq!(problems[0], "x.txt:2: missing `dead-emit`");
+    assert_eq!(problems[0], "x.txt:2: missing `error dead-emit`");
     assert!(problems[1].starts_with("x.txt:4: unexpected notice parse-error"), "{problems:?}");
 }

@@ -1,7 +1,25 @@
-//! The stores, their fixpoints and the event loop. Knows nothing of rules.
+//! The three stores, their fixpoints and their event loops. Only the engine can call them, and they give plain facts.
 
+mod harness;
 mod memory;
-pub mod order;
-pub mod replay;
-pub mod roots;
-pub mod survey;
+mod order;
+mod replay;
+mod roots;
+mod survey;
+
+pub use order::{Propagation, Sensitivity, order};
+pub use replay::replay;
+pub use roots::roots;
+pub use survey::{Survey, SurveyOptions, catalog, survey};
+
+use crate::ir::FunctionRef;
+
+/// How the solving of some roots went.
+#[derive(Default)]
+pub struct Effort {
+    pub steps: u64,
+    /// The roots that ran out of budget.
+    pub exhausted: Vec<FunctionRef>,
+    /// The roots whose analysis panicked, each with the panic's message.
+    pub crashed: Vec<(FunctionRef, String)>,
+}

@@ -28,6 +28,11 @@ impl EventApi {
         self.events.contains(&event)
     }
 
+    /// Whether it has more events than a bare emitter.
+    pub fn is_specific(&self) -> bool {
+        self.events.len() > 2
+    }
+
     /// Whether a peer cannot choose this name.
     pub fn reserves(&self, event: Name) -> bool {
         self.emits(event) || self.never.contains(&event)
@@ -41,4 +46,10 @@ impl EventApi {
     pub fn meant_by(&self, event: Name) -> Option<Name> {
         self.instead.iter().rfind(|entry| entry.0 == event && self.emits(entry.1)).map(|entry| entry.1)
     }
+}
+
+/// "a write stream" for the label "write stream".
+pub fn with_article(label: &str) -> String {
+    let starts_with_vowel = label.starts_with("HTTP") || label.starts_with(['a', 'e', 'i', 'o', 'A', 'E', 'I', 'O']);
+    format!("{} {label}", if starts_with_vowel { "an" } else { "a" })
 }

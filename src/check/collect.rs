@@ -8,12 +8,17 @@ use crate::engine::RULES;
 use crate::error::crash_message;
 use crate::ir::{Place, Program, UnitId};
 use crate::load::{Group, Target};
-use crate::outcome::{self, Finding, NodeKind, Outcome, Verdict};
+use crate::outcome::{NodeKind, Outcome, Verdict};
 use crate::project::config::Level;
 use crate::report::{Diagnostic, Fix, LineIndex, Notice, NoticeKind, Related, Severity};
+use crate::rules::{self, Finding};
+use crate::verdict::Basis;
 
 const EXHAUSTED: &str =
     "the order of events from here took too many steps to follow, so only names and objects were checked";
+
+const SURVEY_EXHAUSTED: &str =
+    "the program of this file took too many steps to follow, so its sites are undecided unless a counterpart was found";
 
 /// The program's first units are the files of `group`.
 pub fn collect(subject: &Subject, group: &Group, program: &Program, outcome: Outcome, results: &mut Results) {
@@ -82,7 +87,7 @@ impl Collector<'_> {
 
     fn diagnostic(&self, finding: &Finding) -> Option<Diagnostic> {
         let path_of = |place: Place| &self.program.unit(place.unit).path;
-        let mut ends = finding.related.iter().map(|&(place, _)| place).chain([finding.place]);
+        let mut ends = finding.related.iter().map(|related| related.place).chain([finding.place]);
         let is_in_project = (finding.place.unit.0 as usize) < self.asked_for.len();
         if !is_in_project
             || !self.subject.is_reported(path_of(finding.place))
@@ -90,17 +95,18 @@ impl Collector<'_> {
         {
             return None;
         }
-        let severity = match (self.subject.level(finding.rule, path_of(finding.place)), finding.severity) {
+        let severity = match (self.subject.level(finding.rule, path_of(finding.place)), finding.basis) {
             (Some(Level::Off), _) => return None,
-            (Some(Level::Warn), _) | (None, outcome::Severity::Warning) => Severity::Warning,
-            (Some(Level::Error), _) | (None, outcome::Severity::Error) => Severity::Error,
+            (Some(Level::Warn), _) | (None, Basis::Heuristic(_)) => Severity::Warning,
+            (Some(Level::Error), _) | (None, Basis::Proof(_)) => Severity::Error,
         };
-        let related = |(place, message): &(Place, String)| {
+        let related = |rules::Related { place, message, .. }: &rules::Related| {
             Some(Related { location: self.locator.place(*place)?, message: message.clone() })
         };
         Some(Diagnostic {
             rule: finding.rule.name.to_owned(),
             severity,
+            basis: finding.basis.name().to_owned(),
             event: finding.event.clone(),
             message: finding.message.clone(),
             help: finding.help.clone(),
@@ -136,6 +142,10 @@ impl Collector<'_> {
             Some(location) => Notice::at(kind, location, message),
             None => Notice::on_file(kind, self.subject.run.show(&group[0].0.path), message),
         };
+        if outcome.is_survey_exhausted {
+            let file = self.subject.run.show(&group[0].0.path);
+            results.notices.push(Notice::on_file(NoticeKind::Budget, file, SURVEY_EXHAUSTED));
+        }
         for &root in &outcome.exhausted {
             results.notices.push(notice(NoticeKind::Budget, root, EXHAUSTED.to_owned()));
         }

@@ -1,6 +1,7 @@
 //! The engine's places, sites and graph in the terms of a report: paths, lines and columns.
 
 use super::run::Run;
+use crate::facts::GapLocation;
 use crate::ir::{Origin, Place, Program, Span, UnitId};
 use crate::outcome::{self, EventGraph, EventSite};
 use crate::report::{Edge, EdgeKind, Emitter, Graph, LineIndex, Location, Node, NodeKind, Site, Verdict};
@@ -49,6 +50,11 @@ impl<'a> Locator<'a> {
             verdict: verdict(site.verdict),
             reason: if let outcome::Verdict::Undecided(reason) = site.verdict { Some(reason) } else { None },
             explanation: site.explanation.clone(),
+            gap: match &site.gap {
+                GapLocation::Nowhere => None,
+                GapLocation::Site(site) => self.place(self.program.focus(*site)).map(|location| location.to_string()),
+                GapLocation::File(path) => Some(self.run.show(path)),
+            },
             emitters: site.emitters.iter().map(emitter).collect(),
             counterparts: site.counterparts.iter().filter_map(|&place| self.place(place)).collect(),
         }

@@ -2,10 +2,12 @@
 
 mod baseline;
 mod collect;
+mod declarations;
 mod locate;
 mod notices;
 mod options;
 mod package;
+mod repository;
 mod results;
 mod rounds;
 mod run;

@@ -21,6 +21,8 @@ pub struct Options {
     pub propagation: crate::engine::Propagation,
     /// These win over the config's.
     pub rules: Vec<RuleLevel>,
+    /// These are off, besides the config's.
+    pub disabled_heuristics: Vec<crate::verdict::Heuristic>,
     pub report_unused_directives: bool,
     pub baseline: Option<PathBuf>,
     pub baseline_mode: BaselineMode,

@@ -8,12 +8,12 @@ use super::{baseline, notices};
 use crate::engine::{RULES, Settings};
 use crate::error::{Result, catch_panic, crash_message};
 use crate::load::{Group, Linker, Loader, Models, Target, groups};
-use crate::outcome::Rule;
 use crate::project::config::{Config, Level};
 use crate::project::discover::Package;
 use crate::project::generated::{is_compiled, is_minified};
 use crate::project::paths;
 use crate::report::{Notice, NoticeKind, count};
+use crate::rules::Rule;
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -67,6 +67,13 @@ impl Subject<'_> {
                 .filter(|rule| !rule.on_by_default && is_switched_on(rule.name))
                 .map(|rule| rule.name)
                 .collect(),
+            disabled_heuristics: self
+                .config
+                .disabled_heuristics
+                .iter()
+                .chain(&options.disabled_heuristics)
+                .copied()
+                .collect(),
             graph: options.wants.graph,
             values: options.wants.values,
         }
@@ -105,7 +112,7 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     results.count("programs", groups.len() as u64);
 
     (run.progress)(&format!("analysing {}", count(groups.iter().map(Vec::len).sum(), "file")));
-    let rounds = Rounds { models: &models, unparsed: &unparsed, settings: subject.settings() };
+    let rounds = Rounds { subject: &subject, models: &models, unparsed: &unparsed, settings: subject.settings() };
     let check_group = |group: &Group| {
         let checked = catch_panic(|| {
             let Solved { program, outcome, mut results } = rounds.solve(Linker::new(&loader, group))?;

@@ -1,21 +1,22 @@
 //! Runs the engine on a program, and again with the dependencies that it asks for.
-//!
-//! A round goes on looking for dependencies after it has met the first. Meanwhile an idle thread starts the next round
-//! with those that are known, and gives up if more turn up. Only the last start counts, so threads change no result.
 
+use super::package::Subject;
 use super::results::Results;
-use crate::engine::{self, Host, Settings, Wanted};
-use crate::error::catch_panic;
-use crate::ir::Program;
-use crate::load::{Linker, Models};
-use crate::outcome::Outcome;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use super::{declarations, repository};
+use crate::engine::{self, Host, Settings, Spelling};
+use crate::facts::{Declared, Facts};
+use crate::ir::{Name, Origin, Program, Role, SiteRef};
+use crate::load::{Linker, Models, Spellings};
+use crate::outcome::{Outcome, Stats};
+use crate::project::purpose::is_test;
+use std::cell::OnceCell;
+use std::sync::Arc;
 use std::time::Instant;
 
 const MAX_ROUNDS: u64 = 3;
 
 pub struct Rounds<'a> {
+    pub subject: &'a Subject<'a>,
     pub models: &'a Models,
     pub unparsed: &'a [Arc<str>],
     pub settings: Settings,
@@ -28,56 +29,64 @@ pub struct Solved {
     pub results: Results,
 }
 
-impl Rounds<'_> {
-    /// An error holds the message of a panic, or names a broken model.
-    pub fn solve(&self, linker: Linker) -> Result<Solved, String> {
-        self.run(linker, Wanted::new(), 0, &|| false)
+struct Round<'a> {
+    rounds: &'a Rounds<'a>,
+    reruns: u64,
+    spellings: OnceCell<Arc<Spellings>>,
+}
+
+impl Host for Round<'_> {
+    fn can_read_more(&self) -> bool {
+        self.reruns + 1 < MAX_ROUNDS
     }
 
-    fn run(
-        &self,
-        mut linker: Linker,
-        files: Wanted,
-        reruns: u64,
-        is_superseded: &(dyn Fn() -> bool + Sync),
-    ) -> Result<Solved, String> {
-        let (start, mut results) = (Instant::now(), Results::default());
-        linker.read(files);
-        let program = Program { unparsed: self.unparsed.to_vec(), ..linker.program()? };
-        results.time("link", start.elapsed());
+    fn models(&self) -> Program {
+        Linker::catalog(self.rounds.models).unwrap_or_else(|broken| panic!("{broken}"))
+    }
 
-        let (linker, starts, next) = (&linker, &AtomicUsize::new(0), &Mutex::new(None));
-        let outcome = rayon::in_place_scope(|scope| {
-            let start_next = |files: Wanted| {
-                let number = starts.fetch_add(1, Relaxed) + 1;
-                let is_superseded = move || starts.load(Relaxed) != number || is_superseded();
-                scope.spawn(move |_| {
-                    if is_superseded() {
-                        return;
-                    }
-                    let solved = catch_panic(|| self.run(linker.clone(), files, reruns + 1, &is_superseded));
-                    let mut next = next.lock().unwrap_or_else(PoisonError::into_inner);
-                    if !is_superseded() {
-                        *next = Some(solved.flatten());
-                    }
-                });
+    fn declared(&self, program: &Program, _facts: &Facts, sites: &[SiteRef]) -> Declared {
+        declarations::declared(program, sites)
+    }
+
+    fn spellings(&self, role: Role, name: Name) -> Vec<Spelling> {
+        let Subject { run, package, .. } = self.rounds.subject;
+        repository::spellings(
+            self.spellings.get_or_init(|| run.repositories.index_for(&run.files, package)),
+            package,
+            role,
+            name,
+        )
+    }
+}
+
+impl Rounds<'_> {
+    /// An error names a broken model.
+    pub fn solve(&self, mut linker: Linker) -> Result<Solved, String> {
+        let (mut round, mut stats) = (Round { rounds: self, reruns: 0, spellings: OnceCell::new() }, Stats::default());
+        let mut start = Instant::now();
+        let (program, outcome) = loop {
+            let program = self.link(&linker)?;
+            stats.phases.push(("link", start.elapsed()));
+            let wanted = match engine::run(&program, &self.settings, &round, &mut stats) {
+                Ok(outcome) => break (program, outcome),
+                Err(wanted) => wanted,
             };
-            let host = Host {
-                catalog: &|| Linker::catalog(self.models).unwrap_or_else(|broken| panic!("{broken}")),
-                start_next: (reruns + 1 < MAX_ROUNDS).then_some(&start_next),
-                is_superseded,
-            };
-            engine::run(&program, &self.settings, host)
-        });
-        outcome.stats.phases.iter().for_each(|&(phase, duration)| results.time(phase, duration));
-        outcome.stats.counts.iter().for_each(|&(name, number)| results.count(name, number));
-        if let Some(later) = next.lock().unwrap_or_else(PoisonError::into_inner).take() {
-            let later = later?;
-            results.append(later.results);
-            return Ok(Solved { results, ..later });
-        }
-        results.count("reruns with more dependencies", reruns);
+            (start, round.reruns) = (Instant::now(), round.reruns + 1);
+            linker.read(wanted);
+        };
+        let mut results = Results::default();
+        stats.phases.iter().for_each(|&(phase, duration)| results.time(phase, duration));
+        stats.counts.iter().for_each(|&(name, number)| results.count(name, number));
+        results.count("reruns with more dependencies", round.reruns);
         results.count("dependency files", linker.dependency_count() as u64);
         Ok(Solved { program, outcome, results })
+    }
+
+    fn link(&self, linker: &Linker) -> Result<Program, String> {
+        let mut program = Program { unparsed: self.unparsed.to_vec(), ..linker.program()? };
+        for unit in program.units.iter_mut().filter(|unit| unit.origin == Origin::Project) {
+            unit.is_test = unit.path.strip_prefix(&self.subject.package.layout.root).is_ok_and(is_test);
+        }
+        Ok(program)
     }
 }

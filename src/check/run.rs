@@ -20,6 +20,7 @@ pub struct Run<'a> {
     /// The real paths of the PATHs.
     pub named: BTreeSet<PathBuf>,
     pub discovery: Discovery,
+    pub repositories: super::repository::Repositories,
     /// The source files of the commit, with `--staged`.
     pub staged: Option<BTreeSet<PathBuf>>,
 }
@@ -49,7 +50,17 @@ impl<'a> Run<'a> {
         }
         let has_work = staged.as_ref().is_none_or(|staged| !staged.is_empty());
         let discovery = discover(&files, if has_work { named.clone() } else { BTreeSet::new() });
-        Ok(Run { options, cache, progress, cwd, files: Arc::new(files), named, discovery, staged })
+        Ok(Run {
+            options,
+            cache,
+            progress,
+            cwd,
+            files: Arc::new(files),
+            named,
+            discovery,
+            staged,
+            repositories: Default::default(),
+        })
     }
 
     /// A path as reports write it.

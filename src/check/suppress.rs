@@ -109,6 +109,7 @@ impl Suppressions {
         self.mistakes.into_iter().chain(unused).map(|(location, message)| Diagnostic {
             rule: RULE.to_owned(),
             severity: Severity::Warning,
+            basis: "proof".to_owned(),
             event: None,
             message,
             help: None,

@@ -1,7 +1,7 @@
 //! The command line.
 
 use crate::engine::Sensitivity;
-use crate::project::config::{RuleLevel, parse_rule_level, parse_sensitivity};
+use crate::project::config::{RuleLevel, parse_heuristic, parse_rule_level, parse_sensitivity};
 use crate::report::Format;
 use crate::{BaselineMode, Options, Wants};
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -69,6 +69,9 @@ pub struct AnalysisArgs {
     /// Set a rule's level; repeatable
     #[arg(long = "rule", value_name = "NAME=off|warn|error", value_parser = parse_rule)]
     rules: Vec<RuleLevel>,
+    /// Drop the warnings that rest on a heuristic; repeatable
+    #[arg(long = "disable-heuristic", value_name = "NAME", value_parser = parse_heuristic)]
+    disabled_heuristics: Vec<crate::verdict::Heuristic>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -124,7 +127,15 @@ fn parse_rule(setting: &str) -> Result<RuleLevel, String> {
 impl AnalysisArgs {
     pub fn options(&self, paths: Vec<PathBuf>, wants: Wants) -> Options {
         let (config, rules) = (self.config.clone(), self.rules.clone());
-        Options { paths, config, sensitivity: self.sensitivity, rules, wants, ..Options::default() }
+        Options {
+            paths,
+            config,
+            sensitivity: self.sensitivity,
+            rules,
+            disabled_heuristics: self.disabled_heuristics.clone(),
+            wants,
+            ..Options::default()
+        }
     }
 }
 

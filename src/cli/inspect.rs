@@ -52,8 +52,10 @@ fn explain_line(file: &str, line: u32, args: &AnalysisArgs) -> Result<Exit> {
     let is_here = |location: &Location| location.line == line;
     let mut output: String =
         analysis.sites.iter().filter(|site| is_here(&site.location)).map(|site| explain::render(site) + "\n").collect();
-    let diagnostics = analysis.report.diagnostics.iter().filter(|diagnostic| is_here(&diagnostic.location));
-    output += &text::diagnostics(diagnostics, &|file| analysis.source(file), console::uses_color());
+    for diagnostic in analysis.report.diagnostics.iter().filter(|diagnostic| is_here(&diagnostic.location)) {
+        let shown = text::diagnostics([diagnostic], &|file| analysis.source(file), console::uses_color());
+        output += &format!("{}\n  = {}\n", shown.trim_end(), explain::basis(diagnostic));
+    }
     if !output.is_empty() {
         console::print(&(output.trim_end().to_owned() + "\n"))?;
     }

@@ -10,15 +10,14 @@ mod list;
 mod object;
 #[allow(unsafe_code)]
 mod packed;
-mod shape;
 mod value;
 
+pub use crate::ir::Shape;
 pub use addr::{Addr, Age, Kind};
 pub use args::Args;
 pub use heap::Heap;
 pub use list::{List, Member};
 pub use object::Object;
-pub use shape::Shape;
 pub use value::{Types, Value};
 
 pub trait Lattice: Clone + PartialEq {
@@ -32,6 +31,12 @@ pub trait Lattice: Clone + PartialEq {
 
     fn is_within(&self, other: &Self) -> bool {
         !other.clone().join(self)
+    }
+}
+
+impl Lattice for Shape {
+    fn join(&mut self, other: &Shape) -> bool {
+        self.widen(other)
     }
 }
 

@@ -1,21 +1,23 @@
 //! Runs the passes and the rules on one program.
 
-mod explore;
-mod schedule;
+// Declared here, so that nothing but the engine can name a solver.
+#[path = "../analysis/mod.rs"]
+mod analysis;
+mod backstop;
 mod wanted;
 
-pub use crate::analysis::order::{Propagation, Sensitivity};
+pub use analysis::{Propagation, Sensitivity};
+pub use backstop::{Proximity, Spelling};
 pub use wanted::Wanted;
 
-use crate::analysis::order::order;
-use crate::analysis::replay::{Hazard, Replays, Witness};
-use crate::analysis::roots::Root;
-use crate::graph::Facts;
+use crate::facts::{Declared, Facts};
+use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
-use crate::ir::{Program, UnitId};
-use crate::outcome::{Outcome, Rule, Stats};
-use explore::{Explored, Explorer};
-use std::sync::OnceLock;
+use crate::ir::{FunctionRef, Name, Program, Role, SiteRef};
+use crate::outcome::{Outcome, Stats};
+use crate::rules::{self, Context, Rule};
+use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge};
+use analysis::{Effort, Survey, SurveyOptions};
 use std::time::Instant;
 
 #[derive(Clone, Debug, Default)]
@@ -24,45 +26,98 @@ pub struct Settings {
     pub propagation: Propagation,
     /// The rules that are off by default and have been switched on.
     pub extra_rules: Vec<&'static str>,
+    pub disabled_heuristics: Vec<Heuristic>,
     pub graph: bool,
     pub values: bool,
 }
 
-/// What a run asks of its caller.
-#[derive(Clone, Copy)]
-pub struct Host<'h> {
-    /// Gives a program of all the models.
-    pub catalog: &'h (dyn Fn() -> Program + Sync),
-    /// Runs the program with more files in place of this run, whose outcome then holds only its stats. A later call
-    /// replaces an earlier one. `None` if no more files can be read.
-    pub start_next: Option<&'h dyn Fn(Wanted)>,
-    /// Whether the outcome is no longer needed.
-    pub is_superseded: &'h (dyn Fn() -> bool + Sync),
+/// What the engine, which reads no file, asks of its caller. It asks only when the answer can matter.
+pub trait Host {
+    /// Whether the program can be run again with more files.
+    fn can_read_more(&self) -> bool;
+    /// A program of all the models.
+    fn models(&self) -> Program;
+    /// What declarations say of the receivers of some sites.
+    fn declared(&self, program: &Program, facts: &Facts, sites: &[SiteRef]) -> Declared;
+    /// The places in the repository's text that give a name to something like an emit, or like a listen.
+    fn spellings(&self, role: Role, name: Name) -> Vec<Spelling>;
 }
 
-pub static RULES: &[&Rule] = &crate::rules::RULES;
+pub static RULES: &[&Rule] = &rules::RULES;
 
-/// Needs a large stack, and uses the current rayon pool.
-pub fn run(program: &Program, settings: &Settings, host: Host) -> Outcome {
-    let (code, survey) = (Code::new(program), OnceLock::new());
-    let outcome = conclude(Explorer { code: &code, settings, host, survey: &survey });
-    // A process that is about to end need not wait for this.
-    rayon::spawn(move || drop(survey));
-    outcome
-}
+/// Gives the outcome, or the files to run the program again with. Needs a large stack, and uses the current rayon pool.
+pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut Stats) -> Result<Outcome, Wanted> {
+    let code = &Code::new(program);
+    let options = SurveyOptions { keeps_values: settings.values, follows_all: !settings.extra_rules.is_empty() };
+    let mut survey = timed(stats, "survey", || analysis::survey(code, options));
+    stats.counts.extend([("survey steps", survey.steps), ("survey contexts", survey.contexts)]);
 
-fn conclude(explorer: Explorer) -> Outcome {
-    let (mut outcome, settings) = (Outcome::default(), explorer.settings);
-    let Some(Explored { mut facts, roots, replays }) = explorer.explore(&mut outcome.stats) else { return outcome };
-    follow_order(&mut facts, roots, replays, settings, &mut outcome);
-    outcome.findings = timed(&mut outcome.stats, "rules", || crate::rules::check(&facts, &settings.extra_rules));
-    outcome.sites = facts.event_sites(&outcome.findings);
-    if settings.graph {
-        outcome.graph = facts.event_graph();
+    let mut verdicts = timed(stats, "verdicts", || judge(program, &survey.facts));
+    let wanted = wanted::wanted(&Context { program, facts: &survey.facts, verdicts: &verdicts }, survey.steps);
+    if host.can_read_more() && !wanted.is_empty() {
+        return Err(wanted);
     }
-    let values = facts.survey.values.iter().filter(|entry| !entry.1.is_none());
-    outcome.values = values.map(|(&place, value)| (place, facts.describe(value))).collect();
-    outcome
+
+    let mut outcome = Outcome { is_survey_exhausted: survey.facts.gaps.on_program().is_some(), ..Outcome::default() };
+    let mut roots = analysis::roots(program, &survey.facts.calls);
+    let (replays, effort) = timed(stats, "replay", || analysis::replay(code, &roots));
+    let runs = replays.iter().map(|replay| replay.traces.len() as u64).sum();
+    stats.counts.extend([("roots", roots.len() as u64), ("replays", runs), ("replay steps", effort.steps)]);
+    note_troubles(&mut outcome, program, effort);
+    survey.facts.replays = replays;
+
+    let suspected = rules::roots_to_order(&Context { program, facts: &survey.facts, verdicts: &verdicts });
+    timed(stats, "verdicts", || refine(program, &mut survey.facts, &mut verdicts, host, !suspected.is_empty()));
+
+    // Whatever is dead in every schedule is dead in the replayed ones, so a check needs the order pass only to prove
+    // what a replay has shown.
+    if (settings.graph || !suspected.is_empty()) && !outcome.is_survey_exhausted {
+        roots.retain(|root| settings.graph || root.is_top_level() || suspected.contains(root));
+        let effort = timed(stats, "order", || add_order(code, &mut survey, &roots, settings));
+        stats.counts.push(("order steps", effort.steps));
+        note_troubles(&mut outcome, program, effort);
+    }
+    stats.counts.push(("roots out of budget", outcome.exhausted.len() as u64));
+
+    let cx = &Context { program, facts: &survey.facts, verdicts: &verdicts };
+    outcome.findings = timed(stats, "rules", || rules::check(cx, &settings.extra_rules, &settings.disabled_heuristics));
+    outcome.sites = event_sites(cx, &outcome.findings);
+    outcome.values = cx.facts.values.iter().map(|(place, value)| (*place, value.to_string())).collect();
+    if settings.graph {
+        outcome.graph = event_graph(program, cx.facts);
+    }
+    Ok(outcome)
+}
+
+/// Adds the facts that cost time to get, as far as the verdicts call for them, and judges again.
+fn refine(program: &Program, facts: &mut Facts, verdicts: &mut Verdicts, host: &dyn Host, has_suspects: bool) {
+    let is_settled = |verdict: &Verdict| match verdict.status {
+        Status::Live(_) => true,
+        _ => verdict.deaths.first().is_some_and(|death| matches!(death.basis, Basis::Proof(_))),
+    };
+    let open: Vec<SiteRef> = verdicts.all().filter(|entry| !is_settled(entry.2)).map(|entry| entry.0).collect();
+    if !open.is_empty() {
+        facts.catalog = analysis::catalog(&host.models());
+        facts.declared = host.declared(program, facts, &open);
+        *verdicts = judge(program, facts);
+    }
+    let has_deaths = verdicts.all().any(|entry| !entry.2.deaths.is_empty());
+    if (has_deaths || has_suspects) && backstop::add_gaps(program, facts, host) {
+        facts.catalog = analysis::catalog(&host.models());
+        *verdicts = judge(program, facts);
+    }
+}
+
+fn add_order<'p>(code: &'p Code<'p>, survey: &mut Survey, roots: &[FunctionRef], settings: &Settings) -> Effort {
+    let (order, effort) = analysis::order(code, survey, roots, settings.sensitivity, settings.propagation);
+    survey.facts.order = order;
+    effort
+}
+
+fn note_troubles(outcome: &mut Outcome, program: &Program, effort: Effort) {
+    let place = |root| program.place(program.function_site(root));
+    outcome.exhausted.extend(effort.exhausted.into_iter().map(place));
+    outcome.crashed.extend(effort.crashed.into_iter().map(|(root, message)| (place(root), message)));
 }
 
 fn timed<T>(stats: &mut Stats, phase: &'static str, work: impl FnOnce() -> T) -> T {
@@ -70,43 +125,4 @@ fn timed<T>(stats: &mut Stats, phase: &'static str, work: impl FnOnce() -> T) ->
     let result = work();
     stats.phases.push((phase, start.elapsed()));
     result
-}
-
-fn follow_order(facts: &mut Facts, mut roots: Vec<Root>, replays: Replays, settings: &Settings, outcome: &mut Outcome) {
-    let code = facts.code;
-    if !facts.survey.is_complete {
-        outcome.exhausted.push(code.place(Root::Entry(UnitId(0)).site(code)));
-        return;
-    }
-    let (mut exhausted, mut crashed) = (replays.exhausted, replays.crashed);
-    outcome.stats.counts.extend([
-        ("roots", roots.len() as u64),
-        ("replays", replays.runs),
-        ("replay steps", replays.steps),
-    ]);
-    facts.witnesses = replays.witnesses;
-
-    // Whatever is dead in every schedule is dead in the replayed ones, so a check needs the order pass only to prove
-    // what a replay has shown.
-    let is_provable = |it: &Witness| {
-        matches!(
-            it.hazard,
-            Hazard::LateListener { emit: Some(_), .. } | Hazard::UnheardError | Hazard::OtherInstance { .. }
-        )
-    };
-    let suspected: Vec<Root> = facts.witnesses.iter().filter(|it| is_provable(it)).map(|it| it.root).collect();
-    if settings.graph || !suspected.is_empty() {
-        roots.retain(|root| settings.graph || root.is_entry() || suspected.contains(root));
-        let order =
-            timed(&mut outcome.stats, "order", || order(code, &roots, settings.sensitivity, settings.propagation));
-        outcome.stats.counts.push(("order steps", order.steps));
-        exhausted.extend(&order.exhausted);
-        crashed.extend(order.crashed.iter().cloned());
-        facts.add_order(order);
-    }
-    exhausted.sort_unstable();
-    exhausted.dedup();
-    outcome.stats.counts.push(("roots out of budget", exhausted.len() as u64));
-    outcome.exhausted = exhausted.into_iter().map(|root| code.place(root.site(code))).collect();
-    outcome.crashed = crashed.into_iter().map(|(root, message)| (code.place(root.site(code)), message)).collect();
 }

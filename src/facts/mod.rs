@@ -1,5 +1,74 @@
 //! What the analysis has found, as plain data. Knows nothing of abstract values or addresses.
 
+mod calls;
+mod declared;
+mod emitter;
 mod gap;
+mod names;
+mod operation;
+mod order;
+mod trace;
+mod value;
 
-pub use gap::GapKind;
+pub use calls::CallGraph;
+pub use declared::Declared;
+pub use emitter::{Emitter, EmitterId, Worker};
+pub use gap::{Gap, GapKind, GapLocation, Gaps, Scope};
+pub use names::EventNames;
+pub use operation::{Callback, CallbackObject, Operation, Operations, Receiver};
+pub use order::{Order, Point};
+pub use trace::*;
+pub use value::{Alternative, Alternatives};
+
+use crate::api::Catalog;
+use crate::ir::{Place, SiteRef};
+use std::sync::Arc;
+
+/// All that is known of one program.
+#[derive(Default)]
+pub struct Facts {
+    pub operations: Operations,
+    pub emitters: Vec<Emitter>,
+    pub gaps: Gaps,
+    pub calls: CallGraph,
+    /// Sources, each with a destination that it is piped into.
+    pub pipes: Vec<(EmitterId, EmitterId)>,
+    /// The program's calls that start something whose failure comes as an `error` event.
+    pub attempts: Vec<(EmitterId, SiteRef)>,
+    pub workers: Vec<Worker>,
+    /// The project exports functions, so others use it.
+    pub is_library: bool,
+    /// Every class that has a model. Left empty when the survey alone settles every site.
+    pub catalog: Arc<Catalog>,
+    pub declared: Declared,
+    pub replays: Vec<Replay>,
+    /// Empty unless the order pass has run.
+    pub order: Order,
+    /// What each expression can be. Only for the editor.
+    pub values: Vec<(Place, Alternatives)>,
+}
+
+impl Facts {
+    pub fn emitter(&self, id: EmitterId) -> &Emitter {
+        &self.emitters[id.0 as usize]
+    }
+
+    pub fn emitter_ids(&self) -> impl Iterator<Item = EmitterId> + use<> {
+        (0..self.emitters.len() as u32).map(EmitterId)
+    }
+
+    /// Whether code that Radar has not followed holds the emitter.
+    pub fn has_escaped(&self, id: EmitterId) -> bool {
+        self.gaps.on_emitter(id).any(|gap| gap.kind.is_escape())
+    }
+
+    /// Whether the package's exports lead to the emitter.
+    pub fn is_public(&self, id: EmitterId) -> bool {
+        self.gaps.on_emitter(id).any(|gap| gap.kind == GapKind::Export)
+    }
+
+    /// Whether an operation's object is one that an unknown value can be.
+    pub fn may_be_unknown(&self, operation: &Operation) -> bool {
+        operation.emitter().is_none_or(|emitter| self.has_escaped(emitter))
+    }
+}

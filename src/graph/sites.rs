@@ -1,55 +1,54 @@
 //! Each site's verdict and counterparts, for the reports and the editor.
 
-use super::{Facts, Status};
-use crate::analysis::survey::Record;
-use crate::interp::{Role, Site, event_names};
-use crate::ir::{Origin, Place};
-use crate::outcome::{self, EventSite, Finding, NodeKind, Verdict};
+use crate::facts::{GapLocation, Operation};
+use crate::ir::{Origin, Place, Role, SiteRef};
+use crate::outcome::{self, Emitter, EventSite, NodeKind};
+use crate::rules::{Context, Finding};
+use crate::verdict::{Doubt, Status, Verdict};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
-impl Facts<'_> {
-    /// A site that `findings` calls dead by order is dead here too.
-    pub fn event_sites(&self, findings: &[Finding]) -> Vec<EventSite> {
-        let describe = |(&(site, role), ruling): (&(Site, Role), &super::Ruling)| {
-            let (records, place) = (&self.sites[&(site, role)], self.focus(site));
-            let finding = findings.iter().find(|it| it.rule.name.starts_with("dead-") && it.place == place);
-            let (verdict, explanation) =
-                match (finding.filter(|_| ruling.deaths.is_empty() || ruling.status == Status::Dead), ruling.status) {
-                    (Some(finding), _) => (Verdict::Dead, finding.help.as_ref().unwrap_or(&finding.message).clone()),
-                    (None, Status::Dead) if role == Role::Emit => (Verdict::Dead, "nothing listens for it".to_owned()),
-                    (None, Status::Dead) => (Verdict::Dead, "nothing emits it".to_owned()),
-                    (None, Status::Live(why)) => (Verdict::Live, why.to_owned()),
-                    (None, Status::Undecided(why)) => (Verdict::Undecided(why), why.to_owned()),
-                };
-            let names = records
-                .iter()
-                .flat_map(|it| event_names(&it.name).names().map(|name| name.to_string()).collect::<Vec<_>>());
-            let emitters = records.iter().filter_map(|record| record.nature.target()).map(|target| outcome::Emitter {
-                created: self.emitter(target).created.map(|site| self.focus(site)),
-                label: self.label(target),
-            });
-            EventSite {
-                kind: if role == Role::Listen { NodeKind::Listen } else { NodeKind::Emit },
-                place,
-                events: sorted(names),
-                verdict,
-                explanation,
-                emitters: sorted(emitters),
-                counterparts: sorted(records.iter().flat_map(|record| self.counterparts(record))),
-            }
+/// A site that a finding calls dead by order is dead here too.
+pub fn event_sites(cx: &Context, findings: &[Finding]) -> Vec<EventSite> {
+    let dead: FxHashMap<Place, &Finding> =
+        findings.iter().rev().filter(|it| it.is_dead_site).map(|it| (it.place, it)).collect();
+    let describe = |(site, role, verdict): (SiteRef, Role, &Verdict)| {
+        let (operations, place) = (cx.facts.operations.at(site, role), cx.program.focus(site));
+        let finding = dead.get(&place).filter(|_| verdict.deaths.is_empty() || verdict.status == Status::Dead);
+        let (state, explanation) = match (finding, &verdict.status) {
+            (Some(finding), _) => (outcome::Verdict::Dead, &**finding.help.as_ref().unwrap_or(&finding.message)),
+            (None, Status::Dead) if role == Role::Emit => (outcome::Verdict::Dead, "nothing listens for it"),
+            (None, Status::Dead) => (outcome::Verdict::Dead, "nothing emits it"),
+            (None, Status::Live(evidence)) => (outcome::Verdict::Live, evidence.description()),
+            (None, Status::Undecided(doubt)) => (outcome::Verdict::Undecided(doubt.description()), doubt.description()),
         };
-        self.rulings.iter().map(describe).collect()
-    }
+        let emitters = operations.iter().filter_map(|it| it.emitter()).map(|id| cx.facts.emitter(id));
+        let emitters = emitters
+            .map(|it| Emitter { created: it.created.map(|site| cx.program.focus(site)), label: it.label.clone() });
+        EventSite {
+            kind: if role == Role::Listen { NodeKind::Listen } else { NodeKind::Emit },
+            place,
+            events: sorted(operations.iter().flat_map(|it| it.names.iter()).map(|name| name.to_string())),
+            verdict: state,
+            explanation: explanation.to_owned(),
+            gap: match &verdict.status {
+                Status::Undecided(Doubt::Gap(gap)) if finding.is_none() => gap.location.clone(),
+                _ => GapLocation::Nowhere,
+            },
+            emitters: sorted(emitters),
+            counterparts: sorted(operations.iter().flat_map(|operation| counterparts(cx, operation))),
+        }
+    };
+    cx.verdicts.all().map(describe).collect()
+}
 
-    fn counterparts(&self, record: &Record) -> impl Iterator<Item = Place> {
-        let other = if record.role == Role::Listen { Role::Emit } else { Role::Listen };
-        let site = |partner: &Record| match (partner.source.chose_name, partner.role) {
-            (false, Role::Emit) => self.emitter(partner.nature.target()?).created,
-            _ => Some(partner.source.site),
-        };
-        let sites = self.partners(record, other).filter_map(site);
-        sites.filter(|&site| self.code.origin_of(site) != Origin::Model).map(|site| self.focus(site))
-    }
+fn counterparts<'a>(cx: &'a Context, operation: &'a Operation) -> impl Iterator<Item = Place> {
+    let site = |other: &Operation| match (other.is_explicit, other.role) {
+        (false, Role::Emit) => cx.facts.emitter(other.emitter()?).created,
+        _ => Some(other.site),
+    };
+    let sites = cx.facts.operations.counterparts(operation, operation.role.opposite()).filter_map(site);
+    sites.filter(|site| cx.program.origin(site.unit) != Origin::Model).map(|site| cx.program.focus(site))
 }
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {

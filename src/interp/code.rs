@@ -3,7 +3,8 @@
 use super::slot;
 use crate::domain::{Addr, Kind};
 use crate::ir::{
-    CallSyntax, Function, Instr, Link, Module, Name, Origin, Place, Program, SiteId, Traits, UnitId, Variable,
+    CallSyntax, Function, FunctionId, FunctionRef, Instr, Link, Module, Name, Origin, Place, Program, SiteId, SiteRef,
+    Traits, UnitId, Variable,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::OnceLock;
@@ -128,6 +129,24 @@ impl<'p> Code<'p> {
         info.site(info.ir.site)
     }
 
+    pub fn site_ref(&self, site: Site) -> SiteRef {
+        let unit = self.unit_of(site);
+        SiteRef { unit, id: SiteId(site.0 - self.starts[unit.0 as usize].1) }
+    }
+
+    pub fn site(&self, site: SiteRef) -> Site {
+        Site(self.starts[site.unit.0 as usize].1 + site.id.0)
+    }
+
+    pub fn function_ref(&self, func: Func) -> FunctionRef {
+        let info = self.function(func);
+        FunctionRef { unit: info.unit, id: FunctionId(func.0 - info.first_function) }
+    }
+
+    pub fn func(&self, function: FunctionRef) -> Func {
+        Func(self.top_level(function.unit).0 + function.id.0)
+    }
+
     pub fn unit_of(&self, site: Site) -> UnitId {
         UnitId(self.starts.partition_point(|start| start.1 <= site.0) as u32 - 1)
     }
@@ -143,12 +162,6 @@ impl<'p> Code<'p> {
 
     pub fn syntax(&self, site: Site) -> Option<&'p CallSyntax> {
         self.source(site).call.as_deref()
-    }
-
-    /// The calls that are written in a unit.
-    pub fn calls_in(&self, unit: UnitId) -> impl Iterator<Item = (Site, &'p CallSyntax)> + use<'p> {
-        let sites = (self.starts[unit.0 as usize].1..).map(Site).zip(&self.program.unit(unit).module.sites);
-        sites.filter_map(|(site, source)| Some((site, source.call.as_deref()?)))
     }
 
     /// The function that a site is written in.

@@ -27,7 +27,7 @@ pub use crate::ir::Role;
 pub use call::Invocation;
 pub use code::{Code, Func, Site};
 pub use natives::{Queue, event_names, name_tag};
-pub use observation::{FileMode, Observation};
+pub use observation::Observation;
 pub use origin::Source;
 pub use progress::Progress;
 pub use store::{Activation, Question, Store, Strategy, Update};

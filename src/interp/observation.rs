@@ -2,39 +2,8 @@
 
 use super::{Role, Source};
 use crate::domain::{Addr, Args, Value};
+use crate::facts::FileMode;
 use crate::ir::{Name, Purpose};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub enum FileMode {
-    Read,
-    Write,
-    Append,
-    Remove,
-    MakeDirectory,
-    List,
-    Probe,
-    /// A file is put in place at one stroke.
-    Replace,
-    /// A file is created only if it is not there.
-    Lock,
-}
-
-impl FileMode {
-    pub(super) fn named(name: Name) -> Option<FileMode> {
-        Some(match &*name.text() {
-            "read" => FileMode::Read,
-            "write" => FileMode::Write,
-            "append" => FileMode::Append,
-            "remove" => FileMode::Remove,
-            "mkdir" => FileMode::MakeDirectory,
-            "list" => FileMode::List,
-            "probe" => FileMode::Probe,
-            "replace" => FileMode::Replace,
-            "lock" => FileMode::Lock,
-            _ => return None,
-        })
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Observation<'a> {
@@ -85,6 +54,11 @@ pub enum Observation<'a> {
     /// A method of an unknown value is called.
     UnknownMethodCall {
         method: Name,
+    },
+    /// The listeners of an event are handed out as an array.
+    ListenersRead {
+        target: Addr,
+        name: &'a Value,
     },
     /// A member is read that the object's model lacks. It may lead back to the object.
     MissingMember {

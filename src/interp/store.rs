@@ -75,7 +75,7 @@ pub trait Store: Sized {
     /// Puts a task on a queue.
     fn schedule(interp: &mut Interp<Self>, queue: Queue, task: Addr, surely: bool);
 
-    /// `to` is the unknown value that receives it, or bottom if it goes to whoever listens to an escaped emitter.
+    /// `to` is the unknown value that receives it, or the escaped emitter whose listeners do.
     fn escape(interp: &mut Interp<Self>, value: &Value, to: &Value, gap: GapKind);
     fn has_escaped(&mut self, object: Addr) -> bool;
     fn observe(interp: &mut Interp<Self>, observation: Observation);

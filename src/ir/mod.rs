@@ -9,6 +9,7 @@ mod operands;
 mod program;
 mod reference;
 mod role;
+mod shape;
 mod traits;
 
 pub use code::*;
@@ -19,4 +20,5 @@ pub use name::*;
 pub use program::*;
 pub use reference::{FunctionRef, SiteRef};
 pub use role::Role;
+pub use shape::Shape;
 pub use traits::Traits;

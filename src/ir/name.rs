@@ -120,6 +120,11 @@ impl Name {
         Cow::Borrowed(texts.get(&self.0).copied().unwrap_or_default())
     }
 
+    /// As a message writes it.
+    pub fn quoted(self) -> String {
+        if self.is_string() { format!("'{self}'") } else { self.to_string() }
+    }
+
     fn shard(self) -> &'static Shard {
         &TEXTS[(self.0 >> 20) as usize % TEXTS.len()]
     }

@@ -32,7 +32,7 @@ pub enum Entry {
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Link {
     Unit(UnitId),
-    /// An installed file that has not been read. The analysis may ask for it, in `Outcome::wanted`.
+    /// An installed file that has not been read. The analysis may ask for it, in another round.
     Unread(PathBuf),
     /// Nothing that Radar can read: unresolved, unparsable, native, or a core module with no model.
     Opaque,
@@ -45,6 +45,8 @@ pub struct Unit {
     pub text: Arc<str>,
     pub origin: Origin,
     pub entry: Entry,
+    /// It is a test, an example, a benchmark or a fixture, by its path in its package.
+    pub is_test: bool,
     pub module: Arc<Module>,
     /// One for each of `module.imports`.
     pub links: Vec<Link>,

@@ -33,6 +33,15 @@ impl Program {
         self.unit(unit).origin
     }
 
+    pub fn unit_at(&self, path: &std::path::Path) -> Option<UnitId> {
+        self.unit_ids().find(|&id| self.unit(id).path == path)
+    }
+
+    /// Whether the file is a test, an example or the like.
+    pub fn is_test(&self, unit: UnitId) -> bool {
+        self.unit(unit).is_test
+    }
+
     pub fn site(&self, site: SiteRef) -> &Site {
         &self.unit(site.unit).module.sites[site.id.0 as usize]
     }

@@ -11,6 +11,11 @@ pub enum Role {
 }
 
 impl Role {
+    /// The role of the other end. A removal's is the listen that it undoes.
+    pub fn opposite(self) -> Role {
+        if self == Role::Listen { Role::Emit } else { Role::Listen }
+    }
+
     pub fn of(method: Name) -> Option<Role> {
         const METHODS: [(Name, Role); 10] = [
             (Name::known("on"), Role::Listen),

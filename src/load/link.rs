@@ -16,7 +16,6 @@ const TOTAL_BUDGET_BYTES: u64 = 4 << 20;
 /// A dependency's own dependency is read with it if it is one file of this size, which costs less than a second survey.
 const SLIGHT_BYTES: u64 = 6 << 10;
 
-#[derive(Clone)]
 pub struct Linker<'a> {
     loader: &'a Loader<'a>,
     group: &'a Group,
@@ -166,7 +165,7 @@ fn link<'a>(
             format!("the model {} is broken at byte {}: {}", source.path.display(), failure.span.start, failure.message)
         })?;
         let links = source.targets.iter().map(link_to).collect();
-        Ok(Unit { path: source.path.clone(), text: source.text.clone(), origin, entry, module, links })
+        Ok(Unit { path: source.path.clone(), text: source.text.clone(), origin, entry, is_test: false, module, links })
     });
     Ok(Program {
         units: units.collect::<Result<_, String>>()?,

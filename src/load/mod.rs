@@ -6,6 +6,7 @@ mod link;
 mod loader;
 mod models;
 mod release;
+mod spellings;
 mod target;
 
 pub use cache::Cache;
@@ -13,3 +14,4 @@ pub use groups::{Group, groups};
 pub use link::Linker;
 pub use loader::{Failure, Loader, Source, Target};
 pub use models::Models;
+pub use spellings::{IndexedFile, Spellings};

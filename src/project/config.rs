@@ -6,12 +6,13 @@ use super::manifest::Manifest;
 use super::paths;
 use crate::engine::{RULES, Sensitivity};
 use crate::error::{Error, Result, unknown};
+use crate::verdict::Heuristic;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use serde_json::{Map, Value};
 use std::path::{Path, PathBuf};
 
 pub const CONFIG_FILE: &str = "radar.config.json";
-pub const KEYS: [&str; 9] = [
+pub const KEYS: [&str; 10] = [
     "$schema",
     "rules",
     "overrides",
@@ -21,6 +22,7 @@ pub const KEYS: [&str; 9] = [
     "sensitivity",
     "baseline",
     "reportUnusedDisableDirectives",
+    "disabledHeuristics",
 ];
 pub const LEVELS: [(&str, Level); 3] = [("off", Level::Off), ("warn", Level::Warn), ("error", Level::Error)];
 pub const SENSITIVITIES: [(&str, Sensitivity); 4] = [
@@ -49,6 +51,10 @@ pub fn parse_rule_name(name: &str) -> Parsed<&'static str> {
 
 pub fn parse_rule_level(name: &str, level: &str) -> Parsed<RuleLevel> {
     Ok((parse_rule_name(name)?, choose("level", level, &LEVELS)?))
+}
+
+pub fn parse_heuristic(name: &str) -> Parsed<Heuristic> {
+    choose("heuristic", name, &Heuristic::ALL.iter().map(|&it| (it.name(), it)).collect::<Vec<_>>())
 }
 
 pub fn parse_sensitivity(name: &str) -> Parsed<Sensitivity> {
@@ -96,6 +102,7 @@ pub struct Config {
     pub sensitivity: Option<Sensitivity>,
     pub baseline: Option<PathBuf>,
     pub report_unused_directives: bool,
+    pub disabled_heuristics: Vec<Heuristic>,
 }
 
 impl Config {
@@ -148,6 +155,11 @@ impl Config {
                 for (specifier, model) in value.as_object().ok_or("expected an object from package names to files")? {
                     self.models.push((specifier.clone(), file(model)?));
                 }
+            }
+            "disabledHeuristics" => {
+                let names = value.as_array().ok_or("expected a list of heuristics")?;
+                self.disabled_heuristics =
+                    names.iter().map(|name| parse_heuristic(text(name)?)).collect::<Parsed<_>>()?;
             }
             "sensitivity" => self.sensitivity = Some(parse_sensitivity(text(value)?)?),
             "baseline" => self.baseline = Some(file(value)?),

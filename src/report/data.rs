@@ -50,6 +50,9 @@ impl Severity {
 pub struct Diagnostic {
     pub rule: String,
     pub severity: Severity,
+    /// `proof`, or the name of a heuristic. A report of an earlier release has none.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub basis: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub event: Option<String>,
     pub message: String,

@@ -32,6 +32,9 @@ pub struct Site {
     /// Why it is undecided, as a short phrase.
     pub reason: Option<&'static str>,
     pub explanation: String,
+    /// Where Radar lost sight, if that is why it is undecided: a file, with a line and a column if they are known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap: Option<String>,
     pub emitters: Vec<Emitter>,
     /// The emits that trigger this listener, or the listen sites that hear this emit.
     pub counterparts: Vec<Location>,

@@ -1,6 +1,7 @@
 //! A site's verdict and its grounds, in words.
 
-use super::{Location, NodeKind, Site, Verdict, inert};
+use super::{Diagnostic, Location, NodeKind, Site, Verdict, inert};
+use crate::verdict::Heuristic;
 
 /// Such as `listener for 'data': live`.
 pub fn headline(site: &Site) -> String {
@@ -24,10 +25,19 @@ pub fn connections(site: &Site) -> impl Iterator<Item = (String, Option<&Locatio
     emitters.chain(site.counterparts.iter().map(move |counterpart| (relation.to_owned(), Some(counterpart))))
 }
 
+/// What a diagnostic rests on, as a line.
+pub fn basis(diagnostic: &Diagnostic) -> String {
+    match Heuristic::ALL.iter().find(|heuristic| heuristic.name() == diagnostic.basis) {
+        Some(heuristic) => format!("basis: the heuristic {}, by which {}\n", heuristic.name(), heuristic.assumption()),
+        None => "basis: proof\n".to_owned(),
+    }
+}
+
 pub fn render(site: &Site) -> String {
     let connections =
         connections(site).map(|(phrase, place)| place.map_or(phrase.clone(), |place| format!("{phrase} {place}")));
+    let explanation = site.gap.iter().fold(site.explanation.clone(), |text, gap| format!("{text}: {gap}"));
     let body: String =
-        [site.explanation.clone()].into_iter().chain(connections).map(|line| format!("  {}\n", inert(&line))).collect();
+        [explanation].into_iter().chain(connections).map(|line| format!("  {}\n", inert(&line))).collect();
     format!("{}\n{body}", inert(&format!("{}: {}", site.location, headline(site))))
 }

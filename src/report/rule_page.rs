@@ -1,6 +1,6 @@
 //! A rule's page of documentation, for `radar explain RULE` and `docs/rules/`.
 
-use crate::outcome::Rule;
+use crate::rules::Rule;
 
 pub fn render(rule: &Rule) -> String {
     let default = if rule.on_by_default {
@@ -19,8 +19,8 @@ pub fn index(rules: &[&Rule]) -> String {
     };
     let rows: String = rules.iter().map(row).collect();
     format!(
-        "# Rules\n\nA finding is an error when it is proved, and a warning when it rests on a hint, an assumption about \
-         foreign code, or\none possible schedule. `radar explain RULE` prints a rule's page.\n\n\
+        "# Rules\n\nA finding is an error when it is proved, and a warning when it rests on a named \
+         [heuristic](../limits.md#heuristics).\n `radar explain RULE` prints a rule's page.\n\n\
          | Rule | Finds | Default |\n| --- | --- | --- |\n{rows}"
     )
 }

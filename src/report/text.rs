@@ -38,12 +38,9 @@ fn with_labels(diagnostic: &Diagnostic, snippets: &mut Snippets) -> codespan::Di
         Some((file, range)) => labels.push(Label::primary(file, range)),
         None => notes.push(inert(&format!("at {}", diagnostic.location))),
     }
-    // Labels are drawn in the order of their lines, which would lose the order of a schedule's steps.
-    let is_schedule = diagnostic.rule.ends_with("-race") && diagnostic.related.len() > 1;
     let shows_source = !labels.is_empty();
-    for (index, related) in diagnostic.related.iter().enumerate() {
-        let message =
-            inert(&if is_schedule { format!("{}. {}", index + 1, related.message) } else { related.message.clone() });
+    for related in &diagnostic.related {
+        let message = inert(&related.message);
         match snippets.find(&related.location).filter(|_| shows_source) {
             Some((file, range)) => labels.push(Label::secondary(file, range).with_message(message)),
             None => notes.push(format!("{}: {message}", inert(&related.location.to_string()))),

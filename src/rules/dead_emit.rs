@@ -1,10 +1,7 @@
-use super::rename;
-use crate::analysis::replay::Hazard;
-use crate::analysis::survey::Record;
-use crate::graph::{Cause, Death, Facts, is_similar, is_slip, quoted};
-use crate::interp::{Role, Site};
-use crate::ir::{FunctionKind, Name};
-use crate::outcome::{Finding, Rule};
+use super::{Context, Finding, Related, Rule, one_per_site};
+use crate::facts::Operation;
+use crate::ir::{FunctionKind, FunctionRef, Name, Role, SiteRef};
+use crate::verdict::{Basis, Cause, Death, Heuristic, is_similar, is_typo};
 
 pub static RULE: Rule = Rule {
     name: "dead-emit",
@@ -29,97 +26,105 @@ package itself listens for a near-identical name that the object never emits.
 ",
 };
 
-pub fn check(facts: &Facts) -> Vec<Finding> {
-    let mut findings: Vec<Finding> = in_constructors(facts).collect();
-    let listened = facts.names(Role::Listen);
-    for (&(site, _), ruling) in facts.rulings.iter().filter(|entry| entry.0.1 == Role::Emit) {
-        findings.extend(match ruling.deaths.first() {
-            Some(death) => explain(facts, site, death),
-            None => twin(facts, site, &listened),
-        });
-    }
-    findings
+pub fn check(cx: &Context) -> Vec<Finding> {
+    let mut findings = in_constructors(cx);
+    let listened = cx.facts.operations.names(Role::Listen);
+    findings.extend(cx.verdicts.of_role(Role::Emit).filter_map(|(site, verdict)| match verdict.deaths.first() {
+        Some(death) => explain(cx, site, death),
+        None => misspelled(cx, site, &listened),
+    }));
+    findings.into_iter().map(Finding::dead_site).collect()
 }
 
-fn explain(facts: &Facts, site: Site, death: &Death) -> Option<Finding> {
-    let (target, records) = (death.target?, &facts.sites[&(site, Role::Emit)]);
-    let new = |is_proved, message| Finding::new(&RULE, facts.focus(site), is_proved, message).event(death.name);
-    match death.cause {
-        Cause::NotAName => {
-            let finding = new(death.is_proved, "this emit has no event name".to_owned());
-            let given = Some(facts.describe(&records[0].name)).filter(|_| facts.argument(site, 0).is_some());
-            return Some(finding.help(format!(
-                "the first argument of emit() is the name; here it is {}",
-                given.as_deref().unwrap_or("missing")
-            )));
-        }
-        Cause::Unmatched => {}
-        _ => return None,
+fn listener_for(cx: &Context, listen: SiteRef, name: Name) -> [Related; 1] {
+    [Related::other_end(cx.focus(listen), format!("this listens for {}", name.quoted()))]
+}
+
+fn explain(cx: &Context, site: SiteRef, death: &Death) -> Option<Finding> {
+    let (id, operations) = (death.emitter?, &cx.facts.operations);
+    let new = |basis, message: &str| Finding::new(&RULE, cx.focus(site), basis, message).event(death.name);
+    if death.cause == Cause::NotAName {
+        let given = operations.at(site, Role::Emit).iter().find_map(|emit| emit.non_name.as_ref());
+        let given =
+            given.filter(|_| cx.program.argument(site, 0).is_some()).map_or("missing".to_owned(), ToString::to_string);
+        let help = format!("the first argument of emit() is the name; here it is {given}");
+        return Some(new(death.basis, "this emit has no event name").help(help));
     }
-    let is_stock = facts.emitter(target).class.as_ref().zip(death.name).is_some_and(|(class, name)| class.emits(name));
-    if is_stock || death.name == Some(Name::ERROR) {
+    let emitter = cx.facts.emitter(id);
+    if death.cause != Cause::Unmatched || death.name.is_some_and(|name| name == Name::ERROR || emitter.declares(name)) {
         return None;
     }
-    let event = death.name.map_or_else(|| "any of its names".to_owned(), quoted);
+    let event = death.name.map_or_else(|| "any of its names".to_owned(), Name::quoted);
     let message = format!("nothing can hear this emit of {event}");
-    let listens = facts
-        .records_on(target, Role::Listen)
-        .filter(|it| it.source.chose_name && facts.partners(it, Role::Emit).next().is_none());
-    let mut near = listens.filter_map(|it| Some((it.source.site, it.name.as_name()?)));
-    let finding =
-        match death.name.and_then(|name| Some((name, near.find(|it| is_similar(&name.text(), &it.1.text()))?))) {
-            Some((name, (listen, meant))) => {
-                Finding { fix: rename(facts, site, name, meant), ..new(death.is_proved, message) }
-                    .help(format!("{} has a listener for {}", facts.subject(target), quoted(meant)))
-                    .also([(facts.focus(listen), format!("this listens for {}", quoted(meant)))])
-            }
-            // A library's inner emitters have many events that only some of their uses need.
-            None if facts.survey.is_library && facts.emitter(target).constructor.is_some() => return None,
-            None => new(false, message).help(format!("{} has no listener for {event}", facts.subject(target))),
-        };
-    Some(finding.also(facts.creation(target)))
+    let is_unmatched =
+        |listen: &&Operation| listen.is_explicit && operations.counterparts(listen, Role::Emit).next().is_none();
+    let mut listens =
+        operations.on(id, Role::Listen).filter(is_unmatched).filter_map(|it| Some((it.site, it.names.single()?)));
+    let near = death.name.and_then(|name| Some((name, listens.find(|it| is_similar(&name.text(), &it.1.text()))?)));
+    let finding = match near {
+        Some((name, (listen, meant))) => new(death.basis, &message)
+            .help(format!("{} has a listener for {}", cx.subject(id), meant.quoted()))
+            .also(listener_for(cx, listen, meant))
+            .fix(cx.rename(site, name, meant)),
+        // A library's inner emitters have many events that only some of their uses need.
+        None if cx.facts.is_library && emitter.constructor.is_some() => return None,
+        // A test emits to see that nothing happens.
+        None if cx.program.is_test(site.unit) => return None,
+        None => new(Basis::Heuristic(Heuristic::UnheardEmit), &message)
+            .help(format!("{} has no listener for {event}", cx.subject(id))),
+    };
+    Some(finding.also(cx.creation(id)))
 }
 
-/// A public emit whose name is a slip for one that the package listens for, and that the object never emits.
-fn twin(facts: &Facts, site: Site, listened: &[Name]) -> Option<Finding> {
-    let name = facts.sites[&(site, Role::Emit)].iter().find_map(|record| record.name.as_name())?;
-    if facts.records_named(name, Role::Listen).next().is_some() {
+/// A public emit whose name is a typo for one that the package listens for, and that the object never emits.
+fn misspelled(cx: &Context, site: SiteRef, listened: &[Name]) -> Option<Finding> {
+    let (program, operations) = (cx.program, &cx.facts.operations);
+    let emits = operations.at(site, Role::Emit);
+    let name = emits.iter().find_map(|emit| emit.names.single())?;
+    if operations.named(name, Role::Listen).next().is_some() {
         return None;
     }
-    let targets: Vec<_> = facts.sites[&(site, Role::Emit)].iter().filter_map(|record| record.nature.target()).collect();
-    let is_relayed = |emit: &Record| facts.code.function(facts.code.owner(emit.source.site)).traits.relays;
-    let is_elsewhere = |emit: &Record| is_relayed(emit) || emit.nature.target().is_none_or(|it| !targets.contains(&it));
-    let is_orphan = |other: Name| facts.records_named(other, Role::Emit).all(is_elsewhere);
-    let meant = *listened.iter().find(|&&other| is_slip(&name.text(), &other.text()) && is_orphan(other))?;
-    let listen = facts.records_named(meant, Role::Listen).next()?.source.site;
-    let finding =
-        Finding::new(&RULE, facts.focus(site), false, format!("this emit of {} looks misspelled", quoted(name)))
-            .event(name)
-            .help(format!("the package listens for {}, which this object never emits", quoted(meant)))
-            .also([(facts.focus(listen), format!("this listens for {}", quoted(meant)))]);
-    Some(Finding { fix: rename(facts, site, name, meant), ..finding })
+    let is_elsewhere = |other: &Operation| {
+        let is_relayed = program.function(program.owner(other.site)).traits.relays;
+        other.site.unit != site.unit && other.emitter().is_none()
+            || is_relayed
+            || other.emitter().is_some() && emits.iter().all(|emit| emit.emitter() != other.emitter())
+    };
+    let written = name.text();
+    let is_meant =
+        |other: Name| is_typo(&written, &other.text()) && operations.named(other, Role::Emit).all(is_elsewhere);
+    let meant = listened.iter().copied().find(|&other| is_meant(other))?;
+    let listen = operations.named(meant, Role::Listen).next()?.site;
+    let message = format!("this emit of {} looks misspelled", name.quoted());
+    let finding = Finding::new(&RULE, cx.focus(site), Basis::Heuristic(Heuristic::Misspelling), message)
+        .event(name)
+        .help(format!("the package listens for {}, which this object never emits", meant.quoted()))
+        .also(listener_for(cx, listen, meant));
+    Some(finding.fix(cx.rename(site, name, meant)))
 }
 
-fn in_constructors(facts: &Facts) -> impl Iterator<Item = Finding> {
-    facts.witnesses.iter().filter_map(|witness| {
-        let Hazard::ConstructorEmit { event } = witness.hazard else { return None };
-        let (owner, constructor) = (facts.code.owner(witness.site), witness.root.func(facts.code));
-        let mut callers =
-            facts.survey.activity.calls.iter().filter(|call| call.1 == owner).map(|call| facts.code.owner(call.0));
-        let is_private =
-            facts.survey.activity.roots.binary_search(&owner).is_err() && callers.all(|caller| caller == constructor);
-        let is_constructor = owner == constructor || facts.code.function(owner).ir.kind == FunctionKind::Constructor;
-        let listeners = facts.records_named(event, Role::Listen).map(|listen| facts.code.owner(listen.source.site));
-        let may_be_early = listeners.into_iter().any(|func| func == owner || func == constructor);
-        ((is_constructor || is_private) && !may_be_early).then(|| {
-            Finding::new(
-                &RULE,
-                facts.focus(witness.site),
-                false,
-                format!("nothing can hear this emit of {}", quoted(event)),
-            )
+/// Emits on an object that the root is still constructing.
+fn in_constructors(cx: &Context) -> Vec<Finding> {
+    let mut early = Vec::new();
+    for (root, trace) in cx.facts.replays.iter().flat_map(|it| it.healthy().map(|trace| (it.root, trace))) {
+        let Some((instance, returned)) = trace.constructed else { continue };
+        let emits = trace.emits.iter().filter(|it| it.is_explicit && !it.is_heard && it.target == instance);
+        early.extend(emits.filter(|it| it.at.time < returned).filter_map(|it| Some((it.site, it.name?, root))));
+    }
+    let explain = |(site, event, _): (SiteRef, Name, FunctionRef)| {
+        let message = format!("nothing can hear this emit of {}", event.quoted());
+        Finding::new(&RULE, cx.focus(site), Basis::Heuristic(Heuristic::ConstructorEmit), message)
             .event(event)
             .help("nobody can listen before the constructor returns; defer the emit with process.nextTick()")
-        })
-    })
+    };
+    one_per_site(early, |it| it.0).into_iter().filter(|&it| is_only_in_construction(cx, it)).map(explain).collect()
+}
+
+fn is_only_in_construction(cx: &Context, (site, event, constructor): (SiteRef, Name, FunctionRef)) -> bool {
+    let (program, calls, owner) = (cx.program, &cx.facts.calls, cx.program.owner(site));
+    let is_private =
+        !calls.is_entry_point(owner) && calls.callers(owner).all(|call| program.owner(call) == constructor);
+    let is_constructor = owner == constructor || program.function(owner).kind == FunctionKind::Constructor;
+    let mut listens = cx.facts.operations.named(event, Role::Listen);
+    (is_constructor || is_private) && !listens.any(|listen| [owner, constructor].contains(&program.owner(listen.site)))
 }

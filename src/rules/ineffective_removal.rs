@@ -1,9 +1,7 @@
-use crate::analysis::survey::{Nature, Record};
-use crate::domain::Kind;
-use crate::graph::{Facts, quoted};
-use crate::interp::{Role, Site};
-use crate::ir::Place;
-use crate::outcome::{Finding, Rule};
+use super::{Context, Finding, Related, Rule};
+use crate::facts::{Facts, Operation};
+use crate::ir::{Role, SiteRef};
+use crate::verdict::{Basis, Claim, Heuristic, prove};
 
 pub static RULE: Rule = Rule {
     name: "ineffective-removal",
@@ -26,87 +24,94 @@ store.off('change', this.onChange);
 ",
 };
 
-pub fn check(facts: &Facts) -> Vec<Finding> {
-    let removals = facts.sites.iter().filter(|entry| entry.0.1 == Role::Remove);
-    removals.filter_map(|(&(site, _), records)| check_site(facts, site, records)).collect()
+pub fn check(cx: &Context) -> Vec<Finding> {
+    cx.facts.operations.sites(Role::Remove).filter_map(|(site, removals)| check_site(cx, site, &removals)).collect()
 }
 
 /// Why a removal matches nothing.
-struct Mismatch<'p> {
+struct Mismatch<'a> {
     help: String,
     /// The listener that it was probably meant for.
-    meant: Option<&'p Record>,
-    is_proved: bool,
+    meant: Option<&'a Operation>,
+    basis: Basis,
 }
 
-fn check_site(facts: &Facts, site: Site, records: &[&Record]) -> Option<Finding> {
-    let is_known = |record: &&Record| record.callback.has_objects() && !record.callback.is_unknown();
-    if !records.iter().all(is_known) || !records.iter().any(|record| record.feasible) {
+fn check_site(cx: &Context, site: SiteRef, removals: &[&Operation]) -> Option<Finding> {
+    let is_known = |removal: &&Operation| !removal.callback.objects.is_empty() && !removal.callback.is_unknown;
+    if !removals.iter().all(is_known) || !removals.iter().any(|removal| removal.is_feasible) {
         return None;
     }
-    let Mismatch { help, meant, is_proved } = mismatch(facts, site, records)?;
-    let name = records[0].name.as_name();
-    let message =
-        name.map_or("this removes nothing".to_owned(), |name| format!("this removes no listener for {}", quoted(name)));
-    let added =
-        meant.map(|listen| (facts.focus(listen.source.site), "the listener that stays is added here".to_owned()));
-    Some(Finding::new(&RULE, facts.focus(site), is_proved, message).event(name).help(help).also(added))
+    let Mismatch { help, meant, basis } = mismatch(cx, site, removals)?;
+    // A test removes what was never added to see that nothing happens.
+    if meant.is_none() && cx.program.is_test(site.unit) {
+        return None;
+    }
+    let name = removals[0].names.single();
+    let message = name
+        .map_or("this removes nothing".to_owned(), |name| format!("this removes no listener for {}", name.quoted()));
+    let added = meant.map(|listen| Related::other_end(cx.focus(listen.site), "the listener that stays is added here"));
+    Some(Finding::new(&RULE, cx.focus(site), basis, message).event(name).help(help).also(added))
 }
 
-fn mismatch<'p>(facts: &Facts<'p>, site: Site, records: &[&Record]) -> Option<Mismatch<'p>> {
-    let because = |help: &str, meant, is_proved| Some(Mismatch { help: help.to_owned(), meant, is_proved });
-    let removal = records[0];
-    let same_name = || records.iter().flat_map(|it| facts.partners(it, Role::Listen)).filter(|it| it.source.chose_name);
-    let is_modelled = records.iter().all(|record| matches!(record.nature, Nature::Modelled(_)));
-    if is_made_in_place(facts, site, records) {
+fn mismatch<'a>(cx: &Context<'a>, site: SiteRef, removals: &[&'a Operation]) -> Option<Mismatch<'a>> {
+    let (facts, operations, removal) = (cx.facts, &cx.facts.operations, removals[0]);
+    let because = |help: &str, meant, claim: Option<Claim>| {
+        let proof = claim.and_then(|claim| prove(facts, claim, removals));
+        Some(Mismatch { help: help.to_owned(), meant, basis: Basis::proof_or(proof, Heuristic::SimilarListener) })
+    };
+    let same_name =
+        || removals.iter().flat_map(|it| operations.counterparts(it, Role::Listen)).filter(|it| it.is_explicit);
+    if is_made_in_place(cx, site, removals) {
         let help = "this makes a new function, which was never added; keep the one that was, and pass that";
-        return because(help, same_name().next(), is_modelled);
+        return because(help, same_name().next(), Some(Claim::BadArgument));
     }
-    let may_match = |listen: &Record| records.iter().any(|it| listen.callback.overlaps(&it.callback));
-    let is_exposed = records.iter().filter_map(|it| it.nature.target()).any(|it| facts.emitter(it).reach.is_some());
-    let strays = facts.strays(Role::Listen).filter(|it| is_exposed && it.name.overlaps(&removal.name));
-    if !is_modelled || same_name().chain(strays).any(may_match) {
+    let may_match = |listen: &Operation| removals.iter().any(|it| listen.callback.overlaps(&it.callback));
+    let on_unknown = operations.on_unknown(Role::Listen).filter(|it| it.names.overlaps(&removal.names));
+    let has_escaped = removals.iter().any(|it| facts.may_be_unknown(it));
+    if !removals.iter().all(|it| it.is_modelled())
+        || same_name().chain(on_unknown.filter(|_| has_escaped)).any(may_match)
+    {
         return None;
     }
-    if records.iter().all(|record| record.callback.as_object().is_some() && !record.callback.has_callable()) {
-        let help =
-            format!("it is given {}, not a function; on() returns the emitter", facts.describe(&removal.callback));
-        return because(&help, same_name().next(), !facts.survey.is_library);
+    if let Some(given) = &removal.callback.non_function
+        && removals.iter().all(|it| it.callback.non_function.as_ref().is_some_and(|it| it.0.len() == 1))
+    {
+        let help = format!("it is given {given}, not a function; on() returns the emitter");
+        return because(&help, same_name().next(), Some(Claim::BadArgument));
     }
     // A removal of what was never added may be mere caution, unless something much like it was added.
-    if let Some(listen) = same_name().find(|it| it.functions.iter().any(|func| removal.functions.contains(func))) {
+    let functions = &removal.callback.functions;
+    let staying = || same_name().filter(|listen| !is_removed(facts, listen));
+    if let Some(listen) = staying().find(|it| it.callback.functions.iter().any(|it| functions.contains(it))) {
         let help = "the listener that was added is another function: a bound copy, or another closure";
-        return because(help, Some(listen), !is_exposed);
+        return because(help, Some(listen), Some(Claim::NoCounterpart));
     }
-    let listens = facts.survey.records.iter().filter(|it| it.role == Role::Listen && it.source.chose_name);
-    let mut same_function =
-        listens.filter(|it| it.callback.has_callable() && !it.callback.is_unknown() && may_match(it));
+    let listens = operations.all().iter().filter(|it| it.role == Role::Listen && it.is_explicit);
+    let mut same_function = listens.filter(|it| !it.callback.is_unknown && may_match(it));
     if let Some(listen) = same_function.find(|listen| !is_removed(facts, listen)) {
-        let other_name = listen.name.as_name().filter(|_| listen.name != removal.name);
-        let help = other_name.map_or("on another object".to_owned(), |name| format!("for {}", quoted(name)));
-        return because(&format!("the function listens {help}"), Some(listen), false);
+        let other_name = listen.names.single().filter(|_| listen.names != removal.names);
+        let help = other_name.map_or("on another object".to_owned(), |name| format!("for {}", name.quoted()));
+        return because(&format!("the function listens {help}"), Some(listen), None);
     }
-    let callers = || facts.survey.activity.calls.iter().filter(|call| removal.functions.contains(&call.1));
-    let wraps = |listen: &&Record| callers().any(|call| listen.functions.contains(&facts.code.owner(call.0)));
-    let wrapper = same_name().filter(|listen| !is_removed(facts, listen)).find(wraps)?;
-    because("the listener that was added is a wrapper around this function", Some(wrapper), !is_exposed)
+    let callers = functions.iter().flat_map(|&function| facts.calls.callers(function));
+    let wraps =
+        |listen: &&Operation| callers.clone().any(|call| listen.callback.functions.contains(&cx.program.owner(call)));
+    let wrapper = staying().find(wraps)?;
+    because("the listener that was added is a wrapper around this function", Some(wrapper), Some(Claim::NoCounterpart))
 }
 
 /// Whether some removal can match a listener.
-pub(super) fn is_removed(facts: &Facts, listen: &Record) -> bool {
-    let strays = facts.strays(Role::Remove).filter(|removal| removal.name.overlaps(&listen.name));
-    let on_target = listen.nature.target().into_iter().flat_map(|target| facts.records_on(target, Role::Remove));
-    let named = on_target.filter(|it| it.name.overlaps(&listen.name) || it.callback.is_none() && !it.name.has_names());
-    named.chain(strays).any(|removal| removal.callback.is_none() || removal.callback.overlaps(&listen.callback))
+pub(super) fn is_removed(facts: &Facts, listen: &Operation) -> bool {
+    let on_emitter = listen.emitter().into_iter().flat_map(|id| facts.operations.on(id, Role::Remove));
+    let removes_all = |it: &Operation| it.callback.is_absent() && it.names.listed.is_empty() && it.emitter().is_some();
+    let removals = on_emitter.chain(facts.operations.on_unknown(Role::Remove));
+    let mut named = removals.filter(|it| it.names.overlaps(&listen.names) || removes_all(it));
+    named.any(|removal| removal.callback.is_absent() || removal.callback.overlaps(&listen.callback))
 }
 
 /// Whether the function to remove is created by the argument itself.
-fn is_made_in_place(facts: &Facts, site: Site, records: &[&Record]) -> bool {
-    let Some(argument) = facts.argument(site, 1) else { return false };
-    let is_here = |made: Place| made.unit == argument.unit && made.span == argument.span;
-    records.iter().flat_map(|record| record.callback.objects()).all(|function| match function.kind() {
-        Kind::Bound => is_here(facts.code.place(Site(function.site()))),
-        Kind::Function => is_here(facts.code.place(facts.code.function_site(crate::interp::Func(function.site())))),
-        _ => false,
-    })
+fn is_made_in_place(cx: &Context, site: SiteRef, removals: &[&Operation]) -> bool {
+    let Some(argument) = cx.program.argument(site, 1) else { return false };
+    let mut functions = removals.iter().flat_map(|removal| &removal.callback.objects);
+    functions.all(|function| function.made_at.is_some_and(|made| cx.program.place(made) == argument))
 }

@@ -1,6 +1,7 @@
-use crate::graph::{Facts, quoted};
-use crate::interp::Role;
-use crate::outcome::{Finding, Rule};
+use super::{Context, Finding, Related, Rule};
+use crate::facts::Operation;
+use crate::ir::{Name, Role};
+use crate::verdict::{Basis, Heuristic};
 
 pub static RULE: Rule = Rule {
     name: "mixed-call",
@@ -17,25 +18,18 @@ greet();
 ",
 };
 
-pub fn check(facts: &Facts) -> Vec<Finding> {
-    let listens = || facts.sites.iter().filter(|entry| entry.0.1 == Role::Listen).flat_map(|entry| entry.1);
-    let findings = facts.survey.activity.calls.iter().filter_map(|&(site, callee)| {
-        let written = facts.code.syntax(site)?.name?;
-        let is_direct =
-            facts.code.function(callee).ir.name == Some(written) || matches!(&*written.text(), "call" | "apply");
-        let listen = listens().find(|listen| is_direct && listen.functions.contains(&callee))?;
-        let event = listen.name.as_name().map_or(String::new(), |name| format!(" for {}", quoted(name)));
-        let finding = Finding::new(
-            &RULE,
-            facts.focus(site),
-            false,
-            format!("this calls a function that is also a listener{event}"),
-        );
-        Some(
-            finding
-                .event(listen.name.as_name())
-                .also([(facts.focus(listen.source.site), "it is added as a listener here".to_owned())]),
-        )
+pub fn check(cx: &Context) -> Vec<Finding> {
+    let listens: Vec<&Operation> = cx.facts.operations.sites(Role::Listen).flat_map(|entry| entry.1).collect();
+    let findings = cx.facts.calls.edges.iter().filter_map(|&(callee, site)| {
+        let written = cx.program.method(site)?;
+        let is_direct = cx.program.function(callee).name == Some(written)
+            || [Name::known("call"), Name::known("apply")].contains(&written);
+        let listen = listens.iter().find(|listen| is_direct && listen.callback.functions.contains(&callee))?;
+        let event = listen.names.single().map_or(String::new(), |name| format!(" for {}", name.quoted()));
+        let message = format!("this calls a function that is also a listener{event}");
+        let finding = Finding::new(&RULE, cx.focus(site), Basis::Heuristic(Heuristic::DirectCall), message);
+        let added = Related::other_end(cx.focus(listen.site), "it is added as a listener here");
+        Some(finding.event(listen.names.single()).also([added]))
     });
     findings.collect()
 }

@@ -1,7 +1,9 @@
-//! One file for each rule: its logic, its messages and its documentation. Knows nothing of the solvers' insides.
+//! One module for each rule: its detector, messages, fix and page. Knows nothing of the solvers.
 
+mod context;
 mod dead_emit;
 mod dead_listener;
+mod finding;
 mod ineffective_removal;
 mod invalid_listener;
 mod io_race;
@@ -13,16 +15,32 @@ mod unhandled_error;
 mod unreachable_function;
 mod write_after_end;
 
-use crate::graph::Facts;
-use crate::interp::Site;
-use crate::ir::{Name, Origin, Place, Span};
-use crate::outcome::{Finding, Rule, Severity};
-use std::collections::HashSet;
+pub use context::Context;
+pub use finding::{Finding, Related, RelatedKind};
 
-type Check = fn(&Facts) -> Vec<Finding>;
+use crate::ir::{FunctionRef, Origin, Place};
+use crate::verdict::{Basis, Heuristic};
+use context::one_per_site;
+use rustc_hash::FxHashSet;
+
+/// A rule's name and its page of documentation.
+#[derive(PartialEq, Eq, Debug)]
+pub struct Rule {
+    pub name: &'static str,
+    /// One line, with no full stop.
+    pub summary: &'static str,
+    /// Markdown, without a title.
+    pub documentation: &'static str,
+    pub on_by_default: bool,
+}
+
+type Check = fn(&Context) -> Vec<Finding>;
+
+const COUNT: usize = 12;
+const REPLAYED: Basis = Basis::Heuristic(Heuristic::ReplayedSchedule);
 
 /// In order of precedence: a place that an earlier rule names as one end of its bug gets no second diagnostic.
-const CHECKS: [(&Rule, Check); 12] = [
+const CHECKS: [(&Rule, Check); COUNT] = [
     (&invalid_listener::RULE, invalid_listener::check),
     (&dead_listener::RULE, dead_listener::check),
     (&listener_race::RULE, listener_race::check),
@@ -37,8 +55,8 @@ const CHECKS: [(&Rule, Check); 12] = [
     (&unreachable_function::RULE, unreachable_function::check),
 ];
 
-pub static RULES: [&Rule; 12] = {
-    let (mut rules, mut index) = ([CHECKS[0].0; 12], 0);
+pub static RULES: [&Rule; COUNT] = {
+    let (mut rules, mut index) = ([CHECKS[0].0; COUNT], 0);
     while index < CHECKS.len() {
         rules[index] = CHECKS[index].0;
         index += 1;
@@ -46,58 +64,27 @@ pub static RULES: [&Rule; 12] = {
     rules
 };
 
-/// `extra` names the rules that are off by default and wanted.
-pub fn check(facts: &Facts, extra: &[&str]) -> Vec<Finding> {
-    let (mut findings, mut taken) = (Vec::new(), HashSet::new());
-    let is_shown = |place: &Place| facts.code.program.unit(place.unit).origin != Origin::Model;
+/// `extra` names the rules that are off by default and wanted; `off` the heuristics that are not.
+pub fn check(cx: &Context, extra: &[&str], off: &[Heuristic]) -> Vec<Finding> {
+    let (mut findings, mut taken) = (Vec::new(), FxHashSet::<Place>::default());
+    let origin = |place: Place| cx.program.origin(place.unit);
     for (rule, check) in CHECKS.iter().filter(|(rule, _)| rule.on_by_default || extra.contains(&rule.name)) {
-        let mut found = check(facts);
-        found.retain(|it| facts.code.program.unit(it.place.unit).origin == Origin::Project);
+        let mut found = check(cx);
+        found.retain(|it| {
+            origin(it.place) == Origin::Project && off.iter().all(|&off| it.basis != Basis::Heuristic(off))
+        });
         found.retain(|it| !rule.on_by_default || !taken.contains(&it.place));
         for finding in &mut found {
-            finding.related.retain(|(place, _)| is_shown(place));
-            let other_ends = finding.related.iter().filter(|related| !related.1.ends_with("created here"));
-            taken.extend(other_ends.map(|related| related.0).chain([finding.place]));
+            finding.related.retain(|related| origin(related.place) != Origin::Model);
+            let other_ends = finding.related.iter().filter(|related| related.kind != RelatedKind::Origin);
+            taken.extend(other_ends.map(|related| related.place).chain([finding.place]));
         }
         findings.extend(found);
     }
     findings
 }
 
-impl Finding {
-    fn new(rule: &'static Rule, place: Place, is_proved: bool, message: String) -> Finding {
-        let severity = if is_proved { Severity::Error } else { Severity::Warning };
-        Finding { rule, severity, place, event: None, message, help: None, related: Vec::new(), fix: None }
-    }
-
-    fn event(self, name: impl Into<Option<Name>>) -> Finding {
-        Finding { event: name.into().map(|name| name.to_string()), ..self }
-    }
-
-    fn help(self, help: impl Into<String>) -> Finding {
-        Finding { help: Some(help.into()), ..self }
-    }
-
-    fn also(mut self, related: impl IntoIterator<Item = (Place, String)>) -> Finding {
-        self.related.extend(related);
-        self
-    }
-
-    /// The schedule that goes wrong, numbered. Steps with no site are left out.
-    fn steps<const N: usize>(self, facts: &Facts, steps: [(Option<Site>, String); N]) -> Finding {
-        let placed = steps.into_iter().filter_map(|(site, text)| Some((facts.focus(site?), text)));
-        self.also(placed.zip(1..).map(|((place, text), number)| (place, format!("{number}. {text}"))))
-    }
-}
-
-/// An edit that puts another name in place of a call's literal one.
-fn rename(facts: &Facts, site: Site, written: Name, meant: Name) -> Option<(Span, String)> {
-    let mut arguments = (0..2).filter_map(|index| facts.argument(site, index));
-    arguments.find_map(|place| {
-        let literal = facts.code.text(place);
-        let quote = literal.chars().next().filter(|it| "'\"`".contains(*it))?;
-        let is_safe = !meant.text().contains([quote, '\\', '\n', '$']) && meant.is_string();
-        (is_safe && literal == format!("{quote}{written}{quote}"))
-            .then(|| (place.span, format!("{quote}{meant}{quote}")))
-    })
+/// The roots whose replays show something that the order pass may be able to prove of every schedule.
+pub fn roots_to_order(cx: &Context) -> Vec<FunctionRef> {
+    dead_listener::roots_to_order(cx).chain(unhandled_error::roots_to_order(cx)).collect()
 }

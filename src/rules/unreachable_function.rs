@@ -1,6 +1,6 @@
-use crate::graph::Facts;
+use super::{Context, Finding, Rule};
 use crate::ir::{Place, Span};
-use crate::outcome::{Finding, Rule};
+use crate::verdict::{Basis, Heuristic};
 
 pub static RULE: Rule = Rule {
     name: "unreachable-function",
@@ -19,18 +19,18 @@ function onClose() { cleanUp(); } // nothing listens with it
 /// The language and Node call these by themselves.
 const IMPLICIT: [&str; 4] = ["toString", "toJSON", "valueOf", "inspect"];
 
-pub fn check(facts: &Facts) -> Vec<Finding> {
-    let (code, uncalled) = (facts.code, &facts.survey.uncalled);
-    let outermost =
-        uncalled.iter().filter(|&&func| code.parent(func).is_some_and(|it| uncalled.binary_search(&it).is_err()));
-    let findings = outermost.filter(|_| facts.survey.is_complete).filter_map(|&func| {
-        let name = code.function(func).ir.name.map(|name| name.text());
-        let whole = code.place(code.function_site(func));
-        let head = code.text(whole).split(['\n', '\r', '{']).next().unwrap_or_default().trim_end();
+pub fn check(cx: &Context) -> Vec<Finding> {
+    let (program, calls) = (cx.program, &cx.facts.calls);
+    let outermost = calls.uncalled.iter().filter(|&&it| program.parent(it).is_some_and(|it| !calls.is_uncalled(it)));
+    let findings = outermost.filter(|_| cx.facts.gaps.on_program().is_none()).filter_map(|&function| {
+        let name = program.function(function).name.map(|name| name.text());
+        let whole = program.place(program.function_site(function));
+        let head = program.text(whole).split(['\n', '\r', '{']).next().unwrap_or_default().trim_end();
         let place = Place { span: Span { end: whole.span.start + head.len() as u32, ..whole.span }, ..whole };
         let message =
             name.as_ref().map_or("nothing can run this function".to_owned(), |it| format!("nothing can run '{it}'"));
-        name.is_none_or(|name| !IMPLICIT.contains(&&*name)).then(|| Finding::new(&RULE, place, false, message))
+        let finding = Finding::new(&RULE, place, Basis::Heuristic(Heuristic::UncalledMethod), message);
+        name.is_none_or(|name| !IMPLICIT.contains(&&*name)).then_some(finding)
     });
     findings.collect()
 }

@@ -6,7 +6,7 @@ use radar::report::{Diagnostic, Location, Verdict, explain};
 
 pub const MARK: &str = "//~";
 
-/// `//~ [error|warning] RULE[: text]`, `//~ related[: text]`, `//~ live|dead|undecided[: text]` or `//~ notice KIND[: text]`.
+/// `//~ error|warning RULE[: text]`, `//~ related[: text]`, `//~ live|dead|undecided[: text]` or `//~ notice KIND[: text]`.
 struct Mark<'a> {
     file: &'a str,
     line: u32,
@@ -21,7 +21,7 @@ impl Mark<'_> {
     }
 
     fn expects(&self, diagnostic: &Diagnostic) -> bool {
-        let is_kind = self.words == [&diagnostic.rule] || self.words == [diagnostic.severity.name(), &diagnostic.rule];
+        let is_kind = self.words == [diagnostic.severity.name(), &diagnostic.rule];
         is_kind && self.is_at(&diagnostic.location) && diagnostic.full_message().contains(self.text)
     }
 }
@@ -77,9 +77,10 @@ pub fn mismatches(fixture: &Fixture, analysis: &Analysis) -> Vec<String> {
         }
     }
     for diagnostic in diagnostics {
-        let Diagnostic { severity, rule, location, .. } = diagnostic;
+        let Diagnostic { severity, rule, basis, location, .. } = diagnostic;
         let message = diagnostic.full_message().replace('\n', "; ");
-        problems.push((&location.file, location.line, format!("unexpected {} {rule}: {message}", severity.name())));
+        let problem = format!("unexpected {} {rule} ({basis}): {message}", severity.name());
+        problems.push((&location.file, location.line, problem));
     }
     for notice in notices.into_iter().filter(|notice| notice.fatal) {
         let message = format!("unexpected notice {}: {}", notice.kind.name(), notice.message);

@@ -5,8 +5,8 @@
 
 use super::Solver;
 use super::recency::age;
-use crate::analysis::memory::Memory;
 use crate::domain::{Addr, Heap, Member, Types, mix};
+use crate::engine::analysis::memory::Memory;
 use crate::interp::{Queue, Store, slot};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,5 +1,6 @@
-//! Pass 2: what runs before what. Flow- and context-sensitive, on persistent states, over every schedule.
+//! What runs before what. Flow- and context-sensitive, on persistent states, over every schedule.
 
+mod coverage;
 mod event_loop;
 mod memo;
 mod policy;
@@ -8,13 +9,14 @@ mod store;
 
 pub use policy::Sensitivity;
 
+use super::harness::{Harness, harnesses};
 use super::memory::Memory;
-use super::roots::{Opening, Root, openings};
+use super::{Effort, Survey};
 use crate::domain::{Heap, Value};
 use crate::error::catch_panic;
-use crate::facts::GapKind;
-use crate::interp::{Code, Func, Interp, Site};
-use crate::ir::{Entry, Name};
+use crate::facts::{GapKind, Order, Point};
+use crate::interp::{Code, Func, Interp};
+use crate::ir::{Entry, FunctionRef, Name, SiteRef};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use store::Orderer;
@@ -36,48 +38,41 @@ pub enum Propagation {
     Eager,
 }
 
-/// Something that happens to an emitter: at the user's site, or in Node's library on what that site creates.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub enum Point {
-    User(Site),
-    Library(Name),
-}
-
+/// What the roots that were solved have shown.
 #[derive(Default)]
-pub struct Order {
+pub struct Orderings {
     /// Pairs that can happen in this order on one object.
-    pub before: FxHashSet<(Point, Point)>,
-    pub visited: FxHashSet<Site>,
-    /// The listen sites whose listener can run.
-    pub fired: FxHashSet<Site>,
-    /// The emit sites that can find a listener.
-    pub heard: FxHashSet<Site>,
+    before: FxHashSet<(Point, Point)>,
+    visited: FxHashSet<SiteRef>,
+    /// The listen sites whose listener can run, and the emit sites that can find a listener.
+    matched: FxHashSet<SiteRef>,
     /// Sites that act on an object which code that is not followed can reach.
-    pub unsettled: FxHashSet<Site>,
+    unsettled: FxHashSet<SiteRef>,
     /// The functions that code which is not followed can call.
-    pub lost: FxHashSet<Func>,
+    lost: FxHashSet<Func>,
     /// The allocation sites of the emitters that it can reach.
-    pub escaped: FxHashSet<u32>,
-    pub finished: Vec<Root>,
-    pub exhausted: Vec<Root>,
-    pub crashed: Vec<(Root, String)>,
-    pub steps: u64,
+    escaped: FxHashSet<u32>,
+    finished: FxHashSet<FunctionRef>,
 }
 
-impl Order {
-    fn absorb(&mut self, other: Order) {
+impl Orderings {
+    fn absorb(&mut self, other: Orderings) {
         self.before.extend(other.before);
         self.visited.extend(other.visited);
-        self.fired.extend(other.fired);
-        self.heard.extend(other.heard);
+        self.matched.extend(other.matched);
         self.unsettled.extend(other.unsettled);
         self.lost.extend(other.lost);
         self.escaped.extend(other.escaped);
-        self.steps += other.steps;
     }
 }
 
-pub fn order<'p>(code: &'p Code<'p>, roots: &[Root], sensitivity: Sensitivity, propagation: Propagation) -> Order {
+pub fn order<'p>(
+    code: &'p Code<'p>,
+    survey: &Survey,
+    roots: &[FunctionRef],
+    sensitivity: Sensitivity,
+    propagation: Propagation,
+) -> (Order, Effort) {
     let new_solver = |heap: &Heap, setters: &FxHashSet<Name>| {
         let mut solver = Interp::new(code, Orderer::new(code, heap.clone(), sensitivity, propagation), SHARED_STEPS);
         solver.setters = setters.clone();
@@ -87,43 +82,40 @@ pub fn order<'p>(code: &'p Code<'p>, roots: &[Root], sensitivity: Sensitivity, p
     booted.boot();
     let mut loaded = new_solver(&booted.store.heap, &booted.setters);
     let is_loaded = loaded.load_libraries(roots).is_some();
-    let openings = openings(code, loaded.store.heap.objects().map(|(addr, object)| (addr, &**object)));
+    let harnesses = harnesses(code, loaded.store.heap.objects().map(|(addr, object)| (addr, &**object)));
     let starts = [(&booted.store.heap, &booted.setters), (&loaded.store.heap, &loaded.setters)];
-    let solve = |&root: &Root| {
-        let opening = openings.get(&root.func(code)).copied().filter(|_| is_loaded);
-        let (heap, setters) = starts[usize::from(matches!(root, Root::Function(_)))];
-        let solved = catch_panic(|| {
+    let solve = |&root: &FunctionRef| {
+        let harness = harnesses.get(&code.func(root)).copied().filter(|_| is_loaded);
+        let (heap, setters) = starts[usize::from(!root.is_top_level())];
+        catch_panic(|| {
             let mut solver = new_solver(heap, setters);
-            let sharers = roots.iter().filter(|other| std::mem::discriminant(*other) == std::mem::discriminant(&root));
+            let sharers = roots.iter().filter(|other| other.is_top_level() == root.is_top_level());
             let steps = if propagation == Propagation::Eager { EAGER_STEPS } else { SHARED_STEPS };
             solver.budget = (steps / sharers.count() as u64).max(LEAST_STEPS);
-            let is_opened = solver.solve_root(root, opening);
-            solver.store.facts.steps = solver.steps;
-            (is_opened, solver.is_exhausted(), solver.store.facts)
-        });
-        (root, solved)
+            let has_started = solver.solve_root(root, harness);
+            (has_started, solver.is_exhausted(), solver.steps, solver.store.orderings)
+        })
     };
-    let mut order = Order::default();
-    for (root, solved) in roots.par_iter().map(solve).collect::<Vec<_>>() {
+    let (mut all, mut effort) = (Orderings::default(), Effort::default());
+    for (&root, solved) in roots.iter().zip(roots.par_iter().map(solve).collect::<Vec<_>>()) {
         match solved {
-            Ok((is_opened, is_exhausted, facts)) => {
-                order.absorb(facts);
-                order.exhausted.extend(is_exhausted.then_some(root));
-                order.finished.extend((is_opened && !is_exhausted).then_some(root));
+            Ok((has_started, is_exhausted, steps, orderings)) => {
+                all.absorb(orderings);
+                all.finished.extend((has_started && !is_exhausted).then_some(root));
+                effort.exhausted.extend(is_exhausted.then_some(root));
+                effort.steps += steps;
             }
-            Err(message) => order.crashed.push((root, message)),
+            Err(message) => effort.crashed.push((root, message)),
         }
     }
-    order
+    (coverage::conclude(code, survey, all, &effort), effort)
 }
 
 impl Solver<'_> {
     /// Runs the modules that hold root functions. All that they make may have been changed by earlier calls.
-    fn load_libraries(&mut self, roots: &[Root]) -> Option<()> {
-        for root in roots {
-            if let Root::Function(func) = *root {
-                self.load_unit(self.code.function(func).unit)?;
-            }
+    fn load_libraries(&mut self, roots: &[FunctionRef]) -> Option<()> {
+        for root in roots.iter().filter(|root| !root.is_top_level()) {
+            self.load_unit(root.unit)?;
         }
         let objects = self.store.heap.objects().map(|entry| entry.0);
         let own: Vec<_> = objects.filter(|&it| self.code.is_own_closure(it)).collect();
@@ -133,39 +125,37 @@ impl Solver<'_> {
     }
 
     /// Says whether the root could be started.
-    fn solve_root(&mut self, root: Root, opening: Option<Opening>) -> bool {
-        self.at.site = root.site(self.code);
-        let is_module = matches!(root, Root::Entry(unit) if self.code.program.unit(unit).module.is_esm);
-        let result = match (root, opening) {
-            (Root::Entry(unit), _) => self.load_unit(unit).map(|_| {
-                let is_public = self.code.program.unit(unit).entry == Entry::Public;
-                if is_public { self.exports_of(unit) } else { Value::NONE }
-            }),
-            (_, None) => return false,
-            (_, Some(opening)) => {
+    fn solve_root(&mut self, root: FunctionRef, harness: Option<Harness>) -> bool {
+        self.at.site = self.code.function_site(self.code.func(root));
+        let unit = self.code.program.unit(root.unit);
+        let result = match harness {
+            _ if root.is_top_level() => self
+                .load_unit(root.unit)
+                .map(|_| if unit.entry == Entry::Public { self.exports_of(root.unit) } else { Value::NONE }),
+            None => return false,
+            Some(harness) => {
                 // A caller may catch what the root throws, and then the tasks that it has started still run.
                 self.at.guarded = true;
-                let result = self.call_from_outside(opening);
+                let result = self.call_from_outside(harness);
                 self.at.guarded = false;
                 result
             }
         };
         if let Some(result) = &result {
-            self.escape(result, GapKind::UnreadCode);
+            self.escape(result, GapKind::Export);
         }
-        let is_alive = self.recover(result.is_some());
-        if is_alive {
-            self.run_loop(is_module);
+        if self.recover(result.is_some()) {
+            self.run_loop(root.is_top_level() && unit.module.is_esm);
         }
         true
     }
 
-    fn call_from_outside(&mut self, opening: Opening) -> Option<Value> {
-        let (Opening::Construct { class: closure } | Opening::Call { closure, .. } | Opening::Method { closure, .. }) =
-            opening;
-        let args = self.stranger_args(closure);
-        match opening {
-            Opening::Construct { .. } => self.construct(&closure.into(), &args),
+    fn call_from_outside(&mut self, harness: Harness) -> Option<Value> {
+        let (Harness::Construct { class: closure } | Harness::Call { closure, .. } | Harness::Method { closure, .. }) =
+            harness;
+        let args = self.unknown_args(closure);
+        match harness {
+            Harness::Construct { .. } => self.construct(&closure.into(), &args),
             _ => self.call(&closure.into(), &Value::UNKNOWN, &args),
         }
     }

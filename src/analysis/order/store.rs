@@ -2,15 +2,15 @@
 
 use super::memo::Memo;
 use super::policy::EMITTED;
-use super::{Order, Point, Propagation, Sensitivity};
-use crate::analysis::memory::{Memory, is_scope};
+use super::{Orderings, Propagation, Sensitivity};
 use crate::domain::{Addr, Age, Heap, Kind, Lattice, Member, Object, Types, Value, mix};
-use crate::facts::GapKind;
+use crate::engine::analysis::memory::{Memory, is_scope};
+use crate::facts::{GapKind, Point};
 use crate::interp::{
     Activation, Code, Completion, Func, Interp, Observation, Queue, Site, Source, Store, Strategy, Update,
 };
 use crate::interp::{event_names, slot};
-use crate::ir::Name;
+use crate::ir::{Name, SiteRef};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -58,14 +58,14 @@ pub struct Orderer<'p> {
     /// The addresses read or written, as far back as anyone is interested.
     pub touched: Vec<Addr>,
     pub memo: Memo,
-    listen_sites: FxHashMap<Addr, Vec<Site>>,
+    listen_sites: FxHashMap<Addr, Vec<SiteRef>>,
     points: FxHashMap<Name, Point>,
-    pub facts: Order,
+    pub orderings: Orderings,
 }
 
 impl<'p> Orderer<'p> {
     pub fn new(code: &'p Code<'p>, heap: Heap, sensitivity: Sensitivity, propagation: Propagation) -> Self {
-        let (context, lineage, allocated, touched, memo, listen_sites, points, facts) = Default::default();
+        let (context, lineage, allocated, touched, memo, listen_sites, points, orderings) = Default::default();
         Orderer {
             code,
             heap,
@@ -78,7 +78,7 @@ impl<'p> Orderer<'p> {
             memo,
             listen_sites,
             points,
-            facts,
+            orderings,
         }
     }
 
@@ -89,19 +89,20 @@ impl<'p> Orderer<'p> {
     }
 
     fn note_point(&mut self, source: Source, target: Addr, name: &Value) {
+        let site = self.code.site_ref(source.site);
         let library = name.names().map(Point::Library).filter(|_| !source.chose_name);
-        let points: Vec<Point> = library.chain(source.chose_name.then_some(Point::User(source.site))).collect();
+        let points: Vec<Point> = library.chain(source.chose_name.then_some(Point::Site(site))).collect();
         if source.chose_name {
-            self.facts.visited.insert(source.site);
+            self.orderings.visited.insert(site);
             if self.is_escaped(target) {
-                self.facts.unsettled.insert(source.site);
+                self.orderings.unsettled.insert(site);
             }
         }
         for point in points {
             let history = self.read_slot(target, HISTORY);
-            self.facts.before.extend(history.names().filter_map(|mark| Some((*self.points.get(&mark)?, point))));
+            self.orderings.before.extend(history.names().filter_map(|mark| Some((*self.points.get(&mark)?, point))));
             let identity = match point {
-                Point::User(site) => site.0.into(),
+                Point::Site(_) => source.site.0.into(),
                 Point::Library(name) => name.bits(),
             };
             let mark = Name::from_bits(HISTORY.bits() ^ mix(identity, 0) >> 8);
@@ -117,7 +118,7 @@ impl<'p> Orderer<'p> {
         }
     }
 
-    fn sites_of(&self, listener: Addr) -> impl Iterator<Item = Site> + use<> {
+    fn sites_of(&self, listener: Addr) -> impl Iterator<Item = SiteRef> + use<> {
         self.listen_sites.get(&listener.aged()).cloned().into_iter().flatten()
     }
 }
@@ -140,16 +141,16 @@ impl<'p> Memory<'p> for Orderer<'p> {
     fn lose(&mut self, addr: Addr) {
         match addr.kind() {
             Kind::Function => {
-                self.facts.lost.insert(Func(addr.site()));
+                self.orderings.lost.insert(Func(addr.site()));
             }
             Kind::Frame => {
                 let marks = self.read_slot(addr, slot::CALLBACK);
-                self.facts.lost.extend(marks.objects().map(|mark| Func(mark.site())));
+                self.orderings.lost.extend(marks.objects().map(|mark| Func(mark.site())));
             }
             Kind::Emitter => {
-                self.facts.escaped.insert(addr.site());
+                self.orderings.escaped.insert(addr.site());
             }
-            Kind::Listener => self.facts.fired.extend(self.sites_of(addr)),
+            Kind::Listener => self.orderings.matched.extend(self.sites_of(addr)),
             _ => {}
         }
     }
@@ -264,7 +265,7 @@ impl<'p> Store for Orderer<'p> {
                 .into_iter()
                 .chain(call.args.values())
                 .for_each(|value| solver.escape(value, GapKind::UnreadCode));
-            solver.store.facts.lost.insert(call.func);
+            solver.store.orderings.lost.insert(call.func);
             return Some(Value::UNKNOWN);
         }
         let outer = solver.store.context;
@@ -312,18 +313,19 @@ impl<'p> Store for Orderer<'p> {
                         .any(|it| it.kind() != Kind::Function || !store.code.is_model(Func(it.site())));
                 if is_users {
                     let sites = store.listen_sites.entry(listener.aged()).or_default();
-                    sites.extend((!sites.contains(&source.site)).then_some(source.site));
+                    let site = store.code.site_ref(source.site);
+                    sites.extend((!sites.contains(&site)).then_some(site));
                     store.note_point(Source { chose_name: true, ..source }, target, name);
                 }
             }
             Observation::Emit { source, target, name, heard, .. } => {
                 store.note_point(source, target, name);
                 store.add_mark(target, EMITTED, &event_names(name).filter(Types::empty(), |_| true, |_| false));
-                store.facts.heard.extend((heard && source.chose_name).then_some(source.site));
+                store.orderings.matched.extend((heard && source.chose_name).then(|| store.code.site_ref(source.site)));
             }
-            Observation::Fire { listener, .. } => store.facts.fired.extend(store.sites_of(listener)),
+            Observation::Fire { listener, .. } => store.orderings.matched.extend(store.sites_of(listener)),
             Observation::EventCall { source, callee, .. } if callee.is_unknown() => {
-                store.facts.unsettled.insert(source.site);
+                store.orderings.unsettled.insert(store.code.site_ref(source.site));
             }
             _ => {}
         }

@@ -1,18 +1,17 @@
 //! Node's event loop for one schedule: timers, then I/O, then immediates, with ticks and microtasks between.
 
 use super::Machine;
-use super::trace::Ending;
-use crate::analysis::memory::Memory;
-use crate::analysis::roots::Root;
+use super::recorder::Ending;
 use crate::domain::{Addr, Types};
+use crate::engine::analysis::memory::Memory;
 use crate::interp::{Queue, slot};
 use rustc_hash::FxHashMap;
 
 /// A timer this long is a deadline or a pause: in a healthy run, the I/O that is under way comes first.
-const PATIENT_MILLISECONDS: u64 = 25;
+const DEADLINE_MILLISECONDS: u64 = 25;
 const UNKNOWN_DELAY: u64 = 1000;
 /// How often the outside world acts, and how often an interval fires, before a run stops waiting for more.
-const PEER_VISITS: u32 = 3;
+const PEER_REQUESTS: u32 = 3;
 const INTERVAL_FIRINGS: u32 = 12;
 /// A slow operation completes in one of this many turns of the loop.
 const SLOW_ODDS: usize = 8;
@@ -25,25 +24,24 @@ struct Clock {
 }
 
 impl Machine<'_> {
-    pub(super) fn run_loop(&mut self, root: Root) {
-        let is_module = matches!(root, Root::Entry(unit) if self.code.program.unit(unit).module.is_esm);
+    pub(super) fn run_loop(&mut self, is_module: bool) {
         let mut clock = Clock::default();
-        self.store.patience += self.steps;
+        self.store.step_limit += self.steps;
         self.after_task(&mut clock, is_module);
         while self.is_running() && self.turn(&mut clock) {}
         if self.is_running() {
-            self.store.trace.is_exiting = true;
+            self.store.recorder.is_exiting = true;
             for task in self.pending(Queue::Exit) {
                 self.perform(&mut clock, Queue::Exit, task);
             }
         }
         if self.is_running() {
-            self.store.trace.ending = Ending::Idle;
+            self.store.recorder.ending = Ending::Idle;
         }
     }
 
     fn is_running(&self) -> bool {
-        self.store.trace.ending == Ending::Running && self.steps < self.store.patience && !self.is_exhausted()
+        self.store.recorder.ending == Ending::Running && self.steps < self.store.step_limit && !self.is_exhausted()
     }
 
     fn pending(&mut self, queue: Queue) -> Vec<Addr> {
@@ -59,7 +57,7 @@ impl Machine<'_> {
         let has_work = [Queue::Io, Queue::Peer, Queue::Immediate].into_iter().any(|queue| self.first(queue).is_some());
         let next_timer = self.pending(Queue::Timer).into_iter().min_by_key(|timer| clock.due.get(timer).copied());
         if let Some(timer) = next_timer {
-            let is_short = self.delay(timer) < PATIENT_MILLISECONDS || self.store.choices.has_faults;
+            let is_short = self.delay(timer) < DEADLINE_MILLISECONDS || self.store.choices.has_faults;
             if !has_work || is_short && self.store.choices.pick(2) == 1 {
                 clock.now = clock.now.max(clock.due.get(&timer).copied().unwrap_or(0));
             }
@@ -82,7 +80,7 @@ impl Machine<'_> {
         let mut ready = waiting.clone();
         ready.retain(|&(queue, task)| match queue {
             Queue::Peer => self.store.choices.pick(2) == 0,
-            _ => !self.store.trace.is_slow(task) || self.store.choices.pick(SLOW_ODDS) == 0,
+            _ => !self.store.recorder.is_slow(task) || self.store.choices.pick(SLOW_ODDS) == 0,
         });
         if ready.is_empty() && !waiting.is_empty() && !has_other_work && self.store.choices.pick(2) == 0 {
             ready.push(waiting[self.store.choices.pick(waiting.len())]);
@@ -112,22 +110,22 @@ impl Machine<'_> {
         let firings = clock.firings.entry(task).or_default();
         *firings += 1;
         let limit = match queue {
-            Queue::Peer => PEER_VISITS,
+            Queue::Peer => PEER_REQUESTS,
             Queue::Timer if self.store.read_slot(task, slot::REPEATS).may_be_truthy() => INTERVAL_FIRINGS,
             _ => 1,
         };
         if *firings >= limit {
             self.store.drop_member(queue.addr(), task, true);
-            self.store.trace.is_cut |= limit > 1;
+            self.store.recorder.trace.is_cut |= limit > 1;
         }
         clock.due.remove(&task);
         self.execute_task(task, limit > 1, queue == Queue::Peer);
         self.after_task(clock, false);
     }
 
-    fn execute_task(&mut self, task: Addr, recurs: bool, is_visit: bool) {
-        self.store.trace.start_task(task, recurs, is_visit);
-        self.at.site = self.store.trace.errand().unwrap_or(self.at.site);
+    fn execute_task(&mut self, task: Addr, recurs: bool, is_request: bool) {
+        self.store.recorder.start_task(task, recurs, is_request);
+        self.at.site = self.store.recorder.task_site().map_or(self.at.site, |site| self.code.site(site));
         self.run_task(task);
     }
 
@@ -138,7 +136,7 @@ impl Machine<'_> {
             idle += 1;
             loop {
                 if self.thrown.take().is_some() {
-                    self.store.trace.note_crash();
+                    self.store.recorder.note_crash();
                 }
                 let Some(task) = self.first(queue).filter(|_| self.is_running()) else { break };
                 self.store.drop_member(queue.addr(), task, true);

@@ -1,173 +1,196 @@
-//! Bounded replays: one schedule at a time, with exact values and no joins. A race is reported only with a replay in
-//! which it goes wrong, and that replay gives the steps of the message.
+//! Bounded replays: one schedule at a time, with exact values and no joins. Each gives a trace for the rules to read.
 
 mod choices;
-mod emits;
 mod event_loop;
-mod files;
-mod hazard;
-mod leaks;
-mod listeners;
-mod observe;
+mod observer;
+mod recorder;
 mod start;
-mod state;
 mod store;
-mod trace;
 
-pub use hazard::{Hazard, Witness};
-pub use start::Stage;
-
-use super::memory::Memory;
-use super::roots::{Opening, Root};
+use super::Effort;
+use super::harness::Harness;
 use crate::domain::{Addr, Value};
 use crate::error::catch_panic;
-use crate::facts::GapKind;
-use crate::interp::Interp;
-use crate::ir::Entry;
-use hazard::Evidence;
+use crate::facts::{GapKind, Replay, Trace};
+use crate::interp::{Code, Interp};
+use crate::ir::{Entry, FunctionRef};
 use rayon::prelude::*;
 use start::Start;
 use std::collections::BTreeMap;
 use store::Replayer;
 
-/// Schedules for each kind of root: ordinary ones, and ones in which something fails.
-const ENTRY_RUNS: (u32, u32) = (12, 4);
-const FUNCTION_RUNS: (u32, u32) = (4, 2);
-const STEPS_PER_RUN: u64 = 600_000;
+/// How many schedules a root gets, and how long they may be.
+#[derive(Clone, Copy)]
+struct Allowance {
+    healthy_runs: u32,
+    /// Runs in which something fails.
+    faulty_runs: u32,
+    steps_per_run: u64,
+    /// There are no more schedules once they have taken this many steps.
+    total_steps: u64,
+}
+
+/// All the entries share the total.
+const ENTRY: Allowance = Allowance { healthy_runs: 12, faulty_runs: 4, steps_per_run: 600_000, total_steps: 400_000 };
+const FUNCTION: Allowance = Allowance { healthy_runs: 4, faulty_runs: 2, steps_per_run: 32_000, total_steps: 8_000 };
 /// A run that could go on for ever stops, between tasks, after this many steps in its loop.
-const PATIENCE: u64 = 150_000;
-/// There are no more schedules once all the entries, or one function, have taken this many steps.
-const ENTRY_STEPS: u64 = 400_000;
-const FUNCTION_STEPS: u64 = 8_000;
+const LOOP_STEPS: u64 = 150_000;
 
 type Machine<'p> = Interp<'p, Replayer<'p>>;
 
-/// What the schedules of one root have shown. An error holds the message of a panic.
-pub struct Replay {
-    pub root: Root,
-    evidence: Result<Evidence, String>,
+/// One schedule.
+struct Run {
+    trace: Trace,
+    steps: u64,
+    is_exhausted: bool,
+    has_chosen: bool,
+    is_busy: bool,
 }
 
-#[derive(Default)]
-pub struct Replays {
-    /// Sorted, and one of each.
-    pub witnesses: Vec<Witness>,
-    /// The roots of which no schedule could be followed to its end within the budget.
-    pub exhausted: Vec<Root>,
-    pub crashed: Vec<(Root, String)>,
-    pub runs: u64,
-    pub steps: u64,
-}
+/// The runs of a root, or the message of a panic.
+type Explored = (FunctionRef, Result<Vec<Run>, String>);
 
-impl FromIterator<Replay> for Replays {
-    fn from_iter<I: IntoIterator<Item = Replay>>(replays: I) -> Replays {
-        let mut all = Replays::default();
-        for Replay { root, evidence } in replays {
-            match evidence {
-                Ok(evidence) => {
-                    all.exhausted.extend((evidence.runs > 0 && evidence.exhausted == evidence.runs).then_some(root));
-                    (all.runs, all.steps) = (all.runs + evidence.runs, all.steps + evidence.steps);
-                    all.witnesses.extend(evidence.conclude(root));
-                }
-                Err(message) => all.crashed.push((root, message)),
+pub fn replay<'p>(code: &'p Code<'p>, roots: &[FunctionRef]) -> (Vec<Replay>, Effort) {
+    let (mut replays, mut effort) = (Vec::new(), Effort::default());
+    if roots.is_empty() {
+        return (replays, effort);
+    }
+    let booted = Start::boot(code);
+    let (entries, functions): (Vec<FunctionRef>, Vec<FunctionRef>) = roots.iter().partition(|root| root.is_top_level());
+    let (of_entries, of_functions) =
+        rayon::join(|| explore_entries(&booted, &entries), || explore_functions(&booted, &functions));
+    for (root, runs) in of_entries.into_iter().chain(of_functions) {
+        match runs {
+            Ok(runs) => {
+                effort.steps += runs.iter().map(|run| run.steps).sum::<u64>();
+                effort.exhausted.extend(runs.iter().all(|run| run.is_exhausted).then_some(root));
+                replays.push(Replay { root, traces: runs.into_iter().map(|run| run.trace).collect() });
             }
+            Err(message) => effort.crashed.push((root, message)),
         }
-        all.witnesses.sort();
-        all.witnesses.dedup_by(|later, first| later.site == first.site && later.hazard.rank() == first.hazard.rank());
-        all
     }
+    (replays, effort)
 }
 
-impl Stage<'_> {
-    /// `sharers` is the number of entries that share the budget.
-    pub fn replay_entry(&self, root: Root, sharers: usize) -> Replay {
-        Replay { root, evidence: catch_panic(|| explore(self.booted(), root, None, ENTRY_STEPS / sharers as u64)) }
-    }
-
-    pub fn replay_functions(&self, roots: &[Root]) -> Vec<Replay> {
-        if roots.is_empty() {
-            return Vec::new();
-        }
-        let libraries = self.libraries_for(roots);
-        let opening_of = |&root: &Root| Some((root, *libraries.openings.get(&root.func(self.code))?));
-        // The methods of one class share the making of an instance.
-        let mut families: BTreeMap<Option<Addr>, Vec<(Root, Opening)>> = BTreeMap::new();
-        for (root, opening) in roots.iter().filter_map(opening_of) {
-            let prototype = if let Opening::Method { prototype, .. } = opening { Some(prototype) } else { None };
-            families.entry(prototype).or_default().push((root, opening));
-        }
-        let explore_family = |(prototype, members): (Option<Addr>, Vec<(Root, Opening)>)| -> Vec<Replay> {
-            let instance = match prototype.map(|prototype| catch_panic(|| libraries.start.with_instance(prototype))) {
-                Some(Err(panic)) => return vec![Replay { root: members[0].0, evidence: Err(panic) }],
-                Some(Ok(None)) => return Vec::new(),
-                Some(Ok(instance)) => instance,
-                None => None,
-            };
-            let start = instance.as_ref().unwrap_or(&libraries.start);
-            let explore_root = |(root, opening)| Replay {
-                root,
-                evidence: catch_panic(|| explore(start, root, Some(opening), FUNCTION_STEPS)),
-            };
-            members.into_par_iter().map(explore_root).collect()
-        };
-        families.into_par_iter().flat_map(explore_family).collect()
-    }
-}
-
-fn explore(start: &Start, root: Root, opening: Option<Opening>, limit: u64) -> Evidence {
-    let (ordinary, faulty) = if opening.is_some() { FUNCTION_RUNS } else { ENTRY_RUNS };
-    let size = if opening.is_none() { u64::from(start.store.code().own_size()) } else { 0 };
-    let run = |seed: u32| {
-        let mut machine = start.machine(if opening.is_some() { 4 * FUNCTION_STEPS } else { STEPS_PER_RUN + 2 * size });
-        machine.store.patience = PATIENCE.min(limit);
-        machine.store.choices.reset(seed, seed >= ordinary);
-        machine.open(root, opening, &start.instance);
-        machine.run_loop(root);
-        let (made_choices, is_busy) = (machine.store.choices.count > 0, machine.store.trace.is_busy());
-        (Evidence::gather(machine), made_choices, is_busy)
+fn explore_entries(booted: &Start, entries: &[FunctionRef]) -> Vec<Explored> {
+    let allowance = Allowance {
+        steps_per_run: ENTRY.steps_per_run + 2 * u64::from(booted.code().own_size()),
+        total_steps: ENTRY.total_steps / entries.len().max(1) as u64,
+        ..ENTRY
     };
-    let (mut evidence, made_choices, mut is_busy) = run(0);
-    let affordable = if made_choices { (limit / evidence.steps.max(1)) as usize } else { 0 };
-    let mut seeds = (1..ordinary + faulty).take(affordable);
+    entries
+        .par_iter()
+        .with_max_len(1)
+        .map(|&root| (root, catch_panic(|| explore(booted, root, None, allowance))))
+        .collect()
+}
+
+fn explore_functions(booted: &Start, functions: &[FunctionRef]) -> Vec<Explored> {
+    if functions.is_empty() {
+        return Vec::new();
+    }
+    let loaded = booted.with_modules_of(functions);
+    let harnesses = loaded.harnesses();
+    // The methods of one class share the making of an instance.
+    let mut by_class: BTreeMap<Option<Addr>, Vec<(FunctionRef, Harness)>> = BTreeMap::new();
+    for &root in functions {
+        let Some(&harness) = harnesses.get(&booted.code().func(root)) else { continue };
+        let prototype = if let Harness::Method { prototype, .. } = harness { Some(prototype) } else { None };
+        by_class.entry(prototype).or_default().push((root, harness));
+    }
+    let explore_class = |(prototype, members): (Option<Addr>, Vec<(FunctionRef, Harness)>)| -> Vec<Explored> {
+        let with_instance = match prototype.map(|prototype| catch_panic(|| loaded.with_instance(prototype))) {
+            Some(Err(panic)) => return members.iter().map(|member| (member.0, Err(panic.clone()))).collect(),
+            Some(Ok(None)) => return Vec::new(),
+            Some(Ok(start)) => start,
+            None => None,
+        };
+        let start = with_instance.as_ref().unwrap_or(&loaded);
+        members
+            .into_par_iter()
+            .map(|(root, harness)| (root, catch_panic(|| explore(start, root, Some(harness), FUNCTION))))
+            .collect()
+    };
+    by_class.into_par_iter().flat_map(explore_class).collect()
+}
+
+fn explore(start: &Start, root: FunctionRef, harness: Option<Harness>, allowance: Allowance) -> Vec<Run> {
+    let run = |seed: u32| {
+        let mut machine = start.machine(allowance.steps_per_run);
+        machine.store.step_limit = LOOP_STEPS.min(allowance.total_steps);
+        machine.store.choices.reset(seed, seed >= allowance.healthy_runs);
+        machine.start_root(root, harness, &start.instance);
+        machine.run_loop(root.is_top_level() && machine.code.program.unit(root.unit).module.is_esm);
+        let (has_chosen, is_busy) = (machine.store.choices.count > 0, machine.store.recorder.is_busy());
+        Run {
+            steps: machine.steps,
+            is_exhausted: machine.is_exhausted(),
+            has_chosen,
+            is_busy,
+            trace: machine.into_trace(),
+        }
+    };
+    let mut runs = vec![run(0)];
+    let affordable = if runs[0].has_chosen { (allowance.total_steps / runs[0].steps.max(1)) as usize } else { 0 };
+    let mut seeds = (1..allowance.healthy_runs + allowance.faulty_runs).take(affordable);
     // The second schedule takes the other side of each branch. If neither starts anything, no other is tried.
-    if let Some(seed) = seeds.next() {
-        let (more, _, has_started) = run(seed);
-        evidence.merge(more);
-        is_busy |= has_started;
+    runs.extend(seeds.next().map(run));
+    if runs.iter().any(|run| run.is_busy) {
+        runs.par_extend(seeds.collect::<Vec<u32>>().into_par_iter().map(run));
     }
-    let seeds: Vec<u32> = seeds.filter(|_| is_busy).collect();
-    for (more, ..) in seeds.into_par_iter().map(run).collect::<Vec<_>>() {
-        evidence.merge(more);
-    }
-    evidence
+    runs
 }
 
 impl Machine<'_> {
-    fn open(&mut self, root: Root, opening: Option<Opening>, instance: &Value) -> Option<()> {
-        self.at.site = root.site(self.code);
-        let (closure, receiver) = match (root, opening) {
-            (Root::Entry(unit), _) => {
-                self.store.trace.begin(true);
-                self.load_unit(unit)?;
-                let exports = self.exports_of(unit);
-                return (self.code.program.unit(unit).entry == Entry::Public)
-                    .then(|| self.escape(&exports, GapKind::UnreadCode));
+    /// An entry has no harness.
+    fn start_root(&mut self, root: FunctionRef, harness: Option<Harness>, instance: &Value) -> Option<()> {
+        self.at.site = self.code.function_site(self.code.func(root));
+        self.store.recorder.begin(harness.is_none(), self.store.choices.has_faults);
+        let (closure, receiver) = match harness {
+            None => {
+                self.load_unit(root.unit)?;
+                let exports = self.exports_of(root.unit);
+                return (self.code.program.unit(root.unit).entry == Entry::Public)
+                    .then(|| self.escape(&exports, GapKind::Export));
             }
-            (_, Some(Opening::Construct { class })) => (class, None),
-            (_, Some(Opening::Call { closure, holder })) => {
-                (closure, Some(holder.map_or(Value::UNDEFINED, Value::from)))
-            }
-            (_, Some(Opening::Method { closure, .. })) => (closure, Some(instance.clone())),
-            (_, None) => return None,
+            Some(Harness::Construct { class }) => (class, None),
+            Some(Harness::Call { closure, holder }) => (closure, Some(holder.map_or(Value::UNDEFINED, Value::from))),
+            Some(Harness::Method { closure, .. }) => (closure, Some(instance.clone())),
         };
-        self.store.trace.begin(false);
-        let args = self.stranger_args(closure);
+        let args = self.unknown_args(closure);
         let result = match &receiver {
             Some(receiver) => self.call(&closure.into(), receiver, &args),
             None => self.construct(&closure.into(), &args),
         };
-        self.store.trace.returned(result.as_ref().filter(|_| receiver.is_none()).and_then(Value::as_object));
-        receiver.iter().chain(&result).for_each(|value| self.escape(value, GapKind::UnreadCode));
+        if let Some(instance) = result.as_ref().filter(|_| receiver.is_none()).and_then(Value::as_object) {
+            self.store.recorder.note_constructed(instance);
+        }
+        receiver.iter().chain(&result).for_each(|value| self.escape(value, GapKind::Export));
         Some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::{Origin, Program, Unit, UnitId};
+    use crate::lower::{Language, lower};
+
+    #[test]
+    fn a_panic_while_making_an_instance_is_a_crash_of_each_method() {
+        let text = "exports.Job = class { constructor(size) { this.size = size; } start() {} stop() {} };";
+        let mut module = lower(text, Language::JavaScript, false).unwrap();
+        let constructor = module.functions.iter_mut().find(|it| it.kind == crate::ir::FunctionKind::Constructor);
+        // Its parameter then has no register.
+        constructor.unwrap().registers = 0;
+        let (path, origin, entry) = ("job.js".into(), Origin::Project, Entry::Public);
+        let unit =
+            Unit { path, text: text.into(), origin, entry, is_test: false, module: module.into(), links: Vec::new() };
+        let program = Program { units: vec![unit], ..Program::default() };
+        let is_method = |it: &FunctionRef| program.function(*it).kind == crate::ir::FunctionKind::Method;
+        let methods: Vec<FunctionRef> = program.functions_in(UnitId(0)).filter(is_method).collect();
+        let (replays, effort) = replay(&Code::new(&program), &methods);
+        assert_eq!((replays.len(), methods.len()), (0, 2));
+        assert_eq!(effort.crashed.iter().map(|crash| crash.0).collect::<Vec<_>>(), methods);
     }
 }

@@ -1,9 +1,9 @@
 //! The replay as a `Store`: every allocation is a new object, and every doubt is settled by a seeded choice.
 
 use super::choices::Choices;
-use super::trace::Trace;
-use crate::analysis::memory::Memory;
+use super::recorder::Recorder;
 use crate::domain::{Addr, Age, Kind, Member, Object, Value};
+use crate::engine::analysis::memory::Memory;
 use crate::facts::GapKind;
 use crate::interp::{Activation, Code, Completion, Interp, Observation, Question, Queue, Store, Strategy, Update};
 use crate::ir::Name;
@@ -18,20 +18,20 @@ pub struct Replayer<'p> {
     changed: FxHashMap<Addr, Object>,
     terms: u32,
     /// The step at which the loop stops.
-    pub patience: u64,
+    pub step_limit: u64,
     pub choices: Choices,
-    pub trace: Trace,
+    pub recorder: Recorder,
 }
 
 impl<'p> Replayer<'p> {
     pub fn new(code: &'p Code<'p>) -> Self {
-        let (base, changed, choices, trace) = Default::default();
-        Replayer { code, base, changed, terms: 0, patience: 0, choices, trace }
+        let (base, changed, choices, recorder) = Default::default();
+        Replayer { code, base, changed, terms: 0, step_limit: 0, choices, recorder }
     }
 
     pub fn freeze(&mut self) {
         Arc::make_mut(&mut self.base).extend(std::mem::take(&mut self.changed));
-        self.trace.forget_history();
+        self.recorder.forget_history();
     }
 
     pub fn own_closures(&self) -> Vec<Addr> {
@@ -71,13 +71,12 @@ impl<'p> Store for Replayer<'p> {
         false
     }
 
-    /// An address's context is the time of its allocation.
     fn allocate(machine: &mut Interp<Self>, kind: Kind, site: u32, _salt: u32) -> Addr {
-        let object = Addr::new(kind, site, machine.store.trace.tick().into(), Age::Recent);
+        let object = Addr::new(kind, site, machine.store.recorder.tick().into(), Age::Recent);
         machine.store.changed.insert(object, Object::default());
         if matches!(kind, Kind::Emitter | Kind::Task) {
-            let site = machine.project_site();
-            machine.store.trace.note_creation(object, site);
+            let site = machine.project_site_ref();
+            machine.store.recorder.note_creation(object, site);
         }
         object
     }
@@ -123,10 +122,10 @@ impl<'p> Store for Replayer<'p> {
     }
 
     fn schedule(machine: &mut Interp<Self>, queue: Queue, task: Addr, _surely: bool) {
-        let is_new_errand = machine.project_site().is_some();
+        let is_new_operation = machine.project_site().is_some();
         let store = &mut machine.store;
-        let is_slow = (is_new_errand && queue == Queue::Io).then(|| store.choices.pick(2) == 1);
-        store.trace.note_scheduling(task, is_slow);
+        let is_slow = (is_new_operation && queue == Queue::Io).then(|| store.choices.pick(2) == 1);
+        store.recorder.note_scheduling(task, is_slow);
         store.push_member(queue.addr(), task, false, true);
     }
 
@@ -142,7 +141,7 @@ impl<'p> Store for Replayer<'p> {
     }
 
     fn observe(machine: &mut Interp<Self>, observation: Observation) {
-        super::observe::observe(machine, observation);
+        machine.record(observation);
     }
 
     fn fresh_term(&mut self) -> u32 {
@@ -152,7 +151,7 @@ impl<'p> Store for Replayer<'p> {
 
     fn pick(machine: &mut Interp<Self>, options: usize) -> usize {
         if options > 1 && !machine.in_model() {
-            machine.store.trace.note_guess();
+            machine.store.recorder.note_guess();
         }
         // Half of the schedules take a model's first option, in which things do happen: data comes, a buffer fills.
         let is_eager = machine.in_model() && machine.store.choices.seed % 2 == 1;
@@ -164,7 +163,7 @@ impl<'p> Store for Replayer<'p> {
             return answer;
         }
         if !machine.in_model() {
-            machine.store.trace.note_guess();
+            machine.store.recorder.note_guess();
         }
         let passes = machine.store.choices.toss(machine.at.site);
         machine.store.choices.remember(question, passes);

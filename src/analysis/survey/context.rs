@@ -4,7 +4,7 @@
 //! methods are kept apart by emitter, and the wrappers that hand an event's name on by call site, up to a cap.
 
 use super::Solver;
-use super::agenda::Reader;
+use super::worklist::Reader;
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value, mix};
 use crate::interp::{Activation, Code, Completion, Func, Progress};
 use crate::ir::{FunctionKind, Name, Origin};
@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 /// How many contexts a function may have. A wrapper may have as many as add up to this many instructions.
 const MODEL_CAP: u32 = 4_000_000;
-const LAVISH_CAP: u32 = 8;
+const CALL_SITE_CAP: u32 = 8;
 const WRAPPER_INSTRUCTIONS: u32 = 2000;
 /// It may have more for the objects and closures that it runs on, up to this many instructions.
 const RECEIVER_INSTRUCTIONS: u32 = 160;
@@ -36,7 +36,7 @@ struct Key {
 struct Context {
     result: u32,
     /// A hash of the user's call, or of the object, that it works for; 0 if it serves all callers.
-    errand: u64,
+    client: u64,
     feasible: bool,
     definition_depth: Option<u8>,
     progress: Progress,
@@ -51,12 +51,12 @@ pub struct Contexts {
     /// The instructions of the calls that have been brought up to date, counted each time.
     pub revisited: u64,
     /// Every call is kept apart.
-    pub is_lavish: bool,
+    pub is_call_site_sensitive: bool,
 }
 
 impl Contexts {
-    pub fn new(code: &Code, is_lavish: bool) -> Contexts {
-        Contexts { counts: vec![0; code.funcs().count()], is_lavish, ..Contexts::default() }
+    pub fn new(code: &Code, is_call_site_sensitive: bool) -> Contexts {
+        Contexts { counts: vec![0; code.funcs().count()], is_call_site_sensitive, ..Contexts::default() }
     }
 
     pub fn reserve(&mut self, count: usize) {
@@ -76,14 +76,14 @@ fn is_name(value: &Value) -> bool {
     value.has_names() || value.shape().is_some()
 }
 
-impl Solver<'_, '_> {
+impl Solver<'_> {
     pub(super) fn call_in_context(&mut self, call: Activation) -> Completion {
         let info = self.code.function(call.func);
         if !info.ir.uses_this && info.ir.kind != FunctionKind::Constructor {
             return self.enter(Activation { this: Value::UNDEFINED, ..call }, None);
         }
         let splits_all = info.traits.relays && info.traits.size <= RELAY_SIZE
-            || self.is_lavish() && (info.traits.eventful || call.new_target.has_objects());
+            || self.is_call_site_sensitive() && (info.traits.eventful || call.new_target.has_objects());
         let splits = |object: Addr| splits_all || object.kind() == Kind::Emitter;
         if let Some(receiver) = call.this.as_object() {
             return self.enter(call, Some(receiver).filter(|&it| splits(it)));
@@ -104,15 +104,15 @@ impl Solver<'_, '_> {
             call.args.rest = call.args.skip(ARGUMENTS).merged();
             call.args.known.truncate(ARGUMENTS);
         }
-        let (wanted, errand, cap) = self.choose_key(&call, receiver);
+        let (wanted, client, cap) = self.choose_key(&call, receiver);
         let contexts = &self.store.contexts;
-        // Once the survey is thrifty, ordinary functions make do with the contexts that they have.
-        let is_thrifty = self.store.slots.room.is_thrifty && cap == 1;
-        let count = if is_thrifty { u32::MAX } else { contexts.counts[call.func.0 as usize] };
+        // Once the bounds are narrow, ordinary functions make do with the contexts that they have.
+        let is_narrow = self.store.slots.bounds.is_narrow && cap == 1;
+        let count = if is_narrow { u32::MAX } else { contexts.counts[call.func.0 as usize] };
         // Past its cap a function shares a context among call sites, and past twice that, among everything.
         let by_object = Key { route: 0, ..wanted };
         let receiver_cap =
-            (RECEIVER_INSTRUCTIONS / self.code.function(call.func).traits.size.max(8)).max(cap.min(LAVISH_CAP));
+            (RECEIVER_INSTRUCTIONS / self.code.function(call.func).traits.size.max(8)).max(cap.min(CALL_SITE_CAP));
         let find = |key: Key, cap: u32| {
             let known = contexts.index.get(&key).copied();
             (known.is_some() || count < cap).then_some((key, known))
@@ -121,13 +121,13 @@ impl Solver<'_, '_> {
         let choice = find(wanted, cap).or_else(|| find(by_object, cap + receiver_cap));
         let index = match choice.unwrap_or_else(|| (shared, contexts.index.get(&shared).copied())) {
             (_, Some(index)) => self.widen_context(index, &call),
-            (key, None) => self.open_context(key, errand, call),
+            (key, None) => self.open_context(key, client, call),
         };
         Some(self.store.slots.read_cell(self.store.contexts.all[index as usize].result))
     }
 
-    fn is_lavish(&self) -> bool {
-        self.store.contexts.is_lavish
+    fn is_call_site_sensitive(&self) -> bool {
+        self.store.contexts.is_call_site_sensitive
     }
 
     /// How deep a call from here is under a top level, if it is shallow. Such calls build classes and tables of names.
@@ -136,8 +136,8 @@ impl Solver<'_, '_> {
         (depth < DEFINITION_DEPTH).then_some(depth + 1)
     }
 
-    /// A hash of where a call comes from, and of the call that its errand started with. A name that is handed on
-    /// keeps its errand, so that relays in a cycle come back to a context that they have been in.
+    /// A hash of where a call comes from, and of the client call that led to it. A name that is handed on
+    /// keeps its client, so that relays in a cycle come back to a context that they have been in.
     fn route(&self, call: &Activation) -> (u64, u64) {
         let name = call.args.known.iter().take(2).find(|arg| is_name(arg));
         let takes_name = self.code.function(call.func).traits.relays;
@@ -146,9 +146,9 @@ impl Solver<'_, '_> {
         let Some(caller) = self.at.activation else { return (spot | 1, spot) };
         let hands_on =
             takes_name && name.is_some_and(|name| self.activations[caller as usize].args.known.contains(name));
-        match self.store.contexts.all[caller as usize].errand {
-            errand if hands_on && errand != 0 => (mix(errand, spot) | 1, errand),
-            _ if self.is_lavish() || self.definition_depth().is_some() => {
+        match self.store.contexts.all[caller as usize].client {
+            client if hands_on && client != 0 => (mix(client, spot) | 1, client),
+            _ if self.is_call_site_sensitive() || self.definition_depth().is_some() => {
                 (mix(caller.into(), spot) | 1, mix(caller.into(), spot))
             }
             _ => (spot | 1, spot),
@@ -166,33 +166,31 @@ impl Solver<'_, '_> {
             let takes_table = call.args.values().any(|arg| arg.has_kind(Kind::Object));
             let is_builder = takes_table && info.traits.size <= RELAY_SIZE && self.definition_depth().is_some();
             let is_wrapper = is_builder || passes_name && (info.traits.relays || is_copier);
-            let by_site = call.caller.is_some() && (is_wrapper || from_model.is_none() && self.is_lavish());
-            let plain_cap = if self.is_lavish() { LAVISH_CAP } else { 1 };
+            let by_site =
+                call.caller.is_some() && (is_wrapper || from_model.is_none() && self.is_call_site_sensitive());
+            let plain_cap = if self.is_call_site_sensitive() { CALL_SITE_CAP } else { 1 };
             let cap =
                 if is_wrapper { (WRAPPER_INSTRUCTIONS / info.traits.size.max(1)).max(plain_cap) } else { plain_cap };
-            let (route, errand) = if by_site { self.route(call) } else { (0, 0) };
-            return (key(route), errand, cap);
+            let (route, client) = if by_site { self.route(call) } else { (0, 0) };
+            return (key(route), client, cap);
         }
         let Some(caller) = from_model else {
-            let (route, errand) = self.route(call);
+            let (route, client) = self.route(call);
             let is_inert =
                 info.traits.size <= 2 && !info.ir.uses_this && call.args.known.iter().all(|it| !it.has_objects());
-            return (key(if is_inert && !self.is_lavish() { 0 } else { route }), errand, MODEL_CAP);
+            return (key(if is_inert && !self.is_call_site_sensitive() { 0 } else { route }), client, MODEL_CAP);
         };
         let is_nested = self.code.parent(call.func).is_some_and(|parent| parent.0 != info.first_function);
         let owner = receiver.filter(|it| it.kind() == Kind::Emitter).or(closure.filter(|_| is_nested));
-        let errand = self.store.contexts.all[caller as usize].errand;
+        let client = self.store.contexts.all[caller as usize].client;
         let spot = mix(call.site.0.into(), self.at.variant.into());
         match owner.filter(|_| !passes_name || !info.traits.relays) {
-            Some(owner) => (key(0), if owner.kind() == Kind::Emitter { owner.bits() } else { errand }, MODEL_CAP),
-            None => (key(mix(errand, spot) | 1), errand, MODEL_CAP),
+            Some(owner) => (key(0), if owner.kind() == Kind::Emitter { owner.bits() } else { client }, MODEL_CAP),
+            None => (key(mix(client, spot) | 1), client, MODEL_CAP),
         }
     }
 
-    fn open_context(&mut self, key: Key, errand: u64, call: Activation) -> u32 {
-        if self.store.lookout.is_superseded() {
-            self.give_up();
-        }
+    fn open_context(&mut self, key: Key, client: u64, call: Activation) -> u32 {
         let definition_depth = match self.code.parent(key.func) {
             _ if self.code.is_model(key.func) => None,
             None => Some(0),
@@ -202,14 +200,14 @@ impl Solver<'_, '_> {
         let index = contexts.all.len() as u32;
         contexts.index.insert(key, index);
         contexts.counts[call.func.0 as usize] += 1;
-        let errand = if key.route == 0 && !self.code.is_model(key.func) { 0 } else { errand };
+        let client = if key.route == 0 && !self.code.is_model(key.func) { 0 } else { client };
         let (result, feasible, progress) = (slots.new_cell(), self.at.feasible, Progress::default());
-        contexts.all.push(Context { result, errand, feasible, definition_depth, progress });
+        contexts.all.push(Context { result, client, feasible, definition_depth, progress });
         self.activations.push(Activation { is_exact: key.route != 0 && call.caller.is_some(), ..call });
         if contexts.depth < if self.code.parent(key.func).is_some() { EAGER_DEPTH } else { EAGER_IMPORT_DEPTH } {
             self.evaluate(index, &[]);
         } else {
-            slots.agenda.restart(Reader::Context(index));
+            slots.worklist.restart(Reader::Context(index));
         }
         index
     }
@@ -219,30 +217,31 @@ impl Solver<'_, '_> {
         let context = &mut self.store.contexts.all[index as usize];
         let mut grew = self.at.feasible && !context.feasible;
         context.feasible |= self.at.feasible;
-        grew |= slots.room.join(&mut known.callee, &call.callee);
-        grew |= slots.room.join(&mut known.this, &call.this);
+        // Each closure brings its scope, so none can be left out.
+        grew |= known.callee.join(&call.callee);
+        grew |= slots.bounds.join(&mut known.this, &call.this);
         grew |= known.new_target.join(&call.new_target);
         let ir = self.code.function(call.func).ir;
         let used = if ir.rest.is_some() || ir.arguments.is_some() { usize::MAX } else { ir.params as usize };
         if known.args.known.len() != call.args.known.len() || known.args.rest != call.args.rest {
             let shape = Args { known: call.args.known.iter().map(|_| Value::NONE).collect(), rest: Value::NONE };
             grew |= known.args.join(&shape);
-            grew |= slots.room.join(&mut known.args.rest, &call.args.rest);
+            grew |= slots.bounds.join(&mut known.args.rest, &call.args.rest);
         }
         for (position, arg) in known.args.known.iter_mut().enumerate().take(used) {
-            grew |= slots.room.join(arg, call.args.known.get(position).unwrap_or(&call.args.rest));
+            grew |= slots.bounds.join(arg, call.args.known.get(position).unwrap_or(&call.args.rest));
         }
         if grew {
-            slots.agenda.restart(Reader::Context(index));
+            slots.worklist.restart(Reader::Context(index));
         }
         index
     }
 
     pub(super) fn evaluate(&mut self, index: u32, stale: &[u32]) {
-        let (agenda, contexts) = (&mut self.store.slots.agenda, &mut self.store.contexts);
-        let outer = agenda.begin(Reader::Context(index));
+        let (worklist, contexts) = (&mut self.store.slots.worklist, &mut self.store.contexts);
+        let outer = worklist.begin(Reader::Context(index));
         let size = self.code.function(self.activations[index as usize].func).traits.size;
-        agenda.charge(Reader::Context(index), size);
+        worklist.charge(Reader::Context(index), size);
         contexts.revisited += if stale.is_empty() { 0 } else { u64::from(size) };
         contexts.depth += 1;
         let context = &mut contexts.all[index as usize];
@@ -250,7 +249,7 @@ impl Solver<'_, '_> {
         let result = self.refresh(index, feasible, &mut progress, stale);
         self.store.contexts.all[index as usize].progress = progress;
         self.store.contexts.depth -= 1;
-        self.store.slots.agenda.current = outer;
+        self.store.slots.worklist.current = outer;
         self.store.slots.write_cell(cell, &result);
     }
 }

@@ -4,56 +4,94 @@
 //! audible, has functions called with unknown arguments, and fills the fields that the program leaves empty.
 
 use super::Solver;
-use super::seed::Seed;
+use super::entry_points::EntryPoint;
 use crate::domain::{Addr, Kind, Types, Value};
-use crate::interp::{Func, slot};
+use crate::facts::GapKind;
+use crate::interp::{Func, Site, slot};
 use crate::ir::{FunctionKind, Name, Origin};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// Has a value once its object is exposed, and grows with the object's reach.
 pub const EXPOSED: Name = Name::slot("exposed");
 
+/// Which of an object's methods may be called.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub enum Reach {
-    /// Code that Radar has not read. It is assumed to call only the methods that some unknown value is called with.
+    /// Those that some unknown value is called with.
     Foreign,
-    /// The package's consumers, who may call every method.
+    AnyMethod,
+    /// Any, by the package's users.
     Public,
+}
+
+/// How an object got out of sight. What it leads to goes the same way.
+#[derive(Clone, Copy, Debug)]
+pub struct Escape {
+    pub reach: Reach,
+    pub gap: GapKind,
+    pub site: Option<Site>,
+}
+
+impl Escape {
+    pub const EXPORT: Escape = Escape { reach: Reach::Public, gap: GapKind::Export, site: None };
+
+    pub const fn through(gap: GapKind) -> Escape {
+        Escape { reach: Reach::Foreign, gap, site: None }
+    }
 }
 
 #[derive(Default)]
 pub struct Exposure {
-    reach: FxHashMap<Addr, Reach>,
-    pending: Vec<(Addr, Reach)>,
+    /// For each object, the first escape of its widest reach.
+    widest: FxHashMap<Addr, Escape>,
+    /// For each emitter, the first escape of each kind.
+    of_emitters: FxHashMap<Addr, Vec<Escape>>,
+    pending: Vec<(Addr, Escape)>,
     /// Slots of exposed objects that have grown.
     grown: Vec<(Addr, Name)>,
     /// Slots that were read and held nothing, by whether their object is exposed yet.
     hidden_misses: FxHashMap<Addr, Vec<Name>>,
     misses: Vec<(Addr, Name)>,
     seen_misses: FxHashSet<(Addr, Name)>,
-    stray_calls: FxHashSet<Name>,
+    unknown_calls: FxHashSet<Name>,
     /// Methods of foreign objects, until an unknown value is called with their name.
-    dormant: FxHashMap<Name, Vec<Seed>>,
+    deferred: FxHashMap<Name, Vec<EntryPoint>>,
 }
 
 impl Exposure {
-    pub fn reach(&self, object: Addr) -> Option<Reach> {
-        self.reach.get(&object).copied()
+    pub fn escape_of(&self, object: Addr) -> Option<Escape> {
+        self.widest.get(&object).copied()
     }
 
-    pub fn add(&mut self, value: &Value, reach: Reach) {
-        let fresh = value.objects().filter(|object| self.reach.get(object) < Some(&reach));
-        self.pending.extend(fresh.map(|object| (object, reach)));
+    pub fn escapes_of(&self, object: Addr) -> impl Iterator<Item = Escape> {
+        self.escape_of(object).into_iter().chain(self.of_emitters.get(&object).into_iter().flatten().copied())
+    }
+
+    fn widens(&self, object: Addr, escape: Escape) -> bool {
+        self.widest.get(&object).is_none_or(|known| known.reach < escape.reach)
+    }
+
+    pub fn add(&mut self, value: &Value, escape: Escape) {
+        for object in value.objects() {
+            if self.widens(object, escape) {
+                self.pending.push((object, escape));
+            }
+            if object.kind() == Kind::Emitter {
+                let known = self.of_emitters.entry(object).or_default();
+                known.extend(known.iter().all(|it| it.gap != escape.gap).then_some(escape));
+            }
+        }
     }
 
     pub fn note_write(&mut self, object: Addr, key: Name) {
-        if self.reach.contains_key(&object) {
+        if self.widest.contains_key(&object) {
             self.grown.push((object, key));
         }
     }
 
     pub fn note_miss(&mut self, object: Addr, key: Name) {
         if !self.seen_misses.insert((object, key)) {
-        } else if self.reach.contains_key(&object) {
+        } else if self.widest.contains_key(&object) {
             self.misses.push((object, key));
         } else {
             self.hidden_misses.entry(object).or_default().push(key);
@@ -61,98 +99,107 @@ impl Exposure {
     }
 }
 
-impl Solver<'_, '_> {
-    pub(super) fn note_stray_call(&mut self, method: Name) {
-        if self.store.exposure.stray_calls.insert(method) {
-            let woken = self.store.exposure.dormant.remove(&method);
-            woken.into_iter().flatten().for_each(|seed| self.plant(seed));
+impl Solver<'_> {
+    pub(super) fn note_unknown_call(&mut self, method: Name) {
+        if self.store.exposure.unknown_calls.insert(method) {
+            let woken = self.store.exposure.deferred.remove(&method);
+            woken.into_iter().flatten().for_each(|entry_point| self.add_entry_point(entry_point));
         }
     }
 
     pub(super) fn spread_exposure(&mut self) {
         let store = &mut self.store;
-        let exposure = &mut store.exposure;
-        let dropped = store.slots.room.overflow.drain(..).filter(|object| !exposure.reach.contains_key(object));
-        exposure.pending.extend(dropped.map(|object| (object, Reach::Foreign)));
-        for (object, key) in std::mem::take(&mut self.store.exposure.grown) {
-            self.expose_slot(object, object, key, self.store.exposure.reach[&object]);
+        for object in store.slots.bounds.overflow.drain(..) {
+            store.exposure.add(&object.into(), Escape::through(GapKind::Overflow));
         }
-        while let Some((object, reach)) = self.store.exposure.pending.pop() {
-            if self.store.exposure.reach(object) < Some(reach) && !self.code.is_library(object) {
-                self.expose(object, reach);
+        for (object, key) in std::mem::take(&mut self.store.exposure.grown) {
+            self.expose_slot(object, object, key, self.store.exposure.widest[&object]);
+        }
+        while let Some((object, escape)) = self.store.exposure.pending.pop() {
+            if self.store.exposure.widens(object, escape) && !self.code.is_library(object) {
+                self.expose(object, escape);
             }
         }
     }
 
-    fn expose(&mut self, object: Addr, reach: Reach) {
+    fn expose(&mut self, object: Addr, escape: Escape) {
         let exposure = &mut self.store.exposure;
-        exposure.reach.insert(object, reach);
+        exposure.widest.insert(object, escape);
         let misses = exposure.hidden_misses.remove(&object).unwrap_or_default();
         exposure.misses.extend(misses.into_iter().map(|key| (object, key)));
         for key in self.store.slots.peek_keys(object) {
-            self.expose_slot(object, object, key, reach);
+            self.expose_slot(object, object, key, escape);
         }
-        self.store.slots.write(object, EXPOSED, &true.into(), false);
+        self.store.slots.write(object, EXPOSED, &(escape.reach == Reach::Public).into(), false);
         match object.kind() {
             Kind::Function | Kind::Bound | Kind::Resolver => {
-                self.plant(Seed::of(self.usage(object), object, None, reach))
+                let constructs = object.kind() == Kind::Function && self.is_class(object);
+                self.add_entry_point(EntryPoint::of(constructs, object, None, escape));
             }
-            Kind::Object | Kind::Emitter => self.expose_members(object, reach),
+            Kind::Object | Kind::Emitter => self.expose_members(object, escape),
             _ => {}
         }
     }
 
-    fn expose_members(&mut self, object: Addr, reach: Reach) {
+    fn expose_members(&mut self, object: Addr, escape: Escape) {
         if !self.store.slots.peek(object, slot::STATE).is_none() {
             let tables = [Kind::Entries, Kind::Keys].map(|kind| object.companion(kind));
-            self.store.exposure.add(&tables.into_iter().collect(), reach);
+            self.store.exposure.add(&tables.into_iter().collect(), escape);
         }
         for method in self.lookup(object, const { Name::slot("$adopt") }).objects() {
-            self.plant(Seed::call(method, Some(object), None));
+            self.add_entry_point(EntryPoint::call(method, Some(object), None));
         }
         let ancestors = self.ancestors(object);
         for prototype in ancestors.objects().filter(|&it| !self.code.is_library(it)).collect::<Vec<_>>() {
             for key in self.store.slots.peek_keys(prototype).into_iter().filter(|key| !key.is_hidden()) {
-                self.expose_slot(object, prototype, key, reach);
+                self.expose_slot(object, prototype, key, escape);
             }
         }
     }
 
-    fn expose_slot(&mut self, object: Addr, holder: Addr, key: Name, reach: Reach) {
+    fn expose_slot(&mut self, object: Addr, holder: Addr, key: Name, escape: Escape) {
         let is_content = key == slot::ELEMENTS || key == slot::VALUE;
         if key.is_hidden() && !is_content || key == slot::PROTOTYPE || key == const { Name::known("constructor") } {
             return;
         }
         let has_methods = matches!(object.kind(), Kind::Object | Kind::Emitter | Kind::Function) && !is_content;
-        for value in self.store.slots.peek(holder, key).objects() {
+        let content = self.store.slots.peek(holder, key);
+        if content.has_names() && holder == object && self.may_be_overwritten(object, key, escape.gap) {
+            self.store.slots.write(object, key, &Value::UNKNOWN, false);
+        }
+        for value in content.objects() {
             match value.kind() {
                 Kind::Accessor => {
                     for half in [slot::GETTER, slot::SETTER] {
                         let functions = self.store.slots.peek(value, half);
-                        functions.objects().for_each(|it| self.plant(Seed::call(it, Some(object), Some(reach))));
+                        functions
+                            .objects()
+                            .for_each(|it| self.add_entry_point(EntryPoint::call(it, Some(object), Some(escape))));
                     }
                 }
                 Kind::Function if has_methods && self.code.is_library(value) => {}
                 Kind::Function if has_methods && !self.is_class(value) => {
-                    self.expose_method(Seed::call(value, Some(object), Some(reach)), key, holder != object);
+                    self.expose_method(EntryPoint::call(value, Some(object), Some(escape)), key, holder != object);
                     if holder == object && !self.store.slots.peek_keys(value).is_empty() {
-                        self.store.exposure.add(&value.into(), reach);
+                        self.store.exposure.add(&value.into(), escape);
                     }
                 }
-                _ => self.store.exposure.add(&value.into(), reach),
+                _ => self.store.exposure.add(&value.into(), escape),
             }
         }
     }
 
-    fn expose_method(&mut self, seed: Seed, name: Name, is_inherited: bool) {
-        let info = seed.function().map(|func| self.code.function(func));
+    fn expose_method(&mut self, entry_point: EntryPoint, name: Name, is_inherited: bool) {
+        let info = entry_point.function().map(|func| self.code.function(func));
         let is_of_interest = info.is_none_or(|info| info.origin != Origin::Dependency || info.traits.eventful);
-        let is_open =
-            is_of_interest && seed.reach == Some(Reach::Public) && !name.text().starts_with('_') && !name.is_symbol();
-        if is_open || !is_inherited || self.store.exposure.stray_calls.contains(&name) {
-            self.plant(seed);
+        let is_open = is_of_interest
+            && entry_point.escape.is_some_and(|it| it.reach > Reach::Foreign)
+            && !name.text().starts_with('_')
+            && !name.is_symbol();
+        if is_open || !is_inherited || self.store.exposure.unknown_calls.contains(&name) {
+            self.add_entry_point(entry_point);
         } else {
-            self.store.exposure.dormant.entry(name).or_default().push(seed);
+            self.store.exposure.deferred.entry(name).or_default().push(entry_point);
         }
     }
 
@@ -169,9 +216,10 @@ impl Solver<'_, '_> {
         }
     }
 
-    /// Whether a stranger would use a function with `new`.
-    pub(super) fn usage(&self, function: Addr) -> bool {
-        function.kind() == Kind::Function && self.is_class(function)
+    /// Whoever holds a plain object can put another string in one of its fields.
+    fn may_be_overwritten(&self, object: Addr, key: Name, gap: GapKind) -> bool {
+        let is_unread = matches!(gap, GapKind::UnreadCode | GapKind::ComputedImport | GapKind::Construct);
+        object.kind() == Kind::Object && (is_unread || gap == GapKind::SkippedFunction && self.code.is_assigned(key))
     }
 
     /// A field of an exposed object that the program reads but never fills is there for others to fill.

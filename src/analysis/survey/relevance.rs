@@ -36,7 +36,7 @@ impl Relevance {
     }
 }
 
-impl Solver<'_, '_> {
+impl Solver<'_> {
     pub(super) fn is_remote(&self, func: Func) -> bool {
         self.store.relevance.is_remote(self.code, func)
     }

@@ -1,7 +1,7 @@
 //! The survey's heap: a value for each slot, and who has read it.
 
-use super::agenda::{Agenda, Readings};
-use super::room::Room;
+use super::bounds::Bounds;
+use super::worklist::{Readings, Worklist};
 use crate::domain::{Addr, Kind, Lattice, Value, mix};
 use crate::interp::slot;
 use crate::ir::Name;
@@ -45,8 +45,8 @@ pub struct Slots {
     index: HashTable<u32>,
     cells: Vec<Cell>,
     listings: FxHashMap<Addr, Listing>,
-    pub agenda: Agenda,
-    pub room: Room,
+    pub worklist: Worklist,
+    pub bounds: Bounds,
     pub reads: u64,
 }
 
@@ -63,7 +63,7 @@ fn hash((object, key): Slot) -> u64 {
 
 impl Slots {
     pub fn with_capacity(cells: usize, readings: usize) -> Slots {
-        Slots { cells: Vec::with_capacity(cells), agenda: Agenda::with_capacity(readings), ..Slots::default() }
+        Slots { cells: Vec::with_capacity(cells), worklist: Worklist::with_capacity(readings), ..Slots::default() }
     }
 
     /// A cell that belongs to no object.
@@ -101,7 +101,7 @@ impl Slots {
     pub fn read_cell(&mut self, cell: u32) -> Value {
         self.reads += 1;
         let cell = &mut self.cells[cell as usize];
-        self.agenda.note_read(&mut cell.readings);
+        self.worklist.note_read(&mut cell.readings);
         cell.value.clone()
     }
 
@@ -111,8 +111,8 @@ impl Slots {
     }
 
     pub fn read(&mut self, object: Addr, key: Name) -> Value {
-        // Nearly every lookup ends in the language's prototypes, which do not change.
-        if slot::is_language(object) && object != slot::GLOBAL {
+        // Nearly every lookup ends in the language's prototypes, whose own slots do not change.
+        if slot::is_language(object) && object != slot::GLOBAL && key.is_hidden() {
             let value = self.peek(object, key);
             return if value.is_none() { Value::ABSENT } else { value };
         }
@@ -133,18 +133,18 @@ impl Slots {
         let is_list = value.has_kind(Kind::Listener);
         let grew = match key {
             _ if is_list => cell.value.join(value),
-            Name::PROTO => self.room.join_prototypes(&mut cell.value, value),
+            Name::PROTO => self.bounds.join_prototypes(&mut cell.value, value),
             _ => self.grow(index, value),
         };
         if !grew && !is_new {
             return false;
         }
-        self.agenda.wake(&mut self.cells[index as usize].readings);
+        self.worklist.wake(&mut self.cells[index as usize].readings);
         if !is_list && !matches!(object.kind(), Kind::Scope | Kind::Listener | Kind::Task) && key != slot::SCOPE {
             let listing = self.listings.entry(object).or_default();
             if is_new {
                 listing.keys.push(key);
-                self.agenda.wake(&mut listing.readings);
+                self.worklist.wake(&mut listing.readings);
             }
             if let Some(any) = listing.any.filter(|_| is_enumerable(object, key)) {
                 self.write_cell(any, value);
@@ -169,19 +169,19 @@ impl Slots {
         let cell = &mut self.cells[cell as usize];
         if cell.value != value {
             cell.value = value;
-            self.agenda.wake(&mut cell.readings);
+            self.worklist.wake(&mut cell.readings);
         }
     }
 
     pub fn write_cell(&mut self, cell: u32, value: &Value) {
         if self.grow(cell, value) {
-            self.agenda.wake(&mut self.cells[cell as usize].readings);
+            self.worklist.wake(&mut self.cells[cell as usize].readings);
         }
     }
 
     fn grow(&mut self, cell: u32, value: &Value) -> bool {
         let cell = &mut self.cells[cell as usize];
-        let grew = self.room.join(&mut cell.value, value);
+        let grew = self.bounds.join(&mut cell.value, value);
         if grew && value.has_string() {
             cell.changes = cell.changes.saturating_add((!cell.readings.is_empty()).into());
             if cell.changes > CHANGES_BEFORE_WIDENING {
@@ -194,7 +194,7 @@ impl Slots {
     pub fn keys(&mut self, object: Addr) -> Vec<Name> {
         self.reads += 1;
         let listing = self.listings.entry(object).or_default();
-        self.agenda.note_read(&mut listing.readings);
+        self.worklist.note_read(&mut listing.readings);
         listing.keys.to_vec()
     }
 

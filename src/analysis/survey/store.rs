@@ -1,11 +1,10 @@
 //! The survey as a `Store`.
 
-use super::{Reach, Surveyor};
+use super::Surveyor;
+use super::exposure::{Escape, Reach};
 use crate::domain::{Addr, Age, Kind, Member, Types, Value, mix};
 use crate::facts::GapKind;
-use crate::interp::{
-    Activation, Completion, Func, Interp, Invocation, Observation, Queue, Site, Store, Strategy, Update, slot,
-};
+use crate::interp::{Activation, Completion, Func, Interp, Observation, Queue, Site, Store, Strategy, Update, slot};
 use crate::ir::Name;
 
 /// How many emitters one expression of a small program stands for, before they share an address.
@@ -26,23 +25,23 @@ fn members_for(event: Name) -> Name {
     Name::from_bits(MEMBERS.bits() ^ mix(event.bits(), 0) >> 8)
 }
 
-impl Surveyor<'_> {
+impl Surveyor {
     /// Emitters are the costliest objects, and those that make others would be told apart without end. So they fall
     /// back on one address for their creator, and then on one for their site.
     fn ration_emitter(&mut self, own: Addr, creator: Site, salt: u32) -> Addr {
         let by_creator = Addr::new(Kind::Emitter, own.site(), mix(creator.0.into(), salt.into()), Age::Old);
         let by_site = Addr::new(Kind::Emitter, own.site(), salt.into(), Age::Old);
-        let is_lavish = self.contexts.is_lavish;
+        let is_call_site_sensitive = self.contexts.is_call_site_sensitive;
         if !self.creations.contains_key(&by_creator) {
             let creators = self.creations.entry(by_site).or_default();
-            if !is_lavish && *creators >= CREATORS_PER_SITE {
+            if !is_call_site_sensitive && *creators >= CREATORS_PER_SITE {
                 return by_site;
             }
             *creators += 1;
         }
         let count = self.creations.entry(by_creator).or_default();
         *count += 1;
-        if is_lavish && *count <= EMITTERS_PER_CREATOR { own } else { by_creator }
+        if is_call_site_sensitive && *count <= EMITTERS_PER_CREATOR { own } else { by_creator }
     }
 
     /// Nearly every emit has to look at a listener with a vague name, so the later ones of an emitter are merged.
@@ -62,7 +61,7 @@ impl Surveyor<'_> {
     }
 }
 
-impl Store for Surveyor<'_> {
+impl Store for Surveyor {
     const STRATEGY: Strategy = Strategy::Accumulate;
     type State = ();
 
@@ -75,12 +74,12 @@ impl Store for Surveyor<'_> {
     }
 
     fn allocate(solver: &mut Interp<Self>, kind: Kind, site: u32, salt: u32) -> Addr {
-        let reading = solver.store.slots.agenda.current;
+        let reading = solver.store.slots.worklist.current;
         let context =
             mix(reading.map_or(0, |it| it.reader + 1).into(), u64::from(solver.at.variant) << 32 | u64::from(salt));
         let object = Addr::new(kind, site, context, Age::Old);
         if kind == Kind::Function {
-            solver.store.seeds.note_closure(Func(site), object);
+            solver.store.entry_points.note_closure(Func(site), object);
         }
         let is_traced = kind == Kind::Emitter || kind == Kind::Function && solver.in_model();
         if !is_traced || solver.store.creators.contains_key(&object) {
@@ -98,8 +97,9 @@ impl Store for Surveyor<'_> {
 
     fn write(&mut self, object: Addr, key: Name, value: Value, update: Update) {
         let value = value.without(Types::ABSENT);
-        if self.slots.write(object, key, &value, update == Update::Define) && value.has_objects() {
-            self.seeds.note_write(object, key, &value);
+        if self.slots.write(object, key, &value, update == Update::Define) && (value.has_objects() || value.has_names())
+        {
+            self.entry_points.note_write(object, key, &value);
             self.exposure.note_write(object, key);
         }
     }
@@ -134,9 +134,8 @@ impl Store for Surveyor<'_> {
 
     fn call(solver: &mut Interp<Self>, call: Activation) -> Completion {
         if solver.is_skipped(&call) {
-            let invocation = Invocation { this: &call.this, args: &call.args, new_target: &call.new_target };
-            solver.escape(&call.this, GapKind::UnreadCode);
-            return solver.call_unknown(&Value::UNKNOWN, invocation);
+            call.args.values().chain([&call.this]).for_each(|value| solver.escape(value, GapKind::SkippedFunction));
+            return Some(Value::UNKNOWN);
         }
         solver.note_call(&call);
         solver.call_in_context(call)
@@ -149,8 +148,13 @@ impl Store for Surveyor<'_> {
         solver.run_task(task);
     }
 
-    fn escape(solver: &mut Interp<Self>, value: &Value, to: &Value, _gap: GapKind) {
-        solver.store.exposure.add(value, if to.is_none() { Reach::Public } else { Reach::Foreign });
+    fn escape(solver: &mut Interp<Self>, value: &Value, to: &Value, gap: GapKind) {
+        let escape = match to.as_object().and_then(|emitter| solver.store.exposure.escape_of(emitter)) {
+            // Listeners are there to use what they are given.
+            Some(inherited) => Escape { reach: inherited.reach.max(Reach::AnyMethod), ..inherited },
+            None => Escape { site: Some(solver.user_site()), ..Escape::through(gap) },
+        };
+        solver.store.exposure.add(value, escape);
         solver.note_handover(value, to);
     }
 
@@ -160,7 +164,7 @@ impl Store for Surveyor<'_> {
 
     #[inline(always)]
     fn observe(solver: &mut Interp<Self>, observation: Observation) {
-        if solver.store.notes.keeps_values
+        if solver.store.observations.keeps_values
             || !matches!(observation, Observation::Evaluated { .. } | Observation::Passed { .. })
         {
             solver.record(observation);
@@ -168,7 +172,7 @@ impl Store for Surveyor<'_> {
     }
 
     fn begin_step(&mut self, step: u32) {
-        if let Some(reading) = &mut self.slots.agenda.current {
+        if let Some(reading) = &mut self.slots.worklist.current {
             reading.step = step;
         }
     }
@@ -192,7 +196,7 @@ impl Store for Surveyor<'_> {
     }
 
     fn bounded(&mut self, value: Value) -> Value {
-        self.slots.room.bounded(value)
+        self.slots.bounds.bounded(value)
     }
 
     fn missed(&mut self, object: Addr, key: Name) {

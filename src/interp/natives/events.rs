@@ -112,6 +112,7 @@ impl<S: Store> Interp<'_, S> {
         if op == EventOp::ListenerCount {
             return if is_exact { Value::int(members.len() as i32) } else { Value::NUMBER };
         }
+        S::observe(self, Observation::ListenersRead { target, name });
         let callbacks = Args::of(members.iter().map(|member| self.field(&member.addr.into(), slot::CALLBACK)));
         let foreign = if is_open { Value::UNKNOWN } else { Value::NONE };
         let callbacks = if is_exact { callbacks } else { Args::any_number_of(callbacks.merged().joined(&foreign)) };
@@ -167,7 +168,7 @@ impl<S: Store> Interp<'_, S> {
         let members = self.listeners_for(target, name);
         S::observe(self, Observation::Emit { source, target, name, heard: !members.is_empty(), payload: &args.get(0) });
         if self.store.has_escaped(target) {
-            self.escape_to(&args.merged(), &Value::NONE);
+            self.escape_to(&args.merged(), &target.into());
         }
         let is_heard = members.iter().any(|member| member.certain);
         if Self::ORDERED && !is_heard && name.may_be_name(Name::ERROR) && self.at.guarded {

@@ -2,8 +2,8 @@
 
 use super::natives;
 use crate::domain::{Args, Kind, Value};
-use crate::facts::GapKind;
-use crate::interp::{Completion, FileMode, Interp, Observation, Question, Store};
+use crate::facts::{FileMode, GapKind};
+use crate::interp::{Completion, Interp, Observation, Question, Store};
 use crate::ir::Name;
 
 natives!(HostOp {

@@ -1,0 +1,54 @@
+//! Which sites the order pass has seen every run of. Only for those does the absence of an order mean anything.
+
+use super::Orderings;
+use crate::engine::analysis::{Effort, Survey};
+use crate::facts::{Facts, Order};
+use crate::interp::Code;
+use crate::ir::{FunctionRef, SiteRef};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub fn conclude(code: &Code, survey: &Survey, orderings: Orderings, effort: &Effort) -> Order {
+    let (facts, unfollowed) = (&survey.facts, unfollowed(code, &survey.facts, &orderings, effort));
+    let is_settled =
+        |site: &SiteRef| !unfollowed.contains(&code.program.owner(*site)) && !orderings.unsettled.contains(site);
+    let emitters = facts.emitter_ids().zip(&survey.allocation_sites).filter(|&(id, site)| {
+        site.is_some_and(|site| !orderings.escaped.contains(&site))
+            && facts.emitter(id).created.as_ref().is_some_and(is_settled)
+    });
+    Order {
+        covered_sites: orderings.visited.iter().copied().filter(is_settled).collect(),
+        covered_emitters: emitters.map(|entry| entry.0).collect(),
+        before: orderings.before,
+        matched: orderings.matched,
+    }
+}
+
+/// The functions that can run without the order pass following them.
+fn unfollowed(code: &Code, facts: &Facts, orderings: &Orderings, effort: &Effort) -> FxHashSet<FunctionRef> {
+    let (program, calls) = (code.program, &facts.calls);
+    let all = || program.unit_ids().flat_map(|unit| program.functions_in(unit));
+    let direct = calls.edges.iter().map(|&(callee, site)| (program.owner(site), callee));
+    let operations = facts.operations.all().iter();
+    let listeners =
+        operations.flat_map(|it| it.callback.functions.iter().map(|&listener| (program.owner(it.site), listener)));
+    let nested = all().filter_map(|function| Some((program.parent(function)?, function)));
+    let mut leads: FxHashMap<FunctionRef, Vec<FunctionRef>> = FxHashMap::default();
+    direct.chain(listeners).chain(nested).for_each(|(from, to)| leads.entry(from).or_default().push(to));
+
+    let external = calls.entry_points.iter().copied().filter(|&it| !calls.is_uncalled(it));
+    let lost = orderings.lost.iter().map(|&func| code.function_ref(func));
+    let mut pending: Vec<FunctionRef> = lost.chain(external).filter(|it| !orderings.finished.contains(it)).collect();
+    for &root in effort.exhausted.iter().chain(effort.crashed.iter().map(|crash| &crash.0)) {
+        if root.is_top_level() {
+            return all().collect();
+        }
+        pending.push(root);
+    }
+    let mut unfollowed = FxHashSet::default();
+    while let Some(function) = pending.pop() {
+        if unfollowed.insert(function) {
+            pending.extend(leads.get(&function).into_iter().flatten());
+        }
+    }
+    unfollowed
+}

@@ -1,0 +1,172 @@
+//! Turns a finished survey into facts.
+
+use super::exposure::Reach;
+use super::observer::{EventCall, Observations, Record};
+use super::{Solver, Survey};
+use crate::domain::{Addr, Kind, Types, Value};
+use crate::facts::{
+    CallGraph, EmitterId, Facts, Gap, GapKind, GapLocation, Gaps, Operation, Operations, Receiver, Scope, Worker,
+};
+use crate::interp::{Func, Role, Site};
+use crate::ir::FunctionRef;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+/// The objects that have been given an `EmitterId`, in its order.
+#[derive(Default)]
+struct Numbering(IndexSet<Addr, FxBuildHasher>);
+
+impl Numbering {
+    fn id(&mut self, object: Addr) -> EmitterId {
+        EmitterId(self.0.insert_full(object).0 as u32)
+    }
+
+    fn find(&self, object: Addr) -> Option<EmitterId> {
+        self.0.get_index_of(&object).map(|index| EmitterId(index as u32))
+    }
+}
+
+impl Solver<'_> {
+    pub(super) fn conclude_survey(mut self) -> Survey {
+        let (code, seen) = (self.code, std::mem::take(&mut self.store.observations));
+        let mut numbering = Numbering::default();
+        let operations = self.operations(&seen, &mut numbering);
+        let pipes =
+            seen.pipes.iter().map(|&(source, destination)| (numbering.id(source), numbering.id(destination))).collect();
+        let attempts =
+            seen.attempts.iter().map(|&(emitter, site)| (numbering.id(emitter), code.site_ref(site))).collect();
+
+        let mut emitters = self.describe_emitters(numbering.0.iter().copied());
+        for &(object, import) in &seen.handovers {
+            if let Some(id) = numbering.find(object) {
+                emitters[id.0 as usize].unread_files.extend(self.unread_file(import));
+            }
+        }
+        let workers = seen.workers.iter().filter_map(|&(object, path)| {
+            let emitter = numbering.find(object)?;
+            // A relative path is taken from the file that starts the worker.
+            let folder = code.program.unit(emitters[emitter.0 as usize].created?.unit).path.parent()?;
+            Some(Worker { emitter, script: folder.join(path.text().trim_start_matches("./")) })
+        });
+        let values = seen.values.iter().filter(|entry| !entry.1.is_none());
+        let mut entry_points = self.store.entry_points.all.iter();
+        let facts = Facts {
+            is_library: entry_points
+                .any(|it| it.escape.is_some_and(|it| it.reach == Reach::Public) && it.function().is_some()),
+            gaps: self.gaps(&seen, &numbering, &operations),
+            calls: self.call_graph(&seen),
+            values: values.map(|(&place, value)| (place, self.alternatives(value))).collect(),
+            operations: Operations::new(code.program, operations),
+            workers: workers.collect(),
+            emitters,
+            pipes,
+            attempts,
+            ..Facts::default()
+        };
+        let allocation_sites = numbering.0.iter().map(|it| (it.kind() == Kind::Emitter).then(|| it.site())).collect();
+        Survey { facts, steps: self.steps, contexts: self.store.contexts.len() as u64, allocation_sites }
+    }
+
+    fn operations(&mut self, seen: &Observations, numbering: &mut Numbering) -> Vec<Operation> {
+        let mut operations = Vec::with_capacity(seen.records.len());
+        for (&(_, target), record) in &seen.records {
+            operations.push(self.operation(record, Receiver::Modelled(numbering.id(target))));
+        }
+        for call in seen.event_calls.values() {
+            for receiver in self.receivers(call, numbering) {
+                let imports = call.callee.of_kind(Kind::Foreign).filter(|_| receiver == Receiver::Unknown);
+                let unread_files = imports.filter_map(|import| self.unread_file(import)).collect();
+                operations.push(Operation { unread_files, ..self.operation(&call.record, receiver) });
+            }
+        }
+        operations
+    }
+
+    fn operation(&mut self, record: &Record, receiver: Receiver) -> Operation {
+        let names = super::describe::event_names(&record.name);
+        Operation {
+            role: record.role,
+            site: self.code.site_ref(record.source.site),
+            inner_site: self.code.site_ref(record.source.inner),
+            is_explicit: record.source.chose_name,
+            receiver,
+            non_name: (names.is_empty() && !record.name.is_none()).then(|| self.alternatives(&record.name)),
+            names,
+            callback: self.describe_callback(&record.callback),
+            is_feasible: record.is_feasible,
+            unread_files: Vec::new(),
+        }
+    }
+
+    /// What a call acts on, apart from the modelled objects, which have their own records.
+    fn receivers(
+        &mut self,
+        EventCall { record, receiver, callee }: &EventCall,
+        numbering: &mut Numbering,
+    ) -> Vec<Receiver> {
+        let (code, mut receivers) = (self.code, Vec::from_iter(callee.is_unknown().then_some(Receiver::Unknown)));
+        let method = code.syntax(record.source.inner).and_then(|syntax| syntax.name);
+        let has_own = |value: &Value| value.objects().any(|function| code.is_own_closure(function));
+        for object in receiver.objects() {
+            if has_own(callee) && method.is_some_and(|method| has_own(&self.lookup(object, method))) {
+                receivers.push(Receiver::Custom(numbering.id(object)));
+            } else if !callee.is_none() && callee.is_only(Types::UNDEFINED) {
+                receivers.push(Receiver::WithoutMethod(numbering.id(object)));
+            }
+        }
+        if receivers.is_empty() && !callee.has_callable() {
+            let is_null = *receiver == Value::NULL && record.role == Role::Listen;
+            receivers.push(if is_null { Receiver::Null } else { Receiver::Unreached });
+        }
+        receivers
+    }
+
+    fn gaps(&mut self, seen: &Observations, numbering: &Numbering, operations: &[Operation]) -> Gaps {
+        let (code, mut gaps) = (self.code, Gaps::default());
+        let gap = |kind, site: Option<Site>| Gap {
+            kind,
+            location: site.map_or(GapLocation::Nowhere, |site| GapLocation::Site(code.site_ref(site))),
+        };
+        if self.is_exhausted() {
+            gaps.add(Scope::default(), gap(GapKind::Budget, None));
+        }
+        for (id, &object) in (0..).map(EmitterId).zip(&numbering.0) {
+            if self.ancestors(object).is_unknown() {
+                gaps.add(Scope::emitter(id), gap(GapKind::UnknownBase, None));
+            }
+            self.store.exposure.escapes_of(object).for_each(|it| gaps.add(Scope::emitter(id), gap(it.gap, it.site)));
+        }
+        for (&(object, kind, event), &site) in &seen.gaps {
+            if let emitter @ Some(_) = numbering.find(object) {
+                gaps.add(Scope { emitter, event: event.map(|name| (Role::Emit, name)) }, gap(kind, Some(site)));
+            }
+        }
+        for operation in operations.iter().filter(|it| it.emitter().is_none() && it.is_explicit) {
+            let gap = Gap { kind: GapKind::UnknownReceiver, location: GapLocation::Site(operation.site) };
+            operation.names.iter().for_each(|name| gaps.add(Scope::event(operation.role, name), gap.clone()));
+        }
+        gaps
+    }
+
+    fn call_graph(&self, seen: &Observations) -> CallGraph {
+        let (code, entry_points) = (self.code, &self.store.entry_points);
+        let sorted = |funcs: &mut dyn Iterator<Item = Func>| {
+            let mut functions: Vec<FunctionRef> = funcs.map(|func| code.function_ref(func)).collect();
+            functions.sort_unstable();
+            functions.dedup();
+            functions
+        };
+        let mut edges: Vec<_> =
+            seen.calls.iter().map(|&(site, callee)| (code.function_ref(callee), code.site_ref(site))).collect();
+        edges.sort_unstable();
+        let is_handed_over = |gap| ![GapKind::Export, GapKind::UncalledFunction].contains(&gap);
+        let callbacks = entry_points.all.iter().filter(|it| it.escape.is_some_and(|it| is_handed_over(it.gap)));
+        CallGraph {
+            edges,
+            entry_points: sorted(&mut entry_points.all.iter().filter_map(|it| it.function())),
+            callbacks: sorted(&mut callbacks.filter_map(|it| it.function())),
+            uncalled: sorted(&mut entry_points.uncalled.iter().copied()),
+            active: sorted(&mut seen.active.iter().copied()),
+        }
+    }
+}

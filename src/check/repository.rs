@@ -1,0 +1,61 @@
+//! The text of the repository around a package, which is indexed when a finding first depends on it.
+
+use crate::engine::{Proximity, Spelling};
+use crate::ir::{Name, Role};
+use crate::load::{IndexedFile, Spellings};
+use crate::project::discover::Package;
+use crate::project::files::Files;
+use crate::project::paths;
+use crate::project::walk::git_root;
+use rustc_hash::FxHashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// By the folder that each covers.
+#[derive(Default)]
+pub struct Repositories(Mutex<FxHashMap<PathBuf, Arc<Spellings>>>);
+
+impl Repositories {
+    pub fn index_for(&self, files: &Files, package: &Package) -> Arc<Spellings> {
+        let root = &package.layout.root;
+        let has_manifest = |folder: &&Path| files.is_file(&folder.join("package.json"));
+        let has_workspaces = |folder: &&Path| {
+            files.is_file(&folder.join("pnpm-workspace.yaml"))
+                || has_manifest(folder)
+                    && files.read(&folder.join("package.json")).is_ok_and(|it| it.contains("\"workspaces\""))
+        };
+        let is_installed = paths::installed_root(root).is_some();
+        let top = git_root(files, root).or_else(|| root.ancestors().find(has_workspaces)).filter(|_| !is_installed);
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let index = |folder: &PathBuf| Arc::new(Spellings::of_folder(files, folder));
+        known.entry(top.unwrap_or(root).to_owned()).or_insert_with_key(index).clone()
+    }
+}
+
+pub fn spellings(index: &Spellings, package: &Package, role: Role, name: Name) -> Vec<Spelling> {
+    let spelling = |(file, offset): (&IndexedFile, u32)| {
+        Some(Spelling { path: file.path.clone(), offset, proximity: proximity(package, file)? })
+    };
+    index.find(role, name).filter_map(spelling).collect()
+}
+
+/// `None` for a file that has nothing to do with the package.
+fn proximity(package: &Package, file: &IndexedFile) -> Option<Proximity> {
+    if package.has_source(&file.path) {
+        return Some(if file.has_exports { Proximity::MayBeCalled } else { Proximity::Apart });
+    }
+    let layout = &package.layout;
+    let leads_here = |specifier: &String| match specifier.starts_with('.') {
+        true => {
+            paths::normalize(&paths::folder(&file.path).join(specifier)).starts_with(&layout.root)
+                && !file.path.starts_with(&layout.root)
+        }
+        false => layout.manifest.name() == Some(paths::split_specifier(specifier).0),
+    };
+    let is_inside = file.path.starts_with(&layout.root);
+    if is_inside && !file.is_source || file.imports.iter().any(leads_here) {
+        Some(Proximity::MayImport)
+    } else {
+        (is_inside && file.has_exports).then_some(Proximity::MayBeCalled)
+    }
+}

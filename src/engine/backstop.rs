@@ -1,0 +1,64 @@
+//! A name that is spelled next to an emit or a listen that Radar did not follow is a gap, whatever the reason.
+
+use super::Host;
+use crate::facts::{Facts, Gap, GapKind, GapLocation, Scope};
+use crate::ir::{Name, Program, Role, UnitId};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::path::Path;
+use std::sync::Arc;
+
+/// How a file that is not in the program can come by one of its objects.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Proximity {
+    /// Its imports are not followed, so it may import anything.
+    MayImport,
+    /// It exports something, which may be called with an object that has escaped.
+    MayBeCalled,
+    /// Only through a global variable.
+    Apart,
+}
+
+pub struct Spelling {
+    pub path: Arc<Path>,
+    /// Of the name, in the file's text.
+    pub offset: u32,
+    pub proximity: Proximity,
+}
+
+/// Says whether there were any.
+pub fn add_gaps(program: &Program, facts: &mut Facts, host: &dyn Host) -> bool {
+    let units: FxHashMap<&Path, UnitId> =
+        program.units.iter().map(|unit| &*unit.path).zip(program.unit_ids()).collect();
+    let mut gaps = Vec::new();
+    for role in [Role::Listen, Role::Emit] {
+        for name in facts.operations.names(role.opposite()) {
+            let is_global = || is_on_global(facts, name, role.opposite());
+            for Spelling { path, offset, proximity } in host.spellings(role, name) {
+                let kind = match (units.get(&*path), proximity) {
+                    (Some(&unit), _) if is_followed(program, facts, name, unit, offset) => continue,
+                    (Some(_), _) | (None, Proximity::MayImport) => GapKind::UnfollowedText,
+                    (None, Proximity::Apart) if !is_global() => continue,
+                    (None, _) => GapKind::OtherProgram,
+                };
+                gaps.push((Scope::event(role, name), Gap { kind, location: GapLocation::File(path.to_path_buf()) }));
+            }
+        }
+    }
+    let has_any = !gaps.is_empty();
+    gaps.into_iter().for_each(|(scope, gap)| facts.gaps.add(scope, gap));
+    has_any
+}
+
+/// Whether the call that a name stands in was found to act on that event.
+fn is_followed(program: &Program, facts: &Facts, name: Name, unit: UnitId, offset: u32) -> bool {
+    let named = [Role::Listen, Role::Emit].into_iter().flat_map(|role| facts.operations.named(name, role));
+    let sites: FxHashSet<_> = named.flat_map(|it| [it.site, it.inner_site]).filter(|site| site.unit == unit).collect();
+    let first_arguments =
+        sites.into_iter().filter_map(|site| program.syntax(site)).flat_map(|call| call.args.iter().take(2));
+    first_arguments.into_iter().any(|span| (span.start..span.end).contains(&offset))
+}
+
+fn is_on_global(facts: &Facts, name: Name, role: Role) -> bool {
+    let is_global = |id| facts.gaps.on_emitter(id).any(|gap| gap.kind == GapKind::Global);
+    facts.operations.named(name, role).any(|operation| operation.emitter().is_some_and(is_global))
+}

@@ -1,0 +1,124 @@
+//! An index of the strings that a repository's files give to something like an emit or a listen. It goes by text alone,
+//! so it covers templates, and files that are skipped or do not parse.
+
+use crate::ir::{Name, Role};
+use crate::project::files::{Files, Kind};
+use crate::project::generated::is_minified;
+use crate::project::paths;
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use rustc_hash::FxHashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+/// Besides JavaScript and TypeScript.
+const TEMPLATE_EXTENSIONS: [&str; 14] =
+    ["vue", "svelte", "astro", "html", "htm", "ejs", "hbs", "pug", "njk", "tpl", "marko", "mdx", "coffee", "es6"];
+const SKIPPED_FOLDERS: [&str; 8] =
+    [".git", ".yarn", "node_modules", "bower_components", "dist", "build", "out", "coverage"];
+const MAX_FILE_BYTES: u64 = 4 << 20;
+const MAX_NAME_BYTES: usize = 80;
+
+pub struct IndexedFile {
+    pub path: Arc<Path>,
+    /// Whether a check of the whole repository would analyse it.
+    pub is_source: bool,
+    pub has_exports: bool,
+    /// The strings that follow `from`, `import` or `require`.
+    pub imports: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Spellings {
+    files: Vec<IndexedFile>,
+    /// Indices of files, each with the offset of the name.
+    uses: FxHashMap<(Role, Name), Vec<(u32, u32)>>,
+}
+
+impl Spellings {
+    pub fn of_folder(files: &Files, root: &Path) -> Spellings {
+        let mut index = Spellings::default();
+        index.visit(files, root, &mut Vec::new(), false);
+        index
+    }
+
+    pub fn find(&self, role: Role, name: Name) -> impl Iterator<Item = (&IndexedFile, u32)> {
+        self.uses.get(&(role, name)).into_iter().flatten().map(|&(file, offset)| (&self.files[file as usize], offset))
+    }
+
+    fn visit(&mut self, files: &Files, folder: &Path, ignored: &mut Vec<Gitignore>, is_hidden: bool) {
+        let depth = ignored.len();
+        if let Ok(text) = files.read(&folder.join(".gitignore")) {
+            let mut builder = GitignoreBuilder::new(folder);
+            text.lines().for_each(|line| _ = builder.add_line(None, line));
+            ignored.extend(builder.build());
+        }
+        for (name, kind) in files.list(folder).unwrap_or_default() {
+            let (path, name) = (folder.join(&name), name.to_string_lossy());
+            let is_code = paths::is_source(&path) || TEMPLATE_EXTENSIONS.contains(&paths::extension(&path));
+            let is_wanted =
+                if kind == Kind::Folder { !SKIPPED_FOLDERS.contains(&&*name) } else { kind == Kind::File && is_code };
+            let mut verdicts = ignored.iter().rev().map(|rules| rules.matched(&path, kind == Kind::Folder));
+            if !is_wanted || verdicts.find(|it| !it.is_none()).is_some_and(|it| it.is_ignore()) {
+                continue;
+            }
+            if kind == Kind::Folder {
+                self.visit(files, &path, ignored, is_hidden || name.starts_with('.'));
+            } else if files.size(&path) <= MAX_FILE_BYTES
+                && let Ok(text) = files.read(&path)
+            {
+                self.add(&path, &text, is_hidden);
+            }
+        }
+        ignored.truncate(depth);
+    }
+
+    fn add(&mut self, path: &Path, text: &str, is_hidden: bool) {
+        let (number, mut imports, mut has_uses) = (self.files.len() as u32, Vec::new(), false);
+        for (offset, literal) in literals(text) {
+            let before = text[..offset - 1].trim_end();
+            let callee = last_word(before.strip_suffix('(').unwrap_or(before));
+            if matches!(callee, "from" | "import" | "require") {
+                imports.push(literal.to_owned());
+            } else if let Some(role) = role_of(callee).filter(|_| before.ends_with('(') && !is_commented_out(before)) {
+                self.uses.entry((role, Name::new(literal))).or_default().push((number, offset as u32));
+                has_uses = true;
+            }
+        }
+        if has_uses {
+            // A minified bundle holds all that it imports.
+            let is_source = paths::is_source(path) && (!is_hidden || is_minified(text));
+            self.files.push(IndexedFile {
+                path: path.into(),
+                is_source,
+                has_exports: text.contains("export"),
+                imports,
+            });
+        }
+    }
+}
+
+/// The short stretches between a quote and the next of its kind, each with its offset. Every quote is tried as an
+/// opening one, since in a template or after a regular expression there is no telling.
+fn literals(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let bytes = text.as_bytes();
+    memchr::memchr3_iter(b'\'', b'"', b'`', bytes).filter_map(move |at| {
+        let length = memchr::memchr(bytes[at], &bytes[at + 1..bytes.len().min(at + 1 + MAX_NAME_BYTES)])?;
+        Some((at + 1, &text[at + 1..at + 1 + length]))
+    })
+}
+
+fn last_word(text: &str) -> &str {
+    &text[text.trim_end_matches(|it: char| it.is_ascii_alphanumeric() || it == '_').len()..]
+}
+
+fn role_of(callee: &str) -> Option<Role> {
+    let emits =
+        ["emit", "dispatch"].iter().any(|verb| callee.starts_with(verb)) || matches!(callee, "Event" | "CustomEvent");
+    if emits { Some(Role::Emit) } else { Role::of(Name::known(callee)).filter(|&role| role == Role::Listen) }
+}
+
+fn is_commented_out(before: &str) -> bool {
+    let tail = &before[before.floor_char_boundary(before.len().saturating_sub(200))..];
+    let line = tail.rsplit('\n').next().unwrap_or_default().trim_start();
+    line.starts_with('*') || line.starts_with("/*") || line.starts_with("//") || line.contains(" // ")
+}

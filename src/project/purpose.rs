@@ -1,0 +1,31 @@
+//! What a file is for, going by its path.
+
+use std::path::Path;
+
+const TEST_WORDS: [&str; 16] = [
+    "test",
+    "tests",
+    "spec",
+    "specs",
+    "e2e",
+    "fixture",
+    "fixtures",
+    "mock",
+    "mocks",
+    "example",
+    "examples",
+    "bench",
+    "benchmark",
+    "benchmarks",
+    "playground",
+    "stories",
+];
+
+/// Whether a path within a package is that of a test, an example, a benchmark, or something that only those use.
+pub fn is_test(path: &Path) -> bool {
+    let is_test_word = |word: &str| TEST_WORDS.contains(&word.trim_matches('_'));
+    let mut folders = path.parent().into_iter().flat_map(Path::iter).filter_map(|folder| folder.to_str());
+    let stem = path.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default();
+    folders.any(|folder| is_test_word(folder) || folder.starts_with("test-") || folder.ends_with("-tests"))
+        || stem.split(['.', '_']).skip(1).any(|word| matches!(word, "test" | "test-d" | "spec" | "bench" | "stories"))
+}

@@ -1,0 +1,75 @@
+//! Listeners that have an emit of their name, and meet it in no schedule.
+
+use super::RULE;
+use crate::facts::{Emit, Replay, Trace};
+use crate::ir::{FunctionRef, Name, Role, SiteRef};
+use crate::rules::listener_race::late_listeners;
+use crate::rules::{Context, Finding, Related, one_per_site};
+use crate::verdict::{Basis, Claim};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The site listens on one object, and `emit` emits on another that has no listener.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Replaced {
+    site: SiteRef,
+    event: Name,
+    emit: SiteRef,
+    root: FunctionRef,
+}
+
+pub fn roots_to_order(cx: &Context) -> impl Iterator<Item = FunctionRef> {
+    let late = late_listeners(cx).into_iter().filter(|late| late.emit.is_some()).map(|late| late.root);
+    late.chain(replaced_emitters(cx).into_iter().map(|it| it.root))
+}
+
+pub fn check(cx: &Context) -> Vec<Finding> {
+    let new = |site, event: Name, reason: &str| {
+        cx.verdicts.get(site, Role::Listen).filter(|verdict| verdict.deaths.is_empty())?;
+        let basis = Basis::Proof(cx.prove(Claim::NeverMatched, site, Role::Listen)?);
+        let message = format!("this listener for {} can never run{reason}", event.quoted());
+        Some(Finding::new(&RULE, cx.focus(site), basis, message).event(event))
+    };
+    let late = late_listeners(cx).into_iter().filter_map(|late| {
+        let steps = [
+            (late.emit, &*format!("{} is emitted", late.event.quoted())),
+            (Some(late.site), "the listener is added, and the event does not come again"),
+        ];
+        let help = "emit() calls only the listeners that are already there; add this one first, or defer the emit";
+        Some(new(late.site, late.event, ": it is added after the last emit")?.steps(cx.program, steps).help(help))
+    });
+    let replaced = replaced_emitters(cx).into_iter().filter_map(|Replaced { site, event, emit, .. }| {
+        let other_end = Related::other_end(cx.focus(emit), "by the time of this emit, the emitter is another object");
+        let help = format!("{} is emitted on another object, which has no listener", event.quoted());
+        Some(new(site, event, "")?.help(help).also([other_end]))
+    });
+    late.chain(replaced).collect()
+}
+
+/// The survey takes all that a field ever holds for one thing, and so misses an emitter that is replaced.
+fn replaced_emitters(cx: &Context) -> Vec<Replaced> {
+    let of_replay = |replay: &Replay| -> Vec<Replaced> {
+        let listens = replay.healthy().flat_map(Trace::explicit_listens);
+        let fired: FxHashSet<SiteRef> = listens.filter(|it| it.fired.is_some()).map(|it| it.site).collect();
+        let exact = replay.healthy().filter(|it| it.is_complete && it.guesses.is_empty() && it.is_program);
+        exact.flat_map(|trace| replaced_in(trace, replay.root)).filter(|it| !fired.contains(&it.site)).collect()
+    };
+    one_per_site(cx.facts.replays.iter().flat_map(of_replay).collect(), |it| it.site)
+}
+
+fn replaced_in(trace: &Trace, root: FunctionRef) -> impl Iterator<Item = Replaced> {
+    let heard: FxHashSet<SiteRef> = trace.emits.iter().filter(|it| it.is_heard).map(|it| it.site).collect();
+    let unheard = trace.emits.iter().filter(|emit| emit.is_explicit && !heard.contains(&emit.site));
+    let unheard: FxHashMap<Option<Name>, &Emit> = unheard.map(|emit| (emit.name, emit)).collect();
+    let waiting =
+        trace.explicit_listens().filter(|it| it.fired.is_none() && it.removed.is_none() && it.name != Name::ERROR);
+    waiting.filter_map(move |listen| {
+        let emit = unheard.get(&Some(listen.name))?;
+        let is_silent = trace.emits.iter().all(|it| (it.target, it.name) != (listen.target, emit.name));
+        (is_silent && !trace.has_escaped(listen.target) && !trace.has_escaped(emit.target)).then_some(Replaced {
+            site: listen.site,
+            event: listen.name,
+            emit: emit.site,
+            root,
+        })
+    })
+}

@@ -1,0 +1,43 @@
+mod by_name;
+mod by_order;
+
+pub(super) use by_order::roots_to_order;
+
+use super::{Context, Finding, Rule};
+use crate::ir::Role;
+
+pub static RULE: Rule = Rule {
+    name: "dead-listener",
+    summary: "A listener that can never run",
+    on_by_default: true,
+    documentation: "\
+Node accepts a listener for any name on any emitter, so a mistake here fails silently: the code just never runs.
+Radar reports a listener when:
+
+- the name is wrong, or belongs to another class;
+- the event is emitted on another object, or the value has no such method;
+- it is added after the last emit, in every schedule;
+- the source never starts, such as a response that nothing reads.
+
+```js
+const copy = fs.createWriteStream(target);
+copy.on('end', done); // a write stream never emits 'end'
+```
+
+Listen for the event that the object does emit:
+
+```js
+copy.on('finish', done);
+```
+
+A listener for `error`, or for any other event of the object's class, is not dead just because this program never
+triggers it. The finding is a warning when the emitter is exported or handed to unread code, or when only its type or
+its use says what it is.
+",
+};
+
+pub fn check(cx: &Context) -> Vec<Finding> {
+    let verdicts = cx.verdicts.of_role(Role::Listen);
+    let by_name = verdicts.flat_map(|(site, it)| it.deaths.iter().map(move |death| by_name::explain(cx, site, death)));
+    by_name.chain(by_order::check(cx)).map(Finding::dead_site).collect()
+}

@@ -1,0 +1,139 @@
+//! Adds up what the operations of one site say.
+
+use super::status::Judgement;
+use super::{Basis, Cause, Claim, Death, Doubt, Heuristic, Judge, Status, Verdict, prove};
+use crate::facts::{Gap, GapKind, GapLocation, Operation, Receiver};
+use crate::ir::{Name, Role, SiteRef};
+use std::collections::BTreeMap;
+
+impl Judge<'_> {
+    pub(super) fn site(&self, site: SiteRef, role: Role, operations: &[&Operation]) -> Verdict {
+        let named = || operations.iter().copied().filter(|it| it.has_first_argument());
+        let is_relay = role == Role::Listen && named().all(|it| it.names.single().is_some());
+        let first = named().next().and_then(|it| it.names.single());
+        let sole = first.filter(|_| named().all(|it| it.names.single() == first));
+        let mut by_name: BTreeMap<Option<Name>, Vec<&Operation>> = BTreeMap::new();
+        named().for_each(|it| by_name.entry(if is_relay { it.names.single() } else { sole }).or_default().push(it));
+
+        let (mut overall, mut deaths) = (None, Vec::new());
+        for (&name, operations) in &by_name {
+            let (status, mut death) = self.site_for_name(site, role, name, operations);
+            if let Some(Death { basis: basis @ Basis::Proof(_), .. }) = death.as_mut().filter(|_| by_name.len() > 1) {
+                *basis = Basis::Heuristic(Heuristic::RelayedName);
+            }
+            deaths.extend(death);
+            if matches!((&overall, &status), (None | Some(Status::Dead), _) | (_, Status::Live(_))) {
+                overall = Some(status);
+            }
+        }
+        Verdict { status: overall.unwrap_or(Status::Undecided(Doubt::Unreached)), deaths }
+    }
+
+    fn site_for_name(
+        &self,
+        site: SiteRef,
+        role: Role,
+        name: Option<Name>,
+        operations: &[&Operation],
+    ) -> (Status, Option<Death>) {
+        let has_object = operations.iter().any(|it| it.is_modelled() || it.is_custom());
+        let has_model = operations.iter().any(|it| it.is_modelled());
+        let (mut doubts, mut dead) = (Vec::new(), Vec::new());
+        for &operation in operations {
+            let judgement = match operation.receiver {
+                Receiver::Unreached | Receiver::Null | Receiver::WithoutMethod(_) if has_object => continue,
+                _ => self.operation(operation, name),
+            };
+            match judgement {
+                Judgement::Live(evidence) => return (Status::Live(evidence), None),
+                // An override that ends in the model's method is judged by that.
+                _ if operation.is_custom() && has_model && !self.is_intercepted(operation, name) => {}
+                Judgement::Undecided(doubt) => doubts.push(doubt),
+                Judgement::Absent(cause) => dead.push((operation, cause, None)),
+                Judgement::LikelyDead(cause, heuristic) => dead.push((operation, cause, Some(heuristic))),
+            }
+        }
+        doubts.extend(self.facts.gaps.on_program().cloned().map(Doubt::Gap));
+        if doubts.is_empty() {
+            doubts.extend(self.doubt_of_site(site, role, operations));
+        }
+        let (Some((first, cause, _)), true) = (dead.first(), doubts.is_empty()) else {
+            return self.by_heuristics(site, role, name, operations, doubts);
+        };
+        let claim = if *cause == Cause::NotAName { Claim::BadArgument } else { Claim::NoCounterpart };
+        let basis = match dead.iter().find_map(|entry| entry.2) {
+            Some(heuristic) => Basis::Heuristic(heuristic),
+            None => {
+                let judged: Vec<&Operation> = dead.iter().map(|entry| entry.0).collect();
+                Basis::proof_or(prove(self.facts, claim, &judged), Heuristic::EscapedEmitter)
+            }
+        };
+        (Status::Dead, Some(Death { name, cause: cause.clone(), emitter: first.emitter(), basis }))
+    }
+
+    fn operation(&self, operation: &Operation, name: Option<Name>) -> Judgement {
+        let lacks_method = Judgement::LikelyDead(Cause::NoSuchMethod, Heuristic::ObservedValue);
+        match operation.receiver {
+            Receiver::Modelled(emitter) if operation.role == Role::Listen => self.listen(operation, emitter, name),
+            Receiver::Modelled(emitter) => self.emit(operation, emitter),
+            Receiver::Custom(emitter) if operation.role == Role::Listen => self.custom_listen(operation, emitter, name),
+            Receiver::Custom(emitter) => self.custom_emit(operation, emitter),
+            Receiver::WithoutMethod(emitter) if self.facts.gaps.on_emitter(emitter).next().is_none() => lacks_method,
+            Receiver::Null if !self.facts.is_library => lacks_method,
+            Receiver::Null | Receiver::Unreached => Judgement::Undecided(Doubt::Unreached),
+            Receiver::Unknown | Receiver::WithoutMethod(_) => Judgement::Undecided(Doubt::UnknownEmitter),
+        }
+    }
+
+    /// Why a site may be alive although each of its operations is dead.
+    fn doubt_of_site(&self, site: SiteRef, role: Role, operations: &[&Operation]) -> Option<Doubt> {
+        if operations.iter().all(|it| !it.is_feasible) {
+            return Some(Doubt::Infeasible);
+        }
+        let created = |operation: &&Operation| self.facts.emitter(operation.emitter()?).created;
+        let is_double = |operation| created(operation).is_some_and(|it| self.program.is_test(it.unit));
+        if !self.program.is_test(site.unit) && operations.iter().all(is_double) {
+            let location = created(&operations[0]).map_or(GapLocation::Nowhere, GapLocation::Site);
+            return Some(Doubt::Gap(Gap { kind: GapKind::TestDouble, location }));
+        }
+        let mut names = operations.iter().flat_map(|it| it.names.iter());
+        names.find_map(|name| self.unparsed_gap(name, role.opposite())).map(Doubt::Gap)
+    }
+
+    /// For a site whose objects do not decide it.
+    fn by_heuristics(
+        &self,
+        site: SiteRef,
+        role: Role,
+        name: Option<Name>,
+        operations: &[&Operation],
+        doubts: Vec<Doubt>,
+    ) -> (Status, Option<Death>) {
+        let may_be_dead = !doubts.iter().any(Doubt::has_candidate);
+        let by_use = |name| (role == Role::Listen && may_be_dead).then(|| self.by_use(site, name, operations))?;
+        match name.and_then(|name| self.by_declaration(site, role, name).or_else(|| by_use(name))) {
+            Some(Judgement::Live(evidence)) => (Status::Live(evidence), None),
+            Some(Judgement::LikelyDead(cause, heuristic))
+                if may_be_dead && name.is_some_and(|name| !self.may_have_counterpart(role, name)) =>
+            {
+                (Status::Dead, Some(Death { name, cause, emitter: None, basis: Basis::Heuristic(heuristic) }))
+            }
+            _ => (Status::Undecided(doubts.into_iter().next().unwrap_or(Doubt::Unreached)), None),
+        }
+    }
+
+    /// Whether the other end of an event may be on an unknown object. Node's own names are too common to say.
+    fn may_have_counterpart(&self, role: Role, name: Name) -> bool {
+        let (facts, other) = (self.facts, role.opposite());
+        !facts.catalog.knows(name)
+            && (facts.operations.named(name, other).any(|it| facts.may_be_unknown(it))
+                || facts.gaps.within(crate::facts::Scope::event(other, name)).next().is_some()
+                || self.unparsed_gap(name, other).is_some())
+    }
+
+    /// Whether the program's own `on` may treat this name in a way of its own.
+    fn is_intercepted(&self, operation: &Operation, name: Option<Name>) -> bool {
+        let is_never_emitted = |name| self.facts.operations.named(name, Role::Emit).next().is_none();
+        operation.role == Role::Listen && name.is_some_and(|name| self.is_mentioned(name) && is_never_emitted(name))
+    }
+}
