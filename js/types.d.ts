@@ -45,6 +45,8 @@ export interface Options {
   /** A baseline file, in place of the nearest one; or `false` for none. */
   baseline?: string | false;
   reportUnusedDisableDirectives?: boolean;
+  /** Drops the warnings that rest on these heuristics. */
+  disabledHeuristics?: string[];
   /** Add `stats` to the report. */
   stats?: boolean;
   /** Default: one for each core. */
@@ -70,6 +72,8 @@ export interface Location {
 export interface Diagnostic extends Location {
   rule: RuleName | 'unused-suppression';
   severity: 'error' | 'warning';
+  /** `proof`, or the name of the heuristic that it rests on. */
+  basis: string;
   event?: string;
   message: string;
   help?: string;

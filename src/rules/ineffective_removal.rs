@@ -1,6 +1,6 @@
 use super::{Context, Finding, Related, Rule};
-use crate::facts::{Facts, Operation};
-use crate::ir::{Role, SiteRef};
+use crate::facts::{CallbackObject, Facts, Operation};
+use crate::ir::{Origin, Role, SiteRef};
 use crate::verdict::{Basis, Claim, Heuristic, prove};
 
 pub static RULE: Rule = Rule {
@@ -81,9 +81,13 @@ fn mismatch<'a>(cx: &Context<'a>, site: SiteRef, removals: &[&'a Operation]) -> 
     }
     // A removal of what was never added may be mere caution, unless something much like it was added.
     let functions = &removal.callback.functions;
-    let staying = || same_name().filter(|listen| !is_removed(facts, listen));
-    if let Some(listen) = staying().find(|it| it.callback.functions.iter().any(|it| functions.contains(it))) {
-        let help = "the listener that was added is another function: a bound copy, or another closure";
+    if let Some(listen) = same_name().find(|it| it.callback.functions.iter().any(|it| functions.contains(it))) {
+        let is_wrapped =
+            |it: &CallbackObject| it.made_at.is_some_and(|site| cx.program.origin(site.unit) == Origin::Model);
+        let help = match listen.callback.objects.iter().any(is_wrapped) {
+            true => "it was added by addEventListener(); remove it with removeEventListener() and the same `capture`",
+            false => "the listener that was added is another function: a bound copy, or another closure",
+        };
         return because(help, Some(listen), Some(Claim::NoCounterpart));
     }
     let listens = operations.all().iter().filter(|it| it.role == Role::Listen && it.is_explicit);
@@ -96,7 +100,7 @@ fn mismatch<'a>(cx: &Context<'a>, site: SiteRef, removals: &[&'a Operation]) -> 
     let callers = functions.iter().flat_map(|&function| facts.calls.callers(function));
     let wraps =
         |listen: &&Operation| callers.clone().any(|call| listen.callback.functions.contains(&cx.program.owner(call)));
-    let wrapper = staying().find(wraps)?;
+    let wrapper = same_name().filter(|listen| !is_removed(facts, listen)).find(wraps)?;
     because("the listener that was added is a wrapper around this function", Some(wrapper), Some(Claim::NoCounterpart))
 }
 

@@ -30,6 +30,7 @@ heuristics! {
     CustomEmitter = "custom-emitter": "a home-made emitter calls listeners only for the names that it is given",
     OtherInstance = "other-instance": "an event of one instance of a class is not meant to come on the others too",
     RelayedName = "relayed-name": "each name of a written list is meant to come",
+    IntendedEvent = "intended-event": "a listener for an event that nothing sets up, such as a timeout, is more than a precaution",
     UncalledMethod = "uncalled-method": "a method that nothing is seen to call is never called",
     ObservedValue = "observed-value": "a value is only what the code that was read makes it",
     UnheardEmit = "unheard-emit": "an emit is meant to be heard",

@@ -63,6 +63,9 @@ impl Judge<'_> {
             Some(gap) if is_coincidence(gap) => LikelyDead(cause, Heuristic::ClassEvents),
             Some(gap) => Undecided(Doubt::Gap(gap.clone())),
             None if is_sibling_event => LikelyDead(cause, Heuristic::OtherInstance),
+            None if advice.is_some() && name.is_some_and(|name| DEFENSIVE.contains(&name)) => {
+                LikelyDead(cause, Heuristic::IntendedEvent)
+            }
             None => Absent(cause),
         }
     }

@@ -2,6 +2,7 @@
 
 mod edits;
 mod growth;
+mod layers;
 mod order;
 #[path = "../support/mod.rs"]
 mod support;
@@ -73,17 +74,35 @@ fn reformatting_changes_no_finding() {
     assert_harmless(|files, random| files.iter_mut().for_each(|(path, text)| edits::reformat(path, text, random)));
 }
 
+/// Code that listens for and emits the names of `files`, each on one of `targets`.
+fn same_names(files: &Files, targets: &[&str], random: &mut TestRng) -> String {
+    let quoted = files.iter().flat_map(|(_, text)| text.split('\'').skip(1).step_by(2));
+    let uses = quoted.filter(|name| name.chars().all(char::is_alphanumeric)).map(|name| {
+        let target = targets[random.random_range(0..targets.len())];
+        format!("{target}.on('{name}', () => {{}}); {target}.emit('{name}');\n")
+    });
+    format!("const own = new (require('events'))();\n{}", uses.collect::<String>())
+}
+
 #[test]
-fn adding_an_unrelated_file_changes_no_finding() {
+fn adding_another_program_changes_no_finding() {
     assert_harmless(|files, random| {
-        // It uses the program's own names, on its own emitter and on objects that Radar cannot see.
-        let quoted = files.iter().flat_map(|(_, text)| text.split('\'').skip(1).step_by(2));
-        let uses = quoted.filter(|name| name.chars().all(char::is_alphanumeric)).map(|name| {
-            let target = ["own", "process", "require('absent').make()"][random.random_range(0..3)];
-            format!("{target}.on('{name}', () => {{}}); {target}.emit('{name}');\n")
-        });
-        let text = format!("const own = new (require('events'))();\n{}", uses.collect::<String>());
+        let text = same_names(files, &["own", "process", "require('absent').make()"], random);
         files.push((["0-unrelated.cjs", "z/unrelated.cjs"][random.random_range(0..2)].to_owned(), text));
+    });
+}
+
+#[test]
+fn importing_a_file_with_an_emitter_of_its_own_changes_no_finding() {
+    assert_harmless(|files, random| {
+        // Heuristics go by what the program spells, so only names that the emits spell already are used again.
+        let emits = files.iter().flat_map(|(_, text)| text.split(".emit(").skip(1));
+        let names = emits.filter_map(|rest| Some((String::new(), rest.split([',', ')']).next()?.to_owned()))).collect();
+        let text = same_names(&names, &["own"], random);
+        if let Some((_, main)) = files.iter_mut().find(|(path, _)| path == "main.js") {
+            main.push_str(";require('./unrelated.cjs');\n");
+            files.push(("unrelated.cjs".to_owned(), text));
+        }
     });
 }
 

@@ -1,4 +1,4 @@
-//! Work that idle threads do ahead of time changes no result, and loses none.
+//! The number of threads changes no result.
 
 use crate::order::{count, rules};
 use crate::support;
@@ -41,7 +41,7 @@ fn dependencies_that_turn_up_one_by_one_give_the_same_result_on_any_number_of_th
 }
 
 #[test]
-fn a_root_that_is_found_early_is_replayed_even_if_only_a_later_module_makes_it() {
+fn a_root_is_replayed_even_if_only_another_module_makes_it() {
     let files = [
         ("make.js", format!("exports.make = () => function start() {{ {LATE_LISTENER} }};")),
         ("use.js", "exports.start = require('./make').make();\nfunction spare() { setImmediate(spare); }".to_owned()),
