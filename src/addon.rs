@@ -13,17 +13,11 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Once};
 
-// SAFETY: this is its signature in every C library, and it accepts any status.
-#[allow(unsafe_code)]
-unsafe extern "C" {
-    safe fn _exit(status: std::ffi::c_int) -> !;
-}
-
-/// Runs the command line, and ends the process. All the output has been flushed, so Node's teardown would only take time.
+/// Runs the command line, and gives its exit code. All the output has been flushed.
 #[napi(catch_unwind)]
-pub fn main(arguments: Vec<String>) {
+pub fn main(arguments: Vec<String>) -> u32 {
     silence_panics();
-    _exit(crate::cli::main(&arguments) as std::ffi::c_int)
+    crate::cli::main(&arguments) as u32
 }
 
 /// Gives the report, or the graph if `as_graph`.
@@ -138,7 +132,7 @@ impl Fields {
         let fields: Map<String, Value> =
             serde_json::from_str(json).map_err(|error| Error(format!("bad options: {error}")))?;
         match fields.keys().find(|key| !keys.contains(&key.as_str())) {
-            Some(stray) => Err(Error(unknown("option", stray, keys.iter().copied()))),
+            Some(key) => Err(Error(unknown("option", key, keys.iter().copied()))),
             None => Ok(Fields(fields)),
         }
     }

@@ -12,21 +12,18 @@ mod results;
 mod rounds;
 mod run;
 mod suppress;
+mod threads;
 
 pub use options::{BaselineMode, Options, Wants};
 pub use results::Analysis;
 
 use crate::error::{Error, Result, catch_panic, crash_message};
 use crate::load::Cache;
-use crate::lower::STACK_BYTES;
 use rayon::prelude::*;
 use results::Results;
 use run::Run;
 use std::num::NonZeroUsize;
 use std::time::Instant;
-
-/// Each thread reserves a large stack, and few projects have work for more.
-const MAX_DEFAULT_THREADS: usize = 16;
 
 /// Is told, in a few words, what a run is busy with.
 pub type Progress<'a> = &'a (dyn Fn(&str) + Sync);
@@ -43,12 +40,7 @@ pub fn analyze(options: &Options) -> Result<Analysis> {
 
 impl Session {
     pub fn new(threads: Option<NonZeroUsize>) -> Result<Session> {
-        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get).min(MAX_DEFAULT_THREADS);
-        let threads = threads.map_or_else(cores, NonZeroUsize::get);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
-        let pool =
-            pool.map_err(|error| Error(format!("cannot start {threads} threads: {error}; try a lower --threads")))?;
-        Ok(Session { pool, cache: Cache::default() })
+        Ok(Session { pool: threads::start(threads)?, cache: Cache::default() })
     }
 
     pub fn analyze(&self, options: &Options, progress: Progress) -> Result<Analysis> {
@@ -84,6 +76,8 @@ fn check(options: &Options, cache: &Cache, progress: Progress) -> Result<Analysi
         results.append(batch);
     }
     results.notices.extend(notices::about_unresolved(&results.unresolved));
+    let skipped = run.discovery.packages.par_iter().flat_map_iter(|package| notices::skipped_in(&run, package));
+    results.notices.extend(notices::about_skipped(skipped.collect()));
     results.time("total", start.elapsed());
     Ok(results.finish(run))
 }

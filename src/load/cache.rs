@@ -3,10 +3,11 @@
 use crate::error::{catch_panic, crash_message};
 use crate::ir::{Module, Span};
 use crate::load::Failure;
-use crate::lower::{Language, lower};
+use crate::lower::{Language, Matcher, lower_among, unread_language};
 use crate::project::decode::NOT_TEXT;
 use crate::report::NoticeKind;
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -18,8 +19,18 @@ pub struct Lowered {
 
 impl Lowered {
     pub fn new(text: Arc<str>, language: Language, is_esm: bool) -> Lowered {
-        let module = match catch_panic(|| lower(&text, language, is_esm)) {
+        Lowered::among(text, language, is_esm, &|_| Vec::new())
+    }
+
+    fn among(text: Arc<str>, language: Language, is_esm: bool, matcher: Matcher) -> Lowered {
+        let module = match catch_panic(|| lower_among(&text, language, is_esm, matcher)) {
             Ok(Ok(module)) => Ok(Arc::new(module)),
+            Ok(Err(error))
+                if let Language::Embedded(host) = language
+                    && let Some(name) = unread_language(&text, host) =>
+            {
+                Err(Failure::new(NoticeKind::Skipped, error.span, format!("a script in '{name}' is not read")))
+            }
             Ok(Err(error)) if error.is_limit => Err(Failure::new(NoticeKind::Limit, error.span, error.message)),
             Ok(Err(_)) if text.contains('\0') => {
                 Err(Failure::new(NoticeKind::ParseError, Span::default(), NOT_TEXT.to_owned()))
@@ -34,6 +45,8 @@ impl Lowered {
 struct Slot {
     lowered: Lowered,
     is_esm: bool,
+    /// The computed paths that it imports, each with the files that it matched.
+    matches: Vec<(String, Vec<String>)>,
     is_used: bool,
 }
 
@@ -41,17 +54,28 @@ struct Slot {
 pub struct Cache(Mutex<FxHashMap<PathBuf, Slot>>);
 
 impl Cache {
-    /// Lowers the file, unless it had the same text the last time.
-    pub(super) fn lower(&self, path: &Path, text: &str, language: Language, is_esm: bool) -> Lowered {
+    /// Lowers the file, unless it had the same text and matched the same files the last time.
+    pub(super) fn lower(&self, path: &Path, text: &str, language: Language, is_esm: bool, matcher: Matcher) -> Lowered {
         let earlier = self.slots().get_mut(path).filter(|slot| slot.is_esm == is_esm).map(|slot| {
             slot.is_used = true;
-            slot.lowered.clone()
+            (slot.lowered.clone(), slot.matches.clone())
         });
-        earlier.filter(|earlier| *earlier.text == *text).unwrap_or_else(|| {
-            let lowered = Lowered::new(text.into(), language, is_esm);
-            self.slots().insert(path.to_owned(), Slot { lowered: lowered.clone(), is_esm, is_used: true });
-            lowered
-        })
+        if let Some((lowered, matches)) = earlier
+            && *lowered.text == *text
+            && matches.iter().all(|(pattern, files)| matcher(pattern) == *files)
+        {
+            return lowered;
+        }
+        let matches = RefCell::new(Vec::new());
+        let recording = |pattern: &str| {
+            let files = matcher(pattern);
+            matches.borrow_mut().push((pattern.to_owned(), files.clone()));
+            files
+        };
+        let lowered = Lowered::among(text.into(), language, is_esm, &recording);
+        let slot = Slot { lowered: lowered.clone(), is_esm, matches: matches.take(), is_used: true };
+        self.slots().insert(path.to_owned(), slot);
+        lowered
     }
 
     /// Forgets the files that have not been asked for since the last sweep.

@@ -1,8 +1,9 @@
 //! Splits a package's files into the groups that imports connect, and says how each file is entered.
 
-use super::Source;
+use super::{Source, Target};
 use crate::ir::Entry;
 use crate::project::entries::Entries;
+use crate::project::paths;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use std::path::Path;
@@ -13,15 +14,18 @@ pub type Group = Vec<(Arc<Source>, Entry)>;
 
 /// `sources` are sorted by path, and so are the groups, by their first file.
 pub fn groups(sources: &[Arc<Source>], entries: &Entries) -> Vec<Group> {
-    let lowered: Vec<&Arc<Source>> = sources.iter().filter(|source| source.module.is_ok()).collect();
+    let lowered: Vec<&Arc<Source>> = sources.iter().filter(|source| has_code(source)).collect();
     let index_of: FxHashMap<&Path, usize> =
         lowered.iter().enumerate().map(|(index, source)| (source.path.as_path(), index)).collect();
     let mut connected = UnionFind::new(lowered.len());
     let mut is_imported = vec![false; lowered.len()];
     for (importer, source) in lowered.iter().enumerate() {
-        for &imported in source.own_imports().filter_map(|path| index_of.get(path)) {
+        for target in &source.targets {
+            let (Target::Own(path) | Target::Matched(path)) = target else { continue };
+            let Some(&imported) = index_of.get(path.as_path()) else { continue };
             connected.union(importer, imported);
-            is_imported[imported] |= importer != imported;
+            // That a computed path can name a file does not show that nothing else loads it.
+            is_imported[imported] |= importer != imported && matches!(target, Target::Own(_));
         }
     }
 
@@ -48,4 +52,9 @@ pub fn groups(sources: &[Arc<Source>], entries: &Entries) -> Vec<Group> {
         cycle[0].1 = Entry::Public;
     }
     groups
+}
+
+/// A page with no script has nothing but its top level.
+fn has_code(source: &Source) -> bool {
+    source.module.as_ref().is_ok_and(|module| module.functions.len() > 1 || !paths::is_page(&source.path))
 }

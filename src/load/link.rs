@@ -154,11 +154,11 @@ fn link<'a>(
     let globals: BTreeMap<Name, ModelId> = parts.iter().flat_map(|part| globals_of(part.0, models)).collect();
     let link_to = |target: &Target| match target {
         Target::Installed(path) if !settled.contains(path) => Link::Unread(path.clone()),
-        Target::Own(path) | Target::Sibling(path) | Target::Installed(path) => {
+        Target::Own(path) | Target::Matched(path) | Target::Sibling(path) | Target::Installed(path) => {
             file_ids.get(path.as_path()).map_or(Link::Opaque, |&id| Link::Unit(id))
         }
         Target::Model(id) => Link::Unit(model_ids[id]),
-        Target::Opaque | Target::Missing => Link::Opaque,
+        Target::Opaque | Target::Conditional(_) | Target::Missing => Link::Opaque,
     };
     let units = parts.into_iter().map(|(source, origin, entry)| {
         let module = source.module.clone().map_err(|failure| {

@@ -2,12 +2,12 @@
 
 use super::cache::{Cache, Lowered};
 use super::models::{ModelId, Models};
-use crate::ir::{Module, Span};
+use crate::ir::{Import, Module, Span};
 use crate::lower::Language;
 use crate::project::discover::Package;
 use crate::project::files::{Files, describe};
-use crate::project::paths;
 use crate::project::resolve::Resolver;
+use crate::project::{computed, paths};
 use crate::report::NoticeKind;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,11 +35,15 @@ impl Failure {
 pub enum Target {
     /// A file of the package that is being checked.
     Own(PathBuf),
+    /// A file of that package which a computed path can name.
+    Matched(PathBuf),
     /// A file of another package of the same repository.
     Sibling(PathBuf),
     Installed(PathBuf),
     Model(ModelId),
     Opaque,
+    /// One of several files, by a condition that may or may not hold.
+    Conditional(String),
     Missing,
 }
 
@@ -52,7 +56,7 @@ pub struct Source {
 }
 
 impl Source {
-    pub(super) fn own_imports(&self) -> impl Iterator<Item = &Path> {
+    pub fn own_imports(&self) -> impl Iterator<Item = &Path> {
         self.targets
             .iter()
             .filter_map(|target| if let Target::Own(path) = target { Some(path.as_path()) } else { None })
@@ -111,8 +115,9 @@ impl<'a> Loader<'a> {
     }
 
     fn load(&self, path: &Path, read: std::io::Result<String>) -> Arc<Source> {
+        let matcher = |pattern: &str| computed::matching(self.package, path, pattern);
         let Lowered { text, module } = match read {
-            Ok(text) => self.cache.lower(path, &text, language(path), self.resolver.is_esm(path)),
+            Ok(text) => self.cache.lower(path, &text, Language::of(path), self.resolver.is_esm(path), &matcher),
             Err(error) => {
                 let kind =
                     if error.kind() == ErrorKind::FileTooLarge { NoticeKind::Limit } else { NoticeKind::Unreadable };
@@ -120,16 +125,25 @@ impl<'a> Loader<'a> {
             }
         };
         let targets =
-            module.iter().flat_map(|module| &module.imports).map(|import| self.target(path, import)).collect();
+            module.iter().flat_map(|module| &module.imports).map(|import| self.follow(path, &text, import)).collect();
         Arc::new(Source { path: path.to_owned(), text, module, targets })
     }
-}
 
-fn language(path: &Path) -> Language {
-    match paths::extension(path) {
-        "ts" | "mts" | "cts" => Language::TypeScript,
-        "tsx" => Language::Tsx,
-        "json" => Language::Json,
-        _ => Language::JavaScript,
+    fn follow(&self, importer: &Path, text: &str, import: &Import) -> Target {
+        if let Some(specifier) = paths::without_npm_scheme(&import.specifier) {
+            return self.follow(importer, text, &Import { specifier, ..import.clone() });
+        }
+        let written = text.get(import.span.start as usize..import.span.end as usize).unwrap_or_default();
+        let is_computed = import.specifier.starts_with('.') && !written.contains(&import.specifier);
+        match self.target(importer, import) {
+            Target::Own(path) if is_computed => Target::Matched(path),
+            Target::Own(path) | Target::Sibling(path) | Target::Installed(path)
+                if let Some(name) =
+                    self.resolver.deciding_condition(importer, &import.specifier, import.is_require, &path) =>
+            {
+                Target::Conditional(name)
+            }
+            target => target,
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Text to swc's tree, with errors in Radar's terms.
 
 use super::guard::{GuardedLexer, Watch};
-use super::tree::span_of;
+use super::tree::{slice, span_of};
 use super::{Language, SyntaxError};
 use crate::error::catch_panic;
 use crate::ir::{Directive, Span};
@@ -10,9 +10,11 @@ use swc_common::BytePos;
 use swc_common::comments::{Comments, SingleThreadedComments};
 use swc_ecma_ast as ast;
 use swc_ecma_parser::error::{Error, SyntaxError as Complaint};
-use swc_ecma_parser::{EsSyntax, Lexer, Parser, StringInput, Syntax, TsSyntax};
+use swc_ecma_parser::{EsSyntax, FlowSyntax, Lexer, Parser, StringInput, Syntax, TsSyntax};
 
 const DIRECTIVE_PREFIX: &str = "radar-";
+/// The pragma stands in the first comment, which may follow a licence.
+const FLOW_PRAGMA_BYTES: usize = 2048;
 
 pub struct Source<'a> {
     pub text: &'a str,
@@ -23,22 +25,50 @@ pub struct Source<'a> {
 }
 
 pub fn parse(text: &str, language: Language, known_esm: bool) -> Result<Source<'_>, SyntaxError> {
-    // Keeping comments is slow, and few files have a directive.
-    let comments = text.contains(DIRECTIVE_PREFIX).then(SingleThreadedComments::default);
-    let items = parse_items(text, language, known_esm, comments.as_ref().map(|all| all as &dyn Comments))?;
-    let is_esm = is_esm(&items, known_esm);
-    Ok(Source { text, language, is_esm, items, directives: comments.map(directives).unwrap_or_default() })
+    let (items, directives) = parse_part(text, Span { start: 0, end: text.len() as u32 }, language, known_esm)?;
+    Ok(Source { text, language, is_esm: is_esm(&items, known_esm), items, directives })
+}
+
+/// Parses one stretch of a file. Spans count from the start of the file.
+pub fn parse_part(
+    text: &str,
+    part: Span,
+    language: Language,
+    known_esm: bool,
+) -> Result<(Vec<ast::ModuleItem>, Vec<Directive>), SyntaxError> {
+    let code = slice(text, part);
+    let attempt = |syntax| {
+        // Keeping comments is slow, and few files have a directive.
+        let comments = code.contains(DIRECTIVE_PREFIX).then(SingleThreadedComments::default);
+        let items = parse_items(text, part, syntax, known_esm, comments.as_ref().map(|all| all as &dyn Comments))?;
+        Ok((items, comments.map(directives).unwrap_or_default()))
+    };
+    if language != Language::JavaScript {
+        return attempt(syntax(language));
+    }
+    // Babel takes Flow's types in any file, but `f<T>(x)` is a call only in one that says `@flow`.
+    let head = &code[..code.floor_char_boundary(FLOW_PRAGMA_BYTES)];
+    let has_pragma = head.split_whitespace().any(|word| word.trim_matches(['/', '*']) == "@flow");
+    let [first, second] = if has_pragma { [flow(), syntax(language)] } else { [syntax(language), flow()] };
+    attempt(first).or_else(|error: SyntaxError| {
+        if error.is_limit {
+            return Err(error);
+        }
+        // The grammar that gets further is more likely the file's, if the file gives any sign of Flow.
+        attempt(second).map_err(|other| if has_pragma && other.span > error.span { other } else { error })
+    })
 }
 
 fn parse_items(
     text: &str,
-    language: Language,
+    part: Span,
+    syntax: Syntax,
     known_esm: bool,
     comments: Option<&dyn Comments>,
 ) -> Result<Vec<ast::ModuleItem>, SyntaxError> {
-    let input = StringInput::new(text, BytePos(1), BytePos(1 + text.len() as u32));
-    let watch = RefCell::new(Watch::new(text));
-    let lexer = Lexer::new(syntax(language), ast::EsVersion::latest(), input, comments);
+    let input = StringInput::new(slice(text, part), BytePos(1 + part.start), BytePos(1 + part.end));
+    let watch = RefCell::new(Watch::new(slice(text, part)));
+    let lexer = Lexer::new(syntax, ast::EsVersion::latest(), input, comments);
     let mut parser = Parser::new_from(GuardedLexer { lexer, watch: &watch });
     let parse = || if known_esm { parser.parse_module().map(ast::Program::Module) } else { parser.parse_program() };
     let program = catch_panic(parse);
@@ -67,12 +97,17 @@ fn syntax(language: Language) -> Syntax {
         jsx: true,
         decorators: true,
         decorators_before_export: true,
+        export_default_from: true,
         import_attributes: true,
         allow_return_outside_function: true,
         auto_accessors: true,
         explicit_resource_management: true,
         ..Default::default()
     })
+}
+
+fn flow() -> Syntax {
+    Syntax::Flow(FlowSyntax { jsx: true, all: true, decorators: true, ..Default::default() })
 }
 
 /// Whether an error that swc recovered from means that the tree is a guess. The rest concern strict mode and types.

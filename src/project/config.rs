@@ -186,7 +186,7 @@ impl Config {
 fn object<'a>(value: &'a Value, keys: &[&str]) -> Parsed<&'a Map<String, Value>> {
     let map = value.as_object().ok_or("expected an object, such as {}")?;
     match map.keys().find(|key| !keys.contains(&key.as_str())) {
-        Some(stray) => Err(unknown("key", stray, keys.iter().copied())),
+        Some(key) => Err(unknown("key", key, keys.iter().copied())),
         None => Ok(map),
     }
 }

@@ -4,8 +4,8 @@ use super::config::CONFIG_FILE;
 use super::entries::Layout;
 use super::files::{Files, real_path};
 use super::manifest::package_root;
-use super::paths;
-use super::walk::{Listing, Walk, git_root};
+use super::walk::{Listing, Walk, git_root, holds_source, project_top};
+use super::{installed, paths};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -22,11 +22,28 @@ pub struct Package {
     pub folders: Vec<PathBuf>,
     /// Files and folders that could not be read, each with the reason.
     pub unreadable: Vec<(PathBuf, String)>,
+    /// Links with the name of a source file that lead nowhere, as to output that has not been built.
+    pub dangling: Vec<PathBuf>,
+    /// The folders that have a `tsconfig.json` or a `jsconfig.json`.
+    pub configured: Vec<PathBuf>,
+    skipped: Vec<PathBuf>,
 }
 
 impl Package {
     pub fn has_source(&self, path: &Path) -> bool {
         self.source_set.contains(path)
+    }
+
+    /// The top of its repository, or else of the outermost package around it.
+    pub fn top(&self, files: &Files) -> &Path {
+        project_top(files, &self.layout.root)
+    }
+
+    /// The files and folders with code that are skipped by default, that no `.gitignore` lists, and that were not named.
+    pub fn skipped(&self, files: &Files, matters: impl Fn(&Path) -> bool) -> Vec<&Path> {
+        let is_listed = |path: &Path| self.has_source(path) || self.folders.iter().any(|folder| folder == path);
+        let skipped = self.skipped.iter().map(PathBuf::as_path);
+        skipped.filter(|path| matters(path) && !is_listed(path) && holds_source(files, path)).collect()
     }
 }
 
@@ -72,11 +89,10 @@ pub fn discover(files: &Files, named: BTreeSet<PathBuf>) -> Discovery {
         for link in draft.listing.links.iter().filter(|link| link.starts_with(&path)) {
             let target = real_path(link);
             if files.kind(link).is_none() {
-                let problem = (link.clone(), "the link leads to no file".to_owned());
-                draft.listing.unreadable.extend(paths::is_source(link).then_some(problem));
+                draft.dangling.extend(paths::is_source(link).then(|| link.clone()));
             } else if !link.starts_with(&target)
                 && !discovery.is_in_scope(&target)
-                && paths::installed_root(&target) == paths::installed_root(link)
+                && installed::root(files, &target) == installed::root(files, link)
             {
                 discovery.scope.insert(target.clone());
                 discovery.links.push((link.clone(), target.clone()));
@@ -93,6 +109,7 @@ struct Draft {
     /// Whether `layout.root` was listed whole. If not, only the folders of the PATHs are.
     is_rooted: bool,
     listing: Listing,
+    dangling: Vec<PathBuf>,
 }
 
 impl Draft {
@@ -101,7 +118,7 @@ impl Draft {
         let root = package_root.or_else(configured).or_else(|| git_root(files, folder));
         let layout = Layout::read(files, root.unwrap_or(folder));
         let listing = root.map(|root| Walk::new(files, &layout.output_folders()).list(root)).unwrap_or_default();
-        Draft { layout, is_rooted: root.is_some(), listing }
+        Draft { layout, is_rooted: root.is_some(), listing, dangling: Vec::new() }
     }
 
     /// Makes sure that `path` is listed, even where it would be skipped by default.
@@ -114,7 +131,7 @@ impl Draft {
                 self.list_once(&Walk::new(files, &[]), step);
             }
         } else {
-            // A stray script may stand in a huge folder, such as a home directory.
+            // A lone script may stand in a huge folder, such as a home directory.
             let skipped = Layout::read(files, folder).output_folders();
             self.list_once(&Walk { is_recursive: !is_file, ..Walk::new(files, &skipped) }, folder);
         }
@@ -138,7 +155,7 @@ impl Draft {
     }
 
     fn finish(self, is_loose: bool) -> Package {
-        let Listing { sources, folders, unreadable, .. } = self.listing;
+        let Listing { sources, folders, unreadable, skipped, configured, .. } = self.listing;
         let source_set = sources.iter().cloned().collect();
         Package {
             layout: self.layout,
@@ -147,6 +164,9 @@ impl Draft {
             source_set,
             folders,
             unreadable,
+            dangling: self.dangling,
+            configured,
+            skipped,
         }
     }
 }

@@ -1,7 +1,10 @@
 //! The file system as a run sees it: the disk, under unsaved or staged contents.
 
 use super::decode::decode;
+use super::memo::Memo;
 use super::paths;
+use super::workspace::Workspaces;
+use super::yarn::Yarn;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -36,6 +39,10 @@ pub struct Files {
     /// The children that `contents` gives to each folder.
     children: FxHashMap<PathBuf, BTreeMap<OsString, Kind>>,
     hidden: FxHashSet<PathBuf>,
+    pub(super) yarn: Yarn,
+    /// Whether a `node_modules` holds the project's own sources.
+    pub(super) own_modules: Memo<bool>,
+    pub(super) workspaces: Memo<Workspaces>,
 }
 
 impl Files {
@@ -73,7 +80,7 @@ impl Files {
         } else if self.hidden.contains(path) {
             None
         } else {
-            Kind::of(on_disk().ok()?.file_type())
+            on_disk().map_or_else(|_| self.yarn.kind(path), |metadata| Kind::of(metadata.file_type()))
         }
     }
 
@@ -89,7 +96,10 @@ impl Files {
     pub fn size(&self, path: &Path) -> u64 {
         match self.contents.get(path) {
             Some(bytes) => bytes.len() as u64,
-            None => fs::metadata(path).map_or(0, |metadata| metadata.len()),
+            None => match fs::metadata(path) {
+                Ok(metadata) => metadata.len(),
+                Err(_) => self.yarn.read(path).and_then(Result::ok).map_or(0, |bytes| bytes.len() as u64),
+            },
         }
     }
 
@@ -102,7 +112,10 @@ impl Files {
         if self.hidden.contains(path) {
             return Err(io::ErrorKind::NotFound.into());
         }
-        let file = fs::File::open(path)?;
+        let file = match fs::File::open(path) {
+            Ok(file) => file,
+            Err(error) => return self.yarn.read(path).unwrap_or(Err(error)).map(decode),
+        };
         let size = file.metadata()?.len();
         check_size(size)?;
         let mut bytes = Vec::with_capacity(size as usize + 1);

@@ -2,7 +2,7 @@
 
 use super::decode::parse_jsonc;
 use super::files::{Files, describe};
-use super::paths;
+use super::{conditions, installed, paths};
 use serde_json::Value;
 use std::path::Path;
 
@@ -51,19 +51,32 @@ impl Manifest {
         targets
     }
 
-    /// The files that importing the package's `subpath` (empty, or starting with `/`) may lead to, best first.
-    pub fn targets_of(&self, subpath: &str) -> Vec<String> {
-        let key = format!(".{subpath}");
+    /// The entry of `exports` for a `subpath` (empty, or starting with `/`), with what its `*` stands for.
+    pub fn export(&self, subpath: &str) -> Option<(&Value, String)> {
         match self.field("exports") {
-            Value::Object(map) if map.keys().any(|key| key.starts_with('.')) => substitute(map, &key),
-            _ if subpath.is_empty() => self.public_targets().into_iter().map(str::to_owned).collect(),
-            _ => vec![key],
+            Value::Object(map) if map.keys().any(|key| key.starts_with('.')) => look_up(map, &format!(".{subpath}")),
+            Value::Null => None,
+            whole => subpath.is_empty().then(|| (whole, String::new())),
+        }
+    }
+
+    /// The same for `imports` and a `#name`.
+    pub fn import(&self, specifier: &str) -> Option<(&Value, String)> {
+        look_up(self.field("imports").as_object()?, specifier)
+    }
+
+    /// The files that importing the package's `subpath` may lead to, best first.
+    pub fn targets_of(&self, subpath: &str, is_require: bool) -> Vec<String> {
+        match self.export(subpath) {
+            Some(entry) => ranked(entry, is_require),
+            None if subpath.is_empty() => self.public_targets().into_iter().map(str::to_owned).collect(),
+            None => vec![format!(".{subpath}")],
         }
     }
 
     /// The files that a `#name` specifier may lead to, best first.
-    pub fn targets_of_import(&self, specifier: &str) -> Vec<String> {
-        self.field("imports").as_object().map(|map| substitute(map, specifier)).unwrap_or_default()
+    pub fn targets_of_import(&self, specifier: &str, is_require: bool) -> Vec<String> {
+        self.import(specifier).map(|entry| ranked(entry, is_require)).unwrap_or_default()
     }
 
     pub fn bin_targets(&self) -> Vec<&str> {
@@ -102,13 +115,24 @@ pub fn strings(value: &Value) -> Vec<&str> {
     }
 }
 
+/// What Node would take comes first. The others may still show which source it is built from.
+fn ranked((entry, star): (&Value, String), is_require: bool) -> Vec<String> {
+    let taken = conditions::choices(entry, is_require, &|_| false).into_iter().map(|choice| choice.target);
+    taken.chain(strings(entry)).map(|target| target.replace('*', &star)).collect()
+}
+
 /// Looks `key` up in a table of patterns, such as `exports` or tsconfig's `paths`. The most specific one wins.
-pub fn substitute(patterns: &serde_json::Map<String, Value>, key: &str) -> Vec<String> {
+fn look_up<'a>(patterns: &'a serde_json::Map<String, Value>, key: &str) -> Option<(&'a Value, String)> {
     let matches = patterns.iter().filter_map(|(pattern, targets)| {
         Some((pattern.find('*').unwrap_or(usize::MAX), paths::match_star(pattern, key)?, targets))
     });
-    let Some((_, star, targets)) = matches.max_by_key(|&(prefix_length, ..)| prefix_length) else { return Vec::new() };
-    strings(targets).into_iter().map(|target| target.replace('*', star)).collect()
+    matches.max_by_key(|&(prefix_length, ..)| prefix_length).map(|(_, star, targets)| (targets, star.to_owned()))
+}
+
+/// All the targets that a table of patterns has for `key`.
+pub fn substitute(patterns: &serde_json::Map<String, Value>, key: &str) -> Vec<String> {
+    let Some((targets, star)) = look_up(patterns, key) else { return Vec::new() };
+    strings(targets).into_iter().map(|target| target.replace('*', &star)).collect()
 }
 
 pub fn is_package_root(files: &Files, folder: &Path) -> bool {
@@ -122,6 +146,6 @@ pub fn is_package_root(files: &Files, folder: &Path) -> bool {
 
 /// The root of the package that holds `folder`.
 pub fn package_root<'a>(files: &Files, folder: &'a Path) -> Option<&'a Path> {
-    let installed = paths::installed_root(folder);
+    let installed = installed::root(files, folder);
     folder.ancestors().find(|&ancestor| Some(ancestor) == installed || is_package_root(files, ancestor))
 }

@@ -3,6 +3,8 @@
 use std::path::{Component, Path, PathBuf};
 
 pub const SOURCE_EXTENSIONS: [&str; 8] = ["js", "ts", "mjs", "cjs", "jsx", "tsx", "mts", "cts"];
+const COMPONENT_EXTENSIONS: [&str; 3] = ["vue", "svelte", "astro"];
+const PAGE_EXTENSIONS: [&str; 2] = ["html", "htm"];
 
 /// Removes `.` and `..` without asking the file system.
 pub fn normalize(path: &Path) -> PathBuf {
@@ -41,13 +43,21 @@ pub fn folder(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
-/// Whether the name is that of JavaScript or TypeScript that runs: declarations and Radar's models do not.
-pub fn is_source(path: &Path) -> bool {
-    SOURCE_EXTENSIONS.contains(&extension(path))
-        && ![".d.ts", ".d.mts", ".d.cts", ".tiny.js"].iter().any(|suffix| name(path).ends_with(suffix))
+pub fn is_page(path: &Path) -> bool {
+    PAGE_EXTENSIONS.contains(&extension(path))
 }
 
-/// The folder of the installed package that holds `path`.
+/// Whether the name is that of a source file, a declaration or a model.
+pub fn may_hold_code(path: &Path) -> bool {
+    SOURCE_EXTENSIONS.contains(&extension(path)) || COMPONENT_EXTENSIONS.contains(&extension(path)) || is_page(path)
+}
+
+/// Whether the name is that of a file with code that runs: declarations and Radar's models have none.
+pub fn is_source(path: &Path) -> bool {
+    may_hold_code(path) && ![".d.ts", ".d.mts", ".d.cts", ".tiny.js"].iter().any(|suffix| name(path).ends_with(suffix))
+}
+
+/// The folder in a `node_modules` that holds `path`. `installed::root` knows whether it is an installed package.
 pub fn installed_root(path: &Path) -> Option<&Path> {
     path.ancestors().find(|candidate| {
         let parent = folder(candidate);
@@ -60,6 +70,13 @@ pub fn installed_root(path: &Path) -> Option<&Path> {
 pub fn split_specifier(specifier: &str) -> (&str, &str) {
     let slashes_in_name = usize::from(specifier.starts_with('@'));
     specifier.split_at(specifier.match_indices('/').nth(slashes_in_name).map_or(specifier.len(), |(at, _)| at))
+}
+
+/// `name/sub/path` for Deno's `npm:name@version/sub/path`.
+pub fn without_npm_scheme(specifier: &str) -> Option<String> {
+    let (name, subpath) = split_specifier(specifier.strip_prefix("npm:")?.trim_start_matches('/'));
+    let version = name.rfind('@').filter(|&at| at > 0).unwrap_or(name.len());
+    Some(format!("{}{subpath}", &name[..version])).filter(|plain| !plain.starts_with("npm:"))
 }
 
 /// What the `*` of `pattern` stands for in `text`. A pattern without one must equal the text.

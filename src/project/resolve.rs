@@ -1,17 +1,22 @@
-//! Which file an import means: Node's rules, TypeScript's, and a package's sources in place of its build output.
+//! Which file an import means: Node's rules, TypeScript's, a bundler's, and a package's sources in place of its build.
 
+use super::aliases::Aliases;
 use super::discover::Package;
 use super::entries::Layout;
-use super::files::{Files, Kind, real_path};
+use super::files::{Files, real_path};
 use super::manifest::{Manifest, package_root};
+use super::memo::Memo;
 use super::paths::{self, SOURCE_EXTENSIONS};
+pub use super::resolver_files::ResolverFiles;
 use super::tsconfig::TsConfig;
 use super::workspace::workspaces;
-use oxc_resolver::{FileMetadata, FileSystem, ResolveError, ResolveOptions, ResolverGeneric};
-use rustc_hash::FxHashMap;
-use std::io;
+use super::{conditions, installed};
+use oxc_resolver::{ResolveError, ResolveOptions, ResolverGeneric};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+use std::sync::Arc;
+
+/// With one of these after a `?`, a bundler gives a file's text, its address or a worker, and not its exports.
+const ASSET_QUERIES: [&str; 5] = ["raw", "url", "inline", "worker", "sharedworker"];
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Resolution {
@@ -28,7 +33,8 @@ pub enum Resolution {
 /// What holds for all the files of a folder.
 #[derive(Clone, Default)]
 struct Surroundings {
-    is_esm: bool,
+    /// The nearest, even if it only marks the module system.
+    manifest: Arc<Manifest>,
     tsconfig: Option<Arc<TsConfig>>,
     package_root: Option<Arc<Path>>,
 }
@@ -38,21 +44,26 @@ pub struct Resolver<'a> {
     package: &'a Package,
     for_import: ResolverGeneric<ResolverFiles>,
     for_require: ResolverGeneric<ResolverFiles>,
-    surroundings: RwLock<FxHashMap<PathBuf, Surroundings>>,
-    workspaces: OnceLock<FxHashMap<String, Layout>>,
+    optional_conditions: Vec<String>,
+    surroundings: Memo<Surroundings>,
+    /// These two are by the root of a package of the repository.
+    layouts: Memo<Arc<Layout>>,
+    aliases: Memo<Arc<Aliases>>,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(files: Arc<Files>, package: &'a Package) -> Resolver<'a> {
-        let for_import = ResolverGeneric::new_with_file_system(ResolverFiles(files.clone()), options("import"));
-        let for_require = for_import.clone_with_options(options("require"));
+        let for_import = ResolverGeneric::new_with_file_system(ResolverFiles(files.clone()), options(false));
+        let for_require = for_import.clone_with_options(options(true));
         Resolver {
             files,
             package,
             for_import,
             for_require,
-            surroundings: RwLock::default(),
-            workspaces: OnceLock::new(),
+            optional_conditions: conditions::optional(&package.layout.manifest),
+            surroundings: Memo::default(),
+            layouts: Memo::default(),
+            aliases: Memo::default(),
         }
     }
 
@@ -61,58 +72,116 @@ impl<'a> Resolver<'a> {
         match paths::extension(file) {
             "mjs" | "mts" => true,
             "cjs" | "cts" | "json" => false,
-            _ => self.surroundings(paths::folder(file)).is_esm,
+            _ => self.surroundings(paths::folder(file)).manifest.is_esm(),
         }
     }
 
     pub fn resolve(&self, importer: &Path, specifier: &str, is_require: bool) -> Resolution {
+        let query = specifier.split_once('?').map(|(_, query)| query).unwrap_or_default();
+        if query.split('&').any(|key| ASSET_QUERIES.contains(&key)) {
+            return Resolution::Foreign;
+        }
         let folder = paths::folder(importer);
         let resolver = if is_require { &self.for_require } else { &self.for_import };
-        let is_path = specifier.starts_with('.') || Path::new(specifier).is_absolute();
-        if !is_path {
+        let find = |path: &Path| Some(resolver.resolve(folder, &path.to_string_lossy()).ok()?.into_path_buf());
+        if !is_path(specifier) {
             let aliases = self.surroundings(folder).tsconfig.map(|tsconfig| tsconfig.candidates(specifier));
-            let aliased =
-                aliases.iter().flatten().find_map(|alias| resolver.resolve(folder, &alias.to_string_lossy()).ok());
-            if let Some(found) =
-                aliased.map(|found| found.into_path_buf()).or_else(|| self.in_workspace(importer, specifier))
-            {
+            let aliased = aliases.iter().flatten().find_map(|alias| find(alias));
+            if let Some(found) = aliased.or_else(|| self.in_workspace(importer, specifier, is_require)) {
                 return self.classify(folder, found);
             }
         }
-        match resolver.resolve(folder, specifier) {
-            Ok(found) => self.classify(folder, found.into_path_buf()),
-            Err(ResolveError::Builtin { .. } | ResolveError::Ignored(_)) => Resolution::Foreign,
-            Err(_) if specifier.contains(':') => Resolution::Foreign,
-            Err(_) => self.unbuilt(folder, specifier, is_path),
+        let found = match resolver.resolve(folder, specifier) {
+            Ok(found) => Some(found.into_path_buf()),
+            Err(ResolveError::Builtin { .. } | ResolveError::Ignored(_)) => return Resolution::Foreign,
+            Err(_) if specifier.contains(':') => return Resolution::Foreign,
+            Err(_) => (self.through_yarn(resolver, folder, specifier))
+                .or_else(|| self.unbuilt(folder, specifier, is_require))
+                .or_else(|| self.through_bundler(folder, specifier, find)),
+        };
+        match found {
+            Some(found) => self.classify(folder, found),
+            None if self.package.layout.manifest.can_do_without(paths::split_specifier(specifier).0) => {
+                Resolution::Foreign
+            }
+            None => Resolution::Missing,
         }
     }
 
-    /// Looks among the package's sources for what its build would have made.
-    fn unbuilt(&self, folder: &Path, specifier: &str, is_path: bool) -> Resolution {
-        let Layout { root, manifest, .. } = &self.package.layout;
+    /// The condition, if there is one, that may or may not hold and would lead `specifier` to another file than `found`.
+    pub fn deciding_condition(
+        &self,
+        importer: &Path,
+        specifier: &str,
+        is_require: bool,
+        found: &Path,
+    ) -> Option<String> {
+        if is_path(specifier) {
+            return None;
+        }
+        let (here, is_internal) = (self.surroundings(paths::folder(importer)), specifier.starts_with('#'));
         let (name, subpath) = paths::split_specifier(specifier);
-        let (base, targets) = match () {
-            () if is_path => (folder, vec![specifier.to_owned()]),
-            () if manifest.name() == Some(name) => (root.as_path(), manifest.targets_of(subpath)),
-            () => (root.as_path(), manifest.targets_of_import(specifier)),
+        let root =
+            if is_internal { here.package_root.clone() } else { self.surroundings(paths::folder(found)).package_root }?;
+        let manifest = self.surroundings(&root).manifest;
+        let (entry, star) = match manifest.name() {
+            _ if is_internal => manifest.import(specifier),
+            own_name => manifest.export(subpath).filter(|_| own_name.is_none_or(|own_name| own_name == name)),
+        }?;
+        // A package is taken as Node loads it. Its author's own `imports` may be meant for any bundler.
+        let is_installed = self.is_installed(&root);
+        let custom = here.tsconfig.iter().flat_map(|tsconfig| &tsconfig.custom_conditions);
+        let may_hold = |name: &str| {
+            (is_internal && !is_installed) || custom.clone().chain(&self.optional_conditions).any(|it| it == name)
         };
-        let source = targets.iter().find_map(|target| self.own_source(folder, &paths::normalize(&base.join(target))));
-        let absent = if manifest.can_do_without(name) { Resolution::Foreign } else { Resolution::Missing };
-        source.map_or(absent, Resolution::Own)
-    }
-
-    /// An importer that is part of the same build output does not mean the sources.
-    fn own_source(&self, importer_folder: &Path, built: &Path) -> Option<PathBuf> {
-        let layout = &self.package.layout;
-        let shared_top = layout.top_folder(built).filter(|top| importer_folder.starts_with(top));
-        layout.source_of(built, |path| {
-            self.package.has_source(path) && shared_top.is_none_or(|top| path.starts_with(top))
+        let choices = conditions::choices(entry, is_require, &may_hold);
+        choices.iter().find_map(|choice| {
+            let condition = choice.condition?;
+            let built = paths::normalize(&root.join(choice.target.replace('*', &star)));
+            let is_same = built == found
+                || (!is_installed && self.source_in(&self.layout(&root), &built).as_deref() == Some(found));
+            (!is_same).then(|| condition.to_owned())
         })
     }
 
-    fn in_workspace(&self, importer: &Path, specifier: &str) -> Option<PathBuf> {
+    /// Looks among the sources of the importer's package for what its build would have made.
+    fn unbuilt(&self, folder: &Path, specifier: &str, is_require: bool) -> Option<PathBuf> {
+        let layout = self.layout_around(folder)?;
+        let Layout { root, manifest, .. } = &*layout;
         let (name, subpath) = paths::split_specifier(specifier);
-        let layout = self.workspaces.get_or_init(|| workspaces(&self.files, &self.package.layout.root)).get(name)?;
+        let (base, targets) = match () {
+            () if is_path(specifier) => (folder, vec![specifier.to_owned()]),
+            () if manifest.name() == Some(name) => (root.as_path(), manifest.targets_of(subpath, is_require)),
+            () => (root.as_path(), manifest.targets_of_import(specifier, is_require)),
+        };
+        targets.iter().find_map(|target| self.source_for(folder, &paths::normalize(&base.join(target))))
+    }
+
+    /// The source that `built` is made from. An importer that is part of the same build output does not mean that.
+    fn source_for(&self, importer_folder: &Path, built: &Path) -> Option<PathBuf> {
+        let layout = self.layout_around(paths::folder(built))?;
+        let shared_top = layout.top_folder(built).filter(|top| importer_folder.starts_with(top));
+        layout.source_of(built, |path| {
+            self.is_source_in(&layout, path) && shared_top.is_none_or(|top| path.starts_with(top))
+        })
+    }
+
+    fn source_in(&self, layout: &Layout, built: &Path) -> Option<PathBuf> {
+        layout.source_of(built, |path| self.is_source_in(layout, path))
+    }
+
+    fn is_source_in(&self, layout: &Layout, path: &Path) -> bool {
+        if layout.root == self.package.layout.root {
+            return self.package.has_source(path);
+        }
+        paths::is_source(path)
+            && self.files.is_file(path)
+            && !layout.output_folders().iter().any(|output| path.starts_with(output))
+    }
+
+    fn in_workspace(&self, importer: &Path, specifier: &str, is_require: bool) -> Option<PathBuf> {
+        let (name, subpath) = paths::split_specifier(specifier);
+        let layout = self.layout(workspaces(&self.files, &self.package.layout.root).get(name)?);
         let installed = importer
             .ancestors()
             .map(|folder| folder.join("node_modules").join(name))
@@ -120,58 +189,103 @@ impl<'a> Resolver<'a> {
         if installed.is_some_and(|installed| real_path(&installed) != layout.root) {
             return None;
         }
-        let outputs = layout.output_folders();
-        let is_source = |path: &Path| {
-            paths::is_source(path) && !outputs.iter().any(|output| path.starts_with(output)) && self.files.is_file(path)
-        };
-        let mut built =
-            layout.manifest.targets_of(subpath).into_iter().map(|target| paths::normalize(&layout.root.join(target)));
-        built.find_map(|built| layout.source_of(&built, is_source))
+        let targets = layout.manifest.targets_of(subpath, is_require);
+        targets.iter().find_map(|target| self.source_in(&layout, &paths::normalize(&layout.root.join(target))))
+    }
+
+    fn through_yarn(
+        &self,
+        resolver: &ResolverGeneric<ResolverFiles>,
+        folder: &Path,
+        specifier: &str,
+    ) -> Option<PathBuf> {
+        let (name, subpath) = Some(specifier).filter(|it| !is_path(it)).map(paths::split_specifier)?;
+        let package = self.files.yarn.package_folder(&self.package.layout.root, folder, name)?;
+        let manifest = self.surroundings(&package).manifest;
+        // Only through its own name does a package's `exports` apply.
+        let own_name = manifest.name().filter(|_| !manifest.field("exports").is_null());
+        Some(resolver.resolve(&package, &format!("{}{subpath}", own_name.unwrap_or("."))).ok()?.into_path_buf())
+    }
+
+    fn through_bundler(
+        &self,
+        folder: &Path,
+        specifier: &str,
+        find: impl Fn(&Path) -> Option<PathBuf>,
+    ) -> Option<PathBuf> {
+        let layout = self.layout_around(folder).filter(|_| !specifier.starts_with('.'))?;
+        match specifier.strip_prefix('/') {
+            Some(from_root) => find(&layout.root.join(from_root)),
+            None => self
+                .aliases
+                .get(&layout.root, || Arc::new(Aliases::read(&self.files, &layout)))
+                .resolve(specifier, find),
+        }
     }
 
     fn classify(&self, folder: &Path, file: PathBuf) -> Resolution {
-        if self.package.has_source(&file) {
-            return Resolution::Own(file);
-        }
         let is_code = paths::is_source(&file) || file.extension().is_none();
-        if !is_code && paths::extension(&file) != "json" {
+        if paths::is_page(&file) || (!is_code && paths::extension(&file) != "json") {
             return Resolution::Foreign;
-        }
-        let root = self.package.layout.root.as_path();
-        if paths::installed_root(&file).is_some_and(|installed| Some(installed) != paths::installed_root(root)) {
+        } else if self.package.has_source(&file) {
+            return Resolution::Own(file);
+        } else if self.is_installed(&file) {
             return Resolution::Installed(file);
         }
-        if self.surroundings(paths::folder(&file)).package_root.as_deref() != (!self.package.is_loose).then_some(root) {
-            return Resolution::Sibling(file);
-        }
-        Resolution::Own(is_code.then(|| self.own_source(folder, &file)).flatten().unwrap_or(file))
+        let own_root = (!self.package.is_loose).then_some(self.package.layout.root.as_path());
+        let is_own = self.surroundings(paths::folder(&file)).package_root.as_deref() == own_root;
+        let source = is_code.then(|| self.source_for(folder, &file)).flatten().unwrap_or(file);
+        if is_own { Resolution::Own(source) } else { Resolution::Sibling(source) }
+    }
+
+    /// The package that is being checked may itself stand in a `node_modules`.
+    fn is_installed(&self, path: &Path) -> bool {
+        installed::root(&self.files, path).is_some_and(|root| !self.package.layout.root.starts_with(root))
+    }
+
+    fn layout(&self, root: &Path) -> Arc<Layout> {
+        let own = &self.package.layout;
+        self.layouts
+            .get(root, || Arc::new(if root == own.root { own.clone() } else { Layout::read(&self.files, root) }))
+    }
+
+    /// That of the package of the repository which holds `folder`.
+    fn layout_around(&self, folder: &Path) -> Option<Arc<Layout>> {
+        let root = self.surroundings(folder).package_root;
+        (!self.is_installed(folder)).then(|| self.layout(root.as_deref().unwrap_or(&self.package.layout.root)))
     }
 
     fn surroundings(&self, folder: &Path) -> Surroundings {
-        if let Some(known) = self.surroundings.read().unwrap_or_else(PoisonError::into_inner).get(folder) {
-            return known.clone();
-        }
-        let is_boundary = paths::name(folder) == "node_modules";
-        let mut found =
-            folder.parent().filter(|_| !is_boundary).map(|parent| self.surroundings(parent)).unwrap_or_default();
-        if let Some(manifest) = Manifest::read(&self.files, folder) {
-            found.is_esm = manifest.is_ok_and(|manifest| manifest.is_esm());
-            found.package_root = package_root(&self.files, folder).map(Arc::from);
-        }
-        // An installed package's tsconfig describes sources that were not published.
-        if paths::installed_root(folder).is_none_or(|installed| self.package.layout.root.starts_with(installed)) {
-            found.tsconfig = TsConfig::read(&self.files, folder).map(Arc::new).or(found.tsconfig);
-        }
-        self.surroundings.write().unwrap_or_else(PoisonError::into_inner).insert(folder.to_owned(), found.clone());
-        found
+        self.surroundings.get(folder, || {
+            let is_boundary = paths::name(folder) == installed::MODULES_FOLDER;
+            let mut found = folder.parent().map(|parent| self.surroundings(parent)).unwrap_or_default();
+            if is_boundary {
+                let is_own = installed::holds_own_sources(&self.files, folder);
+                found =
+                    if is_own { Surroundings { manifest: Arc::default(), ..found } } else { Surroundings::default() };
+            }
+            if let Some(manifest) = Manifest::read(&self.files, folder) {
+                found.manifest = Arc::new(manifest.unwrap_or_default());
+                found.package_root = package_root(&self.files, folder).map(Arc::from);
+            }
+            // An installed package's tsconfig describes sources that were not published.
+            if !self.is_installed(folder) {
+                found.tsconfig = TsConfig::read(&self.files, folder).map(Arc::new).or(found.tsconfig);
+            }
+            found
+        })
     }
 }
 
-fn options(condition: &str) -> ResolveOptions {
+fn is_path(specifier: &str) -> bool {
+    specifier.starts_with('.') || Path::new(specifier).is_absolute()
+}
+
+fn options(is_require: bool) -> ResolveOptions {
     let list = |items: &[&str]| items.iter().map(|item| (*item).to_owned()).collect::<Vec<_>>();
-    let dotted = SOURCE_EXTENSIONS.iter().chain(&["json", "node"]).map(|extension| format!(".{extension}"));
+    let dotted = SOURCE_EXTENSIONS.iter().chain(&["json", "node", "vue"]).map(|extension| format!(".{extension}"));
     ResolveOptions {
-        condition_names: list(&["node", condition]),
+        condition_names: [list(&conditions::CERTAIN), list(&[conditions::own(is_require)])].concat(),
         extensions: dotted.collect(),
         extension_alias: vec![
             (".js".to_owned(), list(&[".js", ".ts", ".tsx", ".jsx"])),
@@ -183,47 +297,5 @@ fn options(condition: &str) -> ResolveOptions {
         builtin_modules: true,
         node_path: false,
         ..ResolveOptions::default()
-    }
-}
-
-/// Shows the resolver the same files as the rest of the run.
-struct ResolverFiles(Arc<Files>);
-
-fn metadata(kind: Option<Kind>) -> io::Result<FileMetadata> {
-    let kind = kind.ok_or(io::ErrorKind::NotFound)?;
-    Ok(FileMetadata::new(kind == Kind::File, kind == Kind::Folder, kind == Kind::Link))
-}
-
-impl FileSystem for ResolverFiles {
-    fn new() -> Self {
-        ResolverFiles(Arc::default())
-    }
-
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.read_to_string(path).map(String::into_bytes)
-    }
-
-    /// The resolver reads only manifests, and would fail every import under a broken one.
-    fn read_to_string(&self, path: &Path) -> io::Result<String> {
-        let text = self.0.read(path)?;
-        let is_object =
-            text.trim_start().starts_with('{') && serde_json::from_str::<serde::de::IgnoredAny>(&text).is_ok();
-        Ok(if is_object { text } else { "{}".to_owned() })
-    }
-
-    fn metadata(&self, path: &Path) -> io::Result<FileMetadata> {
-        metadata(self.0.kind(path))
-    }
-
-    fn symlink_metadata(&self, path: &Path) -> io::Result<FileMetadata> {
-        metadata(self.0.own_kind(path))
-    }
-
-    fn read_link(&self, path: &Path) -> Result<PathBuf, ResolveError> {
-        Ok(dunce::simplified(&std::fs::read_link(path)?).to_owned())
-    }
-
-    fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
-        Ok(real_path(path))
     }
 }

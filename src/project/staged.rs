@@ -49,7 +49,7 @@ pub fn overlay_index(files: &mut Files, cwd: &Path) -> Result<Vec<PathBuf>> {
 
 fn may_be_read(path: &Path) -> bool {
     let extension = paths::extension(path);
-    paths::SOURCE_EXTENSIONS.contains(&extension) || matches!(extension, "" | "json" | "yaml")
+    paths::may_hold_code(path) || matches!(extension, "" | "json" | "yaml")
 }
 
 fn contents(root: &Path, ids: &[&str]) -> Result<Vec<Vec<u8>>> {

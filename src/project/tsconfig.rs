@@ -3,11 +3,14 @@
 //! The resolver's own reader gives up when an `extends` is not installed; this one keeps what it can read.
 
 use super::decode::parse_jsonc;
-use super::files::Files;
-use super::manifest::{strings, substitute};
+use super::files::{Files, describe, real_path};
+use super::manifest::{Manifest, strings, substitute};
 use super::paths;
+use super::workspace::workspaces;
 use serde_json::{Map, Value};
 use std::path::{Path, PathBuf};
+
+pub const NAMES: [&str; 2] = ["tsconfig.json", "jsconfig.json"];
 
 #[derive(Clone, Default, Debug)]
 pub struct TsConfig {
@@ -16,13 +19,15 @@ pub struct TsConfig {
     base_url: Option<PathBuf>,
     /// With the folder of the file that sets them.
     aliases: Option<(Map<String, Value>, PathBuf)>,
+    pub custom_conditions: Vec<String>,
+    /// The files that could not be read, each with the reason.
+    pub problems: Vec<(PathBuf, String)>,
 }
 
 impl TsConfig {
     /// The settings of the `tsconfig.json` or `jsconfig.json` in `folder`.
     pub fn read(files: &Files, folder: &Path) -> Option<TsConfig> {
-        let path =
-            ["tsconfig.json", "jsconfig.json"].iter().map(|name| folder.join(name)).find(|path| files.is_file(path))?;
+        let path = NAMES.iter().map(|name| folder.join(name)).find(|path| files.is_file(path))?;
         let mut config = TsConfig::default();
         config.fill_from(files, &path, folder, &mut Vec::new());
         Some(config)
@@ -46,9 +51,12 @@ impl TsConfig {
             return;
         }
         seen.push(path.to_owned());
-        let Ok(text) = files.read(path) else { return };
         let home_as_json = home.to_string_lossy().replace('\\', "/").replace('"', "\\\"");
-        let Ok(json) = parse_jsonc(&text.replace("${configDir}", &home_as_json)) else { return };
+        let text = files.read(path).map_err(|error| describe(&error));
+        let json = match text.and_then(|text| parse_jsonc(&text.replace("${configDir}", &home_as_json))) {
+            Ok(json) => json,
+            Err(reason) => return self.problems.push((path.to_owned(), reason)),
+        };
         let (folder, options) = (paths::folder(path), &json["compilerOptions"]);
         for (setting, key) in
             [(&mut self.out_dir, "outDir"), (&mut self.root_dir, "rootDir"), (&mut self.base_url, "baseUrl")]
@@ -60,6 +68,7 @@ impl TsConfig {
         if self.aliases.is_none() {
             self.aliases = options["paths"].as_object().map(|patterns| (patterns.clone(), folder.to_owned()));
         }
+        self.custom_conditions.extend(strings(&options["customConditions"]).into_iter().map(str::to_owned));
         for parent in strings(&json["extends"]).into_iter().rev().filter_map(|parent| locate(files, folder, parent)) {
             self.fill_from(files, &parent, home, seen);
         }
@@ -73,13 +82,23 @@ impl TsConfig {
 }
 
 fn locate(files: &Files, folder: &Path, specifier: &str) -> Option<PathBuf> {
-    let bases: Vec<PathBuf> = if specifier.starts_with('.') || Path::new(specifier).is_absolute() {
-        vec![folder.to_owned()]
-    } else {
-        folder.ancestors().map(|ancestor| ancestor.join("node_modules")).collect()
+    let file_at = |base: &Path, target: &str| {
+        let candidates =
+            ["", ".json", "/tsconfig.json"].map(|suffix| paths::normalize(&base.join(format!("{target}{suffix}"))));
+        candidates.into_iter().find(|path| files.is_file(path))
     };
-    let candidates = bases
-        .iter()
-        .flat_map(|base| ["", ".json", "/tsconfig.json"].map(|suffix| base.join(format!("{specifier}{suffix}"))));
-    candidates.map(|path| paths::normalize(&path)).find(|path| files.is_file(path))
+    if specifier.starts_with('.') || Path::new(specifier).is_absolute() {
+        return file_at(folder, specifier);
+    }
+    let (name, subpath) = paths::split_specifier(specifier);
+    let mut installed = folder.ancestors().map(|ancestor| ancestor.join("node_modules").join(name));
+    let package = (installed.find(|package| files.kind(package).is_some()).map(|package| real_path(&package)))
+        .or_else(|| files.yarn.package_folder(folder, folder, name))
+        .or_else(|| workspaces(files, folder).get(name).cloned())?;
+    let manifest = Manifest::read(files, &package).and_then(Result::ok).unwrap_or_default();
+    let mut targets = if manifest.export(subpath).is_some() { manifest.targets_of(subpath, true) } else { Vec::new() };
+    targets.retain(|target| target.ends_with(".json"));
+    targets.extend(manifest.field("tsconfig").as_str().filter(|_| subpath.is_empty()).map(str::to_owned));
+    targets.push(if subpath.is_empty() { "tsconfig.json".to_owned() } else { format!(".{subpath}") });
+    targets.iter().find_map(|target| file_at(&package, target))
 }

@@ -1,14 +1,18 @@
 //! Lists the source files under a folder, less those that are skipped by default.
 
 use super::files::{Files, Kind, describe};
+use super::installed::{MODULES_FOLDER, holds_own_sources};
 use super::manifest::is_package_root;
 use super::paths;
+use super::tsconfig;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 const INSTALL_FOLDERS: [&str; 3] = ["node_modules", "bower_components", "jspm_packages"];
+/// These hold nothing of the project's own.
+const TOOL_FOLDERS: [&str; 4] = [".git", ".hg", ".svn", ".yarn"];
 
 #[derive(Default)]
 pub struct Listing {
@@ -19,6 +23,10 @@ pub struct Listing {
     pub links: Vec<PathBuf>,
     /// Folders that could not be listed, each with the reason.
     pub unreadable: Vec<(PathBuf, String)>,
+    /// The files and folders that are skipped by default, although no `.gitignore` lists them.
+    pub skipped: Vec<PathBuf>,
+    /// The folders that have a `tsconfig.json` or a `jsconfig.json`.
+    pub configured: Vec<PathBuf>,
 }
 
 impl Listing {
@@ -32,6 +40,8 @@ impl Listing {
         self.packages.extend(other.packages);
         self.links.extend(other.links);
         self.unreadable.extend(other.unreadable);
+        self.skipped.extend(other.skipped);
+        self.configured.extend(other.configured);
         self
     }
 }
@@ -43,8 +53,7 @@ struct IgnoreFiles(Vec<Arc<Gitignore>>);
 impl IgnoreFiles {
     /// Those of the folders above `root`, unless they ignore `root` itself, which has then been asked for by name.
     fn above(files: &Files, root: &Path) -> IgnoreFiles {
-        let outermost_package = || root.ancestors().filter(|folder| files.is_file(&folder.join("package.json"))).last();
-        let top = git_root(files, root).or_else(outermost_package).unwrap_or(root);
+        let top = project_top(files, root);
         let chain: Vec<&Path> = root.ancestors().take_while(|folder| folder.starts_with(top)).collect();
         let mut rules = IgnoreFiles::default();
         for pair in chain.windows(2).rev() {
@@ -67,13 +76,30 @@ impl IgnoreFiles {
     }
 
     fn ignores(&self, path: &Path, is_folder: bool) -> bool {
-        let mut verdicts = self.0.iter().rev().map(|rules| rules.matched(path, is_folder));
-        verdicts.find(|verdict| !verdict.is_none()).is_some_and(|verdict| verdict.is_ignore())
+        self.verdict(path, is_folder) == Some(true)
     }
+
+    /// Whether the last pattern that matches ignores the path.
+    fn verdict(&self, path: &Path, is_folder: bool) -> Option<bool> {
+        let mut verdicts = self.0.iter().rev().map(|rules| rules.matched(path, is_folder));
+        verdicts.find(|verdict| !verdict.is_none()).map(|verdict| verdict.is_ignore())
+    }
+}
+
+/// Whether a `!` pattern of a `.gitignore` takes the folder back.
+pub fn is_unignored(files: &Files, folder: &Path) -> bool {
+    let mut rules = IgnoreFiles::above(files, paths::folder(folder));
+    rules.add(files, paths::folder(folder));
+    rules.verdict(folder, true) == Some(false)
 }
 
 pub fn git_root<'a>(files: &Files, folder: &'a Path) -> Option<&'a Path> {
     folder.ancestors().find(|ancestor| files.kind(&ancestor.join(".git")).is_some())
+}
+
+pub fn project_top<'a>(files: &Files, folder: &'a Path) -> &'a Path {
+    let outermost_package = || folder.ancestors().filter(|it| files.is_file(&it.join("package.json"))).last();
+    git_root(files, folder).or_else(outermost_package).unwrap_or(folder)
 }
 
 pub struct Walk<'a> {
@@ -107,22 +133,35 @@ impl<'a> Walk<'a> {
             rules.add(self.files, folder);
         }
         listing.folders.push(folder.to_owned());
+        listing.configured.extend(tsconfig::NAMES.into_iter().any(has).then(|| folder.to_owned()));
         let mut subfolders = Vec::new();
         for (name, &kind) in &children {
             let (path, name) = (folder.join(name), name.to_string_lossy());
-            let is_wanted = match kind {
+            if kind == Kind::Folder && name == MODULES_FOLDER && holds_own_sources(self.files, &path) {
+                subfolders.extend(self.is_recursive.then_some(path));
+                continue;
+            }
+            let may_be_code = match kind {
                 Kind::File if !name.contains('.') => self.files.is_node_script(&path),
-                Kind::File => paths::is_source(&path) && !is_generated(&name, has),
-                Kind::Folder | Kind::Link => {
-                    !name.starts_with('.') && !INSTALL_FOLDERS.contains(&&*name) && !self.skipped.contains(&path)
-                }
+                Kind::File => paths::is_source(&path) && !name.starts_with(".pnp"),
+                Kind::Folder | Kind::Link => !TOOL_FOLDERS.contains(&&*name),
             };
-            if is_wanted && !(self.heeds_gitignore && rules.ignores(&path, kind == Kind::Folder)) {
-                match kind {
-                    Kind::File => listing.sources.push(path),
-                    Kind::Link => listing.links.push(path),
-                    Kind::Folder => subfolders.extend(self.is_recursive.then_some(path)),
+            let verdict = may_be_code.then(|| rules.verdict(&path, kind == Kind::Folder)).flatten();
+            if !may_be_code || (self.heeds_gitignore && verdict == Some(true)) {
+                continue;
+            }
+            match kind {
+                // It goes without saying that these are skipped, unless the project says that it keeps one.
+                Kind::Folder | Kind::Link if INSTALL_FOLDERS.contains(&&*name) => {
+                    listing.skipped.extend((verdict == Some(false)).then_some(path));
                 }
+                Kind::Folder | Kind::Link if name.starts_with('.') || self.skipped.contains(&path) => {
+                    listing.skipped.push(path);
+                }
+                Kind::File if is_generated(&name, has) => listing.skipped.push(path),
+                Kind::File => listing.sources.push(path),
+                Kind::Link => listing.links.push(path),
+                Kind::Folder => subfolders.extend(self.is_recursive.then_some(path)),
             }
         }
         let inner = subfolders.par_iter().map(|subfolder| self.visit(subfolder, rules.clone(), false));
@@ -130,7 +169,31 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// Whether the name is that of a minified file, of Yarn's loader, or of what tsc made from a file beside it.
+/// Whether `path` is a source file, or a folder with one near its top that no `.gitignore` lists.
+pub fn holds_source(files: &Files, path: &Path) -> bool {
+    /// A cache may be huge.
+    const MAX_FOLDERS: usize = 50;
+    if files.kind(path) != Some(Kind::Folder) {
+        return files.is_file(path) && paths::is_source(path);
+    }
+    let mut pending = vec![(path.to_owned(), IgnoreFiles::above(files, path))];
+    for _ in 0..MAX_FOLDERS {
+        let Some((folder, mut rules)) = pending.pop() else { break };
+        rules.add(files, &folder);
+        for (name, kind) in files.list(&folder).unwrap_or_default() {
+            let child = folder.join(name);
+            match kind {
+                _ if rules.ignores(&child, kind == Kind::Folder) => {}
+                Kind::Folder => pending.push((child, rules.clone())),
+                _ if paths::is_source(&child) => return true,
+                _ => {}
+            }
+        }
+    }
+    false
+}
+
+/// Whether the name is that of a minified file, or of what tsc made from a file beside it.
 fn is_generated(name: &str, has_sibling: impl Fn(&str) -> bool) -> bool {
     let Some((stem, extension)) = name.rsplit_once('.') else { return false };
     let compiled_from: &[&str] = match extension {
@@ -139,7 +202,5 @@ fn is_generated(name: &str, has_sibling: impl Fn(&str) -> bool) -> bool {
         "cjs" => &["cts"],
         _ => &[],
     };
-    stem.ends_with(".min")
-        || stem.starts_with(".pnp")
-        || compiled_from.iter().any(|extension| has_sibling(&format!("{stem}.{extension}")))
+    stem.ends_with(".min") || compiled_from.iter().any(|extension| has_sibling(&format!("{stem}.{extension}")))
 }

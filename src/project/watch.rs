@@ -59,9 +59,8 @@ fn failure(error: notify::Error) -> Error {
 
 fn matters(event: &Event) -> bool {
     let is_input = |path: &Path| {
-        let extension = paths::extension(path);
-        paths::SOURCE_EXTENSIONS.contains(&extension)
-            || extension == "json"
+        paths::may_hold_code(path)
+            || paths::extension(path) == "json"
             || paths::name(path) == ".gitignore"
             || !paths::name(path).contains('.')
     };

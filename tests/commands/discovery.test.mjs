@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { test } from 'node:test';
-import { BUG, CLEAN, check, link, places, project } from '../support/project.mjs';
+import { BUG, CLEAN, check, gitProject, link, places, project, succeed, write } from '../support/project.mjs';
 
 const MINIFIED = `${BUG.replaceAll('\n', '')}${'(function(a){return a})(1);'.repeat(200)}`;
 
@@ -17,9 +17,33 @@ test('ignored, installed, built and minified files are skipped, unless they are 
   });
   const report = check(folder);
   assert.deepEqual(places(report), ['src/build/a.js:3']);
-  assert.deepEqual(report.notices.map(({ kind, file }) => [kind, file]), [['skipped', 'src/vendor.js']]);
+  assert.deepEqual(report.notices.map(({ kind, file }) => [kind, file]), [['skipped', '.cache'], ['skipped', 'src/vendor.js']]);
+  assert.match(report.notices[0].message, /: \.cache, dist, emitted, src\/a\.min\.js, src\/typed\.js\. Name one/);
   for (const name of skipped) assert.deepEqual(places(check(folder, name)), [`${name}:3`]);
   assert.deepEqual(places(check(folder, 'dist', 'made', 'src/vendor.js')), ['dist/a.js:3', 'made/a.js:3', 'src/vendor.js:1']);
+});
+
+test('what is skipped is not mentioned if it holds no code, or the config ignores it', () => {
+  const files = { 'a.js': CLEAN, '.github/workflows/ci.yml': '', 'build/make.js': BUG, 'a.min.js': BUG };
+  assert.deepEqual(check(project({ ...files, 'radar.config.json': { ignore: ['build/', '*.min.js'] } })).notices, []);
+});
+
+test("a node_modules that git keeps holds the project's own sources, unless an installer would fill it", () => {
+  const files = {
+    'packages/node_modules/@acme/files/package.json': { name: '@acme/files' },
+    'packages/node_modules/@acme/files/index.js': "module.exports = () => require('fs').createWriteStream('a');",
+    'packages/node_modules/app/main.js': "require('@acme/files')().on('end', () => {});",
+    'node_modules/dep/index.js': BUG,
+  };
+  const unignored = check(project({ ...files, '.gitignore': 'node_modules\n!packages/node_modules\n' }));
+  assert.deepEqual([places(unignored), unignored.notices], [['packages/node_modules/app/main.js:1'], []]);
+
+  const folder = gitProject({ ...files, 'a.js': CLEAN });
+  assert.deepEqual(places(check(folder)), []);
+  succeed(folder, 'git', 'add', '--force', 'packages', 'node_modules');
+  assert.deepEqual(places(check(folder)), ['packages/node_modules/app/main.js:1']);
+  write(folder, { '.gitignore': '!node_modules\n' });
+  assert.match(check(folder).notices[0].message, /skipped as .*: node_modules\./);
 });
 
 test('compiled files are read when their folder is checked, or when they are imported', () => {

@@ -1,11 +1,12 @@
 // Files as people save them, and files that are broken.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { BUG, CLEAN, check, link, places, project, radar } from '../support/project.mjs';
+import { BUG, CLEAN, check, gitProject, link, places, project, radar, succeed, write } from '../support/project.mjs';
 
 const BOM = '\ufeff';
 const utf16 = (text) => Buffer.from(BOM + text, 'utf16le');
 const beforeSite = (text) => BUG.replace('job.on(', `${text}job.on(`);
+const inScript = (markup) => `${markup}<script>${BUG}</script>`;
 
 /** Each has a file's name, its content, and the line and column of the finding. */
 const SAVED = {
@@ -22,6 +23,10 @@ const SAVED = {
   'with U+2028 in a string': ['a.js', beforeSite("'\u2028';"), 3, 9],
   'in sloppy mode': ['a.js', `${BUG}var await = 010, yield; with (Math) { leaked = PI; } return;`, 3, 5],
   'with JSX in a .js file': ['a.js', `${BUG}const view = <p>it's {1}</p>;`, 3, 5],
+  'that is a Vue component, as UTF-16 with CRLF': ['a.vue', utf16(inScript('<p>é😀</p>').replaceAll('\n', '\r\n')), 3, 5],
+  'that is a Svelte component, with lone CRs': ['a.svelte', inScript('<p>é</p>\n').replaceAll('\n', '\r'), 4, 5],
+  'that is an Astro component, with a BOM and CRLF': ['a.astro', `${BOM}---\n${BUG}---\n<p />`.replaceAll('\n', '\r\n'), 4, 5],
+  'that is a page, as Latin-1 on one line': ['a.html', Buffer.from(inScript('é').replaceAll('\n', ' '), 'latin1'), 1, BUG.indexOf('on("') + 10],
 };
 
 for (const [how, [name, content, line, column]] of Object.entries(SAVED)) {
@@ -53,7 +58,7 @@ bus.emit(DONE);`,
 
 const BROKEN = {
   'merge markers': ['let a;\n<<<<<<< HEAD\nlet b;\n=======\nlet c;\n>>>>>>> other\n', 2, /./],
-  'Flow types': ['// @flow\nfunction f(a: ?string): void {}\n', 2, /./],
+  'an error after Flow types': ['// @flow\nfunction f(a: ?string): void {}\nf(]);', 3, /./],
   'a half-typed call': ["let a;\nfoo('x', (", 2, /./],
   'binary content': [Buffer.from([0x7f, 0x45, 0x4c, 0x46, 0, 0, 0xff, 0x80]), 1, /binary/],
 };
@@ -71,9 +76,41 @@ for (const [what, [content, line, message]] of Object.entries(BROKEN)) {
   });
 }
 
-test('a file that cannot be read is named', () => {
+test('a link that leads nowhere is named, and fails nothing', () => {
   const folder = project({ 'job.js': CLEAN });
-  link(folder, 'gone.js', 'nowhere.js');
+  link(folder, 'gone.js', 'dist/unbuilt.js');
   const { status, notices, summary } = check(folder);
-  assert.deepEqual([status, summary.files, notices.map(({ kind, file }) => [kind, file])], [2, 1, [['unreadable', 'gone.js']]]);
+  assert.deepEqual([status, summary.files, notices.map(({ kind, file }) => [kind, file])], [0, 1, [['unreadable', 'gone.js']]]);
+});
+
+const failures = (report) => report.notices.filter((notice) => notice.fatal).map((notice) => notice.file);
+
+test('a fixture or a template that does not parse fails the run only if it is named, staged or imported', () => {
+  const samples = {
+    'src/boot.js': 'window.settings = <%- settings %>;',
+    'templates/app/main.js': 'const __NAME__ = ;',
+    'test/__fixtures__/a.js': 'const = ;',
+    'test/badSyntax.js': 'const = ;',
+  };
+  const folder = gitProject({ ...samples, 'job.js': CLEAN, 'test/__fixtures__/b.js': "require('./a');" });
+  const report = check(folder);
+  assert.deepEqual([report.status, report.notices.map(({ file }) => file)], [0, Object.keys(samples)]);
+  assert.deepEqual(failures(check(folder, 'test')), []);
+  for (const name of Object.keys(samples)) assert.deepEqual(failures(check(folder, name)), [name]);
+
+  write(folder, { 'job.js': "require('./templates/app/main');", 'test/badSyntax.js': '(' });
+  assert.deepEqual(failures(check(folder)), ['templates/app/main.js']);
+  succeed(folder, 'git', 'add', 'test');
+  assert.deepEqual(failures(check(folder, '--staged')), ['test/badSyntax.js']);
+});
+
+test('a test, a helper or a component that does not parse fails the run', () => {
+  const broken = { 'a.jsx': '<p style={{ a: ] }} />', 'a.vue': '<script>(</script>', 'test/errors.test.js': '(', 'test/helper.js': '(' };
+  assert.deepEqual(failures(check(project(broken))), Object.keys(broken));
+});
+
+test("a page's script that does not parse fails the run only if the page is named and is no template", () => {
+  const folder = project({ 'a.html': '<script>(</script>', 'b.html': '<script>let a = {% json %};</script>' });
+  assert.deepEqual([check(folder).notices.length, failures(check(folder))], [2, []]);
+  assert.deepEqual(failures(check(folder, 'a.html', 'b.html')), ['a.html']);
 });

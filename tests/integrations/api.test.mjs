@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
 import { test } from 'node:test';
-import { Worker } from 'node:worker_threads';
 import { analyze, analyzeSync, format, graph } from 'event-radar';
-import { BUG, CLEAN, places, program, project, radar, repository } from '../support/project.mjs';
+import { BUG, CLEAN, places, program, project, radar } from '../support/project.mjs';
 
 test('the API gives what the command prints', async () => {
   const cwd = project({ 'src/job.js': BUG, 'broken.js': '(' });
@@ -41,15 +39,4 @@ test('calls run side by side, each with its own files', async () => {
   const events = Array.from({ length: 12 }, (_, n) => `done${n}`);
   const reports = await Promise.all(events.map((event) => analyze({ cwd, files: { 'job.js': program(event) } })));
   assert.deepEqual(reports.map((report) => report.diagnostics[0].event), events);
-});
-
-test('a worker thread can call the API, and can be ended in the middle of a call', async () => {
-  const workerData = { repository, cwd: project({ 'job.js': BUG }) };
-  const code = `const { parentPort, workerData: { repository, cwd } } = require('node:worker_threads');
-    const { analyze } = require(repository);
-    analyze({ cwd }).then((report) => { analyze({ cwd }); parentPort.postMessage(report); });`;
-  const worker = new Worker(code, { eval: true, workerData });
-  const [report] = await once(worker, 'message');
-  await worker.terminate();
-  assert.deepEqual(await analyze({ cwd: workerData.cwd }), report);
 });

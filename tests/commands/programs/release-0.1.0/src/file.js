@@ -1,0 +1,2 @@
+// radar-disable-file dead-listener
+new (require('events'))().on('never', () => {});

@@ -1,0 +1,2 @@
+const bus = (module.exports = new (require('events'))());
+setTimeout(() => bus.emit('for users'));

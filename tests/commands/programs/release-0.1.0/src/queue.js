@@ -1,0 +1,5 @@
+const queue = require('queue').open();
+queue.on('error', () => {});
+queue.on('drained', () => {});
+queue.on('end', () => {});
+queue.start();
