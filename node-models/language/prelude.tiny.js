@@ -31,34 +31,35 @@ Symbol.toStringTag = wellKnown('Symbol.toStringTag');
 
 // Objects and functions
 
-function Object(value) { return value || {}; }
+function Object(value) {
+  if (value === undefined || value === null) return {};
+  return typeof value === 'object' || typeof value === 'function' ? value : $unknown();
+}
 Object.prototype = $builtin('Object.prototype');
 const hasOwn = $builtin('Object.hasOwn');
+const ownKeys = $builtin('Reflect.ownKeys');
+const defineProperty = $builtin('Object.defineProperty');
+const getOwnPropertyDescriptor = $builtin('Object.getOwnPropertyDescriptor');
 assign(Object.prototype, {
+  constructor: Object,
   hasOwnProperty(key) { return hasOwn(this, key); },
-  propertyIsEnumerable(key) { return hasOwn(this, key); },
+  propertyIsEnumerable(key) {
+    const descriptor = getOwnPropertyDescriptor(this, key);
+    return descriptor !== undefined && descriptor.enumerable;
+  },
   isPrototypeOf: anything,
   toString: anyString,
+  toLocaleString: anyString,
   valueOf: self,
   __defineGetter__(key, getter) { $builtin('Object.defineGetter')(this, key, getter); },
   __defineSetter__(key, setter) { $builtin('Object.defineSetter')(this, key, setter); },
+  __lookupGetter__: anything,
+  __lookupSetter__: anything,
 });
 
-function defineProperty(object, key, descriptor) {
-  if (!descriptor) return object;
-  if (descriptor.get) $builtin('Object.defineGetter')(object, key, descriptor.get);
-  if (descriptor.set) $builtin('Object.defineSetter')(object, key, descriptor.set);
-  if (hasOwn(descriptor, 'value') && !descriptor.get) define(object, key, descriptor.value);
-  return object;
-}
-
 function defineProperties(object, descriptors) {
-  for (const key of keys(descriptors)) defineProperty(object, key, descriptors[key]);
+  for (const key of ownKeys(descriptors)) defineProperty(object, key, descriptors[key]);
   return object;
-}
-
-function getOwnPropertyDescriptor(object, key) {
-  if (hasOwn(object, key)) return { value: $builtin('Object.own')(object, key), enumerable: true };
 }
 
 assign(Object, {
@@ -68,8 +69,8 @@ assign(Object, {
   defineProperty,
   defineProperties,
   getOwnPropertyDescriptor,
-  getOwnPropertyNames: keys,
-  getOwnPropertySymbols: () => [],
+  getOwnPropertyNames: $builtin('Object.getOwnPropertyNames'),
+  getOwnPropertySymbols: $builtin('Object.getOwnPropertySymbols'),
   getPrototypeOf: $builtin('Object.getPrototypeOf'),
   setPrototypeOf: $builtin('Object.setPrototypeOf'),
   freeze: first,
@@ -91,13 +92,14 @@ assign(Object, {
   },
   getOwnPropertyDescriptors(object) {
     const descriptors = {};
-    for (const key of keys(object)) descriptors[key] = getOwnPropertyDescriptor(object, key);
+    for (const key of ownKeys(object)) descriptors[key] = getOwnPropertyDescriptor(object, key);
     return descriptors;
   },
 });
 
 function Function() { return $unknown(); }
 Function.prototype = assign($builtin('Function.prototype'), {
+  constructor: Function,
   call: $builtin('Function.call'),
   apply: $builtin('Function.apply'),
   bind: $builtin('Function.bind'),
@@ -105,24 +107,31 @@ Function.prototype = assign($builtin('Function.prototype'), {
 
 const Reflect = {
   apply: (callee, receiver, args) => Function.prototype.apply.call(callee, receiver, args),
-  construct: (Class, args) => new Class(...args),
-  get: (object, key) => object[key],
-  has: (object, key) => object[key] !== undefined,
-  set(object, key, value) {
-    object[key] = value;
-    return true;
-  },
+  construct: $builtin('Reflect.construct'),
+  get: $builtin('Reflect.get'),
+  has: $builtin('Reflect.has'),
+  set: $builtin('Reflect.set'),
   deleteProperty: $builtin('Object.delete'),
-  ownKeys: keys,
-  defineProperty,
+  ownKeys,
   getOwnPropertyDescriptor,
   getPrototypeOf: Object.getPrototypeOf,
-  setPrototypeOf: Object.setPrototypeOf,
+  defineProperty(object, key, descriptor) {
+    defineProperty(object, key, descriptor);
+    return true;
+  },
+  setPrototypeOf(object, prototype) {
+    Object.setPrototypeOf(object, prototype);
+    return true;
+  },
 };
 
-// Arrays. An iterator over an array, a map or a set is an array too, which `next` uses up.
+// Arrays
 
-function Array(...items) { return items.length === 1 ? filled(undefined) : items; }
+const slice = $builtin('Array.slice');
+const values = $builtin('Array.values');
+
+// The elements of `Array(length)` are holes, which some loops visit and others skip, so the length is left open.
+function Array(...items) { return items.length === 1 && typeof items[0] === 'number' ? filled(undefined) : items; }
 
 function findIndex(test, receiver) {
   let index = 0;
@@ -130,11 +139,24 @@ function findIndex(test, receiver) {
     if (test.call(receiver, item, index, this)) return index;
     index = index + 1;
   }
-  return 0 - 1;
+  return -1;
 }
 
 function find(test, receiver) {
-  for (const item of this) if (test.call(receiver, item, $number(), this)) return item;
+  let index = 0;
+  for (const item of this) {
+    if (test.call(receiver, item, index, this)) return item;
+    index = index + 1;
+  }
+}
+
+function findLastIndex(test, receiver) {
+  let index = this.length;
+  for (const item of slice.call(this).reverse()) {
+    index = index - 1;
+    if (test.call(receiver, item, index, this)) return index;
+  }
+  return -1;
 }
 
 function reduce(step, ...initial) {
@@ -153,7 +175,8 @@ function map(change, receiver) {
   return results;
 }
 
-function flat() {
+function flat(depth) {
+  if (depth !== undefined && depth !== 1) return $unknown()(this);
   let items = [];
   for (const item of this) items = items.concat(item);
   return items;
@@ -173,64 +196,82 @@ const visitors = {
   },
   filter(test, receiver) {
     const kept = [];
-    for (const item of this) if (test.call(receiver, item, $number(), this)) kept.push(item);
+    let index = 0;
+    for (const item of this) {
+      if (test.call(receiver, item, index, this)) kept.push(item);
+      index = index + 1;
+    }
     return kept;
   },
   flatMap(change, receiver) { return flat.call(map.call(this, change, receiver)); },
   some(test, receiver) { return findIndex.call(this, test, receiver) >= 0; },
   every(test, receiver) {
-    for (const item of this) if (!test.call(receiver, item, $number(), this)) return false;
+    let index = 0;
+    for (const item of this) {
+      if (!test.call(receiver, item, index, this)) return false;
+      index = index + 1;
+    }
     return true;
   },
 };
 
-const slice = $builtin('Array.slice');
-function sort(compare) {
-  if (compare) for (const item of this) compare(item, item);
-  return this;
-}
-
 Array.prototype = assign($builtin('Array.prototype'), visitors, {
+  constructor: Array,
   slice,
   flat,
-  sort,
+  findLastIndex,
+  values,
+  [Symbol.iterator]: values,
   push: $builtin('Array.push'),
   pop: $builtin('Array.pop'),
   shift: $builtin('Array.shift'),
   unshift: $builtin('Array.unshift'),
   splice: $builtin('Array.splice'),
   reverse: $builtin('Array.reverse'),
+  sort: $builtin('Array.sort'),
   at: $builtin('Array.at'),
   concat: $builtin('Array.concat'),
   join: $builtin('Array.join'),
   indexOf: $builtin('Array.indexOf'),
   includes: $builtin('Array.includes'),
   lastIndexOf: anyNumber,
-  findLast: find,
-  findLastIndex: findIndex,
-  reduceRight: reduce,
-  values: slice,
-  toArray: slice,
-  [Symbol.iterator]: slice,
-  toSorted(compare) { return sort.call(this.slice(), compare); },
-  toReversed() { return this.slice().reverse(); },
+  findLast(test, receiver) {
+    const index = findLastIndex.call(this, test, receiver);
+    if (index >= 0) return this[index];
+  },
+  reduceRight(step, ...initial) {
+    const turned = (result, item, index) => step(result, item, this.length - 1 - index, this);
+    return reduce.call(slice.call(this).reverse(), turned, ...initial);
+  },
+  toSorted(compare) { return slice.call(this).sort(compare); },
+  toReversed() { return slice.call(this).reverse(); },
   fill(value) {
     this[$number()] = value;
     return this;
   },
-  keys() { return this.map((item, index) => index); },
-  entries() { return this.map((item, index) => [index, item]); },
-  next() { return { done: this.length === 0, value: this.shift() }; },
+  keys() { return map.call(this, (item, index) => index).values(); },
+  entries() { return map.call(this, (item, index) => [index, item]).values(); },
+});
+
+// An iterator over an array, a map or a set is an array with this prototype, which `next` uses up.
+const iterator = assign($builtin('Iterator.prototype'), {
+  constructor: $unknown(),
+  [Symbol.iterator]: self,
+  return: undefined,
+  next() {
+    this.$collection = undefined;
+    return { done: this.length === 0, value: Array.prototype.shift.call(this) };
+  },
 });
 
 Array.isArray = $builtin('Array.isArray');
 Array.of = (...items) => items;
-Array.from = function (source, change) {
+Array.from = function (source, change, receiver) {
   let items = [];
-  if (Array.isArray(source) || source[Symbol.iterator]) items = [...source];
+  if (Array.isArray(source) || typeof source === 'string' || source[Symbol.iterator]) items = [...source];
   else if (source.length <= 250) while (items.length < source.length) items.push(source[items.length]);
   else items = filled(source[$number()]);
-  return change ? items.map(change) : items;
+  return change ? items.map(change, receiver) : items;
 };
 
 // Maps and sets
@@ -243,20 +284,26 @@ const collection = {
   values: $builtin('Map.values'),
   entries: $builtin('Map.entries'),
   forEach(visit, receiver) {
-    for (const entry of this.entries()) visit.call(receiver, entry[1], entry[0], this);
+    for (const entry of collection.entries.call(this)) visit.call(receiver, entry[1], entry[0], this);
   },
 };
 
 const Map = $builtin('Map.newMap');
-Map.prototype = assign({ get: $builtin('Map.get'), set: $builtin('Map.set') }, collection);
+Map.prototype = assign({ constructor: Map, get: $builtin('Map.get'), set: $builtin('Map.set') }, collection);
 Map.prototype[Symbol.iterator] = collection.entries;
 const Set = $builtin('Map.newSet');
-Set.prototype = assign({ add: $builtin('Map.add') }, collection);
+Set.prototype = assign({ constructor: Set, add: $builtin('Map.add') }, collection);
 Set.prototype[Symbol.iterator] = collection.values;
 for (const prototype of [Map.prototype, Set.prototype]) {
   $builtin('Object.defineGetter')(prototype, 'size', $builtin('Map.size'));
   open(prototype);
 }
+const WeakMap = $builtin('Map.newWeakMap');
+WeakMap.prototype = {
+  constructor: WeakMap, get: Map.prototype.get, set: Map.prototype.set, has: collection.has, delete: collection.delete,
+};
+const WeakSet = $builtin('Map.newWeakSet');
+WeakSet.prototype = { constructor: WeakSet, add: Set.prototype.add, has: collection.has, delete: collection.delete };
 
 function WeakRef(target) { this.deref = () => target; }
 
@@ -267,6 +314,7 @@ const reactions = {
   then: $builtin('Promise.then'),
   catch: $builtin('Promise.catch'),
   finally(action) {
+    if (action === undefined || action === null) return reactions.then.call(this);
     return reactions.then.call(
       this,
       (value) => Promise.resolve(action()).then(() => value),
@@ -274,7 +322,7 @@ const reactions = {
     );
   },
 };
-Promise.prototype = assign($builtin('Promise.prototype'), reactions);
+Promise.prototype = assign($builtin('Promise.prototype'), reactions, { constructor: Promise });
 Promise.resolve = $builtin('Promise.resolve');
 Promise.reject = (reason) => new Promise((resolve, reject) => reject(reason));
 
@@ -309,12 +357,18 @@ Promise.race = (items) => new Promise((resolve, reject) => {
 Promise.any = (items) => new Promise((resolve, reject) => {
   const all = [...items];
   let left = all.length;
-  const onReason = () => {
-    left = left - 1;
-    if (left <= 0) reject(new Error('All promises were rejected'));
-  };
-  if (left === 0) onReason();
-  for (const item of all) Promise.resolve(item).then(resolve, onReason);
+  const reasons = [...all];
+  let count = 0;
+  if (left === 0) reject(new global.AggregateError(reasons));
+  for (const item of all) {
+    const index = count;
+    count = count + 1;
+    Promise.resolve(item).then(resolve, (reason) => {
+      reasons[index] = reason;
+      left = left - 1;
+      if (left === 0) reject(new global.AggregateError(reasons));
+    });
+  }
 });
 Promise.withResolvers = function () {
   const parts = {};
@@ -325,11 +379,18 @@ Promise.withResolvers = function () {
 assign($builtin('Generator.prototype'), {
   next: $builtin('Generator.next'),
   throw: $builtin('Generator.throw'),
-  return: (value) => ({ done: true, value }),
+  return: $builtin('Generator.return'),
+  constructor: $unknown(),
   [Symbol.iterator]: self,
   [Symbol.asyncIterator]: self,
 });
 
+// The lowering calls these.
+define(global, '$getSuper', Reflect.get);
+define(global, '$setSuper', Reflect.set);
+define(global, '$decorate', $builtin('Object.decorate'));
+define(global, '$computedImport', $builtin('Module.computedImport'));
+define(global, '$iterator', (source) => source[Symbol.iterator]());
 define(global, '$asyncIterator', function (source) {
   if (source[Symbol.asyncIterator]) return source[Symbol.asyncIterator]();
   const items = [...source];
@@ -357,7 +418,7 @@ String.prototype = assign($builtin('String.prototype'), {
   toLocaleUpperCase: $builtin('String.toUpperCase'),
   trim: $builtin('String.trim'),
   slice: $builtin('String.slice'),
-  substring: $builtin('String.slice'),
+  substring: $builtin('String.substring'),
   substr: $builtin('String.substr'),
   charAt: $builtin('String.charAt'),
   concat: $builtin('String.concat'),
@@ -368,14 +429,16 @@ String.prototype = assign($builtin('String.prototype'), {
   endsWith: $builtin('String.endsWith'),
   includes: $builtin('String.includes'),
   indexOf: $builtin('String.indexOf'),
-  at: anyString, normalize: anyString, padEnd: anyString, padStart: anyString, repeat: anyString, toFixed: anyString,
+  [Symbol.iterator]() { return values.call(this); },
+  at: anything, isWellFormed: anything, toWellFormed: anyString, toExponential: anyString,
+  normalize: anyString, padEnd: anyString, padStart: anyString, repeat: anyString, toFixed: anyString,
   trimEnd: anyString, trimStart: anyString, trimLeft: anyString, trimRight: anyString, toLocaleString: anyString,
-  toPrecision: anyString, charCodeAt: anyNumber, codePointAt: anyNumber, lastIndexOf: anyNumber, search: anyNumber,
+  toPrecision: anyString, charCodeAt: anyNumber, codePointAt: anything, lastIndexOf: anyNumber, search: anyNumber,
   localeCompare: anyNumber, match: anything, matchAll: anything,
 });
 
 function RegExp() { return $unknown(); }
-RegExp.prototype = assign($builtin('RegExp.prototype'), { test: anything, exec: anything });
+RegExp.prototype = assign($builtin('RegExp.prototype'), { constructor: RegExp, test: anything, exec: anything });
 
 function Number(value) { return typeof value === 'number' ? value : $number(); }
 assign(Number, { isInteger: anything, isFinite: anything, isNaN: anything, isSafeInteger: anything });
@@ -384,15 +447,28 @@ const Error = $builtin('Object.error');
 Error.prototype = { name: 'Error', stack: $string(), constructor: Error };
 Error.captureStackTrace = nothing;
 
+function errorClass(name, Class) {
+  Class.prototype = { __proto__: Error.prototype, name, constructor: Class };
+  define(global, name, Object.setPrototypeOf(Class, Error));
+}
+errorClass('AggregateError', $builtin('Error.aggregate'));
+errorClass('EvalError', $builtin('Error.eval'));
+errorClass('RangeError', $builtin('Error.range'));
+errorClass('ReferenceError', $builtin('Error.reference'));
+errorClass('SyntaxError', $builtin('Error.syntax'));
+errorClass('TypeError', $builtin('Error.type'));
+errorClass('URIError', $builtin('Error.uri'));
+
 const JSON = {
   stringify(value, replacer) {
     inspect(value);
+    $builtin('Object.serialise')(value);
     if (typeof replacer === 'function') $escape([value, replacer]);
     return $string();
   },
   parse(text, reviver) {
     $escape(reviver);
-    if ($fails()) throw new Error('bad JSON');
+    if ($fails()) throw new global.SyntaxError('bad JSON');
     return $unknown();
   },
 };
@@ -405,13 +481,13 @@ const console = {
 for (const library of [Object, Array, Array.prototype, Promise, Symbol, Reflect, String, Number, Error, console, global]) {
   open(library);
 }
+for (const library of [Map, JSON, iterator]) open(library);
 open(RegExp.prototype);
 open($builtin('Generator.prototype'));
 
 assign(global, {
   Object, Function, Array, Map, Set, WeakRef, Promise, Symbol, Reflect, String, RegExp, Number, JSON, console, Error,
-  WeakMap: Map, WeakSet: Set, TypeError: Error, RangeError: Error, SyntaxError: Error,
-  AggregateError: Error, Boolean: (value) => !!value, parseInt: anyNumber, parseFloat: anyNumber,
+  WeakMap, WeakSet, Boolean: (value) => !!value, parseInt: anyNumber, parseFloat: anyNumber,
   structuredClone: anything, globalThis: global, global,
 });
 
@@ -430,7 +506,7 @@ function __importStar(exported) {
   return namespace;
 }
 
-function __exportStar(source, target) { assign(target, source); }
+function __exportStar(source, target) { $builtin('Object.exportAll')(source, target); }
 
 function __toCommonJS(exported) { return define(exported, '__esModule', true); }
 

@@ -1,8 +1,9 @@
 //! Writing properties, through setters and under computed keys.
 
 use super::property::exact_key;
-use super::{Interp, Store, Update, slot};
-use crate::domain::{Args, Kind, Lattice, Types, Value};
+use super::{Completion, Interp, Store, Update, slot};
+use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
+use crate::facts::GapKind;
 use crate::ir::Name;
 
 impl<S: Store> Interp<'_, S> {
@@ -17,24 +18,83 @@ impl<S: Store> Interp<'_, S> {
         if Self::ORDERED && receiver.has(Types::NULLISH) {
             self.get(&receiver.filter(Types::all() - Types::UNKNOWN, |_| true, |_| true), &Name::PROTO.into())?;
         }
-        let mut receiver = receiver.clone();
-        if let Some(name) = key.as_name().filter(|name| self.setters.contains(name)) {
-            for object in receiver.clone().objects() {
-                let found = self.lookup(object, name);
-                let setter = self.field(&found.only_objects(|it| it.kind() == Kind::Accessor), slot::SETTER);
-                if !setter.is_none() {
-                    let args = Args::of([value.clone()]);
-                    self.perhaps(receiver.as_object().is_some(), |it| it.call(&setter, &object.into(), &args))?;
-                    receiver = receiver.filter(Types::all(), |_| true, |other| other != object);
+        if key.as_name() == Some(const { Name::known("__proto__") }) {
+            self.set_prototype(receiver, value);
+        } else {
+            let plain = self.run_setters(receiver, key, value, None)?;
+            self.put(&plain, key, value, Update::Strong);
+        }
+        Some(())
+    }
+
+    /// Runs them on `this`, if that is given. Gives the part of the receiver that may have no setter for the key.
+    pub(super) fn run_setters(
+        &mut self,
+        receiver: &Value,
+        key: &Value,
+        value: &Value,
+        this: Option<&Value>,
+    ) -> Completion {
+        let mut plain = receiver.clone();
+        if key.as_name().is_some_and(|name| !self.is_setter_key(name)) {
+            return Some(plain);
+        }
+        for object in receiver.objects().filter(|object| object.kind() != Kind::Array) {
+            let found = match key.as_name() {
+                Some(name) => self.lookup_for_write(object, name),
+                None => self.accessors_under(object, key),
+            };
+            let accessors = found.only_objects(|it| it.kind() == Kind::Accessor);
+            let mut setters = self.field(&accessors, slot::SETTER);
+            if key.has_unlisted_names() {
+                setters = setters.filter(Types::UNKNOWN, |_| false, |setter| self.code.is_own_closure(setter));
+            }
+            if setters.is_none() {
+                continue;
+            }
+            let (target, args) = (this.cloned().unwrap_or(object.into()), Args::of([value.clone()]));
+            let is_sure = key.as_name().is_some() && found.without(Types::ABSENT) == accessors;
+            if Self::EXACT && key.as_name().is_none() {
+                self.escape(&target.joined(&setters), GapKind::BuiltIn);
+                continue;
+            }
+            self.perhaps(is_sure && receiver.as_object().is_some(), |it| it.call(&setters, &target, &args))?;
+            if is_sure {
+                plain = plain.filter(Types::all(), |_| true, |other| other != object);
+            }
+        }
+        Some(plain)
+    }
+
+    fn is_setter_key(&mut self, key: Name) -> bool {
+        if Self::ORDERED { self.setters.contains(&key) } else { !self.store.read(slot::SETTERS, key).is_absent() }
+    }
+
+    /// The survey may have made an own property for this very write, before it met the setter.
+    fn lookup_for_write(&mut self, object: Addr, key: Name) -> Value {
+        let mut found = self.lookup(object, key);
+        if !Self::ORDERED && self.store.read(object, key).has(Types::ABSENT) {
+            for parent in self.prototype_of(object).objects() {
+                found.join(&S::inherited(self, parent, key).only_objects(|it| it.kind() == Kind::Accessor));
+            }
+        }
+        found
+    }
+
+    /// The accessors that a key which is not one constant may lead to.
+    fn accessors_under(&mut self, object: Addr, key: &Value) -> Value {
+        let mut found = Value::NONE;
+        if self.lookup(object, slot::HAS_SETTER).is_absent() {
+            return found;
+        }
+        for holder in self.ancestors(object).joined(&object.into()).objects() {
+            if !self.store.read(holder, slot::HAS_SETTER).is_absent() {
+                for name in self.store.keys(holder).into_iter().filter(|&name| key.may_be_name(name)) {
+                    found.join(&self.store.read(holder, name).only_objects(|it| it.kind() == Kind::Accessor));
                 }
             }
         }
-        if key.as_name() == Some(const { Name::known("__proto__") }) {
-            self.put(&receiver, &Name::PROTO.into(), value, Update::Strong);
-        } else {
-            self.put(&receiver, key, value, Update::Strong);
-        }
-        Some(())
+        found
     }
 
     /// Writes an own property, and runs no setter.
@@ -81,9 +141,25 @@ impl<S: Store> Interp<'_, S> {
             existing = self.allocate(Kind::Accessor, key.as_name().map_or(0, |name| name.bits() as u32)).into();
         }
         if half == slot::SETTER {
-            self.setters.extend(key.names());
+            self.note_setter(receiver, key, &function);
         }
         self.write_all(&existing, half, &function, Update::Define);
         self.put(receiver, key, &existing, Update::Define);
+    }
+
+    fn note_setter(&mut self, holders: &Value, key: &Value, setter: &Value) {
+        self.write_all(holders, slot::HAS_SETTER, &true.into(), Update::Define);
+        for name in key.names() {
+            if Self::ORDERED {
+                self.setters.insert(name);
+            } else {
+                self.store.write(slot::SETTERS, name, true.into(), Update::Define);
+            }
+        }
+        // No write will find this setter.
+        if key.has_unlisted_names() {
+            self.write_all(holders, slot::HEIRS_ESCAPE, &true.into(), Update::Define);
+            self.escape(&holders.clone().joined(setter), GapKind::BuiltIn);
+        }
     }
 }

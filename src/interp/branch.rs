@@ -4,7 +4,7 @@ use super::body::Frame;
 use super::operators::{self, Truth};
 use super::{Interp, Question, Store};
 use crate::domain::{Addr, Types, Value};
-use crate::ir::{BlockId, Name, Test};
+use crate::ir::{BlockId, Name, Operand, Test};
 
 const EMPTY: Name = Name::known("");
 
@@ -26,6 +26,7 @@ fn compared_part(value: &Value, other: &Value, equal: bool) -> Value {
         (false, _) => value.clone(),
         (true, true) if value.overlaps(other) => other.clone(),
         (true, true) => Value::NONE,
+        (true, false) if other.as_name().is_some_and(Name::is_symbol) => value.clone(),
         (true, false) if other.has(Types::INT) && value.int_part() != other.int_part() => value.clone(),
         (true, false) => value.filter(!other.types(), |name| Some(name) != other.as_name(), |_| true),
     }
@@ -57,7 +58,12 @@ impl<'p, S: Store> Interp<'p, S> {
             Test::Nullish(_) => {
                 Truth { can_pass: value.has(Types::NULLISH | Types::UNKNOWN), can_fail: !value.is_only(Types::NULLISH) }
             }
-            Test::StrictEqual(..) => operators::strictly_equal(value, other),
+            // No unknown value is this one.
+            Test::StrictEqual(_, Operand::Name(Name::RETURN)) => Truth {
+                can_pass: value.names().any(|name| name == Name::RETURN),
+                can_fail: value.as_name() != Some(Name::RETURN),
+            },
+            Test::StrictEqual(..) => Self::compare_strictly(value, other),
             Test::TypeOf(_, name) => operators::strictly_equal(&operators::type_of(value), &name.into()),
             Test::InstanceOf(..) => self.instance_of(value, other),
         }

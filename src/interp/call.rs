@@ -1,8 +1,8 @@
-//! Calls and `new`.
+//! Calls.
 
 use super::body::Frame;
 use super::natives::Native;
-use super::{Activation, Completion, Func, Interp, Observation, Role, Store, Update, slot};
+use super::{Activation, Completion, Func, Interp, Observation, Role, Store, slot};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
 use crate::ir::{Argument, FunctionKind, Name, Operand, Origin, Reg, SiteId};
 
@@ -18,13 +18,13 @@ pub struct Invocation<'a> {
 }
 
 /// One of the things that a callee can be.
-enum Target {
+pub(super) enum Target {
     Callable(Addr),
     Unknown,
     NotCallable,
 }
 
-fn targets(callee: &Value) -> impl Iterator<Item = Target> {
+pub(super) fn targets(callee: &Value) -> impl Iterator<Item = Target> {
     let callables = callee.objects().filter(|object| object.kind().is_callable()).map(Target::Callable);
     let is_stuck = !callee.is_unknown() && !callee.has_callable() && !callee.is_none();
     callables.chain(callee.is_unknown().then_some(Target::Unknown)).chain(is_stuck.then_some(Target::NotCallable))
@@ -49,7 +49,8 @@ impl<'p, S: Store> Interp<'p, S> {
         }
         if let Some(method) = method {
             if let Some(role) = Role::of(method).filter(|_| syntax.is_some_and(|it| it.receiver.is_some())) {
-                self.note_event_call(role, &receiver, &callee, &args);
+                let named = (method == Role::DISPATCH && !Self::EXACT).then(|| self.event_type(&args));
+                self.note_event_call(role, &receiver, &callee, named.as_ref().unwrap_or(&args));
             }
             if let Some(substitute) = self.substitute(method, &callee, &receiver, frame.info.origin) {
                 callee = substitute;
@@ -59,9 +60,14 @@ impl<'p, S: Store> Interp<'p, S> {
         } else if callee.is_unknown() && syntax.is_some() {
             S::observe(self, Observation::ComputedCall { receiver: &receiver });
         }
-        let is_super = frame.info.ir.kind == FunctionKind::Constructor && this == Operand::Reg(Reg::THIS);
+        let is_super = frame.info.ir.kind == FunctionKind::Constructor
+            && this == Operand::Reg(Reg::THIS)
+            && syntax.is_none_or(|it| it.name.is_none() && it.receiver.is_none());
         let new_target = if is_super { frame.reg(Reg::NEW_TARGET).clone() } else { Value::UNDEFINED };
         let call = Invocation { this: &receiver, args: &args, new_target: &new_target };
+        if is_super {
+            return self.invoke(&callee, call).inspect(|result| self.check_super_result(&callee, &receiver, result));
+        }
         match method
             .filter(|_| receiver.has_objects() && receiver.as_object().is_none() && callee.as_object().is_none())
         {
@@ -170,7 +176,11 @@ impl<'p, S: Store> Interp<'p, S> {
     pub fn call_unknown(&mut self, callee: &Value, call: Invocation) -> Completion {
         let callee = callee.unknown_part();
         // What a receiver is to a method that was stored in it is rarely more than a namespace.
-        let receiver = call.this.only_objects(|object| matches!(object.kind(), Kind::Emitter | Kind::Array));
+        let is_changed = |object: &Addr| match object.kind() {
+            Kind::Object => !self.store.read(*object, slot::STATE).is_absent(),
+            kind => matches!(kind, Kind::Emitter | Kind::Array | Kind::Generator),
+        };
+        let receiver: Value = call.this.objects().filter(is_changed).collect();
         for value in call.args.values().chain([&receiver]) {
             self.escape_to(value, &callee);
         }
@@ -193,35 +203,5 @@ impl<'p, S: Store> Interp<'p, S> {
         S::observe(self, Observation::Crash);
         let error = self.unknown();
         self.throw(error)
-    }
-
-    pub fn construct(&mut self, class: &Value, args: &Args) -> Completion {
-        self.either(targets(class), |this, target| match target {
-            Target::Callable(function) if function.kind() == Kind::Bound => {
-                let (class, _, args) = this.unbind(function, args);
-                this.construct(&class, &args)
-            }
-            Target::Callable(function) => this.instantiate(function, args),
-            Target::Unknown => {
-                this.call_unknown(class, Invocation { this: &Value::UNDEFINED, args, new_target: &Value::UNDEFINED })
-            }
-            Target::NotCallable => this.call(class, &Value::UNDEFINED, args),
-        })
-    }
-
-    fn instantiate(&mut self, class: Addr, args: &Args) -> Completion {
-        let prototype = self.own(class, slot::PROTOTYPE).without(Types::ABSENT);
-        let instance = Value::from(self.new_object(&prototype, class.site()));
-        let result = self.invoke(&class.into(), Invocation { this: &instance, args, new_target: &class.into() })?;
-        let returned = result.filter(Types::UNKNOWN, |_| false, |_| true);
-        Some(if returned.is_none() || result.has(!Types::UNKNOWN) { returned.joined(&instance) } else { returned })
-    }
-
-    pub fn new_object(&mut self, prototype: &Value, salt: u32) -> Addr {
-        let methods = [const { Name::known("emit") }, const { Name::known("dispatchEvent") }];
-        let emits = prototype.objects().any(|it| methods.iter().any(|&name| self.lookup(it, name).has_callable()));
-        let object = self.allocate(if emits { Kind::Emitter } else { Kind::Object }, salt);
-        self.store.write(object, Name::PROTO, prototype.clone(), Update::Define);
-        object
     }
 }

@@ -51,6 +51,7 @@ pub struct Code<'p> {
     /// The properties that code outside the models assigns to.
     assigned: FxHashSet<Name>,
     helpers: FxHashSet<Name>,
+    has_to_json: bool,
     own_size: u32,
     size: u32,
 }
@@ -81,7 +82,8 @@ impl<'p> Code<'p> {
         let library = program.prelude.iter().flat_map(|&unit| &program.unit(unit).module.functions);
         let helpers = library.filter_map(|ir| ir.name).filter(|name| name.text().starts_with('_')).collect();
         let globals = program.globals.iter().copied().collect();
-        Code { program, functions, starts, globals, assigned, helpers, own_size, size }
+        let has_to_json = functions.iter().any(|it| it.ir.name == Some(Name::TO_JSON) && it.origin != Origin::Model);
+        Code { program, functions, starts, globals, assigned, helpers, has_to_json, own_size, size }
     }
 
     pub fn function(&self, func: Func) -> &FunctionInfo<'p> {
@@ -229,6 +231,11 @@ impl<'p> Code<'p> {
     /// Whether the prelude defines a helper of this name, such as `__importDefault`.
     pub fn is_helper(&self, name: Name) -> bool {
         self.helpers.contains(&name)
+    }
+
+    /// Whether code outside the models has a function of that name.
+    pub fn has_to_json(&self) -> bool {
+        self.has_to_json
     }
 
     pub fn is_assigned(&self, property: Name) -> bool {

@@ -55,6 +55,10 @@ impl<'p, S: Store> Interp<'p, S> {
 
     /// What the caller gets when a frame returns, or when an async one throws.
     pub(super) fn finish(&mut self, frame: &Frame<'p, S>, outcome: Result<Value, Value>) -> Completion {
+        let outcome = outcome.map(|value| match frame.info.ir.is_generator && value.may_be_name(Name::RETURN) {
+            true => self.returned_value(&frame.generator, &value),
+            false => value,
+        });
         match outcome {
             Ok(value) if frame.info.ir.is_generator && !Self::ORDERED => {
                 self.write_all(&frame.generator, slot::REASON, &value, Update::Weak);
@@ -66,6 +70,12 @@ impl<'p, S: Store> Interp<'p, S> {
             }
             outcome => self.settle_call(frame, outcome),
         }
+    }
+
+    /// Puts the argument of a generator's `return` in place of `Name::RETURN`.
+    fn returned_value(&mut self, generators: &Value, value: &Value) -> Value {
+        let others = value.filter(Types::all(), |name| name != Name::RETURN, |_| true);
+        if others == *value { others } else { others.joined(&self.field(generators, slot::REASON)) }
     }
 
     fn settle_call(&mut self, frame: &Frame<'p, S>, outcome: Result<Value, Value>) -> Completion {
@@ -138,6 +148,7 @@ impl<'p, S: Store> Interp<'p, S> {
                 frame.set(dst, value);
                 self.run_frame(&mut frame, resume)
             }
+            (Ok(value), _) if value.as_name() == Some(Name::RETURN) => self.finish(&frame, Ok(value)),
             (Ok(_), _) => self.run_frame(&mut frame, BlockId(0)),
             (Err(exception), _) => {
                 let outer = self.thrown.take();
@@ -149,7 +160,7 @@ impl<'p, S: Store> Interp<'p, S> {
         }
     }
 
-    /// A generator's `next` and `throw`.
+    /// A generator's `next`, `throw` and `return`.
     pub(super) fn advance(&mut self, generators: &Value, input: Result<Value, Value>) -> Completion {
         self.either(generators.of_kind(Kind::Generator), |this, generator| {
             let is_async = this.store.read(generator, slot::STATE).may_be_truthy();
@@ -159,6 +170,10 @@ impl<'p, S: Store> Interp<'p, S> {
             this.store.write(generator, slot::FRAME, Value::ABSENT, Update::Strong);
             this.either(saved.objects().map(Some).chain(is_done.then_some(None)), |this, saved| match saved {
                 Some(saved) => this.resume(saved, input.clone(), promise.as_ref()),
+                None if let (Err(exception), true) = (&input, Self::ORDERED) => match &promise {
+                    Some(promise) => this.settle(promise, Err(exception.clone())).map(|_| promise.clone()),
+                    None => this.throw(exception.clone()),
+                },
                 None => {
                     let step = this.last_step(generator, &input);
                     let Some(promise) = &promise else { return Some(step) };
@@ -171,7 +186,9 @@ impl<'p, S: Store> Interp<'p, S> {
     /// The result of advancing a generator that has ended; in the survey, of advancing it at all.
     fn last_step(&mut self, generator: Addr, input: &Result<Value, Value>) -> Value {
         if Self::ORDERED {
-            return self.iterator_result(Value::UNDEFINED, true.into());
+            let returns = input.as_ref().is_ok_and(|sent| sent.as_name() == Some(Name::RETURN));
+            let value = if returns { self.field(&generator.into(), slot::REASON) } else { Value::UNDEFINED };
+            return self.iterator_result(value, true.into());
         }
         if let Ok(sent) = input {
             self.store.write(generator, slot::ARGUMENTS, sent.clone(), Update::Weak);

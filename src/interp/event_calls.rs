@@ -1,9 +1,24 @@
 //! Calls that look like listening or emitting, on values that need not be modelled emitters.
 
 use super::{Interp, Observation, Role, Store};
-use crate::domain::{Args, Value};
+use crate::domain::{Args, Lattice, Types, Value};
+use crate::ir::Name;
 
 impl<S: Store> Interp<'_, S> {
+    /// The arguments of `dispatchEvent` as those of `emit`: the name is the event's `type`.
+    pub(super) fn event_type(&mut self, args: &Args) -> Args {
+        let Some(event) = args.values().next() else { return Args::default() };
+        let mut name = event.filter(Types::STRING | Types::UNKNOWN, |_| true, |_| false);
+        for object in event.objects() {
+            let found = self.lookup(object, const { Name::known("type") });
+            name.join(&found.filter(Types::STRING | Types::UNKNOWN, |_| true, |_| false));
+            if found.has_objects() {
+                name.join(&Value::UNKNOWN);
+            }
+        }
+        Args::of([name])
+    }
+
     pub(super) fn note_event_call(&mut self, role: Role, receiver: &Value, callee: &Value, args: &Args) {
         let needed = if role == Role::Emit { 1 } else { 2 };
         if Self::EXACT || args.is_exact() && args.known.len() < needed {

@@ -1,7 +1,7 @@
 //! The transfer function of each instruction.
 
 use super::body::Frame;
-use super::operators::to_key;
+use super::keys::Listing;
 use super::{Func, Interp, Observation, Store, Strategy, Update, slot};
 use crate::domain::{Kind, Types, Value};
 use crate::facts::GapKind;
@@ -12,9 +12,9 @@ impl<'p, S: Store> Interp<'p, S> {
     pub(super) fn compute(&mut self, frame: &Frame<'p, S>, instr: &Instr) -> Option<Option<(Reg, Value)>> {
         let (dst, value) = match *instr {
             Instr::Move { dst, src } => (dst, frame.value(src)),
-            Instr::Unary { dst, op, src } => (dst, self.unary(op, &frame.value(src))),
+            Instr::Unary { dst, op, src } => (dst, self.unary(op, frame.value(src))?),
             Instr::Binary { dst, op, left, right } => {
-                let (left, right) = (frame.value(left), frame.value(right));
+                let (left, right) = (self.operand(op, frame.value(left))?, self.operand(op, frame.value(right))?);
                 let value = self.binary(op, &left, &right);
                 (dst, if Self::EXACT && op == BinaryOp::Add { self.as_path(value, &left, &right) } else { value })
             }
@@ -52,7 +52,7 @@ impl<'p, S: Store> Interp<'p, S> {
             Instr::Global { dst, name } => (dst, self.global(name, frame.info.origin)?),
             Instr::Get { dst, object, key, site } => {
                 self.locate(frame, site);
-                let (object, key) = (frame.value(object), to_key(&frame.value(key)));
+                let (object, key) = (frame.value(object), self.property_key(&frame.value(key))?);
                 let value = self.get(&object, &key)?;
                 if Self::EXACT && frame.info.origin == Origin::Project {
                     self.note_property_read(&object, &key, &value, purpose(frame, site));
@@ -61,7 +61,8 @@ impl<'p, S: Store> Interp<'p, S> {
             }
             Instr::Set { object, key, src, site } => {
                 self.locate(frame, site);
-                let (object, key, value) = (frame.value(object), to_key(&frame.value(key)), frame.value(src));
+                let (object, key, value) =
+                    (frame.value(object), self.property_key(&frame.value(key))?, frame.value(src));
                 if Self::EXACT && frame.info.origin == Origin::Project {
                     self.note_property_write(&object, &key, &value);
                 }
@@ -69,7 +70,7 @@ impl<'p, S: Store> Interp<'p, S> {
             }
             Instr::Define { object, key, src, definition, site } => {
                 self.locate(frame, site);
-                let (key, value) = (to_key(&frame.value(key)), frame.value(src));
+                let (key, value) = (self.property_key(&frame.value(key))?, frame.value(src));
                 match definition {
                     Definition::Value => self.put(frame.reg(object), &key, &value, Update::Define),
                     Definition::Getter => self.define_accessor(frame.reg(object), &key, slot::GETTER, value),
@@ -78,22 +79,21 @@ impl<'p, S: Store> Interp<'p, S> {
                 return Some(None);
             }
             Instr::Delete { object, key } => {
-                if Self::ORDERED {
-                    self.put(&frame.value(object), &to_key(&frame.value(key)), &Value::ABSENT, Update::Strong);
-                }
+                let key = self.property_key(&frame.value(key))?;
+                self.delete(&frame.value(object), &key);
                 return Some(None);
             }
             Instr::Assign { object, src, ref except } => {
-                return self.copy_properties(frame.reg(object), &frame.value(src), except).and(Some(None));
+                return self.copy_properties(frame.reg(object), &frame.value(src), except, false).and(Some(None));
             }
             Instr::Keys { dst, object, site } => {
                 self.locate(frame, site);
-                let keys = self.enumerate(&frame.value(object), true);
-                (dst, self.new_array(&keys, 0).into())
+                (dst, self.key_array(&frame.value(object), Listing::Inherited))
             }
-            Instr::Iterate { dst, src, site } => {
+            Instr::Iterate { dst, src, take, site } => {
                 self.locate(frame, site);
-                (dst, self.iterate(&frame.value(src))?)
+                let source = self.iterate(&frame.value(src))?;
+                (dst, if let Some(count) = take { self.take(source, count)? } else { source })
             }
             Instr::Call { dst, callee, this, ref args, site } => {
                 (dst, self.call_instr(frame, callee, this, args, site)?)

@@ -62,6 +62,34 @@ impl<'p, S: Store> Interp<'p, S> {
         Some(Args::any_number_of(all))
     }
 
+    /// For a pattern: an array in place of each iterator, with its first `count` items.
+    pub(super) fn take(&mut self, source: Value, count: u32) -> Completion {
+        let iterators = source.only_objects(|object| object.kind() != Kind::Array);
+        if iterators.is_none() {
+            return Some(source);
+        }
+        let mut items = Args::default();
+        for _ in 0..count {
+            let Step { item, may_end } = self.advance_iterator(&iterators)?;
+            items.push(if may_end { item.with(Types::UNDEFINED) } else { item });
+        }
+        self.close_iterator(&iterators)?;
+        let arrays = source.filter(Types::UNKNOWN, |_| false, |object| object.kind() == Kind::Array);
+        Some(arrays.joined(&self.new_array(&items, 1).into()))
+    }
+
+    /// Tells an iterator that no more is wanted of it.
+    pub(super) fn close_iterator(&mut self, source: &Value) -> Completion {
+        let is_sure = source.as_object().is_some();
+        for iterator in source.objects().filter(|object| object.kind() != Kind::Array) {
+            let method = self.lookup(iterator, const { Name::known("return") }).without(Types::ABSENT);
+            if method.has_callable() {
+                self.perhaps(is_sure, |this| this.call(&method, &iterator.into(), &Args::default()))?;
+            }
+        }
+        Some(Value::UNDEFINED)
+    }
+
     fn advance_iterator(&mut self, iterators: &Value) -> Option<Step> {
         let next = self.get_named(iterators, NEXT)?;
         let result = self.call(&next, iterators, &Args::default())?;
@@ -147,6 +175,11 @@ impl<'p, S: Store> Interp<'p, S> {
             items.push(self.some(source.unknown_part()));
         }
         for array in source.of_kind(Kind::Array) {
+            if Self::ORDERED && position != Some(0) {
+                let added = self.follow_collection(array, position);
+                may_end |= added.is_some();
+                items.extend(added.filter(|added| !added.is_none()));
+            }
             let length = self.store.read(array, slot::LENGTH).as_int();
             if let Some((position, length)) = position.zip(length) {
                 may_end |= position >= length;
@@ -155,7 +188,7 @@ impl<'p, S: Store> Interp<'p, S> {
                 }
                 continue;
             }
-            let elements = self.elements_of(array);
+            let elements = if Self::EXACT { self.elements_of(array) } else { self.stored_elements(array).0 };
             match position.filter(|_| Self::EXACT).map(|position| elements.known.get(position as usize)) {
                 Some(Some(item)) => items.push(item.clone()),
                 Some(None) => {

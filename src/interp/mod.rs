@@ -7,10 +7,13 @@ mod call;
 mod class;
 mod code;
 mod control;
+mod conversion;
 mod coroutine;
 mod event_calls;
+mod instance;
 mod instr;
 mod iteration;
+mod keys;
 mod modules;
 mod natives;
 mod observation;
@@ -49,7 +52,7 @@ pub struct Interp<'p, S: Store> {
     pub budget: u64,
     /// The exception in flight, and the state in which it was thrown.
     pub thrown: Option<(Value, S::State)>,
-    /// The keys for which some object has a setter.
+    /// The keys for which some object has a setter. The survey has them in `slot::SETTERS`, where reads are tracked.
     pub setters: FxHashSet<Name>,
     /// How many calls, and how many modules, are on the machine's stack.
     nesting: u32,

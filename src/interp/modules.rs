@@ -4,12 +4,14 @@ use super::code::FunctionInfo;
 use super::natives::Native;
 use super::{Activation, Completion, Interp, Store, Update, slot};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
-use crate::ir::{ImportId, ImportKind, Link, Name, Origin, UnitId};
+use crate::ir::{Entry, ImportId, ImportKind, Link, Name, Origin, UnitId};
 
 /// A longer chain of imports would overflow the stack. The survey puts the rest of one on its worklist.
 const IMPORT_DEPTH: u32 = 6000;
 const DEFAULT: Name = Name::known("default");
 const ES_MODULE: Name = Name::known("__esModule");
+/// On `slot::HELPERS`: what `require.main` is, once the first of the program's modules has started.
+const MAIN: Name = Name::slot("main");
 
 impl<S: Store> Interp<'_, S> {
     /// Runs the model of the language's library.
@@ -37,7 +39,11 @@ impl<S: Store> Interp<'_, S> {
         self.store.write(record, slot::STATE, true.into(), Update::Define);
         self.store.write(record, slot::EXPORTS, exports.into(), Update::Strong);
         if unit.module.is_esm {
+            self.set_enumerable(&exports.into(), ES_MODULE, false.into(), Update::Define);
             self.store.write(exports, ES_MODULE, true.into(), Update::Define);
+        }
+        if unit.origin != Origin::Model {
+            self.place_module(id);
         }
         let paths = [Some(&*unit.path), unit.path.parent()];
         let [file, directory] = paths.map(|path| Value::text(&path.unwrap_or(&unit.path).to_string_lossy()));
@@ -65,6 +71,33 @@ impl<S: Store> Interp<'_, S> {
             self.write_all(&exports, slot::OPEN, &true.into(), Update::Define);
         }
         Some(Value::UNDEFINED)
+    }
+
+    /// Sets `require.main` and `module.parent`, by which a file tells whether it is run or imported.
+    fn place_module(&mut self, id: UnitId) {
+        let (unit, record) = (self.code.program.unit(id), slot::module_record(id.0));
+        let importer = self.activation().map(|call| self.code.function(call.func).unit);
+        let parent = match importer {
+            _ if !Self::ORDERED => Value::UNKNOWN,
+            Some(importer) if !self.code.program.unit(importer).module.is_esm => slot::module_record(importer.0).into(),
+            None if unit.entry == Entry::Script => Value::NULL,
+            _ => self.unknown(),
+        };
+        if Self::ORDERED && self.store.read(slot::HELPERS, MAIN).is_absent() {
+            let other = if unit.entry == Entry::Script { Types::empty() } else { Types::UNDEFINED };
+            let main = self.some(Value::from(record).with(other));
+            self.store.write(slot::HELPERS, MAIN, main, Update::Define);
+        }
+        self.store.write(record, Name::new("parent"), parent, Update::Define);
+        self.store.write(record, slot::OPEN, true.into(), Update::Define);
+    }
+
+    /// An ES module can choose what `require` gives for it.
+    fn required(&mut self, unit: UnitId) -> Value {
+        let exports = self.exports_of(unit);
+        let is_esm = self.code.program.unit(unit).module.is_esm;
+        let chosen = is_esm.then(|| self.field(&exports, const { Name::known("module.exports") }));
+        chosen.filter(|chosen| !chosen.is_none()).unwrap_or(exports)
     }
 
     /// Allocates in no context, for what happens once in a run.
@@ -107,7 +140,7 @@ impl<S: Store> Interp<'_, S> {
             Err(_) => self.may_throw().map(|()| Value::UNDEFINED)?,
         };
         match kind {
-            ImportKind::Require => Some(link.map_or_else(|unknown| unknown, |unit| self.exports_of(unit))),
+            ImportKind::Require => Some(link.map_or_else(|unknown| unknown, |unit| self.required(unit))),
             ImportKind::Static => Some(self.unsettled(&pending)),
             ImportKind::Dynamic => {
                 let namespace = self.imported(importer, import, None)?;
@@ -125,7 +158,10 @@ impl<S: Store> Interp<'_, S> {
         let exports = self.exports_of(unit);
         match name {
             None => Some(exports),
-            Some(DEFAULT) if !self.code.program.unit(unit).module.is_esm => self.default_export(&exports),
+            Some(DEFAULT) if !self.code.program.unit(unit).module.is_esm => {
+                let extension = self.code.program.unit(importer.unit).path.extension();
+                if extension.is_some_and(|it| it == "mjs") { Some(exports) } else { self.default_export(&exports) }
+            }
             Some(name) => self.get_named(&exports, name),
         }
     }
@@ -139,6 +175,9 @@ impl<S: Store> Interp<'_, S> {
     pub(super) fn global(&mut self, name: Name, origin: Origin) -> Completion {
         if let Some(native) = (origin == Origin::Model).then(|| Native::named(name)).flatten() {
             return Some(native.into());
+        }
+        if Self::ORDERED && name == const { Name::known("require.main") } {
+            return Some(self.field(&slot::HELPERS.into(), MAIN));
         }
         if let Some(unit) = self.code.global_model(name) {
             self.load_unit(unit)?;

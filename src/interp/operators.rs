@@ -1,8 +1,10 @@
 //! Operators and conversions.
 
-use super::{Interp, Store, slot};
+use super::conversion::Hint;
+use super::{Completion, Interp, Store, slot};
 use crate::domain::{Kind, Lattice, Shape, Types, Value};
 use crate::ir::{BinaryOp, Name, UnaryOp};
+use std::cmp::Ordering;
 use std::sync::LazyLock;
 
 /// A product of more constants than this is kept as a shape.
@@ -45,6 +47,12 @@ pub(super) fn strictly_equal(left: &Value, right: &Value) -> Truth {
     }
     let same = left.identity().is_some() && left.identity() == right.identity();
     Truth { can_pass: left.overlaps(right), can_fail: !same }
+}
+
+/// The order of two constant strings.
+pub(super) fn compare_texts(left: &Value, right: &Value) -> Option<Ordering> {
+    let text = |value: &Value| value.as_name().filter(|name| name.is_string()).map(Name::text);
+    Some(text(left)?.encode_utf16().cmp(text(right)?.encode_utf16()))
 }
 
 const TYPES: [(&str, Types); 8] = [
@@ -136,9 +144,15 @@ fn shape_of(text: &Value) -> Option<Shape> {
 }
 
 impl<S: Store> Interp<'_, S> {
-    pub(super) fn unary(&mut self, op: UnaryOp, value: &Value) -> Value {
-        match op {
+    pub(super) fn unary(&mut self, op: UnaryOp, value: Value) -> Completion {
+        let value = &match op {
+            UnaryOp::ToString if value.has_objects() => self.primitive(&value, Hint::String)?,
+            UnaryOp::Negate | UnaryOp::ToNumber if value.has_objects() => self.primitive(&value, Hint::Number)?,
+            _ => value,
+        };
+        Some(match op {
             _ if value.is_none() => Value::NONE,
+            UnaryOp::CloseIterator => self.close_iterator(value)?,
             UnaryOp::Not => {
                 let negation = Value::from(Truth { can_pass: value.may_be_falsy(), can_fail: value.may_be_truthy() });
                 let is_open = negation == Value::BOOLEAN && value.term() != 0;
@@ -152,6 +166,17 @@ impl<S: Store> Interp<'_, S> {
                 Some(int) => Value::int(int.saturating_neg()),
                 None => self.derived(Value::NUMBER, 3 + op as u64, [value]),
             },
+        })
+    }
+
+    /// Converts an operand as the operator does.
+    #[inline]
+    pub(super) fn operand(&mut self, op: BinaryOp, value: Value) -> Completion {
+        match op {
+            _ if !value.has_objects() => Some(value),
+            BinaryOp::StrictEqual | BinaryOp::LooseEqual | BinaryOp::InstanceOf | BinaryOp::In => Some(value),
+            BinaryOp::Add => self.primitive(&value, Hint::Default),
+            _ => self.primitive(&value, Hint::Number),
         }
     }
 
@@ -160,7 +185,10 @@ impl<S: Store> Interp<'_, S> {
             return Value::NONE;
         }
         let ints = left.as_int().zip(right.as_int());
-        let compare = |test: fn(&i32, &i32) -> bool| ints.map_or(Value::BOOLEAN, |(a, b)| test(&a, &b).into());
+        let compare = |test: fn(Ordering) -> bool| {
+            let order = ints.map(|(a, b)| a.cmp(&b)).or_else(|| compare_texts(left, right));
+            order.map_or(Value::BOOLEAN, |order| test(order).into())
+        };
         let compute = |operation: fn(i32, i32) -> Option<i32>| {
             let result =
                 ints.and_then(|(a, b)| operation(a, b).filter(|it| b.unsigned_abs() != 1 || it.abs() <= COUNTER_LIMIT));
@@ -176,16 +204,23 @@ impl<S: Store> Interp<'_, S> {
             BinaryOp::BitOr => compute(|a, b| Some(a | b)),
             BinaryOp::ShiftLeft => compute(|a, b| Some(a.wrapping_shl(b as u32))),
             BinaryOp::Numeric => Value::NUMBER,
-            BinaryOp::Less => compare(i32::lt),
-            BinaryOp::LessOrEqual => compare(i32::le),
-            BinaryOp::Greater => compare(i32::gt),
-            BinaryOp::GreaterOrEqual => compare(i32::ge),
-            BinaryOp::StrictEqual => strictly_equal(left, right).into(),
+            BinaryOp::Less => compare(Ordering::is_lt),
+            BinaryOp::LessOrEqual => compare(Ordering::is_le),
+            BinaryOp::Greater => compare(Ordering::is_gt),
+            BinaryOp::GreaterOrEqual => compare(Ordering::is_ge),
+            BinaryOp::StrictEqual => Self::compare_strictly(left, right).into(),
             BinaryOp::LooseEqual => loosely_equal(left, right).into(),
             BinaryOp::InstanceOf => self.instance_of(left, right).into(),
             BinaryOp::In => self.has_property(right, &to_key(left), true).into(),
         };
         if result.identity().is_some() { result } else { self.derived(result, 16 + op as u64, [left, right]) }
+    }
+
+    /// `===` as the program writes it. Outside a replay, a symbol stands for all those of its site.
+    pub(super) fn compare_strictly(left: &Value, right: &Value) -> Truth {
+        let truth = strictly_equal(left, right);
+        let is_summary = !Self::EXACT && truth.can_pass && left.as_name().is_some_and(Name::is_symbol);
+        Truth { can_fail: truth.can_fail || is_summary, ..truth }
     }
 
     fn add(&mut self, left: &Value, right: &Value) -> Value {
@@ -226,6 +261,12 @@ impl<S: Store> Interp<'_, S> {
         }
         let mut prototypes = Value::NONE;
         for class in class.objects() {
+            if !self
+                .lookup(class, const { Name::well_known("Symbol.hasInstance") })
+                .is_only(Types::ABSENT | Types::UNKNOWN)
+            {
+                return Truth::EITHER;
+            }
             prototypes.join(&self.lookup(class, slot::PROTOTYPE));
         }
         let primitive = !value.types().is_empty() || value.has_string() || value.has_names();
@@ -233,10 +274,8 @@ impl<S: Store> Interp<'_, S> {
         for object in value.objects() {
             let chain = self.ancestors(object);
             let inherits = prototypes.objects().any(|prototype| chain.contains(prototype));
-            // One native stands for all the classes of errors.
-            let is_one_class = prototypes.as_object().is_some()
-                && class.as_object() != super::natives::Native::named(const { Name::known("Object.error") });
-            let is_sure = !chain.is_unknown() && (!inherits || is_one_class);
+            let is_sure = !chain.is_unknown()
+                && if inherits { prototypes.as_object().is_some() } else { !self.may_be_error_of(object, class) };
             truth = truth.or(if is_sure { Truth::of(inherits) } else { Truth::EITHER });
         }
         truth

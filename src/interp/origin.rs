@@ -43,10 +43,20 @@ impl<S: Store> Interp<'_, S> {
         let (mut site, mut chose_name) = (self.at.site, true);
         while let Some(call) = callers.next_if(|call| self.code.is_model(call.func)) {
             let method = self.code.syntax(call.site).and_then(|syntax| syntax.name);
-            let takes_event = method == Some(const { crate::ir::Name::known("dispatchEvent") });
+            let takes_event = method == Some(Role::DISPATCH);
+            // An assignment such as `socket.onmessage = listener` names the event by its key.
+            let is_assignment = self.code.syntax(call.site).is_none()
+                && call.caller.is_some_and(|caller| !self.code.is_model(self.activations[caller as usize].func))
+                && call.args.known.len() == 1
+                && call.args.get(0).has_callable();
             let plain = method.and_then(Role::of).is_some() && call.args.get(0).overlaps(name);
-            (site, chose_name) =
-                (call.site, takes_event || plain || passes(call, name) && self.code.function(call.func).traits.relays);
+            (site, chose_name) = (
+                call.site,
+                takes_event
+                    || is_assignment
+                    || plain
+                    || passes(call, name) && self.code.function(call.func).traits.relays,
+            );
         }
         let inner = site;
         // That an argument is unknown too says nothing, unless the wrapper goes by the name of what it wraps.

@@ -8,7 +8,17 @@ use smallvec::SmallVec;
 
 /// A longer chain is a cycle, made of addresses that stand for several objects.
 const CHAIN_LENGTH: usize = 24;
-const CONSTRUCTOR: Name = Name::known("constructor");
+pub(super) const CONSTRUCTOR: Name = Name::known("constructor");
+const DESCRIPTION: Name = Name::known("description");
+
+/// A symbol with no description is kept like one with an empty one.
+fn description(name: Name) -> Value {
+    match name.text() {
+        _ if !name.is_symbol() => Value::UNDEFINED,
+        text if text.is_empty() => Value::text("").with(Types::UNDEFINED),
+        text => Value::text(&text),
+    }
+}
 
 impl<S: Store> Interp<'_, S> {
     /// One of the interpreter's own slots, across the objects of a value.
@@ -124,11 +134,12 @@ impl<S: Store> Interp<'_, S> {
             let found = self.property(object, name);
             return self.through_getters(found, receiver);
         }
-        self.get_among(receiver, key)
+        self.get_for(receiver, key, None)
     }
 
+    /// A read whose getters run on `this`, if that is given.
     #[inline(never)]
-    fn get_among(&mut self, receiver: &Value, key: &Value) -> Completion {
+    pub(super) fn get_for(&mut self, receiver: &Value, key: &Value, this: Option<&Value>) -> Completion {
         if Self::ORDERED && receiver.has(Types::NULLISH) {
             if receiver.is_only(Types::NULLISH) {
                 S::observe(self, Observation::Crash);
@@ -149,7 +160,7 @@ impl<S: Store> Interp<'_, S> {
             if key.has_unlisted_names() {
                 found.join(&self.computed_property(object, key));
             }
-            result.absorb(self.through_getters(found, &object.into())?);
+            result.absorb(self.through_getters(found, this.unwrap_or(&object.into()))?);
         }
         Some(self.store.bounded(result))
     }
@@ -157,6 +168,9 @@ impl<S: Store> Interp<'_, S> {
     fn property(&mut self, object: Addr, key: Name) -> Value {
         if key == Name::PROTO || key == const { Name::known("__proto__") } {
             return self.prototype_of(object);
+        }
+        if object.kind() == Kind::Array && key.as_index().is_some() && self.is_unordered(object) {
+            return self.elements_of(object).merged().with(Types::UNDEFINED);
         }
         let mut found = self.lookup(object, key);
         let is_method = found.has_callable() && key.as_index().is_none();
@@ -179,19 +193,22 @@ impl<S: Store> Interp<'_, S> {
 
     fn missing_property(&mut self, object: Addr, key: Name) -> Value {
         if object.kind() == Kind::Function && key == slot::LENGTH && !self.code.is_model(Func(object.site())) {
-            return Value::int(self.code.function(Func(object.site())).ir.params as i32);
+            return Value::int(self.code.function(Func(object.site())).ir.length as i32);
         }
         if object.kind().is_callable() && [const { Name::known("name") }, slot::LENGTH].contains(&key) {
             return self.derived(Value::UNKNOWN, key.bits(), [&object.into()]);
         }
-        let probed = [const { Name::known("then") }, const { Name::known("__esModule") }];
-        let is_library_name = key.is_string() && key.as_index().is_none() && !probed.contains(&key);
-        let may_be_unmodelled = is_library_name && !self.code.is_assigned(key);
-        if may_be_unmodelled && self.is_open(object) && !self.in_model_probe(key) {
+        if self.may_be_unmodelled(object, key) {
             S::observe(self, Observation::MissingMember { object });
             return self.derived(Value::UNKNOWN, key.bits(), [&object.into()]);
         }
         Value::UNDEFINED
+    }
+
+    fn may_be_unmodelled(&mut self, object: Addr, key: Name) -> bool {
+        let probed = [const { Name::known("then") }, const { Name::known("__esModule") }];
+        let is_library_name = key.is_string() && key.as_index().is_none() && !probed.contains(&key);
+        is_library_name && !self.code.is_assigned(key) && self.is_open(object) && !self.in_model_probe(key)
     }
 
     /// Whether a member that the object lacks may only be missing from its model.
@@ -253,14 +270,22 @@ impl<S: Store> Interp<'_, S> {
         if !receiver.has_string() && !receiver.has(Types::NUMERIC | Types::BOOLEAN) && !receiver.has_names() {
             return Value::NONE;
         }
+        let text = receiver.as_name().filter(|name| name.is_string());
         match key.as_name() {
-            Some(slot::LENGTH) => match receiver.as_name() {
+            Some(CONSTRUCTOR | Name::PROTO) => self.unknown(),
+            Some(DESCRIPTION) if receiver.names().any(Name::is_symbol) => receiver.names().map(description).collect(),
+            Some(slot::LENGTH) if !receiver.has_string() => Value::UNDEFINED,
+            Some(slot::LENGTH) => match text {
                 Some(text) => Value::int(text.text().encode_utf16().count() as i32),
                 None => self.derived(Value::NUMBER, 0, [receiver, key]),
             },
             Some(name) if name.as_index().is_none() => {
                 let method = self.lookup(slot::STRING_PROTOTYPE, name);
-                if method.has(Types::ABSENT) { Value::UNDEFINED } else { method }
+                if method.is_absent() { Value::UNDEFINED } else { method.without(Types::ABSENT) }
+            }
+            Some(index) if let Some(text) = text.map(Name::text).filter(|text| text.is_ascii()) => {
+                let at = index.as_index().unwrap_or_default() as usize;
+                text.get(at..=at).map_or(Value::UNDEFINED, Value::text)
             }
             _ => self.derived(Value::STRING, 0, [receiver, key]),
         }
@@ -291,8 +316,11 @@ impl<S: Store> Interp<'_, S> {
             let found = if inherited { self.lookup(object, name) } else { self.own(object, name) };
             let is_open = !self.store.read(object, slot::ELEMENTS).is_absent()
                 || self.store.has_escaped(object)
-                || key.as_name().is_none() && self.store.has_keys(object);
-            let can_fail = found.has(Types::ABSENT) || !Self::ORDERED;
+                || key.as_name().is_none() && self.store.has_keys(object)
+                || object.kind().is_callable() && [const { Name::known("name") }, slot::LENGTH].contains(&name)
+                || found.is_absent() && self.may_be_unmodelled(object, name);
+            let may_be_inherited = inherited && found.is_unknown() && self.own(object, name).has(Types::ABSENT);
+            let can_fail = found.has(Types::ABSENT) || may_be_inherited || !Self::ORDERED;
             truth = truth.or(Truth { can_pass: !found.is_absent() || is_open, can_fail });
         }
         truth

@@ -13,6 +13,19 @@ pub const CLASS: Name = Name::slot("class");
 pub const OPEN: Name = Name::slot("open");
 pub const GETTER: Name = Name::slot("getter");
 pub const SETTER: Name = Name::slot("setter");
+/// On an object that has a setter of its own.
+pub const HAS_SETTER: Name = Name::slot("has setter");
+/// On an array: its elements may have moved from the indices that they are stored under. In the survey, also on
+/// an object that has a property deleted.
+pub const UNORDERED: Name = Name::slot("unordered");
+/// On an object whose heirs are not followed exactly. It holds what escapes with each of them.
+pub const HEIRS_ESCAPE: Name = Name::slot("heirs escape");
+/// On the prototype of a class with decorators: the names of its decorated fields.
+pub const DECORATED: Name = Name::slot("decorated");
+/// On an instance: a parent's constructor has returned another object in its place.
+pub const REPLACED: Name = Name::slot("replaced");
+/// On an iterator: the map or set whose changes it has to see.
+pub const COLLECTION: Name = Name::slot("$collection");
 
 pub const CALLBACK: Name = Name::slot("callback");
 pub const THIS: Name = Name::slot("this");
@@ -55,6 +68,10 @@ pub const GENERATOR_PROTOTYPE: Addr = builtin(6);
 pub const REGEXP_PROTOTYPE: Addr = builtin(7);
 /// What the prelude has in place of the helpers that compilers emit.
 pub const HELPERS: Addr = builtin(8);
+/// The prototype of an iterator over an array, a map or a set.
+pub const ITERATOR_PROTOTYPE: Addr = builtin(9);
+/// In the survey, has each key for which some object has a setter.
+pub const SETTERS: Addr = Addr::fixed(Kind::Scope, 0);
 
 pub const fn queue(number: u32) -> Addr {
     builtin(16 + number)

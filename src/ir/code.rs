@@ -62,6 +62,8 @@ pub enum UnaryOp {
     ToNumber,
     /// A template's substitution.
     ToString,
+    /// Calls the `return` of what `Iterate` gave, as a loop does when it is left early.
+    CloseIterator,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -200,10 +202,11 @@ pub enum Instr {
         object: Operand,
         site: SiteId,
     },
-    /// Prepares an iterable for `Terminator::Next`.
+    /// Prepares an iterable for `Terminator::Next`; or gives an array with at least its first `take` items.
     Iterate {
         dst: Reg,
         src: Operand,
+        take: Option<u32>,
         site: SiteId,
     },
     /// `super(…)` is a call of the parent class with the `this` that `New` made.
@@ -327,6 +330,8 @@ pub struct Function {
     pub parent: Option<FunctionId>,
     /// The number of parameters before any rest parameter.
     pub params: u32,
+    /// Its `length`: the number of those before any with a default.
+    pub length: u32,
     /// Receives an array of the arguments after `params`.
     pub rest: Option<Reg>,
     /// Receives an array of all arguments.

@@ -46,6 +46,11 @@ impl Name {
     /// The event that Node treats apart from all others.
     pub const ERROR: Name = Name::known("error");
 
+    /// What a `yield` gives when its generator's `return` is called.
+    pub const RETURN: Name = Name::slot("return");
+
+    pub const TO_JSON: Name = Name::known("toJSON");
+
     /// The string `text`.
     pub fn new(text: &str) -> Name {
         as_index(text).map_or_else(|| Name(TEXT | hash(text)).remember(text), Name::index)

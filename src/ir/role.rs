@@ -16,8 +16,11 @@ impl Role {
         if self == Role::Listen { Role::Emit } else { Role::Listen }
     }
 
+    /// The one method that takes an event in place of its name.
+    pub const DISPATCH: Name = Name::known("dispatchEvent");
+
     pub fn of(method: Name) -> Option<Role> {
-        const METHODS: [(Name, Role); 10] = [
+        const METHODS: [(Name, Role); 11] = [
             (Name::known("on"), Role::Listen),
             (Name::known("once"), Role::Listen),
             (Name::known("addListener"), Role::Listen),
@@ -25,6 +28,7 @@ impl Role {
             (Name::known("prependOnceListener"), Role::Listen),
             (Name::known("addEventListener"), Role::Listen),
             (Name::known("emit"), Role::Emit),
+            (Role::DISPATCH, Role::Emit),
             (Name::known("off"), Role::Remove),
             (Name::known("removeListener"), Role::Remove),
             (Name::known("removeEventListener"), Role::Remove),

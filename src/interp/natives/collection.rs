@@ -9,6 +9,8 @@ use crate::ir::Name;
 natives!(CollectionOp {
     NewMap = "Map.newMap",
     NewSet = "Map.newSet",
+    NewWeakMap = "Map.newWeakMap",
+    NewWeakSet = "Map.newWeakSet",
     Get = "Map.get",
     Set = "Map.set",
     Add = "Map.add",
@@ -23,6 +25,8 @@ natives!(CollectionOp {
 
 /// The survey does not keep apart the entries of a larger table.
 const LISTED: usize = 24;
+/// In a replay, a value that is new after each change of a collection. An iterator keeps the one that it has seen.
+const VERSION: Name = Name::slot("version");
 
 impl<S: Store> Interp<'_, S> {
     pub(super) fn collection_op(&mut self, op: CollectionOp, Invocation { this, args, .. }: Invocation) -> Completion {
@@ -35,10 +39,16 @@ impl<S: Store> Interp<'_, S> {
         for map in this.objects() {
             let (entries, keys) = (map.companion(Kind::Entries), map.companion(Kind::Keys));
             let update = if is_sure { Update::Strong } else { Update::Weak };
+            let changes =
+                matches!(op, CollectionOp::Set | CollectionOp::Add | CollectionOp::Delete | CollectionOp::Clear);
+            if Self::EXACT && changes {
+                let version = self.some(Value::NUMBER);
+                self.store.write(map, VERSION, version, Update::Strong);
+            }
             result.join(&match op {
-                CollectionOp::NewMap | CollectionOp::NewSet => {
+                CollectionOp::NewMap | CollectionOp::NewSet | CollectionOp::NewWeakMap | CollectionOp::NewWeakSet => {
                     self.store.write(map, slot::STATE, true.into(), Update::Define);
-                    self.fill_collection(map, &key, op == CollectionOp::NewMap)?;
+                    self.fill_collection(map, &key, matches!(op, CollectionOp::NewMap | CollectionOp::NewWeakMap))?;
                     Value::UNDEFINED
                 }
                 CollectionOp::Get | CollectionOp::Has => {
@@ -71,15 +81,11 @@ impl<S: Store> Interp<'_, S> {
                     }
                     Truth { can_pass: !found.is_absent(), can_fail: found.has(Types::ABSENT) }.into()
                 }
-                CollectionOp::Size => match self.table(keys) {
+                CollectionOp::Size => match self.table(keys, &[]) {
                     items if items.is_exact() && Self::ORDERED => Value::int(items.known.len() as i32),
                     _ => self.some(Value::NUMBER),
                 },
-                CollectionOp::Keys | CollectionOp::Values => {
-                    let items = self.table(if op == CollectionOp::Keys { keys } else { entries });
-                    self.new_array(&items, 0).into()
-                }
-                CollectionOp::Entries => self.entry_pairs(keys, entries),
+                CollectionOp::Keys | CollectionOp::Values | CollectionOp::Entries => self.iterate_collection(map, op),
             });
         }
         Some(result)
@@ -137,9 +143,9 @@ impl<S: Store> Interp<'_, S> {
         options.into_iter().collect()
     }
 
-    fn table(&mut self, table: Addr) -> Args {
+    fn table(&mut self, table: Addr, skipped: &[Name]) -> Args {
         let mut items = Args::default();
-        for name in self.store.keys(table) {
+        for name in self.store.keys(table).into_iter().filter(|name| !skipped.contains(name)) {
             let value = self.store.read(table, name);
             let is_sure = name != slot::ELEMENTS && (!value.has(Types::ABSENT) || !Self::ORDERED);
             let value = value.without(Types::ABSENT);
@@ -148,8 +154,58 @@ impl<S: Store> Interp<'_, S> {
         items
     }
 
-    fn entry_pairs(&mut self, keys: Addr, entries: Addr) -> Value {
-        let (keys, values) = (self.table(keys), self.table(entries));
+    fn iterate_collection(&mut self, map: Addr, op: CollectionOp) -> Value {
+        let items = self.contents(map, op, &[]);
+        let iterator = self.new_iterator(&items, Self::ORDERED);
+        if Self::ORDERED {
+            self.store.write(iterator, slot::COLLECTION, map.into(), Update::Define);
+            self.store.write(iterator, slot::VALUE, Value::int(op as i32), Update::Define);
+            self.note_version(iterator, map, Vec::new());
+        }
+        iterator.into()
+    }
+
+    /// Has an iterator of a replay keep the names of its entries: those that it has visited, and then the others.
+    fn note_version(&mut self, iterator: Addr, map: Addr, mut names: Vec<Name>) {
+        if Self::EXACT {
+            let mut others = self.store.keys(map.companion(Kind::Keys));
+            others.retain(|name| !names.contains(name));
+            names.extend(others);
+            let names = self.new_array(&Args::of(names.into_iter().map(Value::from)), 0);
+            let version = self.store.read(map, VERSION);
+            self.store.write(iterator, slot::ARGUMENTS, names.into(), Update::Strong);
+            self.store.write(iterator, VERSION, version, Update::Strong);
+        }
+    }
+
+    /// A loop sees what is added to its map or set, and skips what is deleted. A replay brings the iterator up to
+    /// date. The order pass gets all that the collection may now hold, and the loop may end here.
+    pub(in crate::interp) fn follow_collection(&mut self, iterator: Addr, position: Option<i32>) -> Option<Value> {
+        let maps = self.store.read(iterator, slot::COLLECTION);
+        maps.objects().next()?;
+        let op = CollectionOp::ALL[self.store.read(iterator, slot::VALUE).int_part()? as usize].0;
+        if !Self::EXACT {
+            return Some(maps.objects().map(|map| self.contents(map, op, &[]).merged()).collect());
+        }
+        let (map, position) = (maps.as_object()?, position? as usize);
+        if self.store.read(map, VERSION) != self.store.read(iterator, VERSION) {
+            let (names, old) = (self.field(&iterator.into(), slot::ARGUMENTS), self.elements_of(iterator));
+            let visited: Vec<Name> =
+                self.elements(&names).known.get(..position)?.iter().flat_map(Value::as_name).collect();
+            let mut items = Args::of(old.known.get(..position)?.iter().cloned());
+            items.append(&self.contents(map, op, &visited));
+            self.replace_elements(iterator, &items, true);
+            self.note_version(iterator, map, visited);
+        }
+        None
+    }
+
+    fn contents(&mut self, map: Addr, op: CollectionOp, skipped: &[Name]) -> Args {
+        let (entries, keys) = (map.companion(Kind::Entries), map.companion(Kind::Keys));
+        if op != CollectionOp::Entries {
+            return self.table(if op == CollectionOp::Keys { keys } else { entries }, skipped);
+        }
+        let (keys, values) = (self.table(keys, skipped), self.table(entries, skipped));
         let mut pair = |key: &Value, value: &Value| {
             let salt = key.as_name().map_or(1, |name| name.bits() as u32);
             Value::from(self.new_array(&Args::of([key.clone(), value.clone()]), salt))
@@ -158,6 +214,6 @@ impl<S: Store> Interp<'_, S> {
         if !values.is_exact() {
             pairs.rest = pair(&keys.rest, &values.rest);
         }
-        self.new_array(&pairs, 0).into()
+        pairs
     }
 }

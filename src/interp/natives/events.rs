@@ -36,7 +36,9 @@ pub fn name_tag(names: &Value) -> u32 {
 
 impl<S: Store> Interp<'_, S> {
     pub(super) fn event_op(&mut self, op: EventOp, args: &Args) -> Completion {
-        let (targets, name) = (args.get(0), args.get(1));
+        let takes_name = op != EventOp::EmitPeer;
+        let (targets, name) =
+            (args.get(0), if takes_name { self.with_spelled_names(args.get(1))? } else { Value::NONE });
         let is_sure = targets.as_object().is_some();
         let mut options: Vec<Option<Addr>> = targets.objects().map(Some).collect();
         options.extend((targets.is_unknown() || options.is_empty()).then_some(None));
@@ -46,10 +48,12 @@ impl<S: Store> Interp<'_, S> {
                 EventOp::Emit => this.emit_from_library(target, &name, &args.skip(2)),
                 EventOp::Dispatch => this.dispatch_event(this.source(&name), target, &name, &args.skip(2)),
                 EventOp::EmitPeer => this.emit_from_peer(target, &args.skip(1)),
-                EventOp::Listen => this.listen(target, args),
+                EventOp::Listen => this.listen(target, &name, args),
                 EventOp::Unlisten => this.unlisten(target, &name, Some(&args.get(2)), is_sure),
                 EventOp::UnlistenAll => this.unlisten(target, &name, None, is_sure),
-                EventOp::ListenerCount | EventOp::Listeners => Some(this.report_listeners(op, target, &name)),
+                EventOp::ListenerCount | EventOp::Listeners => {
+                    Some(this.report_listeners(op, target, &name, &args.get(2)))
+                }
             }
         })
     }
@@ -73,8 +77,8 @@ impl<S: Store> Interp<'_, S> {
         Some(self.unknown())
     }
 
-    fn listen(&mut self, target: Addr, args: &Args) -> Completion {
-        let (name, callback, once, prepend) = (args.get(1), args.get(2), args.get(3), args.get(4));
+    fn listen(&mut self, target: Addr, name: &Value, args: &Args) -> Completion {
+        let (name, callback, once, prepend) = (name.clone(), args.get(2), args.get(3), args.get(4));
         let listener = S::allocate(self, Kind::Listener, name_tag(&event_names(&name)), self.at.site.0);
         for (key, value) in
             [(slot::EVENT, event_names(&name)), (slot::CALLBACK, callback.clone()), (slot::ONCE, once.clone())]
@@ -105,8 +109,16 @@ impl<S: Store> Interp<'_, S> {
         members
     }
 
-    fn report_listeners(&mut self, op: EventOp, target: Addr, name: &Value) -> Value {
-        let members = self.listeners_for(target, name);
+    /// Unless `callback` is `undefined`, only those that are that function count.
+    fn report_listeners(&mut self, op: EventOp, target: Addr, name: &Value, callback: &Value) -> Value {
+        let mut members = self.listeners_for(target, name);
+        if !callback.is_only(Types::NULLISH) {
+            members.retain_mut(|member| {
+                let same = strictly_equal(&self.field(&member.addr.into(), slot::CALLBACK), callback);
+                member.certain &= !same.can_fail;
+                same.can_pass || callback.has(Types::NULLISH)
+            });
+        }
         let is_open = !Self::EXACT && self.store.has_escaped(target);
         let is_exact = !is_open && members.iter().all(|member| member.certain && !member.repeated);
         if op == EventOp::ListenerCount {

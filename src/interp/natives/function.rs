@@ -1,15 +1,18 @@
-//! `call`, `apply`, `bind`, and the methods of generators.
+//! `call`, `apply`, `bind`, `Reflect.construct`, and the methods of generators.
 
 use super::natives;
 use crate::domain::{Kind, Lattice, Types, Value};
 use crate::interp::{Completion, Interp, Invocation, Store, Update, slot};
+use crate::ir::Name;
 
 natives!(FunctionOp {
     Call = "Function.call",
     Apply = "Function.apply",
     Bind = "Function.bind",
+    Construct = "Reflect.construct",
     Next = "Generator.next",
     Throw = "Generator.throw",
+    Return = "Generator.return",
 });
 
 impl<S: Store> Interp<'_, S> {
@@ -40,6 +43,19 @@ impl<S: Store> Interp<'_, S> {
                     }
                 }
                 Some(bound.into())
+            }
+            FunctionOp::Construct => {
+                let list = self.elements(&args.get(1));
+                self.construct_as(&first, &list, args.known.get(2))
+            }
+            FunctionOp::Return => {
+                self.write_all(
+                    &this.only_objects(|it| it.kind() == Kind::Generator),
+                    slot::REASON,
+                    &first,
+                    Update::Strong,
+                );
+                self.advance(this, Ok(Name::RETURN.into()))
             }
             FunctionOp::Next => self.advance(this, Ok(first)),
             FunctionOp::Throw if Self::ORDERED => self.advance(this, Err(first)),

@@ -22,6 +22,8 @@ natives!(HostOp {
     Attempts = "$attempts",
     Piped = "$piped",
     Runs = "$runs",
+    /// `require` or `import()` of a name that is not a literal.
+    ComputedImport = "Module.computedImport",
 });
 
 const PATH: u64 = 7;
@@ -39,6 +41,11 @@ impl<S: Store> Interp<'_, S> {
             HostOp::Derive => return Some(self.derived(Value::STRING, 8, args.values())),
             HostOp::Path => return Some(args.skip(1).values().fold(first, |path, part| self.join_path(&path, part))),
             HostOp::Escape => self.escape(&first, GapKind::UnreadCode),
+            HostOp::ComputedImport => {
+                S::observe(self, Observation::ComputedImport { specifier: &first });
+                self.may_throw()?;
+                return Some(self.unknown());
+            }
             HostOp::File => {
                 let operation = self.allocate(Kind::Task, 0);
                 if let Some(mode) = second.as_name().and_then(FileMode::named) {

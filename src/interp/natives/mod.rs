@@ -3,11 +3,14 @@
 
 mod array;
 mod collection;
+mod error;
 mod events;
 mod function;
 mod host;
 mod object;
 mod promise;
+mod reflect;
+mod sort;
 mod tasks;
 mod text;
 
@@ -37,11 +40,13 @@ use natives;
 pub enum Native {
     Array(array::ArrayOp),
     Collection(collection::CollectionOp),
+    Error(error::ErrorOp),
     Event(events::EventOp),
     Function(function::FunctionOp),
     Host(host::HostOp),
     Object(object::ObjectOp),
     Promise(promise::PromiseOp),
+    Reflect(reflect::ReflectOp),
     Task(tasks::TaskOp),
     Text(text::TextOp),
 }
@@ -53,11 +58,13 @@ static TABLE: LazyLock<Vec<(Native, &str)>> = LazyLock::new(|| {
     [
         family(array::ArrayOp::ALL, Native::Array),
         family(collection::CollectionOp::ALL, Native::Collection),
+        family(error::ErrorOp::ALL, Native::Error),
         family(events::EventOp::ALL, Native::Event),
         family(function::FunctionOp::ALL, Native::Function),
         family(host::HostOp::ALL, Native::Host),
         family(object::ObjectOp::ALL, Native::Object),
         family(promise::PromiseOp::ALL, Native::Promise),
+        family(reflect::ReflectOp::ALL, Native::Reflect),
         family(tasks::TaskOp::ALL, Native::Task),
         family(text::TextOp::ALL, Native::Text),
     ]
@@ -81,11 +88,13 @@ impl<S: Store> Interp<'_, S> {
         match native {
             Native::Array(op) => self.array_op(op, call),
             Native::Collection(op) => self.collection_op(op, call),
+            Native::Error(op) => self.error_op(op, call),
             Native::Event(op) => self.event_op(op, call.args),
             Native::Function(op) => self.function_op(op, call),
             Native::Host(op) => self.host_op(op, call.args),
             Native::Object(op) => self.object_op(op, call),
             Native::Promise(op) => self.promise_op(op, call),
+            Native::Reflect(op) => self.reflect_op(op, call),
             Native::Task(op) => self.task_op(op, call.args),
             Native::Text(op) => self.text_op(op, call),
         }

@@ -1,7 +1,8 @@
 //! Reflection on objects, and the description of a model's class.
 
 use super::{Native, natives};
-use crate::domain::{Args, Kind, Lattice, Types, Value};
+use crate::domain::{Args, Kind, Types, Value};
+use crate::interp::keys::{Keys, Listing};
 use crate::interp::operators::to_key;
 use crate::interp::{Completion, Interp, Invocation, Store, Update, slot};
 use crate::ir::{Name, Purpose};
@@ -12,21 +13,25 @@ natives!(ObjectOp {
     Builtin = "$builtin",
     Open = "Object.open",
     Keys = "Object.keys",
+    Names = "Object.getOwnPropertyNames",
+    Symbols = "Object.getOwnPropertySymbols",
+    AllKeys = "Reflect.ownKeys",
     Values = "Object.values",
     Entries = "Object.entries",
     Assign = "Object.assign",
+    /// `export *`
+    ExportAll = "Object.exportAll",
     Create = "Object.create",
     GetPrototypeOf = "Object.getPrototypeOf",
     SetPrototypeOf = "Object.setPrototypeOf",
     HasOwn = "Object.hasOwn",
-    /// An own property as it is stored, accessors and all.
-    Own = "Object.own",
     Define = "Object.define",
     DefineGetter = "Object.defineGetter",
     DefineSetter = "Object.defineSetter",
-    Delete = "Object.delete",
-    /// The constructor `Error`, which programs call too often to run it as a script.
-    Error = "Object.error",
+    /// `(class, holder, key, isInstanceField)`, for each decorator.
+    Decorate = "Object.decorate",
+    /// The part of `JSON.stringify` that runs the program's code.
+    Serialise = "Object.serialise",
     /// Looks at its arguments, and keeps none.
     Inspect = "Object.inspect",
 });
@@ -35,46 +40,40 @@ natives!(ObjectOp {
 const LISTED_PROPERTIES: usize = 24;
 
 impl<S: Store> Interp<'_, S> {
-    pub(super) fn object_op(&mut self, op: ObjectOp, Invocation { this, args, .. }: Invocation) -> Completion {
+    pub(super) fn object_op(&mut self, op: ObjectOp, Invocation { args, .. }: Invocation) -> Completion {
         let (object, second) = (args.get(0), args.get(1));
         match op {
             ObjectOp::Class => self.declare_class(&object, &second, &args.get(2), &args.get(3))?,
             ObjectOp::Builtin => return Some(object.names().filter_map(builtin).collect()),
             ObjectOp::Open => self.write_all(&object, slot::OPEN, &true.into(), Update::Define),
-            ObjectOp::Keys => {
+            ObjectOp::Keys | ObjectOp::Names | ObjectOp::Symbols | ObjectOp::AllKeys => {
                 object.objects().for_each(|object| self.note_content_read(object, Purpose::Use));
-                let keys = self.enumerate(&object, false);
-                return Some(self.new_array(&keys, 0).into());
+                let listing = match op {
+                    ObjectOp::Keys => Listing::Enumerable,
+                    ObjectOp::Names => Listing::Names,
+                    ObjectOp::Symbols => Listing::Symbols,
+                    _ => Listing::All,
+                };
+                return Some(self.key_array(&object, listing));
             }
             ObjectOp::Values | ObjectOp::Entries => return self.list_properties(&object, op == ObjectOp::Entries),
             ObjectOp::Assign => {
                 for source in args.skip(1).values() {
-                    self.copy_properties(&object, source, &[])?;
+                    self.copy_properties(&object, source, &[], true)?;
                 }
+            }
+            ObjectOp::ExportAll => {
+                self.copy_properties(&second, &object, &[const { Name::known("default") }], false)?
             }
             ObjectOp::Create => return Some(self.new_object(&object, 0).into()),
             ObjectOp::GetPrototypeOf => return self.get_named(&object, Name::PROTO),
-            ObjectOp::SetPrototypeOf => self.put(&object, &Name::PROTO.into(), &second, Update::Strong),
+            ObjectOp::SetPrototypeOf => self.set_prototype(&object, &second),
             ObjectOp::HasOwn => return Some(self.has_property(&object, &to_key(&second), false).into()),
-            ObjectOp::Own => {
-                let Some(key) = second.as_name() else { return self.get(&object, &to_key(&second)) };
-                let own: Value = object.objects().map(|object| self.own(object, key)).collect();
-                return Some(own.without(Types::ABSENT).joined(&object.unknown_part()));
-            }
             ObjectOp::Define => self.put(&object, &to_key(&second), &args.get(2), Update::Strong),
             ObjectOp::DefineGetter => self.define_accessor(&object, &to_key(&second), slot::GETTER, args.get(2)),
             ObjectOp::DefineSetter => self.define_accessor(&object, &to_key(&second), slot::SETTER, args.get(2)),
-            ObjectOp::Delete => self.put(&object, &to_key(&second), &Value::ABSENT, Update::Strong),
-            ObjectOp::Error => {
-                let mut error = this.only_objects(|_| true);
-                if error.is_none() {
-                    let prototype =
-                        self.field(&Native::named(const { Name::known("Object.error") })?.into(), slot::PROTOTYPE);
-                    error = self.new_object(&prototype, 0).into();
-                }
-                self.write_all(&error, Name::new("message"), &Value::STRING, Update::Define);
-                return Some(error);
-            }
+            ObjectOp::Decorate => self.decorate(&object, &second, &args.get(2), args.get(3).may_be_truthy()),
+            ObjectOp::Serialise => self.serialise(&object)?,
             ObjectOp::Inspect => {
                 args.merged().objects().for_each(|object| self.note_content_read(object, Purpose::Use));
                 return Some(self.unknown());
@@ -85,10 +84,13 @@ impl<S: Store> Interp<'_, S> {
 
     fn list_properties(&mut self, objects: &Value, with_keys: bool) -> Completion {
         let mut items = Args::default();
-        let unknown = Some(objects.unknown_part()).filter(|it| !it.is_none());
+        let mut is_sure = objects.as_object().is_some();
+        let unknown =
+            Some(objects.filter(Types::UNKNOWN | Types::STRING, Name::is_string, |_| false)).filter(|it| !it.is_none());
         for object in objects.objects().map(Value::from).chain(unknown) {
             object.objects().for_each(|object| self.note_content_read(object, Purpose::Use));
-            let mut keys = self.enumerate(&object, false);
+            let Keys { list: mut keys, is_sure: has_all } = self.list_keys(&object, Listing::Enumerable);
+            is_sure &= has_all;
             if !Self::ORDERED && keys.known.len() > LISTED_PROPERTIES {
                 keys = Args::any_number_of(if with_keys { Value::STRING } else { keys.merged() });
             }
@@ -101,8 +103,7 @@ impl<S: Store> Interp<'_, S> {
             let rest = if keys.is_exact() { Value::NONE } else { item(&keys.rest)? };
             items.append(&Args { known, rest });
         }
-        let is_exact = objects.as_object().is_some() || !Self::ORDERED;
-        Some(self.new_array(&if is_exact { items } else { Args::any_number_of(items.merged()) }, 0).into())
+        Some(self.new_list(&items, is_sure).into())
     }
 
     fn declare_class(&mut self, class: &Value, parent: &Value, description: &Value, methods: &Value) -> Option<()> {
@@ -135,6 +136,7 @@ fn builtin(name: Name) -> Option<crate::domain::Addr> {
         "String.prototype" => slot::STRING_PROTOTYPE,
         "Promise.prototype" => slot::PROMISE_PROTOTYPE,
         "Generator.prototype" => slot::GENERATOR_PROTOTYPE,
+        "Iterator.prototype" => slot::ITERATOR_PROTOTYPE,
         "RegExp.prototype" => slot::REGEXP_PROTOTYPE,
         _ => return Native::named(name),
     })

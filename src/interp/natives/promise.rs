@@ -24,7 +24,8 @@ fn callables(value: &Value) -> Value {
 }
 
 impl<S: Store> Interp<'_, S> {
-    pub(super) fn promise_op(&mut self, op: PromiseOp, Invocation { this, args, .. }: Invocation) -> Completion {
+    pub(super) fn promise_op(&mut self, op: PromiseOp, call: Invocation) -> Completion {
+        let Invocation { this, args, .. } = call;
         let first = args.get(0);
         match op {
             PromiseOp::New => {
@@ -33,6 +34,12 @@ impl<S: Store> Interp<'_, S> {
                 Some(promise)
             }
             PromiseOp::Resolve if first.as_object().is_some_and(|it| it.kind() == Kind::Promise) => Some(first),
+            // A promise is given back as it is, which takes no turn of the queue.
+            PromiseOp::Resolve if Self::ORDERED && first.has_kind(Kind::Promise) => {
+                let others = first.filter(Types::all(), |_| true, |it| it.kind() != Kind::Promise);
+                let ways = first.of_kind(Kind::Promise).map(Value::from).chain((!others.is_none()).then_some(others));
+                self.either(ways, |interp, way| interp.promise_op(op, Invocation { args: &Args::of([way]), ..call }))
+            }
             PromiseOp::Resolve => {
                 let promise = self.new_promise(0).into();
                 self.settle(&promise, Ok(first))?;

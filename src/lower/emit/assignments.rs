@@ -94,6 +94,9 @@ impl<'a> Emitter<'a> {
     fn fetch(&mut self, location: Location<'a>, purpose: Purpose) -> Operand {
         match location {
             Location::Variable(ident) => self.read_ident(ident, purpose),
+            Location::Property { holder, object, key, span } if holder != object => {
+                self.helper_call(self.code.mark(), "$getSuper", &[holder, key, object], span)
+            }
             Location::Property { holder, key, span, .. } => self.get_for(self.code.mark(), holder, key, span, purpose),
             Location::Nowhere => self.unknown(self.code.mark(), []),
         }
@@ -103,7 +106,13 @@ impl<'a> Emitter<'a> {
     fn put(&mut self, location: Location<'a>, src: Operand, dead: Reg, declares: bool, span: Span) -> Operand {
         match location {
             Location::Variable(ident) => return self.write_ident(ident, src, dead, declares, span),
-            Location::Property { object, key, .. } => self.set(object, key, src, span),
+            Location::Property { holder, object, key, .. } if holder != object => {
+                self.helper_call(self.code.mark(), "$setSuper", &[holder, key, src, object], span);
+            }
+            Location::Property { object, key, span: target, .. } => {
+                self.set(object, key, src, span);
+                self.update_parameter(target, src);
+            }
             Location::Nowhere => _ = self.unknown(self.code.mark(), [src]),
         }
         src
@@ -249,7 +258,11 @@ impl<'a> Emitter<'a> {
     }
 
     fn bind_array(&mut self, pattern: &'a ast::ArrayPat, value: Operand, declares: bool) {
-        let items = self.iterate(self.code.mark(), value, span_of(pattern));
+        let (dst, span) = (self.code.mark(), span_of(pattern));
+        let items = match pattern.elems.last() {
+            Some(Some(ast::Pat::Rest(_))) => self.new_array(dst, Box::new([Argument::Spread(value)]), span),
+            _ => self.iterate(dst, value, Some(pattern.elems.len() as u32), span),
+        };
         for (index, element) in (0..).map(Operand::Int).zip(&pattern.elems) {
             match element {
                 Some(ast::Pat::Rest(rest)) => {

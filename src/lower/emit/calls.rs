@@ -43,6 +43,11 @@ impl<'a> Emitter<'a> {
             {
                 return self.import_meta_property(&name.sym, span_of(meta));
             }
+            if member.prop.is_ident_with("main")
+                && member.obj.as_ident().is_some_and(|it| it.sym == "require" && BindingId::of(it).is_none())
+            {
+                return self.global("require.main");
+            }
             let purpose = self.refine(purpose, expr);
             let inherited = if purpose == Purpose::Test { purpose } else { Purpose::Use };
             let (object, key) = self.object_and_key(expr, member, skip, span.end, inherited);
@@ -110,7 +115,14 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    pub(super) fn super_property(&mut self, access: &'a ast::SuperPropExpr, purpose: Purpose) -> Operand {
+    /// `super.name`, whose getter runs on `this`.
+    pub(super) fn super_property(&mut self, access: &'a ast::SuperPropExpr) -> Operand {
+        let (dst, span) = (self.code.mark(), span_of(access));
+        let args = [self.super_object(span), self.super_key(access, span.end), self.this(span)];
+        self.helper_call(dst, "$getSuper", &args, span)
+    }
+
+    fn super_method(&mut self, access: &'a ast::SuperPropExpr, purpose: Purpose) -> Operand {
         let (dst, span) = (self.code.mark(), span_of(access));
         let (parent, key) = (self.super_object(span), self.super_key(access, span.end));
         self.get_for(dst, parent, key, span, purpose)
@@ -126,7 +138,7 @@ impl<'a> Emitter<'a> {
     ) -> (Operand, Operand) {
         let (link, span) = (bare(callee), span_of(bare(callee)));
         match (link, as_member(link)) {
-            (ast::Expr::SuperProp(access), _) => (self.super_property(access, purpose), self.this(span)),
+            (ast::Expr::SuperProp(access), _) => (self.super_method(access, purpose), self.this(span)),
             (_, Some(member)) if !member.obj.is_meta_prop() => {
                 // In `(a?.b)()`, the chain ends before the call, which throws if it found nothing.
                 let skip = skip.filter(|_| continued_chain(callee).is_some());
@@ -203,7 +215,7 @@ impl<'a> Emitter<'a> {
                 let import = self.add_import(&specifier, span_of(first), kind);
                 self.run_import(dst, import, kind, span)
             }
-            _ => self.unknown(dst, operands),
+            _ => self.helper_call(dst, "$computedImport", &operands, span),
         }
     }
 }

@@ -64,10 +64,10 @@ fn members(class: &ast::Class) -> impl Iterator<Item = Member<'_>> {
     class.body.iter().filter_map(Member::of)
 }
 
-fn decorators(class: &ast::Class) -> Vec<&ast::Decorator> {
+/// Those of the class itself and of parameters, which replace no member.
+fn outer_decorators(class: &ast::Class) -> Vec<&ast::Decorator> {
     let mut all = Vec::new();
     for member in members(class) {
-        all.extend(member.decorators);
         if let Body::Method(function, _) = member.body {
             all.extend(function.params.iter().flat_map(|parameter| &parameter.decorators));
         }
@@ -124,14 +124,36 @@ impl<'a> Emitter<'a> {
         let outer = std::mem::replace(&mut self.frame.owner, owner);
         self.initialise_statics(class, dst);
         self.frame.owner = outer;
-        for decorator in decorators(class) {
-            self.code.release(mark);
-            let decorator = self.value(&decorator.expr);
-            self.unknown(mark, [decorator, constructor]);
-        }
+        self.code.release(mark);
+        self.decorate(class, constructor);
         self.classes.pop();
         self.close_block(scope);
         constructor
+    }
+
+    /// Decorators are not called: they escape, and the interpreter is told what they may have changed.
+    fn decorate(&mut self, class: &'a ast::Class, constructor: Operand) {
+        let mark = self.code.mark();
+        for member in members(class).filter(|member| !member.decorators.is_empty()) {
+            let holder =
+                if member.is_static { constructor } else { self.get(constructor, string("prototype"), member.span) };
+            let key = match member.key {
+                Key::Public(ast::PropName::Computed(key)) if !key.expr.is_lit() => Operand::Undefined,
+                key => self.key(key),
+            };
+            let is_field = !member.is_static && matches!(member.body, Body::Field(Some(_)));
+            self.helper_call(mark, "$decorate", &[constructor, holder, key, Operand::Bool(is_field)], member.span);
+            self.code.release(mark);
+        }
+        let outer = outer_decorators(class);
+        if !outer.is_empty() {
+            self.helper_call(mark, "$decorate", &[constructor], span_of(class));
+        }
+        for decorator in members(class).flat_map(|member| member.decorators).chain(outer) {
+            self.code.release(mark);
+            let decorator = self.value(&decorator.expr);
+            self.unknown(mark, [decorator]);
+        }
     }
 
     fn private_names(&self, class: &ast::Class, name: Option<Name>) -> PrivateNames {

@@ -1,4 +1,4 @@
-//! TypeScript's enums and namespaces, as objects. A numeric enum gets no reverse mapping.
+//! TypeScript's enums and namespaces, as objects.
 
 use super::Emitter;
 use super::instructions::string;
@@ -38,7 +38,17 @@ impl<'a> Emitter<'a> {
                     (None, Operand::Int(last)) => last.checked_add(1).map_or(Operand::Number, Operand::Int),
                     (None, last) => this.binary(dst, BinaryOp::Add, last, Operand::Int(1)),
                 };
-                this.define(object, Operand::Name(enum_member_name(member)), value, span_of(member));
+                let (name, span) = (Operand::Name(enum_member_name(member)), span_of(member));
+                this.define(object, name, value, span);
+                // A number also leads back to its name.
+                if !decl.is_const && !matches!(value, Operand::Name(_)) {
+                    let done = this.code.label();
+                    if let Operand::Reg(_) = value {
+                        this.code.leave_if(Test::TypeOf(value, Name::new("number")), false, done);
+                    }
+                    this.define(object, value, name, span);
+                    this.code.place(done);
+                }
             }
         });
     }

@@ -90,7 +90,7 @@ impl<'a> Emitter<'a> {
             ast::Expr::Lit(literal) => self.literal(literal),
             ast::Expr::Member(_) | ast::Expr::Call(_) => self.link(expr, None, purpose),
             ast::Expr::OptChain(_) => self.optional_chain(expr, purpose),
-            ast::Expr::SuperProp(access) => self.super_property(access, purpose),
+            ast::Expr::SuperProp(access) => self.super_property(access),
             ast::Expr::New(new) => self.construct(new),
             ast::Expr::Array(array) => self.array(array),
             ast::Expr::Object(object) => self.object(object),

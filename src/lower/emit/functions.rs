@@ -33,6 +33,7 @@ pub struct Signature<'a> {
     pub is_async: bool,
     pub is_generator: bool,
     pub params: u32,
+    pub length: u32,
     pub has_rest: bool,
     pub owner: Owner<'a>,
 }
@@ -41,7 +42,11 @@ impl<'a> Signature<'a> {
     pub fn new(kind: FunctionKind, name: Option<Name>, span: Span, parameters: &[Parameter], owner: Owner<'a>) -> Self {
         let has_rest = matches!(parameters.last(), Some(Parameter::Rest(_)));
         let params = parameters.len() as u32 - u32::from(has_rest);
-        Signature { kind, name, span, is_async: false, is_generator: false, params, has_rest, owner }
+        let has_default = |it: &&Parameter| {
+            matches!(it, Parameter::Named { default: Some(_), .. } | Parameter::Destructured(ast::Pat::Assign(_)))
+        };
+        let length = params.min(parameters.iter().take_while(|it| !has_default(it)).count() as u32);
+        Signature { kind, name, span, is_async: false, is_generator: false, params, length, has_rest, owner }
     }
 }
 
@@ -55,6 +60,7 @@ pub fn empty_function(kind: FunctionKind, site: SiteId) -> Function {
         uses_this: false,
         parent: None,
         params: 0,
+        length: 0,
         rest: None,
         arguments: None,
         registers: 0,
@@ -72,7 +78,7 @@ impl<'a> Emitter<'a> {
         scope: ScopeId,
         body: impl FnOnce(&mut Self),
     ) -> FunctionId {
-        let Signature { kind, name, span, is_async, is_generator, params, has_rest, owner } = signature;
+        let Signature { kind, name, span, is_async, is_generator, params, length, has_rest, owner } = signature;
         let id = FunctionId(self.module.functions.len() as u32);
         let outer_frame = std::mem::replace(&mut self.frame, Frame::new(id, self.records.len(), owner, is_async));
         let outer_code = std::mem::replace(&mut self.code, Builder::new(params));
@@ -97,6 +103,7 @@ impl<'a> Emitter<'a> {
             uses_this,
             parent,
             params,
+            length,
             rest,
             arguments,
             registers,

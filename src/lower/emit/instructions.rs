@@ -75,9 +75,9 @@ impl Emitter<'_> {
         self.code.emit(Instr::Define { object, key, src, definition, site });
     }
 
-    pub(super) fn iterate(&mut self, dst: Reg, src: Operand, span: Span) -> Operand {
+    pub(super) fn iterate(&mut self, dst: Reg, src: Operand, take: Option<u32>, span: Span) -> Operand {
         let site = self.site(span);
-        self.produce(dst, Instr::Iterate { dst, src, site })
+        self.produce(dst, Instr::Iterate { dst, src, take, site })
     }
 
     /// A call that the source does not spell.
@@ -91,6 +91,12 @@ impl Emitter<'_> {
     ) -> Operand {
         let (args, site) = (args.iter().copied().map(Argument::Plain).collect(), self.site(span));
         self.produce(dst, Instr::Call { dst, callee, this, args, site })
+    }
+
+    /// A call of one of the prelude's `$` globals.
+    pub(super) fn helper_call(&mut self, dst: Reg, helper: &str, args: &[Operand], span: Span) -> Operand {
+        let callee = self.global(helper);
+        self.implied_call(dst, callee, Operand::Undefined, args, span)
     }
 
     pub(super) fn implied_method_call(&mut self, object: Operand, name: &str, args: &[Operand], span: Span) -> Operand {
@@ -108,10 +114,17 @@ impl Emitter<'_> {
         Operand::Reg(self.code.reuse(dst))
     }
 
-    pub(super) fn yield_value(&mut self, dst: Reg, src: Operand, span: Span) -> Operand {
-        let (resume, site) = (self.code.label(), self.site(span));
+    pub(super) fn yield_value(&mut self, dst: Reg, mut src: Operand, span: Span) -> Operand {
+        if self.frame.is_async {
+            src = self.wait_for(dst, src, span);
+        }
+        let (resume, goes_on, site) = (self.code.label(), self.code.label(), self.site(span));
         self.code.terminate(Terminator::Yield { dst, src, resume, site });
         self.code.place(resume);
+        let sent = Operand::Reg(self.code.reuse(dst));
+        self.code.leave_if(Test::StrictEqual(sent, Operand::Name(Name::RETURN)), false, goes_on);
+        self.return_value(sent);
+        self.code.place(goes_on);
         Operand::Reg(self.code.reuse(dst))
     }
 }

@@ -31,6 +31,8 @@ pub enum Control<'a> {
     Break(Label),
     Continue(Label),
     Region(Region<'a>),
+    /// A loop over the iterator in this register, which a jump out of it closes. An exception does not.
+    Iteration(Reg),
 }
 
 impl<'a> Emitter<'a> {
@@ -82,7 +84,11 @@ impl<'a> Emitter<'a> {
     fn leave(&mut self, outermost: usize, terminator: Terminator) {
         let handler = self.code.handler();
         for at in (outermost..self.frame.controls.len()).rev() {
-            if let Control::Region(region) = self.frame.controls[at] {
+            if let Control::Iteration(iterator) = self.frame.controls[at] {
+                let mark = self.code.mark();
+                self.unary(mark, UnaryOp::CloseIterator, Operand::Reg(iterator));
+                self.code.release(mark);
+            } else if let Control::Region(region) = self.frame.controls[at] {
                 let inner_controls = self.frame.controls.split_off(at);
                 let inner_records = self.records.split_off(region.records);
                 self.run_cleanup(region);

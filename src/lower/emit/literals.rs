@@ -31,7 +31,7 @@ impl<'a> Emitter<'a> {
             ast::Lit::Bool(truth) => Operand::Bool(truth.value),
             ast::Lit::Null(_) => Operand::Null,
             ast::Lit::Num(literal) => number(literal.value),
-            ast::Lit::BigInt(_) => Operand::Number,
+            ast::Lit::BigInt(_) => self.unknown(self.code.mark(), []),
             ast::Lit::Regex(regex) => {
                 let (dst, site) = (self.code.mark(), self.site(span_of(regex)));
                 self.produce(

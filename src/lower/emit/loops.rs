@@ -73,12 +73,25 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn delegate(&mut self, source: &'a ast::Expr, span: Span) -> Operand {
-        let dst = self.code.mark();
-        self.each_item(source, self.frame.is_async, span, |this, item| {
-            _ = this.yield_value(item, Operand::Reg(item), span)
+        let (iterator, is_async) = (self.code.mark(), self.frame.is_async);
+        let iterable = self.value(source);
+        self.helper_call(iterator, if is_async { "$asyncIterator" } else { "$iterator" }, &[iterable], span);
+        // Holds what is sent in, and then what comes out.
+        let value = self.hold(Operand::Undefined);
+        self.repeat(|this, exit| {
+            let step = this.code.mark();
+            let mut result = this.implied_method_call(Operand::Reg(iterator), "next", &[Operand::Reg(value)], span);
+            if is_async {
+                result = this.wait_for(step, result, span);
+            }
+            let is_done = this.get_for(this.code.mark(), result, string("done"), span, Purpose::Test);
+            let item = this.get(result, string("value"), span);
+            this.code.copy(value, item);
+            this.code.leave_if(Test::Truthy(is_done), true, exit);
+            this.under(Control::Iteration(iterator), |this| _ = this.yield_value(value, Operand::Reg(value), span));
         });
-        // What the inner generator returned.
-        self.unknown(dst, [])
+        self.code.copy(iterator, Operand::Reg(value));
+        Operand::Reg(self.code.reuse(iterator))
     }
 
     /// One pass of a `for…in` or a `for…of`, in a scope of its own.
@@ -99,12 +112,11 @@ impl<'a> Emitter<'a> {
         let (dst, source_span) = (self.code.mark(), span_of(source));
         let iterable = self.value(source);
         if is_async {
-            let open = self.global("$asyncIterator");
-            self.implied_call(dst, open, Operand::Undefined, &[iterable], source_span);
+            self.helper_call(dst, "$asyncIterator", &[iterable], source_span);
             self.each_awaited(dst, span, body);
         } else {
-            self.iterate(dst, iterable, source_span);
-            self.each_element(dst, span, body);
+            self.iterate(dst, iterable, None, source_span);
+            self.each_element(dst, span, |this, item| this.under(Control::Iteration(dst), |this| body(this, item)));
         }
     }
 

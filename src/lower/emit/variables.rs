@@ -209,11 +209,34 @@ impl Emitter<'_> {
             self.unknown(self.code.mark(), [src]);
         }
         if let Some(id) = BindingId::of(ident) {
-            return self.write(id, src, dead, declares, span);
+            let value = self.write(id, src, dead, declares, span);
+            self.update_argument(id, value, span_of(ident));
+            return value;
         }
         let global_object = self.global("globalThis");
         self.set(global_object, string(&ident.sym), src, span);
         src
+    }
+
+    /// In sloppy mode, an assignment to a parameter also changes `arguments`, if that argument was passed.
+    fn update_argument(&mut self, parameter: BindingId, value: Operand, span: Span) {
+        let Some(register) = self.scopes[parameter].incoming else { return };
+        let mark = self.code.mark();
+        let Some(arguments) = self.read_implicit(Role::Arguments, span) else { return };
+        let (index, done) = (Operand::Int(register.0 as i32 - Reg::FIRST_PARAM.0 as i32), self.code.label());
+        let length = self.get_for(self.code.mark(), arguments, string("length"), span, Purpose::Test);
+        let is_passed = self.binary(self.code.mark(), BinaryOp::Less, index, length);
+        self.code.leave_if(Test::Truthy(is_passed), false, done);
+        self.set(arguments, index, value, span);
+        self.code.place(done);
+        self.code.release(mark);
+    }
+
+    /// The other way round, for the target at `span`.
+    pub(super) fn update_parameter(&mut self, span: Span, value: Operand) {
+        if let Some(&parameter) = self.scopes.uses.get(&(span.end, Role::Arguments)) {
+            self.write(parameter, value, self.code.mark(), false, span);
+        }
     }
 
     /// Gives a binding its first value, which stays where it is too.

@@ -43,7 +43,7 @@ impl Resolver<'_> {
     ) {
         let span = span_of(function);
         let Some(body) = &mut function.body else { return };
-        let scope = self.function_scope(span);
+        let (scope, earlier_writes) = (self.function_scope(span), self.parameter_writes.len());
         self.with_receiver(Receiver { function: scope, home, is_inline: false, class }, |this| {
             this.inside(scope, |this| {
                 if let Some(name) = own_name {
@@ -56,6 +56,33 @@ impl Resolver<'_> {
                 this.body(&mut body.stmts);
             });
         });
+        let is_simple = function.params.iter().all(|parameter| parameter.pat.is_ident());
+        let arguments = self.scopes.implicit.get(&(scope, Role::Arguments)).copied().filter(|_| is_simple);
+        for write @ (parameter, offset, is_inner) in self.parameter_writes.split_off(earlier_writes) {
+            if self.scopes[parameter].scope < scope {
+                self.parameter_writes.push(write);
+            } else if let Some(arguments) = arguments.filter(|_| self.scopes[parameter].scope == scope) {
+                self.scopes[arguments].is_captured |= is_inner;
+                self.scopes.uses.insert((offset, Role::Arguments), arguments);
+            }
+        }
+    }
+
+    /// In sloppy mode, `arguments[0] = value` assigns to the first parameter. It is kept under the target's end.
+    pub(super) fn assign_argument(&mut self, target: &ast::MemberExpr) {
+        let index = target.prop.as_computed().and_then(|key| key.expr.as_lit()?.as_num()).map(|index| index.value);
+        if self.is_strict || !target.obj.is_ident_ref_to("arguments") || index.is_none() {
+            return;
+        }
+        let position = |id: BindingId| Some(f64::from(self.scopes[id].incoming?.0.checked_sub(Reg::FIRST_PARAM.0)?));
+        let mut bindings = self.scopes[self.receiver.function].bindings.iter().copied();
+        if let Some(parameter) =
+            bindings.find(|&id| self.scopes[id].kind == BindingKind::Parameter && position(id) == index)
+        {
+            self.write_binding(parameter, Write::Assign);
+            self.scopes.assignments.push(span_of(target).start);
+            self.scopes.uses.insert((span_of(target).end, Role::Arguments), parameter);
+        }
     }
 
     pub(super) fn arrow(&mut self, arrow: &mut ast::ArrowExpr) {

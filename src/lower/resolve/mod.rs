@@ -52,6 +52,8 @@ struct Resolver<'a> {
     /// The members so far of each enum and namespace, by the path of names that leads to it.
     members: FxHashMap<(ScopeId, Vec<Name>), Vec<Name>>,
     container: Option<(ScopeId, Vec<Name>)>,
+    /// The assignments in sloppy mode to the parameters of the open functions: where, and whether by another function.
+    parameter_writes: Vec<(BindingId, u32, bool)>,
     /// How often an arrow function has mentioned `this` so far.
     captures_of_this: usize,
     nesting: usize,
@@ -74,6 +76,7 @@ pub fn resolve(source: &mut Source) -> Result<Scopes, SyntaxError> {
         with: None,
         members: FxHashMap::default(),
         container: None,
+        parameter_writes: Vec::new(),
         captures_of_this: 0,
         nesting: 0,
         steps_left: step_budget(source.text),
@@ -220,6 +223,10 @@ impl Resolver<'_> {
         }
         if write != Write::Parameter {
             self.write_binding(id, write);
+            if self.scopes[id].kind == BindingKind::Parameter && !self.is_strict {
+                let is_inner = self.scopes[self.scopes[id].scope].depth != self.depth();
+                self.parameter_writes.push((id, span_of(ident).start, is_inner));
+            }
         }
     }
 

@@ -117,6 +117,7 @@ impl VisitMut for Resolver<'_> {
                     self.note_field(class, label, Annotation::Comment(span_of(member).start));
                 }
             }
+            Member(member) => self.assign_argument(member),
             _ => {}
         }
         target.visit_mut_children_with(self);

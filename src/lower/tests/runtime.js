@@ -9,6 +9,10 @@ let functions;
 
 globalThis.assert = require('node:assert/strict');
 globalThis.$asyncIterator = (source) => (async function* () { yield* source; })();
+globalThis.$iterator = (source) => source[Symbol.iterator]();
+globalThis.$getSuper = Reflect.get;
+globalThis.$setSuper = Reflect.set;
+globalThis.$decorate = () => {};
 
 const op = {
   Not: (a) => !a,
@@ -16,6 +20,7 @@ const op = {
   TypeOf: (a) => typeof a,
   ToNumber: (a) => +a,
   ToString: (a) => `${a}`,
+  CloseIterator: (a) => a.return?.(),
   Add: (a, b) => a + b,
   Subtract: (a, b) => a - b,
   Multiply: (a, b) => a * b,
