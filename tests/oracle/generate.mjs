@@ -1,7 +1,18 @@
-// Writes random programs of emitters, closures, classes, branches, timers, ticks, promises and `await`.
-// Each line holds at most one site and one function, so that a line number names it.
+// Writes random programs of modules, emitters, streams, classes, accessors, closures, branches, exceptions, timers,
+// ticks, promises and `await`. Each line holds at most one site and one listener, and no two files have code on the same
+// line, so that a line number names it.
+import { DETOURS, NAME_DETOURS } from './detours.mjs';
 
 const NAMES = ['a', 'b', 'c', 'd'];
+const STREAM_EVENTS = ['data', 'data', 'end', 'finish', 'close', 'error', 'pipe', 'resume'];
+const EXPORTS = [
+  (names) => `module.exports = { ${names} };`,
+  (names) => `Object.assign(exports, { ${names} });`,
+  (names) => names.map((name) => `exports.${name} = ${name};`).join(' '),
+  (names) => names.map((name) => `Object.defineProperty(exports, '${name}', { get: () => ${name} });`).join(' '),
+];
+
+const namesIn = (exported) => [...new Set(Object.values(exported).flat())];
 
 /** A small seeded generator of numbers in [0, 1). */
 export function randomFrom(seed) {
@@ -14,45 +25,102 @@ export function randomFrom(seed) {
   };
 }
 
+/** Gives the sources by file name. The program starts in `main.js`. */
 export function generate(seed) {
   const random = randomFrom(seed);
   const below = (count) => Math.floor(random() * count);
   const pick = (options) => options[below(options.length)];
-  const lines = ["const EventEmitter = require('events');", 'let fuel = 3, flag = false, saved = () => {};'];
+  const lines = [];
   const add = (text) => lines.push(text.replace('@', `/*${lines.length + 1}*/`));
   let fresh = 0;
-  let room = 8 + below(14);
+  let room = 0;
+  const detourRate = pick([0, 0.1, 0.3]);
+
+  function detour(value, other, routes) {
+    if (random() >= detourRate) return value;
+    // A `$` before a brace belongs to a template.
+    const routed = pick(routes).replace(/%|\$(?!\{)/g, (hole) => (hole === '%' ? other : value));
+    return `(0, ${detour(routed, other, routes)})`;
+  }
+
+  const nameOf = (name) => detour(`'${name}'`, `'${pick(NAMES)}'`, random() < 0.5 ? DETOURS : NAME_DETOURS);
+  function emitterOf(scope) {
+    // A detour may put its operand in a function of its own.
+    const others = scope.emitters.filter((it) => it !== 'this');
+    const emitter = pick(scope.emitters);
+    return emitter === 'this' ? emitter : detour(emitter, pick(others), DETOURS);
+  }
 
   // Inside a listener only later names are emitted freely, and the others cost fuel, so every program ends.
   function block(scope, open, close, changes = {}) {
     add(open);
-    const inner = { ...scope, emitters: [...scope.emitters], helpers: [...scope.helpers], depth: scope.depth + 1, ...changes };
+    const inner = { ...structuredClone(scope), depth: scope.depth + 1, ...changes };
     for (let count = 1 + below(3); count > 0; count--) statement(inner);
     add(close);
   }
 
-  const callback = (scope, open, close, changes) => block(scope, open, close, { isAsync: false, ...changes });
+  const callback = (scope, open, close, changes) => block(scope, open, close, { isAsync: false, inTry: false, ...changes });
 
   function emit(scope) {
     const index = below(NAMES.length);
-    add(`${index > scope.level ? '' : 'if (fuel-- > 0) '}${pick(scope.emitters)}.emit('${NAMES[index]}');`);
+    const [guard, name] = [index > scope.level ? '' : 'if (fuel-- > 0) ', nameOf(NAMES[index])];
+    if (scope.inTry && random() < 0.5) add(`if (fuel-- > 0) ${emitterOf(scope)}.emit('error', new Error());`);
+    else if (scope.senders.length > 0 && random() < 0.3) add(`${guard}${pick(scope.senders)}${pick([`.send(${name})`, `.signal = ${name}`])};`);
+    else add(`${guard}${emitterOf(scope)}.emit(${name});`);
   }
 
   function listen(scope) {
     const index = below(NAMES.length);
+    if (random() < 0.1) addListener(scope, emitterOf(scope), "'error'", NAMES.length);
+    else addListener(scope, emitterOf(scope), nameOf(NAMES[index]), Math.max(index, scope.level));
+  }
+
+  function addListener(scope, target, name, level) {
     const method = pick(['on', 'on', 'once', 'once', 'prependListener', 'prependOnceListener']);
-    const [target, level] = [pick(scope.emitters), Math.max(index, scope.level)];
     const isAsync = random() < 0.15;
-    const start = `${target}.${method}('${NAMES[index]}', ${random() < 0.25 ? 'saved = ' : ''}${isAsync ? 'async ' : ''}() => { @`;
+    const start = `${target}.${method}(${name}, ${random() < 0.25 ? 'saved = ' : ''}${isAsync ? 'async ' : ''}() => { @`;
     if (scope.depth > 2 || room < 0 || random() < 0.4) add(`${start} });`);
     else callback(scope, start, '});', { level, isAsync });
+  }
+
+  function useStream(scope) {
+    const [stream, other] = [pick(scope.streams), pick(scope.streams)];
+    const calls = ["write('x')", "write('x')", 'end()', "end('x')", 'resume()', 'pause()', 'destroy()', 'destroy(new Error())'];
+    if (random() < 0.5) addListener(scope, stream, `'${pick(STREAM_EVENTS)}'`, NAMES.length);
+    // Pipes lead only to later streams, so that no data goes round for ever.
+    else if (scope.streams.indexOf(stream) < scope.streams.indexOf(other)) add(`${stream}.pipe(${other});`);
+    else add(`${scope.level < 0 ? '' : 'if (fuel-- > 0) '}${stream}.${pick(calls)};`);
+  }
+
+  /** A subclass whose methods and accessors use events, and an instance of it. */
+  function subclass(scope) {
+    const [name, instance] = [`Class${fresh++}`, `made${fresh++}`];
+    const parent = pick(['EventEmitter', ...scope.classes]);
+    const own = { emitters: [...scope.emitters, 'this', 'this'], level: NAMES.length };
+    add(`class ${name} extends ${parent} {`);
+    if (parent === 'EventEmitter') {
+      add('send(name) { this.emit(name); }');
+      add('set signal(name) { this.emit(name); }');
+      add('get self() { return this; }');
+    } else if (random() < 0.5) {
+      add('set signal(name) { super.signal = name; }');
+    }
+    const inherited = parent === 'EventEmitter' ? '' : pick(['', ' super.act();']);
+    callback(scope, `act() {${inherited}`, '}', structuredClone(own));
+    if (random() < 0.5) callback(scope, 'set state(value) {', '}', structuredClone(own));
+    add('}');
+    add(`const ${instance} = ${pick([`new ${name}()`, `Reflect.construct(${name}, [])`, `new ${name}().self`])};`);
+    scope.classes.push(name);
+    scope.emitters.push(instance, instance);
+    scope.senders.push(instance);
   }
 
   const simple = [
     emit, emit, emit, emit, listen, listen, listen, listen,
     (scope) => add(`${pick(scope.emitters)}.off('${pick(NAMES)}', saved);`),
     (scope) => add(random() < 0.3 ? `${pick(scope.emitters)}.removeAllListeners('${pick(NAMES)}');` : 'flag = !flag;'),
-    (scope) => (scope.helpers.length ? add(`if (fuel-- > 0) ${pick(scope.helpers)}(${pick(scope.emitters)});`) : emit(scope)),
+    (scope) => (scope.helpers.length ? add(`if (fuel-- > 0) ${pick(scope.helpers)}(${emitterOf(scope)});`) : emit(scope)),
+    (scope) => (scope.senders.length ? add(`if (fuel-- > 0) ${pick(scope.senders)}${pick(['.act()', '.state = 1', "[['state'][0]] = 1"])};`) : listen(scope)),
     (scope) => (scope.isAsync ? add(`await ${pick(['null', 'Promise.resolve()', 'new Promise((go) => setImmediate(go))'])};`) : listen(scope)),
   ];
 
@@ -68,6 +136,12 @@ export function generate(seed) {
     (scope) => block(scope, `if (${pick(['Math.random() < 0.5', 'flag', '!flag'])}) {`, '}'),
     (scope) => block(scope, 'for (let pass = 0; pass < 2; pass++) {', '}'),
     (scope) => block(scope, 'try { if (Math.random() < 0.5) throw new Error(); } catch {', '}'),
+    (scope) => {
+      block(scope, 'try {', "if (Math.random() < 0.2) throw new Error(); }", { inTry: true });
+      block(scope, 'catch {', '}');
+      if (random() < 0.3) block(scope, 'finally {', '}');
+    },
+    subclass,
     (scope) => {
       const timer = `timer${fresh++}`;
       callback(scope, `const ${timer} = ${pick(['setTimeout', 'setInterval'])}(() => { clearInterval(${timer});`, '}, 1);');
@@ -89,11 +163,38 @@ export function generate(seed) {
 
   function statement(scope) {
     room--;
-    pick(scope.depth < 3 && room > 0 && random() < 0.4 ? compound : simple)(scope);
+    if (scope.streams.length > 0 && random() < 0.35) useStream(scope);
+    else pick(scope.depth < 3 && room > 0 && random() < 0.4 ? compound : simple)(scope);
   }
 
-  const scope = { emitters: ['first', 'second'].slice(0, 1 + below(2)), helpers: [], depth: 0, level: -1, isAsync: false };
-  for (const name of scope.emitters) add(`const ${name} = new EventEmitter();`);
-  while (room > 0) statement(scope);
-  return `${lines.join('\n')}\n`;
+  /** Writes a file that imports the earlier ones, and gives what it has to export. */
+  function module(imports, statements) {
+    const scope = { emitters: [], helpers: [], classes: [], senders: [], streams: [], depth: 0, level: -1, isAsync: false, inTry: false };
+    add("const EventEmitter = require('events'), { PassThrough } = require('stream');");
+    add('let fuel = 3, flag = false, saved = () => {};');
+    for (const { file, exported } of imports) {
+      add(`const { ${namesIn(exported)} } = require('./${file}');`);
+      for (const [kind, names] of Object.entries(exported)) scope[kind].push(...names);
+    }
+    const declare = (kind, count, value) => Array.from({ length: count }, () => `${kind.slice(0, -1)}${fresh++}`).forEach((name) => {
+      add(`const ${name} = ${value};`);
+      scope[kind].push(name);
+    });
+    declare('emitters', (imports.length > 0 ? 0 : 1) + below(2), 'new EventEmitter()');
+    declare('streams', pick([0, 0, 0, 0, 0, 1, 2]), 'new PassThrough()');
+    for (room = statements; room > 0;) statement(scope);
+    const isOwn = (name) => !imports.some((it) => namesIn(it.exported).includes(name));
+    return Object.fromEntries(['emitters', 'helpers', 'classes', 'senders', 'streams'].map((kind) => [kind, scope[kind].filter(isOwn)]));
+  }
+
+  const [files, imports] = [{}, []];
+  const libraries = Array.from({ length: below(3) }, (_, index) => `lib${index}.js`);
+  for (const file of [...libraries, 'main.js']) {
+    const start = lines.length;
+    const exported = module(imports, file === 'main.js' ? 8 + below(12) : 2 + below(5));
+    if (file !== 'main.js') add(pick(EXPORTS)(namesIn(exported)));
+    imports.push({ file, exported });
+    files[file] = `${'\n'.repeat(start)}${lines.slice(start).join('\n')}\n`;
+  }
+  return files;
 }

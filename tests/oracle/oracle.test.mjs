@@ -15,30 +15,41 @@ const BATCH = 100;
 const RUNS = 4;
 const POLICIES = ['baseline', 'event', 'listener', 'combined'];
 
-async function observe(seed) {
-  const program = { file: `p${seed}.js`, source: generate(seed), seen: new Set() };
-  await Promise.all(Array.from({ length: RUNS }, (_, run) => trace(program.source, seed * RUNS + run, program.seen)));
+async function observe(folder, files, seed) {
+  const program = { folder, files, seen: new Set() };
+  await Promise.all(Array.from({ length: RUNS }, (_, run) => trace(files, seed * RUNS + run, program.seen)));
   return program;
 }
 
+const placeOf = ({ file, line }) => `${path.posix.dirname(file)} ${line}`;
+
 async function compare(programs, sensitivity, total) {
-  const files = Object.fromEntries(programs.map(({ file, source }) => [file, source]));
-  const options = { cwd: path.join(os.tmpdir(), 'radar-oracle-in-memory'), files: { 'package.json': '{}', ...files }, sensitivity };
+  const files = { 'package.json': '{}' };
+  for (const program of programs) for (const [name, source] of Object.entries(program.files)) files[`${program.folder}/${name}`] = source;
+  const options = { cwd: path.join(os.tmpdir(), 'radar-oracle-in-memory'), files, sensitivity };
   const [{ nodes, edges }, report] = await Promise.all([radar.graph(options), radar.analyze(options)]);
-  const byId = new Map(nodes.map((node) => [node.id, node]));
-  const inGraph = new Set(edges.map(({ kind, from, to }) => `${byId.get(from).file} ${kind} ${byId.get(from).line} ${byId.get(to).line}`));
-  const linesOf = (rule) => new Set(report.diagnostics.filter((it) => rule.test(it.rule)).map((it) => `${it.file} ${it.line}`));
-  const [dead, raced] = [linesOf(/^dead-/), linesOf(/^listener-race/)];
+  const inGraph = new Set(edges.map(({ kind, from, to }) => `${kind} ${placeOf(nodes[from])} ${nodes[to].line}`));
+  const findings = (rule) => report.diagnostics.filter((it) => rule.test(it.rule));
+  const [dead, raced] = [/^dead-/, /^listener-race/].map((rule) => new Set(findings(rule).map(placeOf)));
+  const deadNames = new Set(findings(/^dead-/).map((it) => `${placeOf(it)} ${it.event}`));
   total.problems.push(...report.notices.filter((it) => it.kind !== 'budget').map((it) => `${it.file}: ${it.message}`));
-  for (const { file, source, seen } of programs) {
-    for (const fact of seen) {
-      const [kind, line] = fact.split(' ');
-      if (kind === 'fired' && dead.has(`${file} ${line}`)) total.problems.push(`${sensitivity} ${file}: line ${line} is alive`);
-      if (kind !== 'fired' && kind !== 'ran' && !inGraph.has(`${file} ${fact}`)) total.problems.push(`${sensitivity} ${file}: no edge ${fact}`);
-      if (kind === 'ran' && !seen.has(`fired ${line}`) && !source.split('\n')[line - 1].includes('.emit(')) {
+  for (const { folder, seen } of programs) {
+    const facts = [...seen].map((fact) => fact.split(' '));
+    const fired = new Set(facts.filter(([kind]) => kind === 'fired').map(([, site]) => site));
+    const problem = (text) => total.problems.push(`${sensitivity} ${folder}: ${text}`);
+    for (const [kind, site, other] of facts) {
+      const places = site.split('|').map((line) => `${folder} ${line}`);
+      if (kind === 'fired') {
+        // A relay has other callers, with names of their own.
+        if (dead.has(places.at(-1)) || places.some((place) => deadNames.has(`${place} ${other}`))) problem(`line ${site} is alive`);
+      } else if (kind !== 'ran') {
+        const isThere = places.some((from) => other.split('|').some((to) => inGraph.has(`${kind} ${from} ${to}`)));
+        if (!isThere) problem(`no edge ${kind} ${site} ${other}`);
+      }
+      if (kind === 'listen' && !fired.has(site)) {
         total.silent++;
-        total.dead += dead.has(`${file} ${line}`);
-        total.raced += raced.has(`${file} ${line}`);
+        total.dead += dead.has(places[0]);
+        total.raced += raced.has(places[0]);
       }
     }
   }
@@ -48,7 +59,7 @@ test('the graph holds all that Node is seen to do, under every policy', async (t
   const totals = POLICIES.map(() => ({ problems: [], silent: 0, dead: 0, raced: 0 }));
   for (let start = 0; start < COUNT; start += BATCH) {
     const seeds = Array.from({ length: Math.min(BATCH, COUNT - start) }, (_, index) => FIRST + start + index);
-    const programs = await Promise.all(seeds.map(observe));
+    const programs = await Promise.all(seeds.map((seed) => observe(`p${seed}`, generate(seed), seed)));
     for (const [index, policy] of POLICIES.entries()) await compare(programs, policy, totals[index]);
   }
   for (const [index, { silent, dead, raced }] of totals.entries()) {
@@ -77,8 +88,7 @@ bus.on('a', () => { /*3*/
 });
 bus.emit('a');
 `;
-  const program = { file: 'main.js', source, seen: new Set() };
-  await Promise.all(Array.from({ length: RUNS }, (_, run) => trace(source, run, program.seen)));
+  const program = await observe('relay', { 'main.js': source }, 0);
   const total = { problems: [], silent: 0, dead: 0, raced: 0 };
   for (const policy of POLICIES) await compare([program], policy, total);
   assert.ok(program.seen.has('listen 9 9'));
