@@ -1,6 +1,6 @@
 //! Choice, repetition and exceptions, in the way that the store's strategy asks for.
 
-use super::{Completion, Interp, Question, Store, Strategy};
+use super::{Completion, Interp, Question, Store, Strategy, slot};
 use crate::domain::{Addr, Kind, Lattice, Value, mix};
 use crate::facts::GapKind;
 use smallvec::SmallVec;
@@ -166,7 +166,8 @@ impl<S: Store> Interp<'_, S> {
 
     pub(super) fn escape_to(&mut self, value: &Value, to: &Value) {
         if value.has_objects() {
-            S::escape(self, value, to, GapKind::UnreadCode);
+            let gap = if to.contains(slot::COMPUTED_IMPORT) { GapKind::ComputedImport } else { GapKind::UnreadCode };
+            S::escape(self, value, to, gap);
         }
     }
 

@@ -68,10 +68,6 @@ pub enum Observation<'a> {
     ComputedCall {
         receiver: &'a Value,
     },
-    /// `require` or `import()` is given a specifier that is not a literal.
-    ComputedImport {
-        specifier: &'a Value,
-    },
     /// The project's code reads or writes a variable or a property. A collection's content is `slot::ELEMENTS`.
     Read {
         object: Addr,

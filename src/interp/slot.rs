@@ -72,6 +72,8 @@ pub const HELPERS: Addr = builtin(8);
 pub const ITERATOR_PROTOTYPE: Addr = builtin(9);
 /// In the survey, has each key for which some object has a setter.
 pub const SETTERS: Addr = Addr::fixed(Kind::Scope, 0);
+/// Marks an unknown value that comes from a module whose name is computed. No unit has this number.
+pub const COMPUTED_IMPORT: Addr = Addr::fixed(Kind::Foreign, u32::MAX);
 
 pub const fn queue(number: u32) -> Addr {
     builtin(16 + number)

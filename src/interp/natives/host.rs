@@ -1,9 +1,9 @@
 //! The intrinsics for values that a model cannot know, and for the facts that rules read.
 
 use super::natives;
-use crate::domain::{Args, Kind, Value};
+use crate::domain::{Args, Kind, Lattice, Value};
 use crate::facts::{FileMode, GapKind};
-use crate::interp::{Completion, Interp, Observation, Question, Store};
+use crate::interp::{Completion, Interp, Observation, Question, Store, slot};
 use crate::ir::Name;
 
 natives!(HostOp {
@@ -42,9 +42,9 @@ impl<S: Store> Interp<'_, S> {
             HostOp::Path => return Some(args.skip(1).values().fold(first, |path, part| self.join_path(&path, part))),
             HostOp::Escape => self.escape(&first, GapKind::UnreadCode),
             HostOp::ComputedImport => {
-                S::observe(self, Observation::ComputedImport { specifier: &first });
                 self.may_throw()?;
-                return Some(self.unknown());
+                let module = self.unknown();
+                return Some(if Self::ORDERED { module } else { module.joined(&slot::COMPUTED_IMPORT.into()) });
             }
             HostOp::File => {
                 let operation = self.allocate(Kind::Task, 0);
