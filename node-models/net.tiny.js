@@ -150,6 +150,10 @@ $class(Socket, Duplex, {
   unref: support.self,
 });
 
+const messagesOn = (socket) => socket.$user && [socket.$user, socket.$user.$request, socket.$user.$response];
+Object.defineProperty(Socket.prototype, '_httpMessage', support.opaqueMember(messagesOn));
+Object.defineProperty(Socket.prototype, 'parser', support.opaqueMember(messagesOn));
+
 function AcceptedSocket(server, carriesHttp) {
   Socket.call(this, { allowHalfOpen: server.allowHalfOpen });
   this.server = server;

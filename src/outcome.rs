@@ -1,7 +1,7 @@
 //! What the analysis of one program gives to the layers that report it.
 
 use crate::facts::GapLocation;
-use crate::ir::Place;
+use crate::ir::{Name, Place};
 use crate::rules::Finding;
 use std::time::Duration;
 
@@ -35,6 +35,7 @@ pub struct EventSite {
     /// Where Radar lost sight, if that is why it is undecided.
     pub gap: GapLocation,
     pub emitters: Vec<Emitter>,
+    pub channel: Option<Name>,
     /// The emits that trigger this listener, or the listen sites that hear this emit.
     pub counterparts: Vec<Place>,
 }

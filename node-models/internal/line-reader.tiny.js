@@ -15,7 +15,7 @@ function Interface(first, output, completer, terminal) {
   this.$answer = null;
   // A chunk completes one line or two, and the last line may lack its line break.
   this.$onData = () => {
-    if (this.terminal && $listenerCount(input, 'keypress') > 0) $emit(input, 'keypress', $string(), $unknown());
+    if (this.terminal) $emit(input, 'keypress', $string(), $unknown());
     this.$line();
     if ($choose()) this.$line();
   };
@@ -28,6 +28,8 @@ function Interface(first, output, completer, terminal) {
   support.listen(input, 'data', this.$onData);
   $listen(input, 'end', this.$onEnd, true, false);
   $listen(input, 'error', this.$onError, false, false);
+  if (this.terminal) $listen(input, 'keypress', support.nothing, false, false);
+  if (this.terminal && this.output) $listen(this.output, 'resize', support.nothing, false, false);
   input.resume();
   this.$keys = $fault(() => {
     for (const name of TERMINAL_EVENTS) if ($choose()) $emit(this, name, $unknown());
@@ -51,7 +53,7 @@ $class(Interface, EventEmitter, {
   },
   question(query, options, callback) {
     this.$answer = callback || options;
-    this.resume();
+    this.prompt();
   },
   close() {
     if (this.closed) return;
@@ -60,6 +62,8 @@ $class(Interface, EventEmitter, {
     $unlisten(this.input, 'data', this.$onData);
     $unlisten(this.input, 'end', this.$onEnd);
     $unlisten(this.input, 'error', this.$onError);
+    $unlisten(this.input, 'keypress', support.nothing);
+    if (this.output) $unlisten(this.output, 'resize', support.nothing);
     $cancel(this.$keys);
     this.$stopWatching();
     $emit(this, 'close');
@@ -79,7 +83,10 @@ $class(Interface, EventEmitter, {
     $emit(this, 'resume');
     return this;
   },
-  prompt() { this.resume(); },
+  prompt() {
+    this.resume();
+    if (this.output) this.output.write($string());
+  },
   write(text) {
     this.resume();
     if (typeof text === 'string' && text.includes('\n')) this.$line();

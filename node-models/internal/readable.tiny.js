@@ -64,6 +64,8 @@ $class(Readable, BaseStream, {
     if (chunk === null) this.$addEof();
     else if (chunk === undefined) this.$reading = false;
     else this.$addChunk(chunk);
+    // A stream that has been given data fills its buffer, with or without a consumer.
+    if (chunk !== null && !this.readableFlowing) $tick(() => this.$fill());
     return !this.$atEof && this.$buffer.length < HIGH_WATER_MARK;
   },
   unshift(chunk) {
@@ -207,6 +209,7 @@ $class(Readable, BaseStream, {
     support.listen(this, 'data', link.onData);
     if (destination.writableFinished !== true) $listen(destination, 'finish', link.onDone, true, false);
     if (destination.$closeEmitted !== true) $listen(destination, 'close', link.onDone, true, false);
+    if (destination.$writes !== true) $listen(destination, 'drain', support.nothing, false, false);
     $emit(destination, 'pipe', this);
     this.resume();
     return destination;
@@ -225,6 +228,7 @@ $class(Readable, BaseStream, {
       $unlisten(this, 'end', link.onEnd);
       $unlisten(link.destination, 'finish', link.onDone);
       $unlisten(link.destination, 'close', link.onDone);
+      $unlisten(link.destination, 'drain', support.nothing);
       $emit(link.destination, 'unpipe', this);
     }
     return this;
@@ -285,11 +289,23 @@ $class(Readable, BaseStream, {
   setEncoding: support.self,
 
   // Members that exist, and that the model leaves unknown.
-  _readableState: $unknown(), readableAborted: $unknown(), readableBuffer: $unknown(), readableDidRead: $unknown(),
+  readableAborted: $unknown(), readableBuffer: $unknown(), readableDidRead: $unknown(),
   readableEncoding: $unknown(), readableHighWaterMark: $number(), readableLength: $number(),
   readableObjectMode: $unknown(), _undestroy: $unknown(), asIndexedPairs: $unknown(), compose: $unknown(),
   drop: $unknown(), every: $unknown(), filter: $unknown(), find: $unknown(), flatMap: $unknown(), forEach: $unknown(),
   map: $unknown(), reduce: $unknown(), some: $unknown(), take: $unknown(), wrap: $unknown(),
+});
+
+// All of a stream's state is unknown, and its `pipes` leads to other streams.
+function ReadableState(stream) {
+  this.$stream = stream;
+}
+Object.setPrototypeOf(ReadableState.prototype, $unknown());
+Object.defineProperty(ReadableState.prototype, 'pipes', support.opaqueMember((state) =>
+  state.$stream.$pipes.map((link) => link.destination)));
+Object.defineProperty(Readable.prototype, '_readableState', {
+  get() { return new ReadableState(this); },
+  set(state) { $escape(state); },
 });
 
 Readable.from = function (source, options) {

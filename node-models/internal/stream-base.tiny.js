@@ -16,7 +16,11 @@ $class(Stream, EventEmitter, {
     support.listen(this, 'data', (chunk) => destination.write(chunk));
     if (destination.$outlivesPipes !== true && !(options && options.end === false)) {
       $listen(this, 'end', () => destination.end(), true, false);
+      $listen(this, 'close', () => {
+        if (!destination.writableEnded && typeof destination.destroy === 'function') destination.destroy();
+      }, true, false);
     }
+    if (destination.$writes !== true) $listen(destination, 'drain', support.nothing, false, false);
     $emit(destination, 'pipe', this);
     return destination;
   },

@@ -80,7 +80,9 @@ $class(EventEmitter2, null, {
 
   // Members that exist, and that the model leaves unknown.
   listenTo: $unknown(), stopListeningTo: $unknown(), many: $unknown(), prependMany: $unknown(), onAny: $unknown(),
-  prependAny: $unknown(), listenersAny: $unknown(), _maxListeners: $number(), _all: $unknown(),
+  prependAny: $unknown(), listenersAny: $unknown(), _maxListeners: $number(), _all: $unknown(), _conf: $unknown(),
+  _newListener: $unknown(), _removeListener: $unknown(), _observers: $unknown(), verboseMemoryLeak: $unknown(),
+  _many: $unknown(), _on: $unknown(), _onAny: $unknown(), _once: $unknown(),
 });
 Object.defineProperty(EventEmitter2.prototype, '_events', support.opaqueMember());
 Object.defineProperty(EventEmitter2.prototype, 'listenerTree', support.opaqueMember());

@@ -4,6 +4,7 @@ const shared = require('internal/socket-io');
 const support = require('internal/support');
 
 const RECONNECTING = ['reconnect', 'reconnect_attempt', 'reconnect_error', 'reconnect_failed'];
+const MANAGERS = "since socket.io 3 only the manager emits this; listen on socket.io";
 
 function Manager() {
   $fault(() => {
@@ -64,7 +65,13 @@ $class(Socket, Emitter, {
   events: ['connect', 'connect_error', 'disconnect'],
   never: ['disconnecting'],
   peer: true,
-}, { ...shared.socketMethods, connect, open: connect, disconnect, close: disconnect });
+  channel: 'socket.io to client',
+  needs: {
+    reconnect: MANAGERS, reconnect_attempt: MANAGERS, reconnect_error: MANAGERS, reconnect_failed: MANAGERS,
+    reconnecting: "since socket.io 3 this is the manager's 'reconnect_attempt'; listen on socket.io",
+    connect_timeout: "since socket.io 3 a timeout is a 'connect_error'",
+  },
+}, { ...shared.socketMethods, ...shared.clientEnd, connect, open: connect, disconnect, close: disconnect });
 
 function io(url, options) {
   const settings = options || url;

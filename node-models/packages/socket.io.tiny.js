@@ -9,8 +9,8 @@ function Broadcast() {
 }
 
 $class(Broadcast, null, { label: 'socket.io broadcast', types: ['socket.io.BroadcastOperator'] }, {
-  emit: shared.send,
-  emitWithAck: support.promiseLater,
+  ...shared.sending,
+  ...shared.serverEnd,
   fetchSockets: support.promiseLater,
   to: support.self,
   in: support.self,
@@ -44,8 +44,10 @@ $class(Socket, EventEmitter, {
   never: ['connect', 'connect_error'],
   once: ['disconnect', 'disconnecting'],
   peer: true,
+  channel: 'socket.io to server',
 }, {
   ...shared.socketMethods,
+  ...shared.serverEnd,
   $connect() {
     this.connected = true;
     this.disconnected = false;
@@ -64,10 +66,7 @@ $class(Socket, EventEmitter, {
     $dispatch(this, 'disconnect', $string());
     return this;
   },
-  use(middleware) {
-    $escape(middleware);
-    return this;
-  },
+  use: shared.socketMethods.onAny,
   to: broadcast,
   in: broadcast,
   except: broadcast,
@@ -84,8 +83,8 @@ function Namespace(server) {
 }
 
 const broadcasting = {
-  emit: shared.send,
-  send: support.self,
+  ...shared.sending,
+  ...shared.serverEnd,
   fetchSockets: support.promiseLater,
   to: broadcast,
   in: broadcast,
@@ -126,7 +125,7 @@ $class(Namespace, EventEmitter, {
   $joinCluster() { $fault(() => $emitPeer(this, $unknown(), $unknown(), $unknown())); },
   serverSideEmit(name, ...args) {
     this.$joinCluster();
-    shared.send(name, ...args);
+    shared.awaitAcknowledgement(args);
   },
 });
 

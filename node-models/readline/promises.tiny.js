@@ -16,7 +16,7 @@ $class(Interface, lineReader.Interface, { label: 'readline interface', types: ['
         stopWatching();
         resolve(line);
       };
-      this.resume();
+      this.prompt();
     });
   },
 });

@@ -15,6 +15,7 @@ pub struct EventApi {
     pub needs: Vec<(Name, Name)>,
     pub instead: Vec<(Name, Name)>,
     pub peer: bool,
+    pub channel: Option<Name>,
     pub shared: bool,
     pub fallible: bool,
     /// The names of its methods and those of its ancestors.

@@ -1,5 +1,6 @@
 //! Takes from one program's outcome what the user has asked to see.
 
+use super::channels::ChannelSite;
 use super::locate::Locator;
 use super::package::Subject;
 use super::results::Results;
@@ -130,6 +131,10 @@ impl Collector<'_> {
             }
             results.sites.extend(wants.sites.then(|| self.locator.site(site)));
         }
+        results.channel_sites.extend(outcome.sites.iter().filter_map(|site| {
+            let (channel, is_asked_for) = (site.channel?, self.is_asked_for(site.place));
+            Some(ChannelSite { channel, site: self.locator.site(site), is_asked_for })
+        }));
         if wants.graph {
             results.graph = self.locator.graph(&outcome.graph, &outcome.sites, |place| self.is_asked_for(place));
         }

@@ -1,6 +1,7 @@
 //! One run from end to end: finds the packages, checks them side by side, and gathers one report.
 
 mod baseline;
+mod channels;
 mod collect;
 mod declarations;
 mod locate;

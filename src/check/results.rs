@@ -1,5 +1,6 @@
 //! What the programs of a run yield, added up.
 
+use super::channels::{self, ChannelSite};
 use super::run::Run;
 use crate::project::files::Files;
 use crate::report::{Diagnostic, FORMAT_VERSION, Graph, Location, Notice, Report, Site, Stats, Summary};
@@ -37,6 +38,7 @@ pub struct Results {
     pub summary: Summary,
     pub stats: Stats,
     pub sites: Vec<Site>,
+    pub channel_sites: Vec<ChannelSite>,
     pub graph: Graph,
     pub values: Vec<(Location, String)>,
     /// The specifiers that lead nowhere, each with its first use.
@@ -59,6 +61,7 @@ impl Results {
         self.diagnostics.extend(other.diagnostics);
         self.notices.extend(other.notices);
         self.sites.extend(other.sites);
+        self.channel_sites.extend(other.channel_sites);
         self.graph.append(other.graph);
         self.values.extend(other.values);
         self.checked.extend(other.checked);
@@ -89,6 +92,7 @@ impl Results {
     }
 
     pub fn finish(mut self, run: Run) -> Analysis {
+        channels::join(&mut self);
         self.sort();
         let Results { diagnostics, notices, summary, stats, sites, graph, values, folders, .. } = self;
         let stats = run.options.wants.stats.then_some(stats);

@@ -2,8 +2,8 @@
 
 use super::package::Subject;
 use super::results::Results;
-use super::{declarations, repository};
-use crate::engine::{self, Host, Settings, Spelling};
+use super::{channels, declarations, repository};
+use crate::engine::{self, Host, Occurrence, Settings, Spelling};
 use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
 use crate::load::{Linker, Models, Spellings};
@@ -56,6 +56,12 @@ impl Host for Round<'_> {
             role,
             name,
         )
+    }
+
+    fn occurrences(&self, text: &str) -> Vec<Occurrence> {
+        let Subject { run, package, .. } = self.rounds.subject;
+        let index = self.spellings.get_or_init(|| run.repositories.index_for(&run.files, package));
+        channels::occurrences(index.texts(&run.files).find(text), &package.layout.root)
     }
 }
 

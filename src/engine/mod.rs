@@ -4,10 +4,12 @@
 #[path = "../analysis/mod.rs"]
 mod analysis;
 mod backstop;
+mod channels;
 mod wanted;
 
 pub use analysis::{Propagation, Sensitivity};
 pub use backstop::{Proximity, Spelling};
+pub use channels::Occurrence;
 pub use wanted::Wanted;
 
 use crate::facts::{Declared, Facts};
@@ -41,6 +43,8 @@ pub trait Host {
     fn declared(&self, program: &Program, facts: &Facts, sites: &[SiteRef]) -> Declared;
     /// The places in the repository's text that give a name to something like an emit, or like a listen.
     fn spellings(&self, role: Role, name: Name) -> Vec<Spelling>;
+    /// The places where the repository's code has a word or a string.
+    fn occurrences(&self, text: &str) -> Vec<Occurrence>;
 }
 
 pub static RULES: &[&Rule] = &rules::RULES;
@@ -99,6 +103,7 @@ fn refine(program: &Program, facts: &mut Facts, verdicts: &mut Verdicts, host: &
     if !open.is_empty() {
         facts.catalog = analysis::catalog(&host.models());
         facts.declared = host.declared(program, facts, &open);
+        facts.channels = channels::ends(program, facts, host);
         *verdicts = judge(program, facts);
     }
     let has_deaths = verdicts.all().any(|entry| !entry.2.deaths.is_empty());

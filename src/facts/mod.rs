@@ -1,6 +1,7 @@
 //! What the analysis has found, as plain data. Knows nothing of abstract values or addresses.
 
 mod calls;
+mod channel;
 mod declared;
 mod emitter;
 mod gap;
@@ -11,6 +12,7 @@ mod trace;
 mod value;
 
 pub use calls::CallGraph;
+pub use channel::{ChannelEnds, FarEnd};
 pub use declared::Declared;
 pub use emitter::{Emitter, EmitterId, Worker};
 pub use gap::{Gap, GapKind, GapLocation, Gaps, Scope};
@@ -41,6 +43,7 @@ pub struct Facts {
     /// Every class that has a model. Left empty when the survey alone settles every site.
     pub catalog: Arc<Catalog>,
     pub declared: Declared,
+    pub channels: ChannelEnds,
     pub replays: Vec<Replay>,
     /// Empty unless the order pass has run.
     pub order: Order,

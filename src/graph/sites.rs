@@ -36,6 +36,7 @@ pub fn event_sites(cx: &Context, findings: &[Finding]) -> Vec<EventSite> {
                 _ => GapLocation::Nowhere,
             },
             emitters: sorted(emitters),
+            channel: operations.iter().find_map(|operation| cx.facts.channel_of(operation)),
             counterparts: sorted(operations.iter().flat_map(|operation| counterparts(cx, operation))),
         }
     };
@@ -47,7 +48,9 @@ fn counterparts<'a>(cx: &'a Context, operation: &'a Operation) -> impl Iterator<
         (false, Role::Emit) => cx.facts.emitter(other.emitter()?).created,
         _ => Some(other.site),
     };
-    let sites = cx.facts.operations.counterparts(operation, operation.role.opposite()).filter_map(site);
+    // The sites of a channel are joined once all programs have run.
+    let others = cx.facts.operations.counterparts(operation, operation.role.opposite());
+    let sites = others.filter(|_| cx.facts.channel_of(operation).is_none()).filter_map(site);
     sites.filter(|site| cx.program.origin(site.unit) != Origin::Model).map(|site| cx.program.focus(site))
 }
 

@@ -46,6 +46,7 @@ impl<S: Store> Interp<'_, S> {
         class.unbuffered.extend(unbuffered);
         class.needs.extend(self.pairs_in(&needs));
         class.instead.extend(self.pairs_in(&instead));
+        class.channel = self.field(description, Name::known("channel")).as_name().or(class.channel);
         class.peer |= peer.may_be_truthy();
         class.shared |= shared.may_be_truthy();
         class.fallible |= fallible.may_be_truthy();

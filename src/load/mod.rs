@@ -5,6 +5,7 @@ mod groups;
 mod link;
 mod loader;
 mod models;
+mod occurrences;
 mod release;
 mod spellings;
 mod target;

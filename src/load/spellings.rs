@@ -1,6 +1,7 @@
 //! An index of the strings that a repository's files give to something like an emit or a listen. It goes by text alone,
 //! so it covers templates, and files that are skipped or do not parse.
 
+use super::occurrences::Texts;
 use crate::ir::{Name, Role};
 use crate::project::files::{Files, Kind};
 use crate::project::generated::is_minified;
@@ -8,7 +9,7 @@ use crate::project::paths;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use rustc_hash::FxHashMap;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Besides JavaScript and TypeScript.
 const TEMPLATE_EXTENSIONS: [&str; 14] =
@@ -32,6 +33,8 @@ pub struct Spellings {
     files: Vec<IndexedFile>,
     /// Indices of files, each with the offset of the name.
     uses: FxHashMap<(Role, Name), Vec<(u32, u32)>>,
+    paths: Vec<Arc<Path>>,
+    texts: OnceLock<Texts>,
 }
 
 impl Spellings {
@@ -43,6 +46,11 @@ impl Spellings {
 
     pub fn find(&self, role: Role, name: Name) -> impl Iterator<Item = (&IndexedFile, u32)> {
         self.uses.get(&(role, name)).into_iter().flatten().map(|&(file, offset)| (&self.files[file as usize], offset))
+    }
+
+    /// The files are read again, since few runs need their whole text.
+    pub fn texts(&self, files: &Files) -> &Texts {
+        self.texts.get_or_init(|| Texts::read(files, &self.paths))
     }
 
     fn visit(&mut self, files: &Files, folder: &Path, ignored: &mut Vec<Gitignore>, is_hidden: bool) {
@@ -67,6 +75,7 @@ impl Spellings {
                 && let Ok(text) = files.read(&path)
             {
                 self.add(&path, &text, is_hidden);
+                self.paths.push(path.into());
             }
         }
         ignored.truncate(depth);
@@ -107,7 +116,7 @@ fn literals(text: &str) -> impl Iterator<Item = (usize, &str)> {
     })
 }
 
-fn last_word(text: &str) -> &str {
+pub(super) fn last_word(text: &str) -> &str {
     &text[text.trim_end_matches(|it: char| it.is_ascii_alphanumeric() || it == '_').len()..]
 }
 
@@ -117,7 +126,7 @@ fn role_of(callee: &str) -> Option<Role> {
     if emits { Some(Role::Emit) } else { Role::of(Name::known(callee)).filter(|&role| role == Role::Listen) }
 }
 
-fn is_commented_out(before: &str) -> bool {
+pub(super) fn is_commented_out(before: &str) -> bool {
     let tail = &before[before.floor_char_boundary(before.len().saturating_sub(200))..];
     let line = tail.rsplit('\n').next().unwrap_or_default().trim_start();
     line.starts_with('*') || line.starts_with("/*") || line.starts_with("//") || line.contains(" // ")

@@ -1,4 +1,4 @@
-use super::{Context, Finding, Related, Rule, one_per_site};
+use super::{Context, Finding, Related, Rule, channel, one_per_site};
 use crate::facts::Operation;
 use crate::ir::{FunctionKind, FunctionRef, Name, Role, SiteRef};
 use crate::verdict::{Basis, Cause, Death, Heuristic, is_similar, is_typo};
@@ -30,6 +30,7 @@ pub fn check(cx: &Context) -> Vec<Finding> {
     let mut findings = in_constructors(cx);
     let listened = cx.facts.operations.names(Role::Listen);
     findings.extend(cx.verdicts.of_role(Role::Emit).filter_map(|(site, verdict)| match verdict.deaths.first() {
+        Some(death) if death.cause == Cause::NoFarEnd => Some(channel::explain(cx, &RULE, site, Role::Emit, death)),
         Some(death) => explain(cx, site, death),
         None => misspelled(cx, site, &listened),
     }));
@@ -80,7 +81,8 @@ fn explain(cx: &Context, site: SiteRef, death: &Death) -> Option<Finding> {
 fn misspelled(cx: &Context, site: SiteRef, listened: &[Name]) -> Option<Finding> {
     let (program, operations) = (cx.program, &cx.facts.operations);
     let emits = operations.at(site, Role::Emit);
-    let name = emits.iter().find_map(|emit| emit.names.single())?;
+    // What is sent and what is received often differ by a letter.
+    let name = emits.iter().filter(|emit| cx.facts.channel_of(emit).is_none()).find_map(|emit| emit.names.single())?;
     if operations.named(name, Role::Listen).next().is_some() {
         return None;
     }

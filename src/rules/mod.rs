@@ -1,5 +1,6 @@
 //! One module for each rule: its detector, messages, fix and page. Knows nothing of the solvers.
 
+mod channel;
 mod context;
 mod dead_emit;
 mod dead_listener;

@@ -27,6 +27,7 @@ heuristics! {
     DeclaredClass = "declared-class": "a value is of the class that it is declared as, and emits only that class's events",
     UsedAsClass = "used-as-class": "a value is of the library class whose methods and events it is used with",
     Misspelling = "misspelling": "a name that nothing emits, one letter away from one that is emitted, is a typo",
+    ClosedChannel = "closed-channel": "a channel that has both ends in the repository for most of its names has no other peer",
     CustomEmitter = "custom-emitter": "a home-made emitter calls listeners only for the names that it is given",
     OtherInstance = "other-instance": "an event of one instance of a class is not meant to come on the others too",
     RelayedName = "relayed-name": "each name of a written list is meant to come",

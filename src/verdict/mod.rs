@@ -1,5 +1,6 @@
 //! For each listen and emit site: live, dead or undecided, and on what basis. Knows nothing of the solvers.
 
+mod channel;
 mod declared;
 mod emit;
 mod heuristic;

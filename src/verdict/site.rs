@@ -73,6 +73,9 @@ impl Judge<'_> {
 
     fn operation(&self, operation: &Operation, name: Option<Name>) -> Judgement {
         let lacks_method = Judgement::LikelyDead(Cause::NoSuchMethod, Heuristic::ObservedValue);
+        if let Some(judgement) = self.on_channel(operation) {
+            return judgement;
+        }
         match operation.receiver {
             Receiver::Modelled(emitter) if operation.role == Role::Listen => self.listen(operation, emitter, name),
             Receiver::Modelled(emitter) => self.emit(operation, emitter),

@@ -26,6 +26,7 @@ pub enum Evidence {
     ClassEvent,
     DeclaredEvent,
     Public,
+    OpenChannel,
 }
 
 impl Evidence {
@@ -36,6 +37,7 @@ impl Evidence {
             Evidence::ClassEvent => "the emitter's class has this event",
             Evidence::DeclaredEvent => "it is declared as a class that has this event",
             Evidence::Public => "the package's users can listen",
+            Evidence::OpenChannel => "the other end of the channel is not in this repository",
         }
     }
 }
@@ -95,6 +97,8 @@ pub enum Cause {
     NeverStarts(Name),
     /// Only a method that nothing calls emits it.
     NeverCalled(SiteRef),
+    /// The other end of its channel is in the repository, and lacks the name.
+    NoFarEnd,
     NoSuchMethod,
     NotAName,
     /// The object is not known, and the name looks like a typo for this one.

@@ -4,7 +4,7 @@ use super::RULE;
 use crate::api::with_article;
 use crate::facts::{EmitterId, Operation};
 use crate::ir::{Name, Origin, Role, SiteRef};
-use crate::rules::{Context, Finding, Related};
+use crate::rules::{Context, Finding, Related, channel};
 use crate::verdict::{Cause, Death, Status, is_similar};
 use std::collections::BTreeSet;
 
@@ -20,6 +20,7 @@ pub fn explain(cx: &Context, site: SiteRef, death: &Death) -> Finding {
         .also(death.emitter.and_then(|id| cx.creation(id)));
     let rename = |meant: Option<Name>| cx.rename(site, death.name?, meant?);
     match (&death.cause, death.emitter, death.name) {
+        (Cause::NoFarEnd, ..) => channel::explain(cx, &RULE, site, Role::Listen, death),
         (Cause::NeverStarts(advice), ..) => finding.help(advice.text()),
         (Cause::NeverCalled(emit), ..) => finding
             .help("the emitter is never started: nothing calls the method that emits")

@@ -1,0 +1,2 @@
+// @versions >=7
+module.exports = require('electron');
