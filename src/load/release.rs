@@ -16,7 +16,8 @@ pub(super) struct Release {
 }
 
 impl Release {
-    pub fn of(files: &Files, importer: &Path, package: &str) -> Release {
+    /// `resolved` is the installed file that the import leads to, if that is known.
+    pub fn of(files: &Files, importer: &Path, package: &str, resolved: Option<&Path>) -> Release {
         let folders = || paths::folder(importer).ancestors();
         let manifest = |folder: &Path| Manifest::read(files, folder)?.ok();
         let declared = folders().filter_map(manifest).find_map(|manifest| {
@@ -25,7 +26,8 @@ impl Release {
                 .find_map(|field| Some(Release::declared(package, manifest.field(field)[package].as_str()?)))
         });
         let declared = declared.unwrap_or(Release { versions: Range::any(), is_fork: false });
-        let Some(installed) = folders().find_map(|folder| manifest(&folder.join("node_modules").join(package))) else {
+        let nearest = || folders().find_map(|folder| manifest(&folder.join("node_modules").join(package)));
+        let Some(installed) = resolved.and_then(paths::installed_root).and_then(manifest).or_else(nearest) else {
             return declared;
         };
         // A prerelease counts as the version that it leads to.

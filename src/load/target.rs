@@ -11,14 +11,15 @@ impl Loader<'_> {
     pub(super) fn target(&self, importer: &Path, import: &Import) -> Target {
         let specifier = import.specifier.as_str();
         let package = paths::split_specifier(specifier).0;
-        let release = || Release::of(self.files, importer, package);
-        let standing_in = || self.models.of_user(specifier, release).or_else(|| self.models.of_core(specifier));
+        let release = |resolved: Option<&Path>| Release::of(self.files, importer, package, resolved);
+        let standing_in = || self.models.of_user(specifier, || release(None)).or_else(|| self.models.of_core(specifier));
         let is_other_package = !specifier.starts_with('.') && self.package.layout.manifest.name() != Some(package);
         if let Some(model) = is_other_package.then(standing_in).flatten() {
             return Target::Model(model);
         }
-        let unless_modelled = |target| {
-            let model = is_other_package.then(|| self.models.of_package(specifier, release)).flatten();
+        let unless_modelled = |target: Target| {
+            let resolved = if let Target::Installed(path) = &target { Some(path.as_path()) } else { None };
+            let model = is_other_package.then(|| self.models.of_package(specifier, || release(resolved))).flatten();
             model.map_or(target, Target::Model)
         };
         match self.resolver.resolve(importer, specifier, import.is_require) {
