@@ -12,7 +12,8 @@ impl Loader<'_> {
         let specifier = import.specifier.as_str();
         let package = paths::split_specifier(specifier).0;
         let release = |resolved: Option<&Path>| Release::of(self.files, importer, package, resolved);
-        let standing_in = || self.models.of_user(specifier, || release(None)).or_else(|| self.models.of_core(specifier));
+        let standing_in =
+            || self.models.of_user(specifier, || release(None)).or_else(|| self.models.of_core(specifier));
         let is_other_package = !specifier.starts_with('.') && self.package.layout.manifest.name() != Some(package);
         if let Some(model) = is_other_package.then(standing_in).flatten() {
             return Target::Model(model);
