@@ -39,7 +39,7 @@ function ChildOutput(child) {
   this.$insideRead = false;
   this.$child = child;
   child.$openParts = child.$openParts + 1;
-  if (child.$writesEarly) this.$receive();
+  this.$receive();
 }
 
 $class(ChildOutput, Duplex, {
@@ -49,12 +49,6 @@ $class(ChildOutput, Duplex, {
   needs: { timeout: support.NO_TIMEOUT },
   instead: { line: 'data', exit: 'close' },
 }, {
-  $receiveLate() {
-    $io(() => {
-      this.$receive();
-      if (this.$child.pid !== undefined) this.$addChunk($unknown());
-    });
-  },
   $sourceEnded() {
     if ($fails()) return this.destroy(support.failure());
     this.$addEof();
@@ -79,8 +73,6 @@ function ChildProcess(options, stdio, hasChannel) {
   this.connected = hasChannel;
   this.$exited = false;
   this.$messages = null;
-  // A quick child is gone before any of its output has been read.
-  this.$writesEarly = $choose();
   // 'close' waits for the process and for each of its outputs.
   this.$openParts = 1;
   this.stdin = isPiped(stdio, 0) ? new ChildInput() : null;
@@ -95,7 +87,6 @@ function ChildProcess(options, stdio, hasChannel) {
 
   if ($fails()) {
     $tick(() => {
-      this.pid = undefined;
       this.exitCode = $number();
       $emit(this, 'error', support.failure());
       this.$cleanUp();
@@ -138,8 +129,6 @@ $class(ChildProcess, EventEmitter, {
   $cleanUp() {
     this.$exited = true;
     this.$stopWatching();
-    if (this.stdout && !this.$writesEarly) this.stdout.$receiveLate();
-    if (this.stderr && !this.$writesEarly) this.stderr.$receiveLate();
     // Output that nobody reads is thrown away now.
     $tick(() => {
       if (this.stdout && this.stdout.readable) this.stdout.resume();

@@ -34,7 +34,7 @@ function wrapOnce(emitter, name, listener) {
 }
 
 function off(name, listener) {
-  const announces = $listenerCount(this, 'removeListener') > 0 && $listeners(this, name).includes(listener);
+  const announces = $listenerCount(this, 'removeListener') > 0 && $listenerCount(this, name, listener) > 0;
   $unlisten(this, name, listener);
   if (announces) $emit(this, 'removeListener', name, listener);
   return this;
@@ -86,7 +86,7 @@ $class(EventEmitter, null, {
     $dispatch(this, name, ...args);
     return heard;
   },
-  listenerCount(name) { return $listenerCount(this, name); },
+  listenerCount(name, listener) { return $listenerCount(this, name, listener); },
   listeners,
   rawListeners: listeners,
   eventNames: support.anything,

@@ -70,7 +70,7 @@ $class(EventTarget, null, { label: 'event target', types: ['globalThis.EventTarg
     const signal = options && options.signal;
     if (listener === null || listener === undefined || (signal && signal.aborted)) return;
     const handler = handlerFor(this, listener, options);
-    if ($listeners(this, type).includes(handler)) return;
+    if ($listenerCount(this, type, handler) > 0) return;
     if (options && options.once) $listen(this, type, handler, true, false);
     else $listen(this, type, handler, false, false);
     // Node holds this weakly, and it must not count as a listener that piles up on the signal.

@@ -195,7 +195,8 @@ export class Machine {
         const state = this.#state(target);
         state.listeners = state.listeners.filter((entry) => name !== undefined && entry.name !== name);
       },
-      $listenerCount: (target, name) => listeners(target, name).length,
+      $listenerCount: (target, name, listener) =>
+        listeners(target, name).filter((other) => listener === undefined || other === listener).length,
       $listeners: listeners,
     };
   }
