@@ -1,7 +1,7 @@
 function Performance() {}
 
 $class(Performance, null, { label: 'performance object' }, {
-  now: () => $number(),
+  now: () => $now(),
   mark: () => $unknown(),
   measure: () => $unknown(),
   clearMarks() {},

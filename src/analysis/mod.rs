@@ -14,6 +14,9 @@ pub use survey::{Survey, SurveyOptions, catalog, survey};
 
 use crate::ir::FunctionRef;
 
+/// A program of more instructions than this, some 5,000 lines, is not followed in full.
+const LARGE_PROGRAM: u32 = 12_000;
+
 /// How the solving of some roots went.
 #[derive(Default)]
 pub struct Effort {

@@ -1,13 +1,25 @@
 //! Where the flow-sensitive passes start: the top levels of entries, and the functions that are called from outside.
 
+use super::LARGE_PROGRAM;
 use crate::facts::CallGraph;
+use crate::interp::Code;
 use crate::ir::{Entry, FunctionRef, Link, Origin, Program, UnitId};
 use rustc_hash::FxHashSet;
 
 /// A function is worth starting from if something asynchronous starts within this many calls of it.
 const CALLS_TO_ACTIVITY: usize = 2;
 
-pub fn roots(program: &Program, calls: &CallGraph) -> Vec<FunctionRef> {
+pub struct Roots {
+    /// The top levels of entries, and functions.
+    pub whole: Vec<FunctionRef>,
+    /// Top levels to run with unknown values in place of the program's other modules.
+    pub isolated: Vec<FunctionRef>,
+}
+
+/// A replay of a large program seldom gets through all its modules, so there each is also run alone. A test is run only
+/// that way, as it would load all of the program once more.
+pub fn roots(code: &Code, calls: &CallGraph) -> Roots {
+    let (program, is_large) = (code.program, code.own_size() > LARGE_PROGRAM);
     let mut near: FxHashSet<FunctionRef> = calls.active.iter().copied().collect();
     let direct = calls.edges.iter().map(|&(callee, site)| (program.owner(site), callee));
     // A callback that is given to an unknown value has no call, but a replay may still run it.
@@ -25,15 +37,19 @@ pub fn roots(program: &Program, calls: &CallGraph) -> Vec<FunctionRef> {
     let is_own = |unit| program.origin(unit) == Origin::Project;
     let functions: Vec<_> =
         calls.entry_points.iter().copied().filter(|it| is_own(it.unit) && near.contains(it)).collect();
+    let top_levels = program.unit_ids().filter(|&unit| is_large && is_own(unit)).map(FunctionRef::top_level);
+    let isolated = top_levels.filter(|top_level| near.contains(top_level)).collect();
     while widen(&mut near) {}
     let is_busy = |unit| is_own(unit) && near.contains(&FunctionRef::top_level(unit));
-    entry_roots(program, is_busy).into_iter().map(FunctionRef::top_level).chain(functions).collect()
+    let entries = entry_roots(program, |unit| !is_large || !program.is_test(unit), is_busy);
+    Roots { whole: entries.into_iter().map(FunctionRef::top_level).chain(functions).collect(), isolated }
 }
 
 /// The entries that start something, or that load a module which does and which no earlier entry loads.
-fn entry_roots(program: &Program, is_busy: impl Fn(UnitId) -> bool) -> Vec<UnitId> {
-    let is_entry =
-        |&id: &UnitId| program.unit(id).origin == Origin::Project && program.unit(id).entry != Entry::Internal;
+fn entry_roots(program: &Program, is_wanted: impl Fn(UnitId) -> bool, is_busy: impl Fn(UnitId) -> bool) -> Vec<UnitId> {
+    let is_entry = |&id: &UnitId| {
+        program.unit(id).origin == Origin::Project && program.unit(id).entry != Entry::Internal && is_wanted(id)
+    };
     let (mut chosen, idle): (Vec<UnitId>, Vec<UnitId>) =
         program.unit_ids().filter(is_entry).partition(|&id| is_busy(id));
     let mut loaded = FxHashSet::default();

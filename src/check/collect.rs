@@ -92,6 +92,7 @@ impl Collector<'_> {
         let is_in_project = (finding.place.unit.0 as usize) < self.asked_for.len();
         if !is_in_project
             || !self.subject.is_reported(path_of(finding.place))
+            || self.subject.is_vendored(path_of(finding.place))
             || !ends.any(|end| self.subject.run.is_staged(path_of(end)))
         {
             return None;

@@ -37,6 +37,13 @@ impl Subject<'_> {
         self.run.is_staged(path) && self.is_reported(path)
     }
 
+    /// Whether the file is in a vendor folder that no PATH names.
+    pub fn is_vendored(&self, path: &Path) -> bool {
+        let bases = self.run.named.iter().chain([&self.package.layout.root]);
+        let mut inner_paths = bases.filter_map(|base| path.strip_prefix(base).ok());
+        path.starts_with(&self.package.layout.root) && inner_paths.all(crate::project::purpose::is_vendored)
+    }
+
     /// `None` leaves each finding the severity that its proof earns.
     pub fn level(&self, rule: &Rule, path: &Path) -> Option<Level> {
         let levels = self.config.levels_for(path).chain(self.run.options.rules.iter().copied());

@@ -24,7 +24,7 @@ impl Repositories {
                 || has_manifest(folder)
                     && files.read(&folder.join("package.json")).is_ok_and(|it| it.contains("\"workspaces\""))
         };
-        let is_installed = paths::installed_root(root).is_some();
+        let is_installed = crate::project::installed::root(files, root).is_some();
         let top = git_root(files, root).or_else(|| root.ancestors().find(has_workspaces)).filter(|_| !is_installed);
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let index = |folder: &PathBuf| Arc::new(Spellings::of_folder(files, folder));
@@ -41,7 +41,7 @@ pub fn spellings(index: &Spellings, package: &Package, role: Role, name: Name) -
 
 /// `None` for a file that has nothing to do with the package.
 fn proximity(package: &Package, file: &IndexedFile) -> Option<Proximity> {
-    if package.has_source(&file.path) {
+    if package.has_source(&file.path) && file.is_source {
         return Some(if file.has_exports { Proximity::MayBeCalled } else { Proximity::Apart });
     }
     let layout = &package.layout;

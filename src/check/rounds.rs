@@ -9,6 +9,7 @@ use crate::ir::{Name, Origin, Program, Role, SiteRef};
 use crate::load::{Linker, Models, Spellings};
 use crate::outcome::{Outcome, Stats};
 use crate::project::purpose::is_test;
+use crate::project::walk::git_root;
 use std::cell::OnceCell;
 use std::sync::Arc;
 use std::time::Instant;
@@ -90,8 +91,10 @@ impl Rounds<'_> {
 
     fn link(&self, linker: &Linker) -> Result<Program, String> {
         let mut program = Program { unparsed: self.unparsed.to_vec(), ..linker.program()? };
+        let Subject { run, package, .. } = self.subject;
+        let root = git_root(&run.files, &package.layout.root).unwrap_or(&package.layout.root);
         for unit in program.units.iter_mut().filter(|unit| unit.origin == Origin::Project) {
-            unit.is_test = unit.path.strip_prefix(&self.subject.package.layout.root).is_ok_and(is_test);
+            unit.is_test = unit.path.strip_prefix(root).is_ok_and(is_test);
         }
         Ok(program)
     }

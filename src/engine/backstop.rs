@@ -2,8 +2,8 @@
 
 use super::Host;
 use crate::facts::{Facts, Gap, GapKind, GapLocation, Scope};
-use crate::ir::{Name, Program, Role, UnitId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::ir::{Name, Place, Program, Role, UnitId};
+use rustc_hash::FxHashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -49,13 +49,18 @@ pub fn add_gaps(program: &Program, facts: &mut Facts, host: &dyn Host) -> bool {
     has_any
 }
 
-/// Whether the call that a name stands in was found to act on that event.
+/// Whether the survey ran the call that is given a name, and so knows what becomes of it.
 fn is_followed(program: &Program, facts: &Facts, name: Name, unit: UnitId, offset: u32) -> bool {
+    let followed = &facts.calls.followed;
+    let in_unit =
+        followed[followed.partition_point(|site| site.unit < unit)..].iter().take_while(|site| site.unit == unit);
     let named = [Role::Listen, Role::Emit].into_iter().flat_map(|role| facts.operations.named(name, role));
-    let sites: FxHashSet<_> = named.flat_map(|it| [it.site, it.inner_site]).filter(|site| site.unit == unit).collect();
-    let first_arguments =
-        sites.into_iter().filter_map(|site| program.syntax(site)).flat_map(|call| call.args.iter().take(2));
-    first_arguments.into_iter().any(|span| (span.start..span.end).contains(&offset))
+    let sites = named.map(|operation| &operation.site).filter(|site| site.unit == unit).chain(in_unit);
+    let mut first_arguments = sites.filter_map(|&site| program.syntax(site)?.args.first());
+    first_arguments.any(|span| {
+        let is_event = program.text(Place { unit, span: *span }).starts_with("new ");
+        span.start + 1 == offset || is_event && (span.start..span.end).contains(&offset)
+    })
 }
 
 fn is_on_global(facts: &Facts, name: Name, role: Role) -> bool {

@@ -63,10 +63,14 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     }
 
     let mut outcome = Outcome { is_survey_exhausted: survey.facts.gaps.on_program().is_some(), ..Outcome::default() };
-    let mut roots = analysis::roots(program, &survey.facts.calls);
+    let roots = analysis::roots(code, &survey.facts.calls);
     let (replays, effort) = timed(stats, "replay", || analysis::replay(code, &roots));
     let runs = replays.iter().map(|replay| replay.traces.len() as u64).sum();
-    stats.counts.extend([("roots", roots.len() as u64), ("replays", runs), ("replay steps", effort.steps)]);
+    stats.counts.extend([
+        ("roots", (roots.whole.len() + roots.isolated.len()) as u64),
+        ("replays", runs),
+        ("replay steps", effort.steps),
+    ]);
     note_troubles(&mut outcome, program, effort);
     survey.facts.replays = replays;
 
@@ -76,6 +80,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     // Whatever is dead in every schedule is dead in the replayed ones, so a check needs the order pass only to prove
     // what a replay has shown.
     if (settings.graph || !suspected.is_empty()) && !outcome.is_survey_exhausted {
+        let mut roots = roots.whole;
         roots.retain(|root| settings.graph || root.is_top_level() || suspected.contains(root));
         let effort = timed(stats, "order", || add_order(code, &mut survey, &roots, settings));
         stats.counts.push(("order steps", effort.steps));

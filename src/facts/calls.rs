@@ -8,6 +8,8 @@ pub struct CallGraph {
     /// Each function with a site that calls it, other than as a listener. A call that a model makes is put down to the
     /// program's call of that model.
     pub edges: Vec<(FunctionRef, SiteRef)>,
+    /// The calls that were followed into a function, or that have the name of an emitter's method and were reached.
+    pub followed: Vec<SiteRef>,
     /// The functions that are called from outside, or by nothing.
     pub entry_points: Vec<FunctionRef>,
     /// Those of them that are handed to code that was not read.

@@ -90,7 +90,7 @@ impl<'p> Code<'p> {
         &self.functions[func.0 as usize]
     }
 
-    pub fn funcs(&self) -> impl Iterator<Item = Func> + use<> {
+    pub fn funcs(&self) -> impl ExactSizeIterator<Item = Func> + use<> {
         (0..self.functions.len() as u32).map(Func)
     }
 

@@ -19,7 +19,7 @@ impl<S: Store> Interp<'_, S> {
         Args::of([name])
     }
 
-    pub(super) fn note_event_call(&mut self, role: Role, receiver: &Value, callee: &Value, args: &Args) {
+    pub fn note_event_call(&mut self, role: Role, receiver: &Value, callee: &Value, args: &Args) {
         let needed = if role == Role::Emit { 1 } else { 2 };
         if Self::EXACT || args.is_exact() && args.known.len() < needed {
             return;

@@ -54,6 +54,8 @@ pub struct Interp<'p, S: Store> {
     pub thrown: Option<(Value, S::State)>,
     /// The keys for which some object has a setter. The survey has them in `slot::SETTERS`, where reads are tracked.
     pub setters: FxHashSet<Name>,
+    /// Whether an import of anything but a model gives an unknown value.
+    pub is_isolated: bool,
     /// How many calls, and how many modules, are on the machine's stack.
     nesting: u32,
     imports: u32,
@@ -85,6 +87,7 @@ impl<'p, S: Store> Interp<'p, S> {
             budget,
             thrown: None,
             setters: FxHashSet::default(),
+            is_isolated: false,
             nesting: 0,
             imports: 0,
         }

@@ -106,6 +106,11 @@ pub trait Store: Sized {
         0
     }
 
+    /// The time in milliseconds, if the store keeps a clock.
+    fn now(&mut self) -> Option<i32> {
+        None
+    }
+
     fn pick(_interp: &mut Interp<Self>, _options: usize) -> usize {
         0
     }

@@ -25,6 +25,7 @@ pub const INTRINSICS: &[&str] = &[
     "$fails",
     "$string",
     "$number",
+    "$now",
     "$unknown",
     "$path",
     "$derive",

@@ -45,7 +45,7 @@ pub struct Unit {
     pub text: Arc<str>,
     pub origin: Origin,
     pub entry: Entry,
-    /// It is a test, an example, a benchmark or a fixture, by its path in its package.
+    /// It is a test, an example, a benchmark or a fixture, by its path in its repository.
     pub is_test: bool,
     pub module: Arc<Module>,
     /// One for each of `module.imports`.

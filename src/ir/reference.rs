@@ -1,6 +1,6 @@
 //! Sites and functions, each named by its file and its place there, and what a program's text says of them.
 
-use super::{CallSyntax, Function, FunctionId, Name, Origin, Place, Program, Site, SiteId, UnitId};
+use super::{BlockId, CallSyntax, Function, FunctionId, Name, Origin, Place, Program, Site, SiteId, UnitId};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct SiteRef {
@@ -101,5 +101,11 @@ impl Program {
 
     pub fn text(&self, place: Place) -> &str {
         self.unit(place.unit).text.get(place.span.start as usize..place.span.end as usize).unwrap_or_default()
+    }
+}
+
+impl Function {
+    pub fn has_loop(&self) -> bool {
+        (0..).map(BlockId).zip(&self.blocks).any(|(id, block)| block.exits().any(|exit| exit.0 <= id))
     }
 }

@@ -21,7 +21,7 @@ const MAX_NAME_BYTES: usize = 80;
 
 pub struct IndexedFile {
     pub path: Arc<Path>,
-    /// Whether a check of the whole repository would analyse it.
+    /// Whether a check of the whole repository would analyse all of it.
     pub is_source: bool,
     pub has_exports: bool,
     /// The strings that follow `from`, `import` or `require`.
@@ -63,8 +63,12 @@ impl Spellings {
         for (name, kind) in files.list(folder).unwrap_or_default() {
             let (path, name) = (folder.join(&name), name.to_string_lossy());
             let is_code = paths::is_source(&path) || TEMPLATE_EXTENSIONS.contains(&paths::extension(&path));
-            let is_wanted =
-                if kind == Kind::Folder { !SKIPPED_FOLDERS.contains(&&*name) } else { kind == Kind::File && is_code };
+            let is_wanted = if kind == Kind::Folder {
+                !SKIPPED_FOLDERS.contains(&&*name)
+                    || name == "node_modules" && crate::project::installed::holds_own_sources(files, &path)
+            } else {
+                kind == Kind::File && is_code
+            };
             let mut verdicts = ignored.iter().rev().map(|rules| rules.matched(&path, kind == Kind::Folder));
             if !is_wanted || verdicts.find(|it| !it.is_none()).is_some_and(|it| it.is_ignore()) {
                 continue;
@@ -95,7 +99,8 @@ impl Spellings {
         }
         if has_uses {
             // A minified bundle holds all that it imports.
-            let is_source = paths::is_source(path) && (!is_hidden || is_minified(text));
+            let is_source =
+                paths::SOURCE_EXTENSIONS.contains(&paths::extension(path)) && (!is_hidden || is_minified(text));
             self.files.push(IndexedFile {
                 path: path.into(),
                 is_source,

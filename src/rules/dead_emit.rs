@@ -1,5 +1,5 @@
 use super::{Context, Finding, Related, Rule, channel, one_per_site};
-use crate::facts::Operation;
+use crate::facts::{EmitterId, Operation};
 use crate::ir::{FunctionKind, FunctionRef, Name, Role, SiteRef};
 use crate::verdict::{Basis, Cause, Death, Heuristic, is_similar, is_typo};
 
@@ -67,14 +67,21 @@ fn explain(cx: &Context, site: SiteRef, death: &Death) -> Option<Finding> {
             .help(format!("{} has a listener for {}", cx.subject(id), meant.quoted()))
             .also(listener_for(cx, listen, meant))
             .fix(cx.rename(site, name, meant)),
-        // A library's inner emitters have many events that only some of their uses need.
-        None if cx.facts.is_library && emitter.constructor.is_some() => return None,
+        // A class has many events that only some of its uses need.
+        None if emitter.constructor.is_some() && (cx.facts.is_library || has_heard_emit(cx, id)) => return None,
         // A test emits to see that nothing happens.
         None if cx.program.is_test(site.unit) => return None,
         None => new(Basis::Heuristic(Heuristic::UnheardEmit), &message)
             .help(format!("{} has no listener for {event}", cx.subject(id))),
     };
     Some(finding.also(cx.creation(id)))
+}
+
+fn has_heard_emit(cx: &Context, id: EmitterId) -> bool {
+    let operations = &cx.facts.operations;
+    operations
+        .on(id, Role::Emit)
+        .any(|emit| emit.is_explicit && operations.counterparts(emit, Role::Listen).next().is_some())
 }
 
 /// A public emit whose name is a typo for one that the package listens for, and that the object never emits.

@@ -81,7 +81,6 @@ fn fills(access: &Access) -> bool {
 fn early_reads(program: &Program, replay: &Replay) -> Vec<EarlyRead> {
     // The reads that have seen a write; and the writes that one site reads too early, and another in time.
     let (mut seen, mut used, mut candidates) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
-    let mut optional = FxHashSet::default();
     for (trace, field) in replay.healthy().flat_map(|trace| trace.fields.iter().map(move |field| (trace, field))) {
         let accesses = &field.accesses;
         let Some(first) = accesses.iter().position(fills).filter(|&at| accesses[at].at.task > 0) else { continue };
@@ -89,10 +88,6 @@ fn early_reads(program: &Program, replay: &Replay) -> Vec<EarlyRead> {
         for read in after.iter().filter(is_read).filter(|read| !read.is_empty) {
             seen.insert((read.site, write.site));
             used.extend(before.iter().filter(is_read).any(|early| early.site != read.site).then_some(write.site));
-        }
-        // A value that some complete run does without, such as the output so far at a deadline, is optional.
-        if trace.is_complete && !accesses.iter().any(|access| is_read(&access)) {
-            optional.insert(write.site);
         }
         let is_gathered = trace.task(write.at).recurring.is_some_and(|began| began > field.object.born);
         let early = before.iter().filter(is_read).filter(|read| read.is_empty && !is_gathered);
@@ -106,7 +101,7 @@ fn early_reads(program: &Program, replay: &Replay) -> Vec<EarlyRead> {
     }
     candidates.retain(|(read, harm)| match harm {
         Harm::Crash => true,
-        Harm::UnlessWriteIsUsed => !used.contains(&read.write) && !optional.contains(&read.write),
+        Harm::UnlessWriteIsUsed => !used.contains(&read.write),
         Harm::IfReadSeesWrite => seen.contains(&(read.site, read.write)),
     });
     candidates.into_iter().map(|candidate| candidate.0).collect()

@@ -20,7 +20,7 @@ impl Judge<'_> {
         }
         let class = classes.iter().filter(fits).min_by_key(|class| class.events.len()).filter(|class| !class.peer)?;
         let owner = classes.iter().find(|class| class.emits(name))?;
-        let is_mistake = class.meant_by(name).is_some() || self.is_exclusive(name);
+        let is_mistake = class.meant_by(name).is_some() || super::spelling::is_compound(name);
         let cause = Cause::WrongClass {
             label: class.label.clone(),
             instead: class.meant_by(name),

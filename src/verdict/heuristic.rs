@@ -25,7 +25,7 @@ heuristics! {
     EscapedEmitter = "escaped-emitter": "code that Radar has not followed emits only the events of the object's class, and names that the project spells",
     ClassEvents = "class-events": "nothing emits the event of one library class on an object of another",
     DeclaredClass = "declared-class": "a value is of the class that it is declared as, and emits only that class's events",
-    UsedAsClass = "used-as-class": "a value is of the library class whose methods and events it is used with",
+    UsedAsClass = "used-as-class": "a value is of the library class whose methods and events it is used with, and does not have a many-worded event of another",
     Misspelling = "misspelling": "a name that nothing emits, one letter away from one that is emitted, is a typo",
     ClosedChannel = "closed-channel": "a channel that has both ends in the repository for most of its names has no other peer",
     CustomEmitter = "custom-emitter": "a home-made emitter calls listeners only for the names that it is given",

@@ -4,7 +4,7 @@ use super::proof::event_gap;
 use super::status::Judgement::{self, Absent, LikelyDead, Live, Undecided};
 use super::{Cause, Doubt, Evidence, Heuristic, Judge};
 use crate::facts::{Emitter, EmitterId, Gap, GapKind, Operation};
-use crate::ir::{Name, Origin, Role};
+use crate::ir::{Name, Origin, Role, SiteRef};
 
 /// People listen for these in case they come.
 const DEFENSIVE: [Name; 8] = [
@@ -62,6 +62,7 @@ impl Judge<'_> {
         match self.gap_with_emit(listen, id) {
             Some(gap) if is_coincidence(gap) => LikelyDead(cause, Heuristic::ClassEvents),
             Some(gap) => Undecided(Doubt::Gap(gap.clone())),
+            None if self.is_dependency_singleton(emitter) => LikelyDead(cause, Heuristic::EscapedEmitter),
             None if is_sibling_event => LikelyDead(cause, Heuristic::OtherInstance),
             None if advice.is_some() && name.is_some_and(|name| DEFENSIVE.contains(&name)) => {
                 LikelyDead(cause, Heuristic::IntendedEvent)
@@ -91,6 +92,7 @@ impl Judge<'_> {
                 gap.kind,
                 GapKind::UnknownBase
                     | GapKind::ListenersRead
+                    | GapKind::ComputedCall
                     | GapKind::Decorator
                     | GapKind::BuiltIn
                     | GapKind::ComputedImport
@@ -101,7 +103,8 @@ impl Judge<'_> {
         }
         let is_shared =
             emitter.api.as_ref().is_some_and(|it| it.shared && names.iter().all(|name| it.meant_by(name).is_none()));
-        if is_shared || self.is_dependency_singleton(emitter) {
+        let is_installed = |site: SiteRef| self.program.unit(site.unit).path.iter().any(|part| part == "node_modules");
+        if is_shared || self.is_dependency_singleton(emitter) && emitter.created.is_some_and(is_installed) {
             return Some(Doubt::SharedEmitter);
         }
         if self.is_from_dependency(emitter) && names.iter().any(|name| self.is_mentioned(name)) {
@@ -175,11 +178,22 @@ impl Judge<'_> {
                 && !self.is_mentioned(name)
                 && event_gap(facts, id, Role::Emit, name).is_none()
         };
+        // It may hand the listener on, under a name that it builds.
+        let others =
+            operations.all().iter().filter(|it| it.role == Role::Listen && !it.is_custom() && it.site != listen.site);
+        let is_forwarded = || {
+            others.clone().any(|it| {
+                !it.callback.is_unknown
+                    && !listen.callback.is_unknown
+                    && it.callback.overlaps(&listen.callback)
+                    && it.names != listen.names
+            })
+        };
         let emits = operations.on(id, Role::Emit);
         let is_understood = emits.clone().any(|it| !it.names.listed.is_empty())
             && emits.clone().all(|it| !it.names.is_open())
             && facts.gaps.on_emitter(id).all(|gap| gap.kind != GapKind::UnknownBase);
-        match is_understood && name.is_some_and(is_unspelled) {
+        match is_understood && name.is_some_and(is_unspelled) && !is_forwarded() {
             true => LikelyDead(Cause::Unmatched, Heuristic::CustomEmitter),
             false => Undecided(Doubt::CustomEmitter),
         }

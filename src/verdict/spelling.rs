@@ -23,6 +23,13 @@ pub fn is_typo(written: &str, meant: &str) -> bool {
     }
 }
 
+/// Whether a name is made of several words, as `secureConnection` is. Many libraries have an `open` or a `change`, and
+/// hardly any has such a name by chance.
+pub fn is_compound(name: crate::ir::Name) -> bool {
+    let text = name.text();
+    text.chars().skip(1).any(|it| it.is_ascii_uppercase()) && text.chars().any(|it| it.is_ascii_lowercase())
+}
+
 /// Whether `meant` is worth suggesting for a name that is known to be wrong.
 pub fn is_similar(written: &str, meant: &str) -> bool {
     let plain = |name: &str| name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase();

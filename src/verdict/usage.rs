@@ -1,5 +1,6 @@
 //! Judges a listener whose object is not known, by the spelling of its name and by what else is done with the object.
 
+use super::spelling::is_compound;
 use super::status::Judgement;
 use super::{Cause, Heuristic, Judge, is_typo};
 use crate::api::EventApi;
@@ -8,9 +9,6 @@ use crate::ir::{CallSyntax, Name, Role, SiteRef};
 
 /// Every emitter has these, so they say nothing of its class.
 const COMMON_EVENTS: [Name; 2] = [Name::ERROR, Name::known("close")];
-
-/// A class of Node's own and its subclasses, such as the TLS, HTTPS and HTTP/2 servers.
-const MAX_OWNERS: usize = 4;
 
 /// What else is listened for on a receiver, and called on it.
 #[derive(Default)]
@@ -38,7 +36,7 @@ impl Judge<'_> {
 
     fn by_class(&self, site: SiteRef, name: Name, operations: &[&Operation]) -> Option<Judgement> {
         let (facts, classes) = (self.facts, &self.facts.catalog.classes);
-        if !self.is_exclusive(name) || facts.operations.named(name, Role::Emit).any(|it| it.emitter().is_none()) {
+        if !is_compound(name) || facts.operations.named(name, Role::Emit).any(|it| it.emitter().is_none()) {
             return None;
         }
         let usage = self.usage(site, name, operations);
@@ -57,11 +55,6 @@ impl Judge<'_> {
             owner: classes.iter().find(|class| class.emits(name)).map(|class| class.label.clone()),
         };
         Some(Judgement::LikelyDead(cause, Heuristic::UsedAsClass))
-    }
-
-    /// Whether few classes have an event. A name that many have is one that other libraries use too.
-    pub(super) fn is_exclusive(&self, event: Name) -> bool {
-        self.facts.catalog.classes.iter().filter(|class| class.emits(event)).count() <= MAX_OWNERS
     }
 
     fn usage(&self, site: SiteRef, name: Name, operations: &[&Operation]) -> Usage {

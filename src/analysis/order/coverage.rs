@@ -1,10 +1,10 @@
 //! Which sites the order pass has seen every run of. Only for those does the absence of an order mean anything.
 
 use super::Orderings;
-use crate::engine::analysis::{Effort, Survey};
+use crate::engine::analysis::{Effort, LARGE_PROGRAM, Survey};
 use crate::facts::{Facts, Order};
 use crate::interp::Code;
-use crate::ir::{FunctionRef, SiteRef};
+use crate::ir::{Entry, FunctionRef, SiteRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn conclude(code: &Code, survey: &Survey, orderings: Orderings, effort: &Effort) -> Order {
@@ -38,6 +38,13 @@ fn unfollowed(code: &Code, facts: &Facts, orderings: &Orderings, effort: &Effort
     let external = calls.entry_points.iter().copied().filter(|&it| !calls.is_uncalled(it));
     let lost = orderings.lost.iter().map(|&func| code.function_ref(func));
     let mut pending: Vec<FunctionRef> = lost.chain(external).filter(|it| !orderings.finished.contains(it)).collect();
+    let entries =
+        program.unit_ids().filter(|&unit| program.unit(unit).entry != Entry::Internal && program.is_test(unit));
+    pending.extend(
+        entries
+            .map(FunctionRef::top_level)
+            .filter(|it| code.own_size() > LARGE_PROGRAM && !orderings.finished.contains(it)),
+    );
     for &root in effort.exhausted.iter().chain(effort.crashed.iter().map(|crash| &crash.0)) {
         if root.is_top_level() {
             return all().collect();

@@ -2,6 +2,7 @@
 
 use crate::domain::mix;
 use crate::interp::{Question, Site};
+use crate::ir::SiteId;
 use rustc_hash::FxHashMap;
 
 /// A loop over an unknown collection makes this many passes, which is enough to show a leak.
@@ -36,12 +37,12 @@ impl Choices {
         if self.seed == 0 { 0 } else { (mix(self.seed.into(), self.count) % options as u64) as usize }
     }
 
-    /// Schedules come in pairs that take opposite sides of each branch.
-    pub fn toss(&mut self, site: Site) -> bool {
+    /// Schedules come in pairs that take opposite sides of each branch. Other files do not change which.
+    pub fn toss(&mut self, site: Site, in_file: SiteId) -> bool {
         self.count += 1;
         let visits = self.visits.entry(site).or_default();
         *visits += 1;
-        (mix(mix((self.seed / 2).into(), site.0.into()), (*visits).into()) ^ u64::from(self.seed)) & 1 == 0
+        (mix(mix((self.seed / 2).into(), in_file.0.into()), (*visits).into()) ^ u64::from(self.seed)) & 1 == 0
     }
 
     fn recall(&mut self, term: u32, test: u64) -> Option<bool> {

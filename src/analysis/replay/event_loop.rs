@@ -18,7 +18,6 @@ const SLOW_ODDS: usize = 8;
 
 #[derive(Default)]
 struct Clock {
-    now: u64,
     due: FxHashMap<Addr, u64>,
     firings: FxHashMap<Addr, u32>,
 }
@@ -59,11 +58,11 @@ impl Machine<'_> {
         if let Some(timer) = next_timer {
             let is_short = self.delay(timer) < DEADLINE_MILLISECONDS || self.store.choices.has_faults;
             if !has_work || is_short && self.store.choices.pick(2) == 1 {
-                clock.now = clock.now.max(clock.due.get(&timer).copied().unwrap_or(0));
+                self.store.elapsed = self.store.elapsed.max(clock.due.get(&timer).copied().unwrap_or(0));
             }
         }
         let mut timers = self.pending(Queue::Timer);
-        timers.retain(|timer| clock.due.get(timer).is_none_or(|&due| due <= clock.now));
+        timers.retain(|timer| clock.due.get(timer).is_none_or(|&due| due <= self.store.elapsed));
         timers.sort_by_key(|timer| clock.due.get(timer).copied());
         timers.into_iter().for_each(|timer| self.perform(clock, Queue::Timer, timer));
         self.poll(clock);
@@ -146,7 +145,7 @@ impl Machine<'_> {
         }
         for timer in self.pending(Queue::Timer).into_iter().rev() {
             if !clock.due.contains_key(&timer) {
-                clock.due.insert(timer, clock.now + self.delay(timer));
+                clock.due.insert(timer, self.store.elapsed + self.delay(timer));
             }
         }
     }

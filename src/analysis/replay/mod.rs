@@ -9,6 +9,7 @@ mod store;
 
 use super::Effort;
 use super::harness::Harness;
+use super::roots::Roots;
 use crate::domain::{Addr, Value};
 use crate::error::catch_panic;
 use crate::facts::{GapKind, Replay, Trace};
@@ -33,10 +34,19 @@ struct Allowance {
 /// All the entries share the total.
 const ENTRY: Allowance = Allowance { healthy_runs: 12, faulty_runs: 4, steps_per_run: 600_000, total_steps: 400_000 };
 const FUNCTION: Allowance = Allowance { healthy_runs: 4, faulty_runs: 2, steps_per_run: 32_000, total_steps: 8_000 };
+const MODULE: Allowance = Allowance { steps_per_run: 100_000, total_steps: 20_000, ..FUNCTION };
 /// A run that could go on for ever stops, between tasks, after this many steps in its loop.
 const LOOP_STEPS: u64 = 150_000;
 
 type Machine<'p> = Interp<'p, Replayer<'p>>;
+
+#[derive(Clone, Copy)]
+enum Mode {
+    Entry,
+    /// A module alone.
+    Isolated,
+    Function(Harness),
+}
 
 /// One schedule.
 struct Run {
@@ -50,16 +60,19 @@ struct Run {
 /// The runs of a root, or the message of a panic.
 type Explored = (FunctionRef, Result<Vec<Run>, String>);
 
-pub fn replay<'p>(code: &'p Code<'p>, roots: &[FunctionRef]) -> (Vec<Replay>, Effort) {
+pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots) -> (Vec<Replay>, Effort) {
     let (mut replays, mut effort) = (Vec::new(), Effort::default());
-    if roots.is_empty() {
+    if roots.whole.is_empty() && roots.isolated.is_empty() {
         return (replays, effort);
     }
     let booted = Start::boot(code);
-    let (entries, functions): (Vec<FunctionRef>, Vec<FunctionRef>) = roots.iter().partition(|root| root.is_top_level());
+    let (entries, functions): (Vec<FunctionRef>, Vec<FunctionRef>) =
+        roots.whole.iter().partition(|root| root.is_top_level());
     let (of_entries, of_functions) =
         rayon::join(|| explore_entries(&booted, &entries), || explore_functions(&booted, &functions));
-    for (root, runs) in of_entries.into_iter().chain(of_functions) {
+    let alone = |&root| (root, catch_panic(|| explore(&booted, root, Mode::Isolated, MODULE)));
+    let of_modules: Vec<Explored> = roots.isolated.par_iter().map(alone).collect();
+    for (root, runs) in of_entries.into_iter().chain(of_functions).chain(of_modules) {
         match runs {
             Ok(runs) => {
                 effort.steps += runs.iter().map(|run| run.steps).sum::<u64>();
@@ -81,7 +94,7 @@ fn explore_entries(booted: &Start, entries: &[FunctionRef]) -> Vec<Explored> {
     entries
         .par_iter()
         .with_max_len(1)
-        .map(|&root| (root, catch_panic(|| explore(booted, root, None, allowance))))
+        .map(|&root| (root, catch_panic(|| explore(booted, root, Mode::Entry, allowance))))
         .collect()
 }
 
@@ -108,18 +121,18 @@ fn explore_functions(booted: &Start, functions: &[FunctionRef]) -> Vec<Explored>
         let start = with_instance.as_ref().unwrap_or(&loaded);
         members
             .into_par_iter()
-            .map(|(root, harness)| (root, catch_panic(|| explore(start, root, Some(harness), FUNCTION))))
+            .map(|(root, harness)| (root, catch_panic(|| explore(start, root, Mode::Function(harness), FUNCTION))))
             .collect()
     };
     by_class.into_par_iter().flat_map(explore_class).collect()
 }
 
-fn explore(start: &Start, root: FunctionRef, harness: Option<Harness>, allowance: Allowance) -> Vec<Run> {
+fn explore(start: &Start, root: FunctionRef, mode: Mode, allowance: Allowance) -> Vec<Run> {
     let run = |seed: u32| {
         let mut machine = start.machine(allowance.steps_per_run);
         machine.store.step_limit = LOOP_STEPS.min(allowance.total_steps);
         machine.store.choices.reset(seed, seed >= allowance.healthy_runs);
-        machine.start_root(root, harness, &start.instance);
+        machine.start_root(root, mode, &start.instance);
         machine.run_loop(root.is_top_level() && machine.code.program.unit(root.unit).module.is_esm);
         let (has_chosen, is_busy) = (machine.store.choices.count > 0, machine.store.recorder.is_busy());
         Run {
@@ -142,20 +155,22 @@ fn explore(start: &Start, root: FunctionRef, harness: Option<Harness>, allowance
 }
 
 impl Machine<'_> {
-    /// An entry has no harness.
-    fn start_root(&mut self, root: FunctionRef, harness: Option<Harness>, instance: &Value) -> Option<()> {
+    fn start_root(&mut self, root: FunctionRef, mode: Mode, instance: &Value) -> Option<()> {
         self.at.site = self.code.function_site(self.code.func(root));
-        self.store.recorder.begin(harness.is_none(), self.store.choices.has_faults);
-        let (closure, receiver) = match harness {
-            None => {
+        self.store.recorder.begin(matches!(mode, Mode::Entry), self.store.choices.has_faults);
+        self.is_isolated = matches!(mode, Mode::Isolated);
+        let (closure, receiver) = match mode {
+            Mode::Entry | Mode::Isolated => {
                 self.load_unit(root.unit)?;
                 let exports = self.exports_of(root.unit);
-                return (self.code.program.unit(root.unit).entry == Entry::Public)
-                    .then(|| self.escape(&exports, GapKind::Export));
+                let is_imported = self.is_isolated || self.code.program.unit(root.unit).entry == Entry::Public;
+                return is_imported.then(|| self.escape(&exports, GapKind::Export));
             }
-            Some(Harness::Construct { class }) => (class, None),
-            Some(Harness::Call { closure, holder }) => (closure, Some(holder.map_or(Value::UNDEFINED, Value::from))),
-            Some(Harness::Method { closure, .. }) => (closure, Some(instance.clone())),
+            Mode::Function(Harness::Construct { class }) => (class, None),
+            Mode::Function(Harness::Call { closure, holder }) => {
+                (closure, Some(holder.map_or(Value::UNDEFINED, Value::from)))
+            }
+            Mode::Function(Harness::Method { closure, .. }) => (closure, Some(instance.clone())),
         };
         let args = self.unknown_args(closure);
         let result = match &receiver {
@@ -189,7 +204,7 @@ mod tests {
         let program = Program { units: vec![unit], ..Program::default() };
         let is_method = |it: &FunctionRef| program.function(*it).kind == crate::ir::FunctionKind::Method;
         let methods: Vec<FunctionRef> = program.functions_in(UnitId(0)).filter(is_method).collect();
-        let (replays, effort) = replay(&Code::new(&program), &methods);
+        let (replays, effort) = replay(&Code::new(&program), &Roots { whole: methods.clone(), isolated: Vec::new() });
         assert_eq!((replays.len(), methods.len()), (0, 2));
         assert_eq!(effort.crashed.iter().map(|crash| crash.0).collect::<Vec<_>>(), methods);
     }

@@ -5,10 +5,19 @@ use super::recorder::Recorder;
 use crate::domain::{Addr, Age, Kind, Member, Object, Value};
 use crate::engine::analysis::memory::Memory;
 use crate::facts::GapKind;
-use crate::interp::{Activation, Code, Completion, Interp, Observation, Question, Queue, Store, Strategy, Update};
+use crate::interp::{
+    Activation, Code, Completion, Interp, Invocation, Observation, Question, Queue, Store, Strategy, Update,
+};
 use crate::ir::Name;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+
+/// A recursion that guesses keep going, such as a walk over unknown folders, is followed only this deep.
+const GUESSED_RECURSION: usize = 4;
+
+/// When a run begins: long after a time stamp of 0.
+const EPOCH: u64 = 1_000_000_000;
+const READINGS_PER_MILLISECOND: u64 = 100;
 
 #[derive(Clone)]
 pub struct Replayer<'p> {
@@ -19,6 +28,9 @@ pub struct Replayer<'p> {
     terms: u32,
     /// The step at which the loop stops.
     pub step_limit: u64,
+    /// Milliseconds since the run began, by its timers.
+    pub elapsed: u64,
+    clock_readings: u64,
     pub choices: Choices,
     pub recorder: Recorder,
 }
@@ -26,7 +38,7 @@ pub struct Replayer<'p> {
 impl<'p> Replayer<'p> {
     pub fn new(code: &'p Code<'p>) -> Self {
         let (base, changed, choices, recorder) = Default::default();
-        Replayer { code, base, changed, terms: 0, step_limit: 0, choices, recorder }
+        Replayer { code, base, changed, terms: 0, step_limit: 0, elapsed: 0, clock_readings: 0, choices, recorder }
     }
 
     pub fn freeze(&mut self) {
@@ -115,6 +127,14 @@ impl<'p> Store for Replayer<'p> {
     }
 
     fn call(machine: &mut Interp<Self>, call: Activation) -> Completion {
+        let is_guessed = !machine.code.is_model(call.func) && !machine.store.recorder.trace.guesses.is_empty();
+        if is_guessed && machine.activations.iter().filter(|outer| outer.func == call.func).count() >= GUESSED_RECURSION
+        {
+            let invocation = Invocation { this: &call.this, args: &call.args, new_target: &call.new_target };
+            machine.escape(&call.callee, GapKind::Budget);
+            machine.store.recorder.note_guess();
+            return machine.call_unknown(&Value::UNKNOWN, invocation);
+        }
         machine.activations.push(call);
         let result = machine.run(machine.activations.len() as u32 - 1);
         machine.activations.pop();
@@ -149,6 +169,12 @@ impl<'p> Store for Replayer<'p> {
         self.terms
     }
 
+    /// The clock speeds up as it is read, so that a loop which waits for it ends.
+    fn now(&mut self) -> Option<i32> {
+        self.clock_readings += 1;
+        i32::try_from(EPOCH + self.elapsed + self.clock_readings * self.clock_readings / READINGS_PER_MILLISECOND).ok()
+    }
+
     fn pick(machine: &mut Interp<Self>, options: usize) -> usize {
         if options > 1 && !machine.in_model() {
             machine.store.recorder.note_guess();
@@ -165,7 +191,7 @@ impl<'p> Store for Replayer<'p> {
         if !machine.in_model() {
             machine.store.recorder.note_guess();
         }
-        let passes = machine.store.choices.toss(machine.at.site);
+        let passes = machine.store.choices.toss(machine.at.site, machine.code.site_ref(machine.at.site).id);
         machine.store.choices.remember(question, passes);
         passes
     }

@@ -3,24 +3,34 @@
 
 use crate::domain::{Addr, Kind, Lattice, Types, Value};
 
-/// How many emitters, functions and other objects a set holds.
-type Limits = [usize; 3];
+/// How many emitters, functions, other objects and functions that use events a set holds. The last are many, because
+/// a table of plugins is what leads an emitter to its sites.
+type Limits = [usize; 4];
+const WIDE: Limits = [12, 12, 6, 64];
+const NARROW: Limits = [3, 3, 2, 64];
+const TIGHT: Limits = [1, 1, 1, 1];
+const PROTOTYPES: Limits = [2, 2, 3, 2];
 
-const WIDE: Limits = [12, 12, 6];
-const NARROW: Limits = [3, 3, 2];
-const PROTOTYPES: Limits = [2, 2, 3];
-const ONLY_EMITTERS: Limits = [WIDE[0], 0, 0];
+/// The more steps the survey has taken for the size of the program, the fewer objects a set takes in.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub enum Width {
+    #[default]
+    Wide,
+    Narrow,
+    Tight,
+}
 
 #[derive(Default)]
 pub struct Bounds {
-    /// The survey has taken many steps for the size of the program.
-    pub is_narrow: bool,
+    pub width: Width,
+    /// For each function, whether it uses events and takes a parameter.
+    pub is_eventful: Vec<bool>,
     pub overflow: Vec<Addr>,
 }
 
 impl Bounds {
     pub fn join(&mut self, into: &mut Value, value: &Value) -> bool {
-        self.join_within(if self.is_narrow { NARROW } else { WIDE }, into, value)
+        self.join_within([WIDE, NARROW, TIGHT][self.width as usize], into, value)
     }
 
     pub fn join_prototypes(&mut self, into: &mut Value, value: &Value) -> bool {
@@ -28,15 +38,18 @@ impl Bounds {
     }
 
     /// A result that overflows is unknown whichever objects it keeps, and those would be followed wherever it goes. So it
-    /// keeps only its emitters.
+    /// keeps only its emitters, and the functions that use events.
     #[inline]
     pub fn bounded(&mut self, value: Value) -> Value {
-        let mut places = WIDE;
-        if value.width() <= WIDE[2] || value.objects().all(|object| take_place(&mut places, object)) {
+        let limits = if self.width == Width::Tight { NARROW } else { WIDE };
+        let mut places = limits;
+        if value.width() <= limits[2]
+            || value.objects().all(|object| take_place(&mut places, object, &self.is_eventful))
+        {
             return value;
         }
         let mut bounded = Value::NONE;
-        self.squeeze(ONLY_EMITTERS, &mut bounded, &value);
+        self.squeeze([limits[0], 0, 0, limits[3]], &mut bounded, &value);
         bounded
     }
 
@@ -51,9 +64,11 @@ impl Bounds {
 
     #[inline(never)]
     fn squeeze(&mut self, mut places: Limits, into: &mut Value, value: &Value) -> bool {
-        into.objects().for_each(|object| _ = take_place(&mut places, object));
+        into.objects().for_each(|object| _ = take_place(&mut places, object, &self.is_eventful));
         let first = self.overflow.len();
-        self.overflow.extend(value.objects().filter(|&it| !into.contains(it) && !take_place(&mut places, it)));
+        self.overflow.extend(
+            value.objects().filter(|&it| !into.contains(it) && !take_place(&mut places, it, &self.is_eventful)),
+        );
         let dropped = &self.overflow[first..];
         if dropped.is_empty() {
             return into.join(value);
@@ -64,11 +79,12 @@ impl Bounds {
 }
 
 /// Says whether there was a place left for the object.
-fn take_place(places: &mut Limits, object: Addr) -> bool {
+fn take_place(places: &mut Limits, object: Addr, is_eventful: &[bool]) -> bool {
     let left = match object.kind() {
         // No escape could stand for the variables of a scope that was left out.
         Kind::Scope => return true,
         Kind::Emitter => &mut places[0],
+        Kind::Function if is_eventful.get(object.site() as usize) == Some(&true) => &mut places[3],
         kind if kind.is_callable() => &mut places[1],
         _ => &mut places[2],
     };

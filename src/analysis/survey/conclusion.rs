@@ -8,7 +8,7 @@ use crate::facts::{
     CallGraph, EmitterId, Facts, Gap, GapKind, GapLocation, Gaps, Operation, Operations, Receiver, Scope, Worker,
 };
 use crate::interp::{Func, Role, Site};
-use crate::ir::FunctionRef;
+use crate::ir::{FunctionRef, Name};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -105,7 +105,9 @@ impl Solver<'_> {
         numbering: &mut Numbering,
     ) -> Vec<Receiver> {
         let (code, mut receivers) = (self.code, Vec::from_iter(callee.is_unknown().then_some(Receiver::Unknown)));
-        let method = code.syntax(record.source.inner).and_then(|syntax| syntax.name);
+        let written = code.syntax(record.source.inner).and_then(|syntax| syntax.name);
+        let method =
+            written.filter(|&it| Role::of(it).is_some()).or((record.role == Role::Emit).then_some(Name::known("emit")));
         let has_own = |value: &Value| value.objects().any(|function| code.is_own_closure(function));
         for object in receiver.objects() {
             if has_own(callee) && method.is_some_and(|method| has_own(&self.lookup(object, method))) {
@@ -159,10 +161,15 @@ impl Solver<'_> {
         let mut edges: Vec<_> =
             seen.calls.iter().map(|&(site, callee)| (code.function_ref(callee), code.site_ref(site))).collect();
         edges.sort_unstable();
+        let event_calls = seen.event_calls.values().map(|call| code.site_ref(call.record.source.inner));
+        let mut followed: Vec<_> = event_calls.chain(edges.iter().map(|edge| edge.1)).collect();
+        followed.sort_unstable();
+        followed.dedup();
         let is_handed_over = |gap| ![GapKind::Export, GapKind::UncalledFunction].contains(&gap);
         let callbacks = entry_points.all.iter().filter(|it| it.escape.is_some_and(|it| is_handed_over(it.gap)));
         CallGraph {
             edges,
+            followed,
             entry_points: sorted(&mut entry_points.all.iter().filter_map(|it| it.function())),
             callbacks: sorted(&mut callbacks.filter_map(|it| it.function())),
             uncalled: sorted(&mut entry_points.uncalled.iter().copied()),

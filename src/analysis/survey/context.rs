@@ -4,6 +4,7 @@
 //! methods are kept apart by emitter, and the wrappers that hand an event's name on by call site, up to a cap.
 
 use super::Solver;
+use super::bounds::Width;
 use super::worklist::Reader;
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value, mix};
 use crate::interp::{Activation, Code, Completion, Func, Progress};
@@ -107,7 +108,11 @@ impl Solver<'_> {
         let (wanted, client, cap) = self.choose_key(&call, receiver);
         let contexts = &self.store.contexts;
         // Once the bounds are narrow, ordinary functions make do with the contexts that they have.
-        let is_narrow = self.store.slots.bounds.is_narrow && cap == 1;
+        let is_narrow = match self.store.slots.bounds.width {
+            Width::Wide => false,
+            Width::Narrow => cap == 1,
+            Width::Tight => cap != MODEL_CAP,
+        };
         let count = if is_narrow { u32::MAX } else { contexts.counts[call.func.0 as usize] };
         // Past its cap a function shares a context among call sites, and past twice that, among everything.
         let by_object = Key { route: 0, ..wanted };

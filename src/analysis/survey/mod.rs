@@ -17,7 +17,8 @@ use crate::api::Catalog;
 use crate::domain::{Addr, mix};
 use crate::facts::Facts;
 use crate::interp::{Code, Interp, Site};
-use crate::ir::{Name, Program};
+use crate::ir::{Name, Origin, Program};
+use bounds::Width;
 use context::Contexts;
 use entry_points::EntryPoints;
 use exposure::Exposure;
@@ -38,6 +39,8 @@ const CALL_SITE_STEPS: u64 = 50_000;
 /// After this many steps, counting the instructions that a call was spared when it ran again, sets hold fewer objects.
 const WIDE_STEPS: u64 = 40_000;
 const WIDE_STEPS_PER_INSTRUCTION: u64 = 2;
+/// After this share of the budget, they take in next to nothing, so that the rest is enough to finish.
+const NARROW_SHARE: u64 = 3;
 const READS_PER_STEP: u64 = 4;
 /// Memory is reserved for a program of up to this many instructions: it costs nothing until it is used, but moving does.
 const RESERVED_SIZE: u32 = 3_000_000;
@@ -57,6 +60,8 @@ struct Surveyor {
     /// How many steps the survey takes before its bounds narrow.
     wide_steps: u64,
     creations: FxHashMap<Addr, u32>,
+    /// The emitters of each class that is written outside the models.
+    instances: FxHashMap<u32, Vec<Addr>>,
 }
 
 type Solver<'p> = Interp<'p, Surveyor>;
@@ -129,7 +134,10 @@ pub fn catalog(models: &Program) -> Arc<Catalog> {
 
 fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p> {
     let size = code.size().min(RESERVED_SIZE) as usize;
-    let slots = Slots::with_capacity(2 * size, 5 * size);
+    let mut slots = Slots::with_capacity(2 * size, 5 * size);
+    let functions = code.funcs().map(|func| code.function(func));
+    slots.bounds.is_eventful =
+        functions.map(|it| it.origin == Origin::Project && it.traits.eventful && it.ir.params > 0).collect();
     let mut solver = Interp::new(code, Surveyor { entry_points: EntryPoints::new(code), slots, ..store }, budget);
     solver.store.contexts.reserve(size / 3);
     solver.activations.reserve(size / 3);
@@ -157,7 +165,11 @@ impl Solver<'_> {
                 None => return,
             }
             self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
-            self.store.slots.bounds.is_narrow = self.steps + self.store.contexts.revisited > self.store.wide_steps;
+            self.store.slots.bounds.width = match self.steps {
+                steps if steps + self.store.contexts.revisited <= self.store.wide_steps => Width::Wide,
+                steps if steps <= self.budget / NARROW_SHARE => Width::Narrow,
+                _ => Width::Tight,
+            };
         }
     }
 

@@ -172,6 +172,19 @@ impl Solver<'_> {
         }
     }
 
+    /// The program's own `emit`, reached through `apply`, `call` or another name for it.
+    pub(super) fn note_indirect_emit(&mut self, call: &Activation) {
+        const EMIT: Option<Name> = Some(Name::known("emit"));
+        if self.code.function(call.func).ir.name == EMIT
+            && !self.code.is_model(call.func)
+            && !self.in_model()
+            && call.this.has_objects()
+            && self.code.syntax(call.site).is_some_and(|syntax| syntax.name != EMIT)
+        {
+            self.note_event_call(Role::Emit, &call.this, &call.callee, &call.args);
+        }
+    }
+
     pub(super) fn note_handover(&mut self, value: &Value, to: &Value) {
         for import in to.of_kind(Kind::Foreign) {
             self.store.observations.handovers.extend(value.of_kind(Kind::Emitter).map(|emitter| (emitter, import)));

@@ -2,11 +2,10 @@
 
 use super::Solver;
 use crate::domain::Kind;
+use crate::engine::analysis::LARGE_PROGRAM;
 use crate::interp::{Activation, Code, Func};
 use crate::ir::{Link, Origin};
 
-/// A program of up to this many instructions is read in full.
-const FULL_SIZE: u32 = 12_000;
 /// A function this small is a getter or a wrapper, and cheaper to follow than to let its arguments escape.
 const TRIVIAL_SIZE: u32 = 8;
 
@@ -16,7 +15,7 @@ pub struct Relevance(Vec<bool>);
 
 impl Relevance {
     pub fn new(code: &Code) -> Relevance {
-        if code.own_size() <= FULL_SIZE {
+        if code.own_size() <= LARGE_PROGRAM {
             return Relevance::default();
         }
         let is_eventful = |unit| code.function(code.top_level(unit)).traits.eventful;

@@ -1,6 +1,7 @@
 //! The survey as a `Store`.
 
 use super::Surveyor;
+use super::bounds::Width;
 use super::exposure::{Escape, Reach};
 use crate::domain::{Addr, Age, Kind, Member, Types, Value, mix};
 use crate::facts::GapKind;
@@ -11,6 +12,10 @@ use crate::ir::Name;
 const EMITTERS_PER_CREATOR: u32 = 4;
 /// How many of the user's expressions in a large program get emitters of their own from one place in a model.
 const CREATORS_PER_SITE: u32 = 8;
+
+/// How many addresses the instances of one of the program's classes get. The later ones share the last.
+const INSTANCES_PER_CLASS: usize = 12;
+const INSTANCES_WHEN_NARROW: usize = 4;
 
 /// An emitter's listeners are all under `MEMBERS`, and each is also under its event, so that a new listener makes only
 /// the emits of its own name run again.
@@ -61,6 +66,24 @@ impl Surveyor {
     }
 }
 
+impl Interp<'_, Surveyor> {
+    /// `salt` is the function that constructs the emitter, if one does.
+    fn ration_instances(&mut self, own: Addr, creator: Site, salt: u32) -> Addr {
+        let wanted = self.store.ration_emitter(own, creator, salt);
+        let is_own_class = salt != 0 && (salt as usize) < self.code.funcs().len() && !self.code.is_model(Func(salt));
+        if !is_own_class || self.store.contexts.is_call_site_sensitive {
+            return wanted;
+        }
+        let limit =
+            if self.store.slots.bounds.width == Width::Wide { INSTANCES_PER_CLASS } else { INSTANCES_WHEN_NARROW };
+        let instances = self.store.instances.entry(salt).or_default();
+        if instances.len() < limit && !instances.contains(&wanted) {
+            instances.push(wanted);
+        }
+        instances.iter().copied().find(|&it| it == wanted).or(instances.last().copied()).unwrap_or(wanted)
+    }
+}
+
 impl Store for Surveyor {
     const STRATEGY: Strategy = Strategy::Accumulate;
     type State = ();
@@ -86,7 +109,7 @@ impl Store for Surveyor {
             return object;
         }
         let creator = solver.user_site();
-        let object = if kind == Kind::Emitter { solver.store.ration_emitter(object, creator, salt) } else { object };
+        let object = if kind == Kind::Emitter { solver.ration_instances(object, creator, salt) } else { object };
         solver.store.creators.entry(object).or_insert(creator);
         object
     }
@@ -138,6 +161,7 @@ impl Store for Surveyor {
             return Some(Value::UNKNOWN);
         }
         solver.note_call(&call);
+        solver.note_indirect_emit(&call);
         solver.call_in_context(call)
     }
 

@@ -5,6 +5,7 @@ pub(super) use by_order::roots_to_order;
 
 use super::{Context, Finding, Rule};
 use crate::ir::Role;
+use crate::verdict::Basis;
 
 pub static RULE: Rule = Rule {
     name: "dead-listener",
@@ -37,7 +38,14 @@ its use says what it is.
 };
 
 pub fn check(cx: &Context) -> Vec<Finding> {
-    let verdicts = cx.verdicts.of_role(Role::Listen);
-    let by_name = verdicts.flat_map(|(site, it)| it.deaths.iter().map(move |death| by_name::explain(cx, site, death)));
+    let deaths =
+        cx.verdicts.of_role(Role::Listen).flat_map(|(site, it)| it.deaths.iter().map(move |death| (site, death)));
+    let by_name = deaths.filter_map(|(site, death)| {
+        let finding = by_name::explain(cx, site, death);
+        // A test listens for what must not come, and adds listeners to an idle emitter just to count them.
+        let is_active = |id| cx.facts.operations.on(id, Role::Emit).next().is_some();
+        let is_proved_mistake = matches!(death.basis, Basis::Proof(_)) && death.emitter.is_some_and(is_active);
+        (!cx.program.is_test(site.unit) || finding.fix.is_some() || is_proved_mistake).then_some(finding)
+    });
     by_name.chain(by_order::check(cx)).map(Finding::dead_site).collect()
 }

@@ -1,8 +1,8 @@
 //! Listeners that are added after their event has come for the last time.
 
 use super::RULE;
-use crate::facts::{AccessKind, Emit, Listen, ObjectId, Replay, Trace};
-use crate::ir::{FunctionRef, Name, Purpose, SiteRef};
+use crate::facts::{AccessKind, Emit, Listen, ObjectId, Operation, Replay, Trace};
+use crate::ir::{FunctionRef, Name, Purpose, Role, SiteRef};
 use crate::rules::{Context, Finding, REPLAYED, one_per_site};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -46,11 +46,16 @@ fn explain(cx: &Context, &LateListener { site, event, emit, created, waited, .. 
 }
 
 pub fn late_listeners(cx: &Context) -> Vec<LateListener> {
-    let found = cx.facts.replays.iter().flat_map(late_in_replay).filter(|late| !cx.has_unseen_callers(late.site));
+    let found = cx
+        .facts
+        .replays
+        .iter()
+        .flat_map(|replay| late_in_replay(cx, replay))
+        .filter(|late| !cx.has_unseen_callers(late.site));
     one_per_site(found.collect(), |late| late.site)
 }
 
-fn late_in_replay(replay: &Replay) -> Vec<LateListener> {
+fn late_in_replay(cx: &Context, replay: &Replay) -> Vec<LateListener> {
     // A listener that is added after an emit, and runs all the same, shows that the program's event comes again.
     let (mut found, mut recurring) = (Vec::new(), FxHashSet::default());
     for trace in replay.healthy() {
@@ -69,7 +74,7 @@ fn late_in_replay(replay: &Replay) -> Vec<LateListener> {
                         && !served.contains(&(listen.site, listen.target, listen.name))
                         && listen.removed.is_none()
                         && !emitter.has_escaped
-                        && is_last_ever(trace, emit)
+                        && (is_last_ever(trace, emit) || is_only_emit(cx, trace, listen, emit))
                 }
             };
             if listen.fired.is_some() {
@@ -96,6 +101,22 @@ fn is_last_ever(trace: &Trace, emit: &Emit) -> bool {
     let is_recurring = began.is_some_and(|began| began > emit.target.born);
     let has_guessed = trace.guesses.iter().any(|guess| guess.time > emit.at.time);
     trace.is_complete && !has_guessed && !is_recurring && (!trace.is_cut || began.is_some() || !emit.is_heard)
+}
+
+/// Whether the function that makes an emitter has its only emit of the name, and listens afterwards.
+fn is_only_emit(cx: &Context, trace: &Trace, listen: &Listen, emit: &Emit) -> bool {
+    let (program, operations) = (cx.program, &cx.facts.operations);
+    let is_local = |site| program.owner(site) == program.owner(emit.site);
+    let listens = operations.at(listen.site, Role::Listen);
+    let is_alone = |it: &&Operation| {
+        !cx.facts.may_be_unknown(it) && operations.counterparts(it, Role::Emit).all(|other| other.site == emit.site)
+    };
+    let has_loop = program.function(program.owner(emit.site)).has_loop();
+    trace.created(emit.target).is_some_and(is_local)
+        && is_local(listen.site)
+        && !has_loop
+        && !listens.is_empty()
+        && listens.iter().all(is_alone)
 }
 
 fn is_meant_to_hear(trace: &Trace, listen: &Listen, emit: &Emit) -> bool {

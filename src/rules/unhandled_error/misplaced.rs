@@ -16,7 +16,10 @@ pub fn check(cx: &Context) -> Vec<Finding> {
             by_creation.entry((created, &emitter.label)).or_default().push(id);
         }
     }
-    by_creation.retain(|_, ids| ids.iter().all(|&id| has_no_handler(facts, id)));
+    // In a test, a crash is the right outcome.
+    by_creation.retain(|(created, _), ids| {
+        !cx.program.is_test(created.unit) && ids.iter().all(|&id| has_no_handler(facts, id))
+    });
     let findings = by_creation.into_iter().filter_map(|((created, _), ids)| {
         in_try(cx, created, ids[0]).or_else(|| in_pipe(cx, created, &ids)).or_else(|| in_worker(cx, created, &ids))
     });

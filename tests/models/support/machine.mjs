@@ -236,6 +236,7 @@ export class Machine {
       $fails: () => this.#faults && this.#pick(5) === 0,
       $string: () => `string${this.#symbols++}`,
       $number: () => 1,
+      $now: () => 1,
       $unknown: () => ({}),
       $path: (...parts) => path.posix.join(...parts),
       $derive: (...parts) => parts.join(':'),
