@@ -77,7 +77,8 @@ impl View<'_> {
 
     /// The other ends of the site at the cursor.
     pub fn counterparts(&self, path: &Path, params: &Value) -> Option<Value> {
-        let site = self.site_at(&self.show(path), read_position(&params["position"])?)?;
+        let (file, position) = (self.show(path), read_position(&params["position"])?);
+        let site = self.site_at(&file, position).or_else(|| self.site_naming(path, position))?;
         Some(site.counterparts.iter().map(|counterpart| self.location(counterpart)).collect())
     }
 
@@ -116,6 +117,29 @@ impl View<'_> {
 
     fn site_at(&self, file: &str, position: (u32, u32)) -> Option<&Site> {
         innermost(self.analysis.sites.iter().map(|site| (&site.location, site)), file, position).map(|(_, site)| site)
+    }
+
+    /// The site in whose first argument the cursor stands.
+    fn site_naming(&self, path: &Path, position: (u32, u32)) -> Option<&Site> {
+        let (file, end) = (self.show(path), |site: &&Site| (site.location.end_line, site.location.end_column));
+        let before = self.analysis.sites.iter().filter(|site| site.location.file == file && end(site) <= position);
+        let site = before.max_by_key(end)?;
+        let (line, column) = end(&site);
+        let index = LineIndex::new(self.documents.get(path)?.text.as_str().into());
+        let mut between = String::new();
+        for number in line..=position.0 {
+            let units: Vec<u16> = index.line(number)?.encode_utf16().collect();
+            let start = if number == line { column as usize - 1 } else { 0 };
+            let stop = if number == position.0 { units.len().min(position.1 as usize - 1) } else { units.len() };
+            between += &String::from_utf16_lossy(units.get(start..stop)?);
+        }
+        let in_string = |quote: char| between.matches(quote).count() % 2 == 1;
+        // `once(job, 'done')` has the name in its second argument.
+        let is_in_name = ['\'', '"', '`'].into_iter().filter(|&quote| in_string(quote)).any(|quote| {
+            let (arguments, start) = between.rsplit_once(quote).unwrap_or_default();
+            !arguments.contains([')', ';', quote]) && site.events.iter().any(|event| event.starts_with(start))
+        });
+        (is_in_name || (between.contains('(') && !between.contains([',', ')', ';']))).then_some(site)
     }
 
     fn show(&self, path: &Path) -> String {

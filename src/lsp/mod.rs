@@ -3,6 +3,7 @@
 mod features;
 mod protocol;
 mod server;
+mod transport;
 mod worker;
 
 use crate::error::{Error, Result};
@@ -22,7 +23,7 @@ enum Event {
 
 /// Serves until the editor leaves, and gives whether it asked for a shutdown first.
 pub fn serve() -> Result<bool> {
-    let (connection, io_threads) = Connection::stdio();
+    let (connection, writer) = transport::stdio();
     let failure =
         |error: lsp_server::ProtocolError| Error(format!("the editor did not initialize the server: {error}"));
     let (id, _) = connection.initialize_start().map_err(failure)?;
@@ -45,6 +46,7 @@ pub fn serve() -> Result<bool> {
         receiver.iter().map(Event::Message).chain([Event::Disconnected]).try_for_each(|event| events.send(event).ok())
     });
     let was_shut_down = Server::new(Box::new(move |message| _ = sender.send(message)), jobs).run(&queue);
-    io_threads.join().map_err(|error| Error(format!("the connection to the editor failed: {error}")))?;
+    let written = writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    written.map_err(|error| Error(format!("the connection to the editor failed: {error}")))?;
     Ok(was_shut_down)
 }

@@ -13,7 +13,14 @@ pub const INFORMATION: u8 = 3;
 
 /// The real path of a `file:` URI.
 pub fn path_of(uri: &str) -> Option<PathBuf> {
-    let path = percent_decode_str(uri.strip_prefix("file://")?).decode_utf8().ok()?;
+    let (_, rest) = uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"))?;
+    // `file:/a`, `file:///a` and `file://localhost/a` are one file.
+    let rest = rest
+        .strip_prefix("//localhost")
+        .filter(|path| path.starts_with('/'))
+        .or(rest.strip_prefix("//"))
+        .unwrap_or(rest);
+    let path = percent_decode_str(rest).decode_utf8().ok()?;
     let path = match path.strip_prefix('/') {
         Some(with_drive) if cfg!(windows) => with_drive.to_owned(),
         Some(_) => path.into_owned(),

@@ -4,7 +4,8 @@ use super::Event;
 use super::features::{Document, Documents, View};
 use super::protocol::{self, path_of};
 use super::worker::{Finished, Job};
-use crate::project::paths;
+use crate::project::files::Files;
+use crate::project::installed;
 use crate::report::{Notice, NoticeKind};
 use crate::{Options, Wants};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
@@ -71,7 +72,7 @@ impl Server {
         let document = &params["textDocument"];
         let uri = document["uri"].as_str()?;
         // Going to a definition opens a dependency's file, which the user has not asked to have checked.
-        let path = path_of(uri).filter(|path| paths::installed_root(path).is_none())?;
+        let path = path_of(uri).filter(|path| installed::root(&Files::default(), path).is_none())?;
         let version = document["version"].as_i64();
         match method.as_str() {
             "textDocument/didOpen" => {

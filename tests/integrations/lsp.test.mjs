@@ -8,9 +8,9 @@ import rpc from 'vscode-jsonrpc/node.js';
 import { BUG, CLEAN, environment, launcher, program, project, write } from '../support/project.mjs';
 
 /** Starts a server on a new project, and opens `name` with `text`. */
-async function editor(t, files, name, text) {
+async function editor(t, files, name, text, scheme = 'file://') {
   const folder = project(files);
-  const server = spawn(process.execPath, [launcher, 'lsp', '--stdio'], { cwd: folder, env: environment });
+  const server = spawn(process.execPath, [launcher, 'lsp', '--stdio', `--clientProcessId=${process.pid}`], { cwd: folder, env: environment });
   const connection = rpc.createMessageConnection(server.stdout, server.stdin);
   t.after(() => {
     connection.dispose();
@@ -23,7 +23,7 @@ async function editor(t, files, name, text) {
   await connection.sendRequest('initialize', { processId: null, rootUri: null, capabilities: {} });
   await connection.sendNotification('initialized', {});
 
-  const uriOf = (file) => pathToFileURL(path.join(folder, file)).href;
+  const uriOf = (file) => pathToFileURL(path.join(folder, file)).href.replace('file://', scheme);
   const textDocument = { uri: uriOf(name), version: 1 };
   const notify = (method, params) => connection.sendNotification(`textDocument/${method}`, { textDocument: { ...textDocument }, ...params });
   await notify('didOpen', { textDocument: { ...textDocument, languageId: 'javascript', text } });
@@ -76,7 +76,17 @@ describe('radar lsp', { timeout: 300_000 }, () => {
     const target = async (method, line, character) => (await client.ask(method, at(line, character))).map(({ uri, range }) => [uri, range.start.line]);
     assert.deepEqual(await target('definition', 1, 5), [[client.uriOf('job.js'), 1]]);
     assert.deepEqual(await target('references', 1, 26), [[client.uriOf('main.js'), 2]]);
-    assert.equal(await client.ask('definition', at(0, 0)), null);
+    assert.deepEqual(await target('definition', 1, 10), [[client.uriOf('job.js'), 1]]);
+    assert.deepEqual(await target('references', 1, 33), [[client.uriOf('main.js'), 2]]);
+    for (const elsewhere of [at(0, 0), at(1, 16), at(3, 18)]) assert.equal(await client.ask('definition', elsewhere), null);
+  });
+
+  test('takes a lone surrogate, and every spelling of a file URI', async (t) => {
+    for (const scheme of ['file:', 'file://localhost']) {
+      const client = await editor(t, {}, 'job.js', BUG.replace('job.on(', "'\ud83d\\\\ud83d😀\ude00';job.on("), scheme);
+      const { uri, diagnostics } = await client.next();
+      assert.deepEqual([uri, diagnostics[0].range.start], [client.uriOf('job.js'), at(2, 18).position]);
+    }
   });
 
   test('never gives a version the findings of an older text', async (t) => {
