@@ -1,5 +1,6 @@
 'use strict';
 
+const path = require('node:path');
 const { createUnplugin } = require('unplugin');
 const { analyze, format } = require('./index.js');
 
@@ -26,24 +27,58 @@ function radar(given) {
   if (failOn !== undefined && !THRESHOLDS.includes(failOn)) {
     throw new TypeError(`radar: failOn must be one of ${THRESHOLDS.join(', ')}, not '${failOn}'`);
   }
-  let threshold = failOn ?? 'error';
+  let isServer = false;
+  /** @type {Error | undefined} */
+  let pending;
 
-  /** Radar reads the sources from disk: a bundler's transformed modules have other lines. */
-  async function check() {
-    const report = await analyze(options);
+  /**
+   * Gives what should stop the build. Radar reads the sources from disk: a bundler's modules have other lines.
+   * @param {(file: string) => void} watch Is told the files of the findings, which need not be in the bundle.
+   */
+  async function check(watch) {
+    let report;
+    try {
+      report = await analyze(options);
+    } catch (error) {
+      return new Error(`Radar cannot check the project: ${/** @type {Error} */ (error).message}`);
+    }
+    const failures = report.notices.filter((notice) => notice.fatal);
+    for (const { file } of [...report.diagnostics.flatMap((found) => [found, ...found.related]), ...failures]) {
+      if (file) watch(path.resolve(options.cwd ?? '.', file));
+    }
     const text = () => format(report, { cwd: options.cwd, files: options.files });
-    if (fails(report, threshold)) throw new Error(`Radar found problems:\n\n${text()}`);
+    if (fails(report, failOn ?? (isServer ? 'never' : 'error'))) return new Error(`Radar found problems:\n\n${text()}`);
     // Not every bundler gives this hook a way to warn.
-    if (report.diagnostics.length > 0 || report.notices.some((notice) => notice.fatal)) console.warn(text());
+    if (report.diagnostics.length > 0 || failures.length > 0) console.warn(text());
+    return undefined;
+  }
+
+  function renderStart() {
+    if (pending) throw pending;
   }
 
   return {
     name: 'radar',
-    buildStart: check,
+    async buildStart() {
+      const native = this.getNativeBuildContext?.();
+      const failure = await check((file) => native?.framework === 'esbuild' || this.addWatchFile(file));
+      if (native?.framework === 'webpack' || native?.framework === 'rspack') {
+        // What a hook throws ends `webpack --watch`.
+        if (failure) native.compilation?.errors.push(failure);
+      } else if (!isServer && /** @type {{ meta?: { watchMode: boolean } }} */ (this).meta?.watchMode) {
+        // Rollup watches a bundle's modules only once it has loaded them all.
+        pending = failure;
+      } else if (failure) {
+        throw failure;
+      }
+    },
+    rollup: { renderStart },
+    rolldown: { renderStart },
     vite: {
+      renderStart,
       configResolved(config) {
         options.cwd ??= config.root;
-        if (config.command === 'serve') threshold = failOn ?? 'never';
+        isServer = config.command === 'serve';
       },
     },
   };
