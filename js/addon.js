@@ -6,6 +6,7 @@
  * @property {(options: string, asGraph: boolean) => Promise<string>} analyze
  * @property {(options: string, asGraph: boolean) => string} analyzeSync
  * @property {(report: string, options: string) => string} format
+ * @property {() => string} rules
  */
 
 /** @type {Addon | undefined} */

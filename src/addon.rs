@@ -1,5 +1,7 @@
 //! What Node loads. Values cross as JSON text, and `js/index.js` gives them their public shape.
 
+use crate::cli::output;
+use crate::engine::RULES;
 use crate::error::{Error, Result, catch_panic, crash_message, unknown};
 use crate::project::config::{parse_heuristic, parse_rule_level, parse_sensitivity};
 use crate::project::files::{Files, real_path};
@@ -8,7 +10,7 @@ use crate::{BaselineMode, Options, Session, Wants};
 use napi::bindgen_prelude::Object;
 use napi_derive::napi;
 use serde::de::DeserializeOwned;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Once};
@@ -53,8 +55,18 @@ pub fn format(report: String, options: String) -> napi::Result<String> {
             files.overlay(real_path(&cwd.join(path)), text.into_bytes());
         }
         let source = |file: &str| files.read(&real_path(&cwd.join(file))).ok().map(Arc::from);
-        Ok(report::render(&report, fields.get::<Format>("format")?.unwrap_or_default(), &source, fields.flag("color")?))
+        let format = fields.get::<Format>("format")?.unwrap_or_default();
+        Ok(output::render(&report, format, &real_path(&cwd), &source, fields.flag("color")?))
     })
+}
+
+/// Each rule's name, summary and default.
+#[napi(catch_unwind)]
+pub fn rules() -> String {
+    let rules = RULES
+        .iter()
+        .map(|rule| json!({ "name": rule.name, "summary": rule.summary, "isOnByDefault": rule.on_by_default }));
+    rules.collect::<Value>().to_string()
 }
 
 fn guarded(work: impl FnOnce() -> Result<String>) -> napi::Result<String> {

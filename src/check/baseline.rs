@@ -5,14 +5,13 @@ use super::package::Subject;
 use super::results::Results;
 use super::run::Run;
 use crate::error::{Error, Result};
-use crate::project::decode::{composed, parse_jsonc};
-use crate::project::files::describe;
+use crate::project::decode::{NOT_TEXT, composed, parse_jsonc};
+use crate::project::files::{describe, write_atomically};
 use crate::project::paths;
 use crate::report::{self, Diagnostic, LineIndex, Notice, NoticeKind, count};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 const DEFAULT_NAME: &str = "radar-baseline.json";
@@ -47,27 +46,30 @@ pub fn path_for(subject: &Subject) -> Option<PathBuf> {
     let found = || run.files.find_upward(run.home(package), DEFAULT_NAME);
     // A new one must be where the search upward will find it, from any working directory.
     let folder = if package.layout.root.starts_with(&run.cwd) { &run.cwd } else { &package.layout.root };
-    let new = || (mode == BaselineMode::Update).then(|| folder.join(DEFAULT_NAME));
+    let new = || matches!(mode, BaselineMode::Update | BaselineMode::Create).then(|| folder.join(DEFAULT_NAME));
     chosen.or_else(found).or_else(new).filter(|_| mode != BaselineMode::Ignore)
 }
 
 /// Removes from `results` the findings that the baseline holds, after updating or pruning it if that was asked for.
 pub fn settle(run: &Run, path: &Path, results: &mut Results) -> Result<()> {
     let fail = |message: String| Error(format!("{}: {message}", run.show(path)));
-    let (mode, folder) = (run.options.baseline_mode, paths::folder(path));
+    let folder = paths::folder(path);
+    let mode = match run.options.baseline_mode {
+        BaselineMode::Create if run.files.is_file(path) => BaselineMode::Apply,
+        BaselineMode::Create => BaselineMode::Update,
+        mode => mode,
+    };
     let is_new = mode == BaselineMode::Update && !run.files.is_file(path);
     let known = if is_new { Vec::new() } else { read(run, path).map_err(fail)? };
     let found = entries(run, folder, &results.diagnostics);
-    let (is_known, unmatched) = pair_up(&known, &found);
+    let is_deleted = |entry: &Entry| run.files.kind(&paths::normalize(&folder.join(&entry.file))).is_none();
+    let (is_known, unmatched) = pair_up(&known, &found, is_deleted);
 
     // A file that did not parse can silence findings in other files, so an incomplete run proves none gone.
     let is_complete = !results.notices.iter().any(|notice| notice.fatal);
     let is_gone = |entry: &Entry| {
         let file = paths::normalize(&folder.join(&entry.file));
-        results
-            .checked
-            .get(&file)
-            .map_or_else(|| run.files.kind(&file).is_none(), |off| !off.contains(&entry.rule.as_str()))
+        results.checked.get(&file).map_or_else(|| is_deleted(entry), |off| !off.contains(&entry.rule.as_str()))
     };
     let (stale, mut kept): (Vec<Entry>, Vec<Entry>) =
         unmatched.into_iter().cloned().partition(|entry| is_complete && run.staged.is_none() && is_gone(entry));
@@ -81,7 +83,7 @@ pub fn settle(run: &Run, path: &Path, results: &mut Results) -> Result<()> {
         kept.sort();
         let message = format!("written with {}, {} removed", count(kept.len(), "finding"), stale.len());
         let text = report::json(&Baseline { version: VERSION, findings: kept });
-        write_atomically(path, &text)
+        write_atomically(path, text.as_bytes())
             .map_err(|error| fail(format!("cannot write the baseline: {}", describe(&error))))?;
         Some(message)
     };
@@ -94,7 +96,17 @@ pub fn settle(run: &Run, path: &Path, results: &mut Results) -> Result<()> {
 
 fn read(run: &Run, path: &Path) -> std::result::Result<Vec<Entry>, String> {
     let text = run.files.read(path).map_err(|error| format!("cannot read the baseline: {}", describe(&error)))?;
-    let json = parse_jsonc(&text)?;
+    if let Some(line) = text.lines().position(|line| line.starts_with("<<<<<<<")) {
+        return Err(format!(
+            "line {} has a merge-conflict marker. Take either side (`git checkout --ours` or `--theirs`), then run \
+             `radar --update-baseline`",
+            line + 1
+        ));
+    } else if text.contains('\0') {
+        return Err(format!("{NOT_TEXT}. Save it as UTF-8, or delete it and run `radar --update-baseline`"));
+    }
+    let json = parse_jsonc(&text)
+        .map_err(|error| format!("{error}. Mend it, or delete it and run `radar --update-baseline`"))?;
     if json["version"].is_null() {
         return Err("not a baseline: it has no version".to_owned());
     } else if json["version"] != VERSION {
@@ -130,7 +142,11 @@ fn entries(run: &Run, folder: &Path, diagnostics: &[Diagnostic]) -> Vec<Entry> {
 }
 
 /// Says for each of `found` whether an entry of `known` stands for it, and gives the entries that are left over.
-fn pair_up<'a>(known: &'a [Entry], found: &'a [Entry]) -> (Vec<bool>, Vec<&'a Entry>) {
+fn pair_up<'a>(
+    known: &'a [Entry],
+    found: &'a [Entry],
+    is_deleted: impl Fn(&Entry) -> bool,
+) -> (Vec<bool>, Vec<&'a Entry>) {
     let key = |entry: &'a Entry| (composed(&entry.file), &entry.rule, entry.event.as_deref().map(composed));
     let mut unmatched: FxHashMap<_, Vec<&Entry>> = FxHashMap::default();
     for entry in known {
@@ -146,17 +162,14 @@ fn pair_up<'a>(known: &'a [Entry], found: &'a [Entry]) -> (Vec<bool>, Vec<&'a En
             }
         }
     }
-    (is_known, unmatched.into_values().flatten().collect())
-}
-
-/// A crash, a full disk or Ctrl-C leaves the old file whole.
-fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
-    let create = |path: &Path| std::fs::File::create_new(path);
-    let mut draft = tempfile::Builder::new().prefix(".radar-baseline").make_in(paths::folder(path), create)?;
-    draft.as_file_mut().write_all(text.as_bytes())?;
-    if let Ok(old) = std::fs::metadata(path) {
-        draft.as_file().set_permissions(old.permissions())?;
+    // The file of an entry that is left may have been moved, with its code unchanged.
+    let (mut moved, mut left): (Vec<&Entry>, Vec<&Entry>) =
+        unmatched.into_values().flatten().partition(|entry| !entry.code.is_empty() && is_deleted(entry));
+    moved.sort();
+    for (entry, is_known) in found.iter().zip(&mut is_known).filter(|(_, is_known)| !**is_known) {
+        let is_same = |old: &&Entry| (&old.rule, &old.event, &old.code) == (&entry.rule, &entry.event, &entry.code);
+        *is_known = moved.iter().position(is_same).map(|at| moved.remove(at)).is_some();
     }
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|error| error.error)
+    left.extend(moved);
+    (is_known, left)
 }

@@ -23,7 +23,7 @@ const SURVEY_EXHAUSTED: &str =
 
 /// The program's first units are the files of `group`.
 pub fn collect(subject: &Subject, group: &Group, program: &Program, outcome: Outcome, results: &mut Results) {
-    let asked_for = group.iter().map(|(source, _)| subject.is_asked_for(&source.path)).collect();
+    let asked_for = group.iter().map(|(source, _)| subject.is_reported(&source.path)).collect();
     let collector = Collector { subject, program, locator: Locator::new(subject.run, program), asked_for };
     collector.files(group, results);
     collector.findings(&outcome.findings, group.len(), results);
@@ -88,12 +88,10 @@ impl Collector<'_> {
 
     fn diagnostic(&self, finding: &Finding) -> Option<Diagnostic> {
         let path_of = |place: Place| &self.program.unit(place.unit).path;
-        let mut ends = finding.related.iter().map(|related| related.place).chain([finding.place]);
         let is_in_project = (finding.place.unit.0 as usize) < self.asked_for.len();
         if !is_in_project
             || !self.subject.is_reported(path_of(finding.place))
             || self.subject.is_vendored(path_of(finding.place))
-            || !ends.any(|end| self.subject.run.is_staged(path_of(end)))
         {
             return None;
         }

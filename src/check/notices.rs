@@ -48,9 +48,14 @@ pub fn about_package(subject: &Subject, sources: &[Arc<Source>]) -> Vec<Notice> 
         notices.push(Notice::on_file(NoticeKind::Unreadable, run.show(link), "the link leads to no file"));
     }
     let loaded: FxHashSet<&PathBuf> = sources.iter().map(|source| &source.path).collect();
-    for path in package.sources.iter().filter(|path| !loaded.contains(path) && subject.is_asked_for(path)) {
-        let message = "this file looks minified; name it to have it checked";
-        notices.push(Notice::on_file(NoticeKind::Skipped, run.show(path), message));
+    let is_minified = |path: &&PathBuf| !loaded.contains(path) && subject.is_reported(path) && run.is_staged(path);
+    let minified: Vec<&PathBuf> = package.sources.iter().filter(is_minified).collect();
+    if let Some((first, others)) = minified.split_first() {
+        let message = match others.len() {
+            0 => "this file looks minified; name it to have it checked".to_owned(),
+            more => format!("this file and {more} more of its package look minified; name one to have it checked"),
+        };
+        notices.push(Notice::on_file(NoticeKind::Skipped, run.show(first), message));
     }
     for source in sources.iter().filter(|source| !config.ignore.matches(&source.path)) {
         let place = |span| location(run.show(&source.path), &LineIndex::new(source.text.clone()), span);
@@ -64,7 +69,7 @@ pub fn about_package(subject: &Subject, sources: &[Arc<Source>]) -> Vec<Notice> 
         };
         for (import, target) in imports {
             if let Target::Conditional(condition) = target
-                && subject.is_asked_for(&source.path)
+                && subject.is_reported(&source.path)
             {
                 let message = format!(
                     "'{}' leads to another file under the condition '{condition}', so sites that depend on it stay undecided",
@@ -112,7 +117,7 @@ fn is_fatal(subject: &Subject, source: &Source, failure: &Failure, sources: &[Ar
     let is_singled_out = subject.run.named.contains(path) || subject.run.staged.is_some();
     match failure.kind {
         NoticeKind::Crash => true,
-        _ if !subject.is_asked_for(path) => false,
+        _ if !subject.is_reported(path) || !subject.run.is_staged(path) => false,
         NoticeKind::Skipped => false,
         // A hook names every file of a commit, and a page that a server fills in never parses.
         NoticeKind::ParseError if paths::is_page(path) => is_singled_out && !samples::has_placeholder(text),

@@ -12,7 +12,7 @@ pub struct Options {
     pub paths: Vec<PathBuf>,
     /// Texts to use in place of files, which need not exist.
     pub files: Vec<(PathBuf, String)>,
-    /// Read git's index, and report only what touches a staged file.
+    /// Read git's index, and report only what the commit touches or causes.
     pub staged: bool,
     /// For all packages, in place of the config that each has above it.
     pub config: Option<PathBuf>,
@@ -37,6 +37,8 @@ pub enum BaselineMode {
     Ignore,
     /// Make it hold the findings of the files that are checked.
     Update,
+    /// `Update` where there is no baseline yet, and `Apply` elsewhere.
+    Create,
     /// Drop the entries that no longer match a finding.
     Prune,
 }

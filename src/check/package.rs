@@ -7,7 +7,7 @@ use super::run::Run;
 use super::{baseline, notices};
 use crate::engine::{RULES, Settings};
 use crate::error::{Result, catch_panic, crash_message};
-use crate::load::{Group, Linker, Loader, Models, Target, groups};
+use crate::load::{Group, Linker, Loader, Models, groups};
 use crate::project::config::{Config, Level};
 use crate::project::discover::Package;
 use crate::project::generated::{is_compiled, is_minified};
@@ -27,14 +27,9 @@ pub struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    /// Whether findings that stand in the file are shown. With `--staged`, they must also touch a staged file.
+    /// Whether findings that stand in the file are shown.
     pub fn is_reported(&self, path: &Path) -> bool {
         self.package.has_source(path) && self.run.discovery.is_in_scope(path) && !self.config.ignore.matches(path)
-    }
-
-    /// Whether the user has asked for this file to be checked.
-    pub fn is_asked_for(&self, path: &Path) -> bool {
-        self.run.is_staged(path) && self.is_reported(path)
     }
 
     /// Whether the file is in a vendor folder that no PATH names.
@@ -87,11 +82,7 @@ impl Subject<'_> {
     }
 
     fn must_run(&self, group: &Group) -> bool {
-        let mut sources = group.iter().map(|(source, _)| source);
-        let may_touch_staged = sources.clone().any(|source| {
-            self.run.is_staged(&source.path) || source.targets.iter().any(|target| matches!(target, Target::Sibling(_)))
-        });
-        may_touch_staged && sources.any(|source| self.is_reported(&source.path))
+        group.iter().any(|(source, _)| self.is_reported(&source.path))
     }
 }
 

@@ -6,7 +6,9 @@ use crate::load::Cache;
 use crate::project::config::Config;
 use crate::project::discover::{Discovery, Package, discover};
 use crate::project::files::{Files, describe, real_path};
-use crate::project::{paths, staged};
+use crate::project::globs::{Glob, discover_with_globs};
+use crate::project::paths;
+use crate::project::staged::Commit;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -21,46 +23,54 @@ pub struct Run<'a> {
     pub named: BTreeSet<PathBuf>,
     pub discovery: Discovery,
     pub repositories: super::repository::Repositories,
-    /// The source files of the commit, with `--staged`.
+    /// With `--staged`, the files that the commit adds, changes or deletes.
     pub staged: Option<BTreeSet<PathBuf>>,
 }
 
+/// Which side of the commit a run with `--staged` sees.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Revision {
+    Index,
+    Head,
+}
+
 impl<'a> Run<'a> {
-    pub fn prepare(options: &'a Options, cache: &'a Cache, progress: Progress<'a>) -> Result<Run<'a>> {
-        let cwd = std::path::absolute(Path::new(".").join(&options.cwd));
-        let cwd =
-            real_path(&cwd.map_err(|error| Error(format!("cannot find the working directory: {}", describe(&error))))?);
+    pub fn prepare(
+        options: &'a Options,
+        revision: Revision,
+        cache: &'a Cache,
+        progress: Progress<'a>,
+    ) -> Result<Run<'a>> {
+        let cwd = working_directory(&options.cwd)?;
         let mut files = Files::default();
-        let staged = options.staged.then(|| staged::overlay_index(&mut files, &cwd)).transpose()?;
+        let commit = options.staged.then(|| Commit::overlay_index(&mut files, &cwd)).transpose()?;
+        if let (Some(commit), Revision::Head) = (&commit, revision) {
+            commit.undo(&mut files)?;
+        }
         for (path, text) in &options.files {
             files.overlay(real_path(&cwd.join(path)), text.clone().into_bytes());
         }
-        let staged: Option<BTreeSet<PathBuf>> =
-            staged.map(|staged| staged.into_iter().filter(|path| files.is_source(path)).collect());
 
-        let mut named = BTreeSet::new();
+        let (mut named, mut globs) = (BTreeSet::new(), Vec::new());
         for path in if options.paths.is_empty() { std::slice::from_ref(&cwd) } else { &options.paths } {
             let real = real_path(&cwd.join(path));
-            if files.kind(&real).is_none() {
+            if files.kind(&real).is_some() {
+                named.insert(real);
+            } else if let Some(glob) = Glob::parse(path, &cwd) {
+                globs.push(glob?);
+            } else if revision == Revision::Index {
                 let cause = std::fs::metadata(&real)
                     .map_or_else(|error| describe(&error), |_| "not a file or a folder".to_owned());
                 return Err(Error(format!("cannot check {}: {cause}", path.display())));
             }
-            named.insert(real);
         }
-        let has_work = staged.as_ref().is_none_or(|staged| !staged.is_empty());
-        let discovery = discover(&files, if has_work { named.clone() } else { BTreeSet::new() });
-        Ok(Run {
-            options,
-            cache,
-            progress,
-            cwd,
-            files: Arc::new(files),
-            named,
-            discovery,
-            staged,
-            repositories: Default::default(),
-        })
+        let staged = commit.map(|commit| commit.inputs);
+        let discovery = match staged.as_ref().is_some_and(BTreeSet::is_empty) {
+            true => discover(&files, BTreeSet::new()),
+            false => discover_with_globs(&files, &named, &globs)?,
+        };
+        let (files, repositories) = (Arc::new(files), Default::default());
+        Ok(Run { options, cache, progress, cwd, files, named, discovery, repositories, staged })
     }
 
     /// A path as reports write it.
@@ -77,10 +87,17 @@ impl<'a> Run<'a> {
         self.staged.as_ref().is_none_or(|staged| staged.contains(path))
     }
 
-    /// Whether the package can have a finding that touches a staged file.
+    /// Whether the commit can change the package's findings.
     pub fn concerns(&self, package: &Package) -> bool {
         let Some(staged) = &self.staged else { return true };
-        let has_staged = |package: &Package| staged.iter().any(|path| package.has_source(path));
+        let owner = |path: &Path| {
+            let around = self.discovery.packages.iter().map(|it| &it.layout.root).filter(|root| path.starts_with(root));
+            around.max_by_key(|root| root.as_os_str().len())
+        };
+        let has_staged = |package: &Package| {
+            let root = &package.layout.root;
+            staged.iter().any(|path| package.has_source(path) || (path.starts_with(root) && owner(path) == Some(root)))
+        };
         let is_used =
             |other: &Package| other.layout.manifest.name().is_some_and(|name| package.layout.manifest.depends_on(name));
         has_staged(package) || self.discovery.packages.iter().any(|other| is_used(other) && has_staged(other))
@@ -99,4 +116,10 @@ impl<'a> Run<'a> {
             None => Config::find(&self.files, self.home(package), &self.cwd),
         }
     }
+}
+
+/// The real path of the folder that `Options::cwd` names.
+pub fn working_directory(cwd: &Path) -> Result<PathBuf> {
+    let absolute = std::path::absolute(Path::new(".").join(cwd));
+    Ok(real_path(&absolute.map_err(|error| Error(format!("cannot find the working directory: {}", describe(&error))))?))
 }

@@ -33,6 +33,9 @@ pub enum Command {
         /// html is one offline page of emitters and their events
         #[arg(short, long, value_enum, default_value = "json")]
         format: GraphFormat,
+        /// Write to this file, in place of standard output
+        #[arg(short, long = "output-file", value_name = "FILE")]
+        output: Option<PathBuf>,
         #[command(flatten)]
         analysis: AnalysisArgs,
     },
@@ -48,6 +51,9 @@ pub enum Command {
         /// Editors pass this; there is no other transport
         #[arg(long, hide = true)]
         stdio: bool,
+        /// Editors pass this too; the server ends when its input does
+        #[arg(long = "clientProcessId", hide = true)]
+        client_process_id: Option<String>,
     },
 }
 
@@ -79,12 +85,15 @@ pub struct AnalysisArgs {
 
 #[derive(Args, Debug)]
 pub struct CheckArgs {
-    /// Files and folders to report on; the package around them is read too [default: .]
+    /// Files, folders and globs to report on; the package around them is read too [default: .]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// How to write the report
     #[arg(short, long, value_enum, default_value = "text")]
     pub format: Format,
+    /// Write the report to this file, in place of standard output
+    #[arg(short, long = "output-file", value_name = "FILE")]
+    pub output: Option<PathBuf>,
     #[command(flatten)]
     pub analysis: AnalysisArgs,
     /// Show errors only
@@ -93,7 +102,7 @@ pub struct CheckArgs {
     /// Exit with 1 if there are more warnings than this
     #[arg(long, value_name = "N")]
     pub max_warnings: Option<usize>,
-    /// Check git's index, and report what touches a staged file
+    /// Check git's index, and report what the commit touches or causes
     #[arg(long, conflicts_with_all = ["watch", "update_baseline", "prune_baseline"])]
     staged: bool,
     /// Check again whenever a file changes
@@ -117,6 +126,24 @@ pub struct CheckArgs {
     /// Add undecided sites by reason, time by phase, and counts
     #[arg(long)]
     stats: bool,
+    /// Apply the fixes of the findings that are proved, and report what is left
+    #[arg(long, conflicts_with_all = ["staged", "watch", "update_baseline", "prune_baseline"])]
+    pub fix: bool,
+    /// Check standard input as the text of this file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["paths", "fix", "staged", "watch", "update_baseline", "prune_baseline"])]
+    pub stdin_filename: Option<PathBuf>,
+    /// ESLint wants this beside --stdin-filename
+    #[arg(long, hide = true, requires = "stdin_filename")]
+    stdin: bool,
+    /// Write a config and a baseline where there are none, and offer a pre-commit hook
+    #[arg(long, exclusive = true)]
+    pub init: bool,
+    /// List the rules
+    #[arg(id = "list_rules", long = "rules", exclusive = true)]
+    pub list_rules: bool,
+    /// Print the settings that apply to PATH
+    #[arg(long, conflicts_with_all = ["fix", "staged", "watch", "stdin_filename", "update_baseline", "prune_baseline"])]
+    pub print_config: bool,
 }
 
 fn parse_rule(setting: &str) -> Result<RuleLevel, String> {

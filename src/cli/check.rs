@@ -1,10 +1,11 @@
 //! `radar PATH...`, once or whenever a file changes.
 
 use super::args::CheckArgs;
-use super::{Exit, analyze_in, analyze_once, complain_if_incomplete, console};
+use super::{Exit, analyze_in, analyze_once, complain_if_incomplete, console, fix, output};
 use crate::error::{Error, Result};
+use crate::project::decode::decode;
 use crate::project::watch::Watcher;
-use crate::report::{self, Format, Report, Severity, count, text};
+use crate::report::{Format, Report, Severity, count, text};
 use crate::{Analysis, Session};
 use std::sync::mpsc;
 use std::time::Duration;
@@ -13,8 +14,23 @@ use std::time::Duration;
 const SETTLE: Duration = Duration::from_millis(50);
 
 pub fn once(args: &CheckArgs) -> Result<Exit> {
-    let analysis = analyze_once(&args.options(), args.analysis.threads)?;
-    Ok(show(analysis, args)?.0)
+    let mut options = args.options();
+    if let Some(path) = &args.stdin_filename {
+        options.paths = vec![path.clone()];
+        options.files = vec![(path.clone(), decode(console::read_input()?))];
+    }
+    Ok(show(analyze_once(&options, args.analysis.threads)?, args)?.0)
+}
+
+pub fn fixing(args: &CheckArgs) -> Result<Exit> {
+    let (session, options) = (Session::new(args.analysis.threads)?, args.options());
+    let mut analysis = analyze_in(&session, &options)?;
+    let is_complete = fix::apply(&session, &analysis);
+    if analysis.report.diagnostics.iter().any(|diagnostic| fix::of(diagnostic).is_some()) {
+        analysis = analyze_in(&session, &options)?;
+    }
+    let (exit, _) = show(analysis, args)?;
+    Ok(if is_complete { exit } else { Exit::Failure })
 }
 
 pub fn watch(args: &CheckArgs) -> Result<Exit> {
@@ -62,8 +78,12 @@ fn show(mut analysis: Analysis, args: &CheckArgs) -> Result<(Exit, bool)> {
         analysis.report.notices.retain(|notice| notice.fatal);
     }
     let report = &analysis.report;
-    let is_read =
-        console::print(&report::render(report, args.format, &|file| analysis.source(file), console::uses_color()))?;
+    let color = args.output.is_none() && console::uses_color();
+    let rendered = output::render(report, args.format, &analysis.cwd, &|file| analysis.source(file), color);
+    let is_read = output::write(args.output.as_deref(), &rendered)?;
+    if args.output.is_some() {
+        console::print_aside(&text::summary(report));
+    }
     if let (Format::Sarif | Format::Github, Some(stats)) = (args.format, &report.stats) {
         console::print_aside(&text::stats(stats));
     }

@@ -1,10 +1,10 @@
 //! Standard output and error, written in a way that no pipe or disk can turn into a panic.
 
 use crate::error::{Error, Result};
-use crate::project::files::describe;
+use crate::project::files::{MAX_FILE_BYTES, describe};
 use crate::report::inert;
 use std::env;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::time::Duration;
 
 const ERASE_LINE: &str = "\r\x1b[2K";
@@ -48,6 +48,28 @@ pub fn progress(activity: &str) {
         } else {
             format!("{ERASE_LINE}radar: {activity}…")
         });
+    }
+}
+
+/// Asks only on a terminal. Anything but a yes is a no.
+pub fn confirm(question: &str) -> bool {
+    let mut answer = String::new();
+    if io::stdin().is_terminal() && io::stderr().is_terminal() {
+        print_aside(&format!("{} [y/N] ", inert(question)));
+        _ = io::stdin().read_line(&mut answer);
+    }
+    matches!(answer.trim().to_lowercase().as_str(), "y" | "yes")
+}
+
+/// All of standard input, or enough of it to show that it is past the limit for a file.
+pub fn read_input() -> Result<Vec<u8>> {
+    let (mut bytes, mut input) = (Vec::new(), io::stdin().lock().take(MAX_FILE_BYTES + 1));
+    loop {
+        match input.read_to_end(&mut bytes) {
+            Ok(_) => return Ok(bytes),
+            Err(error) if error.kind() == ErrorKind::WouldBlock => std::thread::sleep(Duration::from_millis(1)),
+            Err(error) => return Err(Error(format!("cannot read standard input: {}", describe(&error)))),
+        }
     }
 }
 

@@ -1,24 +1,40 @@
-//! `radar graph` and `radar explain`.
+//! `radar graph`, `radar explain`, `--rules` and `--print-config`.
 
-use super::args::{AnalysisArgs, GraphFormat};
-use super::{Exit, analyze_once, complain_if_incomplete, console};
+use super::args::{AnalysisArgs, CheckArgs, GraphFormat};
+use super::{Exit, analyze_once, complain_if_incomplete, console, output};
 use crate::engine::RULES;
 use crate::error::{Error, Result, unknown};
 use crate::report::{self, Location, dot, explain, html, rule_page, text};
 use crate::{BaselineMode, Options, Wants};
 use std::path::{Path, PathBuf};
 
-pub fn graph(paths: Vec<PathBuf>, format: GraphFormat, args: &AnalysisArgs) -> Result<Exit> {
+pub fn graph(paths: Vec<PathBuf>, format: GraphFormat, file: Option<&Path>, args: &AnalysisArgs) -> Result<Exit> {
     let is_page = matches!(format, GraphFormat::Html);
     let options = args.options(paths, Wants { sites: is_page, graph: !is_page, ..Wants::default() });
     let analysis = analyze_once(&Options { baseline_mode: BaselineMode::Ignore, ..options }, args.threads)?;
-    console::print(&match format {
-        GraphFormat::Json => report::json(&analysis.graph),
-        GraphFormat::Dot => dot::render(&analysis.graph),
-        GraphFormat::Html => html::render(&analysis.report, &analysis.sites, &|file| analysis.source(file)),
-    })?;
+    output::write(
+        file,
+        &match format {
+            GraphFormat::Json => report::json(&analysis.graph),
+            GraphFormat::Dot => dot::render(&analysis.graph),
+            GraphFormat::Html => html::render(&analysis.report, &analysis.sites, &|file| analysis.source(file)),
+        },
+    )?;
     console::print_aside(&analysis.report.notices.iter().map(text::notice).collect::<String>());
     Ok(complain_if_incomplete(&analysis.report).unwrap_or(Exit::Clean))
+}
+
+pub fn rules() -> Result<Exit> {
+    let width = RULES.iter().map(|rule| rule.name.len()).max().unwrap_or_default();
+    let rows = RULES.iter().map(|rule| {
+        format!("{:width$}  {:3}  {}\n", rule.name, if rule.on_by_default { "on" } else { "off" }, rule.summary)
+    });
+    console::print(&(rows.collect::<String>() + "\n`radar explain RULE` prints a rule's page.\n")).map(|_| Exit::Clean)
+}
+
+pub fn config(args: &CheckArgs) -> Result<Exit> {
+    let settings = crate::check::settings(&args.options())?;
+    output::write(args.output.as_deref(), &report::json(&settings)).map(|_| Exit::Clean)
 }
 
 pub fn explain(subject: &str, args: &AnalysisArgs) -> Result<Exit> {

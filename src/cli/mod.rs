@@ -3,7 +3,10 @@
 mod args;
 mod check;
 mod console;
+mod fix;
+mod init;
 mod inspect;
+pub mod output;
 
 use crate::error::{Error, Result, catch_panic, crash_message};
 use crate::report::Report;
@@ -48,9 +51,15 @@ fn dispatch(arguments: &[String]) -> Result<Exit> {
         Err(help) => return console::print(&help.to_string()).map(|_| Exit::Clean),
     };
     match cli.command {
+        None if cli.check.init => init::run(&cli.check),
+        None if cli.check.list_rules => inspect::rules(),
+        None if cli.check.print_config => inspect::config(&cli.check),
+        None if cli.check.fix => check::fixing(&cli.check),
         None if cli.check.watch => check::watch(&cli.check),
         None => check::once(&cli.check),
-        Some(Command::Graph { paths, format, analysis }) => inspect::graph(paths, format, &analysis),
+        Some(Command::Graph { paths, format, output, analysis }) => {
+            inspect::graph(paths, format, output.as_deref(), &analysis)
+        }
         Some(Command::Explain { subject, analysis }) => inspect::explain(&subject, &analysis),
         Some(Command::Lsp { .. }) => {
             crate::lsp::serve().map(|was_shut_down| if was_shut_down { Exit::Clean } else { Exit::Findings })

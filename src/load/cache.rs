@@ -78,6 +78,10 @@ impl Cache {
         lowered
     }
 
+    pub fn text(&self, path: &Path) -> Option<Arc<str>> {
+        self.slots().get(path).map(|slot| slot.lowered.text.clone())
+    }
+
     /// Forgets the files that have not been asked for since the last sweep.
     pub fn sweep(&self) {
         self.slots().retain(|_, slot| std::mem::take(&mut slot.is_used));

@@ -61,6 +61,13 @@ impl Discovery {
         path.ancestors().any(|ancestor| self.scope.contains(ancestor))
     }
 
+    pub(super) fn narrow(&mut self, scope: BTreeSet<PathBuf>) {
+        self.scope = scope;
+        let mut packages = std::mem::take(&mut self.packages);
+        packages.retain(|package| package.sources.iter().any(|source| self.is_in_scope(source)));
+        self.packages = packages;
+    }
+
     /// Whether anything in `folder` is in scope.
     pub fn touches(&self, folder: &Path) -> bool {
         self.is_in_scope(folder) || self.scope.iter().any(|path| path.starts_with(folder))

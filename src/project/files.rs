@@ -9,10 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-const MAX_FILE_BYTES: u64 = crate::lower::MAX_SOURCE_BYTES as u64;
+pub const MAX_FILE_BYTES: u64 = crate::lower::MAX_SOURCE_BYTES as u64;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
@@ -39,6 +39,8 @@ pub struct Files {
     /// The children that `contents` gives to each folder.
     children: FxHashMap<PathBuf, BTreeMap<OsString, Kind>>,
     hidden: FxHashSet<PathBuf>,
+    /// Files that git tracks although a `.gitignore` lists them, and their folders.
+    unignored: FxHashSet<PathBuf>,
     pub(super) yarn: Yarn,
     /// Whether a `node_modules` holds the project's own sources.
     pub(super) own_modules: Memo<bool>,
@@ -59,7 +61,19 @@ impl Files {
     }
 
     pub fn hide(&mut self, path: PathBuf) {
+        self.contents.remove(&path);
+        if let Some((siblings, name)) = self.children.get_mut(paths::folder(&path)).zip(path.file_name()) {
+            siblings.remove(name);
+        }
         self.hidden.insert(path);
+    }
+
+    pub fn unignore(&mut self, path: &Path) {
+        self.unignored.extend(path.ancestors().map(Path::to_owned));
+    }
+
+    pub fn is_unignored(&self, path: &Path) -> bool {
+        self.unignored.contains(path)
     }
 
     /// What is at `path`, after following links.
@@ -177,6 +191,18 @@ pub fn real_path(path: &Path) -> PathBuf {
         .ancestors()
         .find_map(|ancestor| Some(dunce::canonicalize(ancestor).ok()?.join(path.strip_prefix(ancestor).ok()?)));
     paths::normalize(real.as_deref().unwrap_or(path))
+}
+
+/// A crash, a full disk or Ctrl-C leaves the old file whole.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let create = |path: &Path| fs::File::create_new(path);
+    let mut draft = tempfile::Builder::new().prefix(".radar-draft").make_in(paths::folder(path), create)?;
+    draft.as_file_mut().write_all(bytes)?;
+    if let Ok(old) = fs::metadata(path) {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|error| error.error)
 }
 
 /// An I/O error without the number that the system gives it.

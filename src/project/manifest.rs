@@ -26,9 +26,18 @@ impl Manifest {
     }
 
     pub fn depends_on(&self, name: &str) -> bool {
-        ["dependencies", "devDependencies", "peerDependencies"]
-            .iter()
-            .any(|field| self.field(field).get(name).is_some())
+        self.wanted_version(name).is_some()
+    }
+
+    /// Whether it asks for `name` by a range of versions, and not by `*`, a path or `workspace:`.
+    pub fn wants_release_of(&self, name: &str) -> bool {
+        let is_range =
+            |wanted: &str| wanted.starts_with(|first: char| first.is_ascii_digit() || "^~>=".contains(first));
+        self.wanted_version(name).and_then(Value::as_str).is_some_and(is_range)
+    }
+
+    fn wanted_version(&self, name: &str) -> Option<&Value> {
+        ["dependencies", "devDependencies", "peerDependencies"].iter().find_map(|field| self.field(field).get(name))
     }
 
     /// Whether the package says that it works without `name`.

@@ -10,6 +10,7 @@ pub mod entries;
 pub mod files;
 pub mod generated;
 pub mod git;
+pub mod globs;
 pub mod installed;
 pub mod manifest;
 mod memo;

@@ -104,6 +104,7 @@ impl<'a> Resolver<'a> {
             None if self.package.layout.manifest.can_do_without(paths::split_specifier(specifier).0) => {
                 Resolution::Foreign
             }
+            None if is_path(specifier) && self.has_only_types(&folder.join(specifier)) => Resolution::Foreign,
             None => Resolution::Missing,
         }
     }
@@ -150,6 +151,9 @@ impl<'a> Resolver<'a> {
         let Layout { root, manifest, .. } = &*layout;
         let (name, subpath) = paths::split_specifier(specifier);
         let (base, targets) = match () {
+            () if is_path(specifier) && paths::normalize(&folder.join(specifier)) == *root => {
+                (root.as_path(), manifest.targets_of("", is_require))
+            }
             () if is_path(specifier) => (folder, vec![specifier.to_owned()]),
             () if manifest.name() == Some(name) => (root.as_path(), manifest.targets_of(subpath, is_require)),
             () => (root.as_path(), manifest.targets_of_import(specifier, is_require)),
@@ -181,7 +185,16 @@ impl<'a> Resolver<'a> {
 
     fn in_workspace(&self, importer: &Path, specifier: &str, is_require: bool) -> Option<PathBuf> {
         let (name, subpath) = paths::split_specifier(specifier);
-        let layout = self.layout(workspaces(&self.files, &self.package.layout.root).get(name)?);
+        let Layout { root, manifest, .. } = &self.package.layout;
+        let workspaces = workspaces(&self.files, root);
+        let layout = self.layout(workspaces.get(name)?);
+        // An example that is no workspace itself gets its dependencies from the registry.
+        if manifest.wants_release_of(name)
+            && !layout.root.starts_with(root)
+            && !workspaces.values().any(|it| it == root)
+        {
+            return None;
+        }
         let installed = importer
             .ancestors()
             .map(|folder| folder.join("node_modules").join(name))
@@ -221,6 +234,12 @@ impl<'a> Resolver<'a> {
                 .get(&layout.root, || Arc::new(Aliases::read(&self.files, &layout)))
                 .resolve(specifier, find),
         }
+    }
+
+    fn has_only_types(&self, module: &Path) -> bool {
+        let module = paths::normalize(module);
+        let stem = if paths::is_source(&module) { module.with_extension("") } else { module };
+        self.files.is_file(&stem.with_added_extension("d.ts")) || self.files.is_file(&stem.join("index.d.ts"))
     }
 
     fn classify(&self, folder: &Path, file: PathBuf) -> Resolution {

@@ -1,86 +1,118 @@
-//! The project as git's index has it. No file name is ever an argument of git: contents are fetched by object id.
+//! The project as git's index has it, and as it was before. Contents are fetched by object id.
 
-use super::files::{Files, describe, real_path};
-use super::paths;
+use super::files::{Files, describe};
+use super::git::Repository;
+use super::{installed, paths};
 use crate::error::{Error, Result};
 use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
-/// Makes `files` show the index in place of the working tree, and gives the files that the commit adds or changes.
-pub fn overlay_index(files: &mut Files, cwd: &Path) -> Result<Vec<PathBuf>> {
-    let top = git(cwd, &["rev-parse", "--show-cdup"], Stdio::null())?;
-    let root = real_path(&cwd.join(String::from_utf8_lossy(&top).trim_end()));
-    let records = |arguments: &[&str]| -> Result<Vec<String>> {
-        let output = git(&root, arguments, Stdio::null())?;
-        Ok(String::from_utf8_lossy(&output).split_terminator('\0').map(str::to_owned).collect())
-    };
+/// The commit that is about to be made.
+pub struct Commit {
+    repository: Repository,
+    /// The files that it adds, changes or deletes, each with the object that `HEAD` has for it.
+    changes: Vec<(PathBuf, Option<String>)>,
+    /// Those of them that can change a finding.
+    pub inputs: BTreeSet<PathBuf>,
+}
 
-    let staged = records(&["diff", "--cached", "--name-only", "--no-renames", "--diff-filter=d", "-z"])?;
-    if staged.is_empty() {
-        return Ok(Vec::new());
-    }
-    for untracked in records(&["ls-files", "--others", "--exclude-standard", "-z"])? {
-        let path = root.join(untracked);
-        // A config or a baseline that is being tried out applies before it is added.
-        let is_setting = paths::extension(&path) == "json" && paths::name(&path) != "package.json";
-        if !is_setting && paths::installed_root(&path).is_none() {
-            files.hide(path);
+fn failure(cause: String) -> Error {
+    Error(format!("--staged cannot read the index: {cause}"))
+}
+
+impl Commit {
+    /// Makes `files` show the index in place of the working tree.
+    pub fn overlay_index(files: &mut Files, cwd: &Path) -> Result<Commit> {
+        let repository = Repository::around(cwd).map_err(failure)?;
+        let arguments = ["diff", "--cached", "--raw", "--no-abbrev", "--no-renames", "--no-relative", "-z"];
+        let records = repository.records(&arguments).map_err(failure)?;
+        let change = |[header, name]: &[String; 2]| {
+            let fields: Vec<&str> = header.split(' ').collect();
+            let old = fields.get(2).filter(|_| fields[0].starts_with(":100"));
+            (repository.root.join(name), old.map(|id| (*id).to_owned()))
+        };
+        let changes: Vec<_> = records.as_chunks().0.iter().map(change).filter(|(path, _)| may_be_read(path)).collect();
+        let mut commit = Commit { repository, changes, inputs: BTreeSet::new() };
+        if !commit.changes.is_empty() {
+            commit.show_index(files).map_err(failure)?;
         }
+        let is_setting = |path: &Path| ["package.json", "tsconfig.json", "jsconfig.json"].contains(&paths::name(path));
+        let changed = commit.changes.iter().map(|(path, _)| path.clone());
+        commit.inputs = changed.filter(|path| files.is_source(path) || is_setting(path)).collect();
+        Ok(commit)
     }
-    let changed: FxHashSet<String> = records(&["diff-files", "--name-only", "-z"])?.into_iter().collect();
-    let index = records(&["ls-files", "--stage", "-z"])?;
-    let blobs: Vec<(PathBuf, &str)> = index
-        .iter()
-        .filter_map(|record| {
-            let (header, name) = record.split_once('\t')?;
-            let [mode, id, "0"] = header.split(' ').collect::<Vec<_>>()[..] else { return None };
-            (mode.starts_with("100") && changed.contains(name) && may_be_read(Path::new(name)))
-                .then(|| (root.join(name), id))
-        })
-        .collect();
-    let ids: Vec<&str> = blobs.iter().map(|&(_, id)| id).collect();
-    for (content, (path, _)) in contents(&root, &ids)?.into_iter().zip(blobs) {
-        files.overlay(path, content);
+
+    /// Makes `files`, which show the index, show `HEAD`.
+    pub fn undo(&self, files: &mut Files) -> Result<()> {
+        let mut blobs = Vec::new();
+        for (path, old) in &self.changes {
+            match old {
+                Some(id) => blobs.push((path.clone(), id.as_str())),
+                None => files.hide(path.clone()),
+            }
+        }
+        self.overlay(files, blobs).map_err(failure)
     }
-    Ok(staged.iter().map(|name| root.join(name)).collect())
+
+    fn show_index(&self, files: &mut Files) -> std::result::Result<(), String> {
+        let (root, records) = (&self.repository.root, |arguments| self.repository.records(arguments));
+        for untracked in records(&["ls-files", "--others", "--exclude-standard", "-z"])? {
+            let path = root.join(untracked);
+            // A config or a baseline that is being tried out applies before it is added.
+            let is_setting = paths::extension(&path) == "json" && paths::name(&path) != "package.json";
+            if !is_setting && installed::root(files, &path).is_none() {
+                files.hide(path);
+            }
+        }
+        for forced in records(&["ls-files", "--cached", "--ignored", "--exclude-standard", "-z"])? {
+            files.unignore(&root.join(forced));
+        }
+        let changed: FxHashSet<String> = records(&["diff-files", "--name-only", "-z"])?.into_iter().collect();
+        let index = records(&["ls-files", "--stage", "-v", "-z"])?;
+        let (mut blobs, mut indexed) = (Vec::new(), FxHashSet::default());
+        for (header, name) in index.iter().filter_map(|record| record.split_once('\t')) {
+            indexed.insert(root.join(name));
+            let [tag, mode, id, "0"] = header.split(' ').collect::<Vec<_>>()[..] else { continue };
+            // Git does not look at a file that is marked assume-unchanged or skip-worktree. A sparse checkout lacks many.
+            let may_differ = changed.contains(name) || tag == "h" || (tag != "H" && root.join(name).exists());
+            if mode.starts_with("100") && may_differ && may_be_read(Path::new(name)) {
+                blobs.push((root.join(name), id));
+            }
+        }
+        // After `git rm --cached`, an ignored file is not among the untracked ones.
+        for (deleted, _) in self.changes.iter().filter(|(path, _)| !indexed.contains(path) && paths::is_source(path)) {
+            files.hide(deleted.clone());
+        }
+        self.overlay(files, blobs)
+    }
+
+    fn overlay(&self, files: &mut Files, blobs: Vec<(PathBuf, &str)>) -> std::result::Result<(), String> {
+        if blobs.is_empty() {
+            return Ok(());
+        }
+        // From a file, not a pipe, so that neither side waits for the other.
+        let requests = tempfile::tempfile().and_then(|mut file| {
+            file.write_all(blobs.iter().flat_map(|(_, id)| [id, "\n"]).collect::<String>().as_bytes())?;
+            file.rewind().map(|()| file)
+        });
+        let requests = requests.map_err(|error| format!("cannot write a temporary file: {}", describe(&error)))?;
+        let output = self.repository.run(&["cat-file", "--batch"], requests.into())?;
+        let mut rest = output.as_slice();
+        let mut next = || {
+            let (header, body) = rest.split_at(rest.iter().position(|&byte| byte == b'\n')? + 1);
+            let size: usize = str::from_utf8(header).ok()?.trim_end().rsplit(' ').next()?.parse().ok()?;
+            rest = body.get(size + 1..)?;
+            Some(body[..size].to_vec())
+        };
+        for (path, id) in blobs {
+            files.overlay(path, next().ok_or_else(|| format!("git cannot read the object {id}"))?);
+        }
+        Ok(())
+    }
 }
 
 fn may_be_read(path: &Path) -> bool {
-    let extension = paths::extension(path);
-    paths::may_hold_code(path) || matches!(extension, "" | "json" | "yaml")
-}
-
-fn contents(root: &Path, ids: &[&str]) -> Result<Vec<Vec<u8>>> {
-    if ids.is_empty() {
-        return Ok(Vec::new());
-    }
-    // From a file, not a pipe, so that neither side waits for the other.
-    let requests = tempfile::tempfile().and_then(|mut file| {
-        writeln!(file, "{}", ids.join("\n"))?;
-        file.rewind().map(|()| file)
-    });
-    let requests = requests.map_err(|error| Error(format!("cannot write a temporary file: {}", describe(&error))))?;
-    let output = git(root, &["cat-file", "--batch"], requests.into())?;
-    let mut rest = output.as_slice();
-    let mut next = || {
-        let (header, body) = rest.split_at(rest.iter().position(|&byte| byte == b'\n')? + 1);
-        let size: usize = str::from_utf8(header).ok()?.trim_end().rsplit(' ').next()?.parse().ok()?;
-        rest = body.get(size + 1..)?;
-        Some(body[..size].to_vec())
-    };
-    ids.iter().map(|id| next().ok_or_else(|| Error(format!("git cannot read the staged object {id}")))).collect()
-}
-
-fn git(folder: &Path, arguments: &[&str], input: Stdio) -> Result<Vec<u8>> {
-    let output = Command::new("git").args(arguments).current_dir(folder).stdin(input).output();
-    let output = output.map_err(|error| Error(format!("--staged cannot run git: {}", describe(&error))))?;
-    if !output.status.success() {
-        return Err(Error(format!(
-            "--staged cannot read the index: {}",
-            String::from_utf8_lossy(&output.stderr).trim()
-        )));
-    }
-    Ok(output.stdout)
+    paths::may_hold_code(path) || matches!(paths::extension(path), "" | "json" | "yaml")
 }

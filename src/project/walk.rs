@@ -50,6 +50,15 @@ impl Listing {
 #[derive(Clone, Default)]
 struct IgnoreFiles(Vec<Arc<Gitignore>>);
 
+/// Where a walk stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Depth {
+    Root,
+    Inner,
+    /// In an ignored folder, for the sake of a file that was added by force.
+    Ignored,
+}
+
 impl IgnoreFiles {
     /// Those of the folders above `root`, unless they ignore `root` itself, which has then been asked for by name.
     fn above(files: &Files, root: &Path) -> IgnoreFiles {
@@ -116,17 +125,17 @@ impl<'a> Walk<'a> {
     }
 
     pub fn list(&self, root: &Path) -> Listing {
-        self.visit(root, IgnoreFiles::above(self.files, root), true)
+        self.visit(root, IgnoreFiles::above(self.files, root), Depth::Root)
     }
 
-    fn visit(&self, folder: &Path, mut rules: IgnoreFiles, is_root: bool) -> Listing {
+    fn visit(&self, folder: &Path, mut rules: IgnoreFiles, depth: Depth) -> Listing {
         let mut listing = Listing::default();
         let children = match self.files.list(folder) {
             Ok(children) => children,
             Err(error) => return Listing { unreadable: vec![(folder.to_owned(), describe(&error))], ..listing },
         };
         let has = |name: &str| children.contains_key(std::ffi::OsStr::new(name));
-        if !is_root && has("package.json") && is_package_root(self.files, folder) {
+        if depth != Depth::Root && has("package.json") && is_package_root(self.files, folder) {
             return Listing { packages: vec![folder.to_owned()], ..listing };
         }
         if has(".gitignore") {
@@ -138,7 +147,7 @@ impl<'a> Walk<'a> {
         for (name, &kind) in &children {
             let (path, name) = (folder.join(name), name.to_string_lossy());
             if kind == Kind::Folder && name == MODULES_FOLDER && holds_own_sources(self.files, &path) {
-                subfolders.extend(self.is_recursive.then_some(path));
+                subfolders.extend(self.is_recursive.then_some((path, Depth::Inner)));
                 continue;
             }
             let may_be_code = match kind {
@@ -147,9 +156,11 @@ impl<'a> Walk<'a> {
                 Kind::Folder | Kind::Link => !TOOL_FOLDERS.contains(&&*name),
             };
             let verdict = may_be_code.then(|| rules.verdict(&path, kind == Kind::Folder)).flatten();
-            if !may_be_code || (self.heeds_gitignore && verdict == Some(true)) {
+            let is_ignored = depth == Depth::Ignored || (self.heeds_gitignore && verdict == Some(true));
+            if !may_be_code || (is_ignored && !self.files.is_unignored(&path)) {
                 continue;
             }
+            let inner = if is_ignored { Depth::Ignored } else { Depth::Inner };
             match kind {
                 // It goes without saying that these are skipped, unless the project says that it keeps one.
                 Kind::Folder | Kind::Link if INSTALL_FOLDERS.contains(&&*name) => {
@@ -161,10 +172,10 @@ impl<'a> Walk<'a> {
                 Kind::File if is_generated(&name, has) => listing.skipped.push(path),
                 Kind::File => listing.sources.push(path),
                 Kind::Link => listing.links.push(path),
-                Kind::Folder => subfolders.extend(self.is_recursive.then_some(path)),
+                Kind::Folder => subfolders.extend(self.is_recursive.then_some((path, inner))),
             }
         }
-        let inner = subfolders.par_iter().map(|subfolder| self.visit(subfolder, rules.clone(), false));
+        let inner = subfolders.par_iter().map(|(subfolder, depth)| self.visit(subfolder, rules.clone(), *depth));
         listing.merged(inner.reduce(Listing::default, Listing::merged))
     }
 }

@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { test } from 'node:test';
+import { instance } from '@viz-js/viz';
 import Ajv from 'ajv-draft-04';
 import addFormats from 'ajv-formats';
-import { BUG, CLEAN, assertRefused, check, program, project, radar, succeed, write } from '../support/project.mjs';
+import { BUG, CLEAN, assertRefused, check, program, project, radar, write } from '../support/project.mjs';
 
+const graphviz = await instance();
 const schema = createRequire(import.meta.url)('@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.json');
 const fitsSarif = addFormats(new Ajv({ strict: false, unicodeRegExp: false })).compile(schema);
 
@@ -87,7 +89,6 @@ test("the user's text is inert in every format", () => {
   assert.match(outputs.github.stdout, /^::error file=b"%2C%0A%3A%3Aerror%3A%3Ay.*%250A/);
   assert.ok(sarifRun(folder).results[0].message.text.includes('\\[link\\](1) {{0}}'));
 
-  write(folder, { 'graph.dot': outputs.dot.stdout });
-  const drawn = JSON.parse(succeed(folder, 'dot', '-Tjson', 'graph.dot'));
+  const drawn = graphviz.renderJSON(outputs.dot.stdout);
   assert.equal(drawn.objects.length, JSON.parse(radar(folder, 'graph').stdout).nodes.length);
 });

@@ -45,7 +45,8 @@ test('package.json may have a BOM, and tsconfig.json comments and parents that a
       'tsconfig.json': `${BOM}{ // shared\n "extends": ["@absent/tsconfig", "./config/base"], }`,
       'config/base.json': utf16('{ /* aliases */ "compilerOptions": { "paths": { "@/*": ["../src/*"] } } }'),
       'src/bus.ts': "import { EventEmitter } from 'events';\nexport const bus = new EventEmitter();",
-      'src/name.ts': "export const DONE = 'done';",
+      'src/types.d.ts': 'export type Name = string;',
+      'src/name.ts': "export * from './types.js';\nexport const DONE = 'done';",
       'src/main.ts': `import { bus } from '@/bus';
 import { DONE } from '#name';
 bus.on('dnoe', () => {});

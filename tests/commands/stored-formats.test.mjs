@@ -40,9 +40,9 @@ test('a report that it wrote can be put in each format', () => {
 test('the graph has its nodes and edges', async () => {
   const [now, then] = [await graph({ cwd, paths: ['src/comments.js'] }), stored('graph.json')];
   assert.equal(now.version, then.version);
-  const idNow = then.nodes.map(({ id: _, ...node }) => {
+  const idNow = then.nodes.map((node) => {
     const same = now.nodes.find((other) => ['kind', 'file', 'line', 'column'].every((key) => other[key] === node[key]));
-    assertKeeps(same, node, `${node.file}:${node.line}`);
+    assertKeeps(same, { ...node, id: same?.id }, `${node.file}:${node.line}`);
     return same.id;
   });
   for (const edge of then.edges) {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { BUG, CLEAN, assertRefused, check, gitProject, launcher, link, places, project, radar, repository, run, succeed, write } from '../support/project.mjs';
+import { BUG, CLEAN, assertRefused, check, gitProject, launcher, link, places, project, radar, read, repository, run, succeed, write } from '../support/project.mjs';
 
 function stage(folder, files) {
   write(folder, files);
@@ -25,6 +25,95 @@ test('--staged reports a finding whose other end is staged', () => {
   const folder = gitProject({ 'job.js': source('done'), 'main.js': "require('./job').on('done', () => {});" });
   stage(folder, { 'job.js': source('finished') });
   assert.ok(places(check(folder, '--staged')).includes('main.js:1'));
+});
+
+const commit = (folder, ...args) => run(folder, 'git', ['commit', '--message', 'Change', ...args]);
+const SAVER = {
+  'package.json': { bin: 'main.js' },
+  'bus.js': "module.exports = new (require('events'))();",
+  'log.js': "require('./bus').on('saved', () => {});",
+  'save.js': "require('./bus').emit('saved');",
+  'main.js': "require('./log');\nrequire('./save');",
+  'old.js': BUG,
+};
+
+test('--staged reports what the commit causes in files that it leaves alone, and nothing older', () => {
+  const folder = gitProject(SAVER);
+  stage(folder, { 'save.js': `${SAVER['save.js']} // a comment` });
+  assert.deepEqual(places(check(folder, '--staged')), []);
+  stage(folder, { 'save.js': '' });
+  assert.deepEqual(places(check(folder, '--staged')), ['log.js:1']);
+  succeed(folder, 'git', 'rm', '--quiet', '--force', '--cached', 'save.js');
+  write(folder, SAVER);
+  assert.deepEqual(places(check(folder, '--staged')), ['log.js:1']);
+});
+
+test('--staged sees files that git does not look at, and those that are added by force', () => {
+  const folder = gitProject({ '.gitignore': 'local/\n' });
+  stage(folder, { 'assumed.js': BUG, 'local/forced.js': BUG, 'skipped.js': BUG });
+  succeed(folder, 'git', 'update-index', '--assume-unchanged', 'assumed.js');
+  succeed(folder, 'git', 'update-index', '--skip-worktree', 'skipped.js');
+  write(folder, { 'assumed.js': CLEAN, 'skipped.js': CLEAN, 'local/other.js': '(' });
+  const report = check(folder, '--staged');
+  assert.deepEqual([places(report), report.notices], [['assumed.js:3', 'local/forced.js:3', 'skipped.js:3'], []]);
+});
+
+for (const where of ['the main worktree', 'a linked worktree']) {
+  test(`in ${where}, a hook that changes folder checks each way of committing`, () => {
+    const main = gitProject({ 'app/package.json': {}, 'app/a.js': CLEAN, 'app/b.js': CLEAN });
+    fs.writeFileSync(path.join(main, '.git/hooks/pre-commit'), `#!/bin/sh\ncd app && "${process.execPath}" "${launcher}" --staged`, { mode: 0o755 });
+    const folder = where === 'a linked worktree' ? path.join(project({}), 'linked') : main;
+    if (folder !== main) succeed(main, 'git', 'worktree', 'add', '--quiet', folder);
+
+    write(folder, { 'app/a.js': BUG, 'app/b.js': `${CLEAN}// changed` });
+    assert.match(commit(folder, '--all').stderr, /a\.js:3:5[^]*1 error,/);
+    assert.match(commit(folder, 'app/a.js').stderr, /a\.js:3:5[^]*1 error,/);
+    succeed(folder, 'git', 'add', 'app/a.js');
+    assert.match(commit(folder).stderr, /a\.js:3:5[^]*1 error,/);
+    assert.equal(commit(folder, 'app/b.js').status, 0);
+    assert.equal(succeed(folder, 'git', 'rev-list', '--count', 'HEAD'), '2\n');
+  });
+}
+
+test('a file that is moved keeps its entries in the baseline, and a copy gets none', () => {
+  const folder = gitProject({ 'old.js': BUG });
+  succeed(folder, process.execPath, launcher, '--update-baseline');
+  succeed(folder, 'git', 'mv', 'old.js', 'new.js');
+  assert.deepEqual([check(folder, '--staged').status, check(folder).notices], [0, []]);
+  succeed(folder, process.execPath, launcher, '--prune-baseline');
+  assert.match(read(folder, 'radar-baseline.json'), /"new\.js"/);
+  write(folder, { 'copy.js': BUG });
+  assert.deepEqual(places(check(folder)), ['copy.js:3']);
+});
+
+test('a baseline that a merge left in conflict, or that is in another encoding, is told how to mend', () => {
+  const folder = gitProject({ 'radar-baseline.json': { version: 1, findings: [] } });
+  for (const name of ['first', 'second']) {
+    succeed(folder, 'git', 'checkout', '--quiet', '-b', name, ...(name === 'second' ? ['HEAD~'] : []));
+    write(folder, { [`${name}.js`]: BUG });
+    succeed(folder, process.execPath, launcher, '--update-baseline');
+    succeed(folder, 'git', 'add', '--all');
+    commit(folder);
+  }
+  run(folder, 'git', ['merge', 'first']);
+  assertRefused(radar(folder), /radar-baseline\.json: line 5 has a merge-conflict marker.*--ours.*--update-baseline/);
+  succeed(folder, 'git', 'checkout', '--ours', 'radar-baseline.json');
+  assert.equal(check(folder, '--update-baseline').summary.baselined, 2);
+
+  const text = read(folder, 'radar-baseline.json');
+  write(folder, { 'radar-baseline.json': Buffer.from(`\ufeff${text}`, 'utf16le') });
+  assert.equal(radar(folder).status, 0);
+  write(folder, { 'radar-baseline.json': Buffer.from(text, 'utf16le') });
+  assertRefused(radar(folder), /encoding other than UTF-8.*Save it as UTF-8/);
+});
+
+test("SARIF and GitHub paths start at the repository's top, wherever Radar runs", () => {
+  const folder = gitProject({ 'app/package.json': {}, 'app/a.js': BUG, 'app/broken.js': '(' });
+  for (const format of ['sarif', 'github']) {
+    const { stdout } = radar(path.join(folder, 'app'), '--format', format);
+    assert.equal(stdout, radar(folder, '--format', format, 'app').stdout);
+    assert.match(stdout, /app\/a\.js/);
+  }
 });
 
 test('--staged passes when nothing relevant is staged', () => {
@@ -78,6 +167,7 @@ for (const [tools, files] of Object.entries(HOOKS)) {
     succeed(folder, 'git', 'commit', '--all', '--message', 'Reword');
     write(folder, { 'src/my job.js': BUG });
     assert.notEqual(run(folder, 'git', ['commit', '--all', '--message', 'Break the job']).status, 0);
+    assert.notEqual(commit(folder, 'src/my job.js').status, 0);
     assert.equal(succeed(folder, 'git', 'rev-list', '--count', 'HEAD'), '3\n');
   });
 }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { before, test } from 'node:test';
-import { BUG, assertRefused, project, repository, run, succeed, write } from '../support/project.mjs';
+import { BUG, assertRefused, link, project, read, repository, run, succeed, write } from '../support/project.mjs';
 
 const folder = project({ 'src/job.js': BUG });
 const npx = (...args) => run(folder, 'npx', ['--no', '--', ...args]);
@@ -30,16 +30,45 @@ test('the packed package can be required and imported', () => {
 });
 
 test('the packed package has types', () => {
+  // The project has esbuild, and none of the other bundlers.
+  link(folder, 'node_modules/esbuild', path.join(repository, 'node_modules/esbuild'));
   write(folder, {
-    'typed.mts': `import { analyze, format } from 'event-radar';
+    'typed.mts': `import { build } from 'esbuild';
+      import { analyze, format } from 'event-radar';
+      import eslint from 'event-radar/eslint';
       import plugin from 'event-radar/plugin';
       export const text: string = format(await analyze({ rules: { 'mixed-call': 'warn' } }), 'sarif');
-      plugin.vite({ failOn: 'warning' });
+      build({ plugins: [plugin.esbuild({ failOn: 'warning' })] });
+      export const name: string = eslint.configs.recommended.name;
       // @ts-expect-error
       analyze({ sensitivity: 'high' });`,
   });
-  const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext'];
+  const flags = ['--noEmit', '--strict', '--module', 'nodenext'];
   assert.equal(succeed(folder, path.join(repository, 'node_modules/.bin/tsc'), ...flags, 'typed.mts'), '');
+});
+
+test('the plugins fit the types of their tools', () => {
+  const typed = project({
+    'tools.mts': `import type { Linter } from 'eslint';
+      import type { RollupOptions } from 'rollup';
+      import type { UserConfig } from 'vite';
+      import type { Configuration } from 'webpack';
+      import eslint from 'event-radar/eslint';
+      import radar from 'event-radar/plugin';
+      export const configs: [Linter.Config, RollupOptions, UserConfig, Configuration] =
+        [eslint.configs.recommended, { plugins: [radar.rollup()] }, { plugins: [radar.vite()] }, { plugins: [radar.webpack()] }];`,
+  });
+  link(typed, 'node_modules/event-radar', repository);
+  for (const tool of ['eslint', 'rollup', 'vite', 'webpack']) link(typed, `node_modules/${tool}`, path.join(repository, 'node_modules', tool));
+  const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext'];
+  assert.equal(succeed(typed, path.join(repository, 'node_modules/.bin/tsc'), ...flags, 'tools.mts'), '');
+});
+
+test("the packed package holds the pages that its README links to", () => {
+  const root = path.join(folder, 'node_modules/event-radar');
+  const pages = [...read(root, 'README.md').matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, page]) => page);
+  assert.ok(pages.length > 0);
+  assert.deepEqual(pages.filter((page) => !fs.existsSync(path.join(root, page))), []);
 });
 
 test('the loader finds a platform package, and says why when no addon loads', { skip: process.platform !== 'linux' }, () => {

@@ -1,4 +1,4 @@
-// `radar graph --format html` in headless Chromium, which is found on PATH or through CHROMIUM.
+// `radar graph --format html` in headless Chromium: the one that CHROMIUM names, one on PATH, or the one from npm.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -10,7 +10,13 @@ import { BUG, program, project, radar, write } from '../support/project.mjs';
 const onPath = process.env.PATH.split(path.delimiter).flatMap((folder) =>
   ['chromium', 'chromium-browser', 'google-chrome'].map((name) => path.join(folder, name)),
 );
-const executablePath = process.env.CHROMIUM ?? onPath.find((file) => fs.existsSync(file));
+async function unpack() {
+  if (process.platform !== 'linux' || process.arch !== 'x64') return undefined;
+  // It brings the libraries that Chromium needs only where it expects a bare system.
+  process.env.AWS_EXECUTION_ENV = 'AWS_Lambda_nodejs20.x';
+  return (await import('@sparticuz/chromium')).default.executablePath();
+}
+const executablePath = process.env.CHROMIUM ?? onPath.find((file) => fs.existsSync(file)) ?? (await unpack());
 const options = { skip: !executablePath && !process.env.CI && 'Chromium is not installed' };
 
 let browser;
