@@ -1,7 +1,15 @@
-//! What a class of emitter does. Knows nothing of the program that is checked.
+//! What a class of emitter does, from models and from declarations. Knows nothing of the analysis.
 
 mod catalog;
+mod class;
 mod event_api;
+mod infer;
+mod library;
+mod occurrences;
+mod outline;
 
 pub use catalog::Catalog;
+pub use class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames};
 pub use event_api::{EventApi, with_article};
+pub use library::{Library, Memo, Outlines, Sources};
+pub use occurrences::Occurrences;

@@ -1,6 +1,7 @@
 //! Checks one package: loads it, and runs each of its programs that holds a file to report on.
 
 use super::collect::collect;
+use super::declarations::Declarations;
 use super::results::Results;
 use super::rounds::{Rounds, Solved};
 use super::run::Run;
@@ -110,7 +111,9 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     results.count("programs", groups.len() as u64);
 
     (run.progress)(&format!("analysing {}", count(groups.iter().map(Vec::len).sum(), "file")));
-    let rounds = Rounds { subject: &subject, models: &models, unparsed: &unparsed, settings: subject.settings() };
+    let declarations = Declarations::new(run, package, &sources, &models);
+    let rounds =
+        Rounds { subject: &subject, models: &models, unparsed: &unparsed, declarations, settings: subject.settings() };
     let check_group = |group: &Group| {
         let checked = catch_panic(|| {
             let Solved { program, outcome, mut results } = rounds.solve(Linker::new(&loader, group))?;

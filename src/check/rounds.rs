@@ -1,8 +1,10 @@
 //! Runs the engine on a program, and again with the dependencies that it asks for.
 
+use super::channels;
+use super::declarations::Declarations;
 use super::package::Subject;
+use super::repository;
 use super::results::Results;
-use super::{channels, declarations, repository};
 use crate::engine::{self, Host, Occurrence, Settings, Spelling};
 use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
@@ -20,6 +22,7 @@ pub struct Rounds<'a> {
     pub subject: &'a Subject<'a>,
     pub models: &'a Models,
     pub unparsed: &'a [Arc<str>],
+    pub declarations: Declarations<'a>,
     pub settings: Settings,
 }
 
@@ -45,8 +48,8 @@ impl Host for Round<'_> {
         Linker::catalog(self.rounds.models).unwrap_or_else(|broken| panic!("{broken}"))
     }
 
-    fn declared(&self, program: &Program, _facts: &Facts, sites: &[SiteRef]) -> Declared {
-        declarations::declared(program, sites)
+    fn declared(&self, program: &Program, facts: &Facts, sites: &[SiteRef]) -> Declared {
+        self.rounds.declarations.of_sites(program, facts, sites)
     }
 
     fn spellings(&self, role: Role, name: Name) -> Vec<Spelling> {

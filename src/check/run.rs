@@ -23,6 +23,7 @@ pub struct Run<'a> {
     pub named: BTreeSet<PathBuf>,
     pub discovery: Discovery,
     pub repositories: super::repository::Repositories,
+    pub declarations: super::declarations::Shared,
     /// With `--staged`, the files that the commit adds, changes or deletes.
     pub staged: Option<BTreeSet<PathBuf>>,
 }
@@ -69,8 +70,8 @@ impl<'a> Run<'a> {
             true => discover(&files, BTreeSet::new()),
             false => discover_with_globs(&files, &named, &globs)?,
         };
-        let (files, repositories) = (Arc::new(files), Default::default());
-        Ok(Run { options, cache, progress, cwd, files, named, discovery, repositories, staged })
+        let (files, repositories, declarations) = (Arc::new(files), Default::default(), Default::default());
+        Ok(Run { options, cache, progress, cwd, files, named, discovery, repositories, declarations, staged })
     }
 
     /// A path as reports write it.

@@ -1,6 +1,7 @@
 //! Reads, lowers and links a package's files into the programs that the engine runs.
 
 mod cache;
+mod coverage;
 mod groups;
 mod link;
 mod loader;

@@ -114,7 +114,7 @@ impl Judge<'_> {
     ) -> (Status, Option<Death>) {
         let may_be_dead = !doubts.iter().any(Doubt::has_candidate);
         let by_use = |name| (role == Role::Listen && may_be_dead).then(|| self.by_use(site, name, operations))?;
-        match name.and_then(|name| self.by_declaration(site, role, name).or_else(|| by_use(name))) {
+        match self.by_declaration(site, role, name).or_else(|| by_use(name?)) {
             Some(Judgement::Live(evidence)) => (Status::Live(evidence), None),
             Some(Judgement::LikelyDead(cause, heuristic))
                 if may_be_dead && name.is_some_and(|name| !self.may_have_counterpart(role, name)) =>

@@ -103,7 +103,16 @@ pub enum Cause {
     NotAName,
     /// The object is not known, and the name looks like a typo for this one.
     Misspelled(Name),
-    /// The object is not known, but is declared or used as a class that does not have the event.
+    /// The object is not known, but is declared as a class that does not have the event.
+    Undeclared {
+        class: String,
+        /// The package that the class comes from, with its version.
+        package: Option<String>,
+        instead: Option<Name>,
+        /// A class that has it.
+        owner: Option<String>,
+    },
+    /// The object is not known, but is used as a class that does not have the event.
     WrongClass {
         label: String,
         instead: Option<Name>,

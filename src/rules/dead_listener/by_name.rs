@@ -38,6 +38,13 @@ pub fn explain(cx: &Context, site: SiteRef, death: &Death) -> Finding {
             .help(format!("nothing is known to emit {event}; did you mean {}?", meant.quoted()))
             .also(unheard(cx, operations.named(meant, Role::Emit), meant))
             .fix(rename(Some(meant))),
+        (Cause::Undeclared { class, package, instead, owner }, ..) => {
+            let by_owner = owner.as_ref().map(|owner| format!("; {} does", with_article(owner)));
+            let advice = by_owner.or(instead.map(|it| format!("; it emits {}", it.quoted()))).unwrap_or_default();
+            let source = package.as_ref().map(|package| format!(" of {package}")).unwrap_or_default();
+            let help = format!("this is {}{source}, which never emits {event}{advice}", with_article(class));
+            finding.help(help).fix(rename(instead.filter(|_| owner.is_none())))
+        }
         (Cause::WrongClass { label, instead, owner }, ..) => {
             let by_owner = || owner.as_ref().map(|owner| format!("; {} does", with_article(owner)));
             let advice = instead.map(|it| format!("; it emits {}", it.quoted())).or_else(by_owner).unwrap_or_default();

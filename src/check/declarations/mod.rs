@@ -1,0 +1,126 @@
+//! Connects declarations to the files of a run, and gathers what they say of a program's open sites.
+
+mod search;
+mod sources;
+mod text;
+
+use super::run::Run;
+use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Library, Memo, Outlines};
+use crate::facts::{Declared, Facts};
+use crate::ir::{Name, Program, Role, SiteRef};
+use crate::load::{Models, Source};
+use crate::project::discover::Package;
+use crate::project::paths;
+use sources::PackageSources;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use text::PackageText;
+
+/// What the packages of a run share.
+#[derive(Default)]
+pub struct Shared {
+    outlines: Arc<Outlines>,
+    texts: Memo<PathBuf, Arc<PackageText>>,
+}
+
+pub struct Declarations<'a> {
+    run: &'a Run<'a>,
+    package: &'a Package,
+    library: Library<PackageSources<'a>>,
+    /// By package and name.
+    implementations: Memo<(PathBuf, String), Arc<[DeclaredClass]>>,
+    /// By package and method.
+    emitters: Memo<(PathBuf, Name), Arc<[DeclaredClass]>>,
+}
+
+impl<'a> Declarations<'a> {
+    pub fn new(run: &'a Run<'a>, package: &'a Package, loaded: &'a [Arc<Source>], models: &'a Models) -> Self {
+        let library =
+            Library::new(PackageSources::new(&run.files, package, loaded, models), run.declarations.outlines.clone());
+        Declarations { run, package, library, implementations: Memo::default(), emitters: Memo::default() }
+    }
+
+    pub fn of_sites(&self, program: &Program, facts: &Facts, open: &[SiteRef]) -> Declared {
+        let mut declared = Declared::default();
+        let (mut wanted, mut has_questions) = (BTreeSet::new(), false);
+        for &site in open {
+            let Some((role, call)) = program.method(site).and_then(Role::of).zip(self.call(program, site)) else {
+                continue;
+            };
+            let operations = facts.operations.at(site, role);
+            let names: BTreeSet<Name> =
+                operations.iter().flat_map(|it| it.names.iter()).chain(call.names.listed.clone()).collect();
+            for name in
+                names.into_iter().filter(|&name| !call.classes.is_empty() && !is_accounted_for(&call, facts, name))
+            {
+                has_questions = true;
+                wanted.extend(facts.operations.named(name, role.opposite()).map(|other| other.site));
+                if role == Role::Listen {
+                    declared
+                        .searches
+                        .extend(self.search(program, facts, site, &call, name).map(|it| ((site, name), it)));
+                }
+            }
+            declared.calls.insert(site, call);
+        }
+        for role in [Role::Listen, Role::Emit].into_iter().filter(|_| has_questions) {
+            let computed = facts.operations.sites(role).filter(|(_, all)| all.iter().any(|it| it.names.is_open()));
+            declared.computed.extend(computed.map(|(site, _)| site));
+        }
+        wanted.extend(&declared.computed);
+        wanted.retain(|site| !declared.calls.contains_key(site));
+        declared.calls.extend(wanted.into_iter().filter_map(|site| Some((site, self.call(program, site)?))));
+        declared
+    }
+
+    fn call(&self, program: &Program, site: SiteRef) -> Option<CallTypes> {
+        let mut call = self.library.event_call(&program.unit(site.unit).path, program.syntax(site)?.name_span.start)?;
+        call.classes.iter_mut().for_each(|class| self.add_implementation(class));
+        Some(call)
+    }
+
+    /// Adds what the source of an installed class emits, which its declarations often leave out.
+    fn add_implementation(&self, class: &mut DeclaredClass) {
+        for ancestor in class.lineage.clone() {
+            let ClassOrigin::Installed(path) = &ancestor.origin else { continue };
+            let Some(root) = self.implementing_package(path).filter(|_| !ancestor.name.is_empty()) else { continue };
+            let sources = self.implementations.get((root.clone(), ancestor.name.clone()), || {
+                let text = self.text(&root);
+                let classes =
+                    |path| self.library.classes(path, "on", |name| name.trim_start_matches('_') == ancestor.name);
+                text.defining(&ancestor.name).into_iter().flat_map(classes).collect()
+            });
+            for source in sources.iter() {
+                class.emitted.add(&source.emitted);
+                class.heard.add(&source.heard);
+                class.has_source = true;
+            }
+        }
+    }
+
+    /// The root of the package that holds a file, or that a file of `@types` describes.
+    fn implementing_package(&self, path: &Path) -> Option<PathBuf> {
+        let root = paths::installed_root(path)?;
+        if paths::name(paths::folder(root)) != "@types" {
+            return Some(root.to_owned());
+        }
+        let name = paths::name(root);
+        let name = name.split_once("__").map_or_else(|| name.to_owned(), |(scope, rest)| format!("@{scope}/{rest}"));
+        self.installed(&self.package.layout.root, &name).or_else(|| self.installed(root, &name))
+    }
+
+    fn installed(&self, from: &Path, name: &str) -> Option<PathBuf> {
+        let mut candidates = from.ancestors().map(|folder| folder.join("node_modules").join(name));
+        let found = candidates.find(|root| self.run.files.is_file(&root.join("package.json")))?;
+        Some(crate::project::files::real_path(&found))
+    }
+
+    fn text(&self, root: &Path) -> Arc<PackageText> {
+        self.run.declarations.texts.get(root.to_owned(), || Arc::new(PackageText::read(&self.run.files, root)))
+    }
+}
+
+fn is_accounted_for(call: &CallTypes, facts: &Facts, name: Name) -> bool {
+    call.classes.iter().any(|class| class.has_event(name) || class.models(&facts.catalog).any(|it| it.emits(name)))
+}

@@ -1,0 +1,108 @@
+//! The files of one package, as declarations read them.
+
+use crate::api::{Memo, Sources};
+use crate::load::{Models, Source};
+use crate::project::discover::Package;
+use crate::project::files::Files;
+use crate::project::manifest::{Manifest, package_root};
+use crate::project::paths;
+use crate::project::resolve::{Resolution, Resolver, ResolverFiles};
+use oxc_resolver::{ResolveOptions, ResolverGeneric};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A word that more files contain is too common to be the name of one function.
+const MAX_FILES_WITH_WORD: usize = 40;
+const MAX_DECLARATION_FILES: usize = 100;
+
+pub struct PackageSources<'a> {
+    files: &'a Arc<Files>,
+    package: &'a Package,
+    loaded: &'a [Arc<Source>],
+    models: &'a Models,
+    for_code: Resolver<'a>,
+    for_types: ResolverGeneric<ResolverFiles>,
+    words: Memo<String, Option<Vec<PathBuf>>>,
+}
+
+pub fn is_declaration_file(path: &Path) -> bool {
+    [".d.ts", ".d.mts", ".d.cts"].iter().any(|suffix| paths::name(path).ends_with(suffix))
+}
+
+impl<'a> PackageSources<'a> {
+    pub fn new(files: &'a Arc<Files>, package: &'a Package, loaded: &'a [Arc<Source>], models: &'a Models) -> Self {
+        let condition_names = ["types", "node", "import", "require"].map(str::to_owned).into();
+        let options = ResolveOptions { condition_names, node_path: false, ..ResolveOptions::default() };
+        let for_types = ResolverGeneric::new_with_file_system(ResolverFiles(files.clone()), options);
+        let for_code = Resolver::new(files.clone(), package);
+        PackageSources { files, package, loaded, models, for_code, for_types, words: Memo::default() }
+    }
+
+    /// The declarations that a repository keeps for a JavaScript file of its own.
+    fn written_for(&self, file: &Path, specifier: &str) -> Option<PathBuf> {
+        let of_package = || {
+            let root = package_root(self.files, paths::folder(file))?;
+            let manifest = Manifest::read(self.files, root)?.ok().filter(|it| it.name() == Some(specifier))?;
+            Some(paths::normalize(&root.join(manifest.field("types").as_str().or(manifest.field("typings").as_str())?)))
+        };
+        let candidates =
+            paths::extension(file).ends_with("js").then(|| [of_package(), Some(file.with_extension("d.ts"))]);
+        candidates?.into_iter().flatten().find(|path| self.files.is_file(path))
+    }
+}
+
+impl Sources for PackageSources<'_> {
+    fn read(&self, path: &Path) -> Option<String> {
+        self.files.read(path).ok()
+    }
+
+    fn resolve(&self, importer: &Path, specifier: &str) -> Option<PathBuf> {
+        let PackageSources { for_code, for_types, .. } = self;
+        let declared = |specifier: &str| Some(for_types.resolve_dts(importer, specifier).ok()?.into_path_buf());
+        if is_declaration_file(importer) && specifier.starts_with('.') {
+            return declared(specifier);
+        }
+        let is_require = !for_code.is_esm(importer);
+        let is_ambiguous = |file: &Path| for_code.deciding_condition(importer, specifier, is_require, file).is_some();
+        match for_code.resolve(importer, specifier, is_require) {
+            Resolution::Own(file) | Resolution::Sibling(file) => self.written_for(&file, specifier).or(Some(file)),
+            Resolution::Installed(file) if specifier.starts_with('.') => Some(file),
+            Resolution::Installed(file) => declared(specifier)
+                .filter(|it| paths::extension(it).ends_with("ts"))
+                .or_else(|| (!is_ambiguous(&file)).then_some(file)),
+            Resolution::Foreign | Resolution::Missing => declared(specifier),
+        }
+    }
+
+    fn is_other_release(&self, importer: &Path, specifier: &str) -> bool {
+        self.models.is_other_release(self.files, importer, specifier)
+    }
+
+    fn declaration_files(&self) -> Vec<PathBuf> {
+        let children = |folder: &PathBuf| {
+            let names = self.files.list(folder).unwrap_or_default().into_keys();
+            names.map(|name| folder.join(name)).filter(|path| is_declaration_file(path)).collect::<Vec<_>>()
+        };
+        let mut found: Vec<PathBuf> = self.package.folders.iter().flat_map(children).collect();
+        found.sort();
+        found.retain(|path| self.read(path).is_some_and(|text| adds_to_others(&text)));
+        found.truncate(MAX_DECLARATION_FILES);
+        found
+    }
+
+    fn files_with(&self, word: &str) -> Option<Vec<PathBuf>> {
+        self.words.get(word.to_owned(), || {
+            let finder = memchr::memmem::Finder::new(word);
+            let having = self.loaded.iter().filter(|source| finder.find(source.text.as_bytes()).is_some());
+            let mut found: Vec<PathBuf> = having.take(MAX_FILES_WITH_WORD + 1).map(|it| it.path.clone()).collect();
+            found.sort();
+            (found.len() <= MAX_FILES_WITH_WORD).then_some(found)
+        })
+    }
+}
+
+/// Whether a declaration file may declare globals, or add to a module.
+fn adds_to_others(text: &str) -> bool {
+    let is_module = text.lines().any(|line| line.starts_with("import ") || line.starts_with("export "));
+    !is_module || text.contains("declare global") || text.contains("declare module")
+}
