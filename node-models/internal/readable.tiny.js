@@ -108,7 +108,11 @@ $class(Readable, BaseStream, {
     if (this.$buffer.length >= HIGH_WATER_MARK) return;
     this.$reading = true;
     this.$insideRead = true;
-    this._read($number());
+    try {
+      this._read($number());
+    } catch (error) {
+      this.$fail(error);
+    }
     this.$insideRead = false;
   },
 

@@ -39,7 +39,7 @@ function BaseStream(options) {
   if (options && typeof options.construct === 'function') this._construct = options.construct;
   this.$stopWatching = support.onAbort(options, () => { this.destroy(support.abortError()); });
   this.$constructed = typeof this._construct !== 'function';
-  if (!this.$constructed) $tick(() => this._construct((error) => $tick(() => this.$afterConstruct(error))));
+  if (!this.$constructed) $tick(() => this.$runHook(this._construct, (error) => $tick(() => this.$afterConstruct(error))));
 }
 
 $class(BaseStream, Stream, { label: 'stream', events: ['close', 'error'], once: ['close', 'error'] }, {
@@ -74,8 +74,17 @@ $class(BaseStream, Stream, { label: 'stream', events: ['close', 'error'], once: 
     return this;
   },
 
+  // What one of a stream's hooks throws goes to its callback.
+  $runHook(hook, callback) {
+    try {
+      hook.call(this, callback);
+    } catch (error) {
+      callback(error);
+    }
+  },
+
   $tearDown() {
-    this._destroy(this.errored, (error) => {
+    this.$runHook((done) => this._destroy(this.errored, done), (error) => {
       this.closed = true;
       $tick(() => {
         if (error) this.$emitError(error);

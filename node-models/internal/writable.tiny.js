@@ -112,7 +112,7 @@ const methods = {
     if (this.$writing || this.$queue.length > 0) return;
     this.$finishing = true;
     if (typeof this._final === 'function') {
-      this._final((error) => {
+      this.$runHook(this._final, (error) => {
         if (error) return this.$fail(error);
         this.$prefinish();
         $tick(() => this.$finish());

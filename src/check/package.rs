@@ -112,8 +112,15 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
 
     (run.progress)(&format!("analysing {}", count(groups.iter().map(Vec::len).sum(), "file")));
     let declarations = Declarations::new(run, package, &sources, &models);
-    let rounds =
-        Rounds { subject: &subject, models: &models, unparsed: &unparsed, declarations, settings: subject.settings() };
+    let has_computed_imports = sources.iter().any(|source| source.has_computed_import());
+    let rounds = Rounds {
+        subject: &subject,
+        has_computed_imports,
+        declarations,
+        models: &models,
+        unparsed: &unparsed,
+        settings: subject.settings(),
+    };
     let check_group = |group: &Group| {
         let checked = catch_panic(|| {
             let Solved { program, outcome, mut results } = rounds.solve(Linker::new(&loader, group))?;

@@ -23,6 +23,7 @@ pub struct Rounds<'a> {
     pub models: &'a Models,
     pub unparsed: &'a [Arc<str>],
     pub declarations: Declarations<'a>,
+    pub has_computed_imports: bool,
     pub settings: Settings,
 }
 
@@ -93,7 +94,11 @@ impl Rounds<'_> {
     }
 
     fn link(&self, linker: &Linker) -> Result<Program, String> {
-        let mut program = Program { unparsed: self.unparsed.to_vec(), ..linker.program()? };
+        let mut program = Program {
+            unparsed: self.unparsed.to_vec(),
+            has_computed_imports: self.has_computed_imports,
+            ..linker.program()?
+        };
         let Subject { run, package, .. } = self.subject;
         let root = git_root(&run.files, &package.layout.root).unwrap_or(&package.layout.root);
         for unit in program.units.iter_mut().filter(|unit| unit.origin == Origin::Project) {

@@ -57,10 +57,11 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     stats.counts.extend([("survey steps", survey.steps), ("survey contexts", survey.contexts)]);
 
     let mut verdicts = timed(stats, "verdicts", || judge(program, &survey.facts));
-    let wanted = wanted::wanted(&Context { program, facts: &survey.facts, verdicts: &verdicts }, survey.steps);
-    if host.can_read_more() && !wanted.is_empty() {
-        return Err(wanted);
-    }
+    let ask_for_more = |facts: &Facts, verdicts: &Verdicts, has_suspects| {
+        let wanted = wanted::wanted(&Context { program, facts, verdicts }, survey.steps, has_suspects);
+        if host.can_read_more() && !wanted.is_empty() { Err(wanted) } else { Ok(()) }
+    };
+    ask_for_more(&survey.facts, &verdicts, false)?;
 
     let mut outcome = Outcome { is_survey_exhausted: survey.facts.gaps.on_program().is_some(), ..Outcome::default() };
     let roots = analysis::roots(code, &survey.facts.calls);
@@ -72,9 +73,13 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         ("replay steps", effort.steps),
     ]);
     note_troubles(&mut outcome, program, effort);
+    survey.facts.named_by_path = backstop::entries_named_by_path(program, &replays, host);
     survey.facts.replays = replays;
 
     let suspected = rules::roots_to_order(&Context { program, facts: &survey.facts, verdicts: &verdicts });
+    if !suspected.is_empty() {
+        ask_for_more(&survey.facts, &verdicts, true)?;
+    }
     timed(stats, "verdicts", || refine(program, &mut survey.facts, &mut verdicts, host, !suspected.is_empty()));
 
     // Whatever is dead in every schedule is dead in the replayed ones, so a check needs the order pass only to prove

@@ -1,7 +1,7 @@
 //! The unread files that a program is to be run again with.
 
 use crate::facts::Operation;
-use crate::ir::Role;
+use crate::ir::{Block, ImportId, ImportKind, Instr, Link, Origin, Reg, Role, Unit};
 use crate::rules::Context;
 use crate::verdict::Status;
 use std::collections::BTreeSet;
@@ -13,8 +13,8 @@ pub type Wanted = BTreeSet<PathBuf>;
 const QUICK_STEPS: u64 = 55_000;
 
 /// Workers' scripts, the packages that listeners are added to something from, and those that a seemingly dead
-/// listener's emitter inherits from or is handed to.
-pub fn wanted(cx: &Context, survey_steps: u64) -> Wanted {
+/// listener's emitter inherits from or is handed to. `has_suspects` says that a replay has shown something that may be proved.
+pub fn wanted(cx: &Context, survey_steps: u64, has_suspects: bool) -> Wanted {
     let scripts = cx.facts.workers.iter().map(|worker| &worker.script);
     let mut files: Wanted = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();
     for (site, verdict) in cx.verdicts.of_role(Role::Listen).filter(|it| !matches!(it.1.status, Status::Live(_))) {
@@ -27,5 +27,42 @@ pub fn wanted(cx: &Context, survey_steps: u64) -> Wanted {
             files.extend(listen.unread_files.iter().chain(of_emitter).cloned());
         }
     }
+    if survey_steps <= QUICK_STEPS && (has_suspects || cx.verdicts.all().any(|entry| !entry.2.deaths.is_empty())) {
+        files.extend(
+            cx.program.units.iter().filter(|unit| unit.origin == Origin::Project).flat_map(imported_for_effect),
+        );
+    }
     files
+}
+
+/// Such a package is there to change something that others use: a class of Node's, a global, the process.
+fn imported_for_effect(unit: &Unit) -> impl Iterator<Item = PathBuf> {
+    let blocks = || unit.module.functions.iter().flat_map(|function| &function.blocks);
+    let is_used = move |id: ImportId| {
+        blocks().any(|block| {
+            block.instrs.iter().enumerate().any(|(index, instr)| match *instr {
+                Instr::Imported { import, .. } => import == id,
+                Instr::Import { import, kind, dst, .. } => {
+                    import == id && kind != ImportKind::Static && may_read(block, index + 1, dst)
+                }
+                _ => false,
+            })
+        })
+    };
+    (0..).map(ImportId).zip(&unit.links).filter_map(move |(id, link)| match link {
+        Link::Unread(path) if !is_used(id) => Some(path.clone()),
+        _ => None,
+    })
+}
+
+/// Whether a register may be read, from an instruction on, before it is written again.
+fn may_read(block: &Block, from: usize, reg: Reg) -> bool {
+    for instr in &block.instrs[from..] {
+        let mut is_read = false;
+        instr.each_read(|read| is_read |= read == reg);
+        if is_read || instr.destination() == Some(reg) {
+            return is_read;
+        }
+    }
+    block.terminator.reads().any(|read| read == reg) || block.exits().next().is_some()
 }

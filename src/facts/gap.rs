@@ -22,7 +22,9 @@ pub enum GapKind {
     UncalledFunction,
     Overflow,
     MissingMember,
+    LoadedByName,
     UnknownBase,
+    EscapedClass,
     ListenersRead,
     TestDouble,
     UnknownReceiver,
@@ -47,7 +49,9 @@ impl GapKind {
         (GapKind::UncalledFunction, "uncalled-function", "a function that nothing calls returns the emitter"),
         (GapKind::Overflow, "overflow", "the emitter is one of more objects than a variable keeps apart"),
         (GapKind::MissingMember, "missing-member", "the program reads a member that the emitter's model lacks"),
+        (GapKind::LoadedByName, "loaded-by-name", "an import with a computed name may lead to the emitter"),
         (GapKind::UnknownBase, "unknown-base", "the emitter extends a class that was not read"),
+        (GapKind::EscapedClass, "escaped-class", "the emitter's class is handed to code that was not read"),
         (GapKind::ListenersRead, "listeners-read", "the program takes the listeners, and may call them itself"),
         (GapKind::TestDouble, "test-double", "only a test is known to supply the emitter"),
         (GapKind::UnknownReceiver, "unknown-receiver", "the name is used on an object that is not known"),
@@ -63,6 +67,11 @@ impl GapKind {
     /// Whether the object has gone where Radar does not follow it, so that any unknown value may be it.
     pub fn is_escape(self) -> bool {
         self <= GapKind::Overflow
+    }
+
+    /// Whether the object was handed to code of which nothing is known.
+    pub fn is_unread_code(self) -> bool {
+        matches!(self, GapKind::UnreadCode | GapKind::ComputedImport | GapKind::Construct)
     }
 
     /// Whether what holds the object is the program's own code, which can do anything with it.

@@ -23,7 +23,7 @@ pub use trace::*;
 pub use value::{Alternative, Alternatives};
 
 use crate::api::Catalog;
-use crate::ir::{Place, SiteRef};
+use crate::ir::{Place, SiteRef, UnitId};
 use std::sync::Arc;
 
 /// All that is known of one program.
@@ -45,6 +45,8 @@ pub struct Facts {
     pub declared: Declared,
     pub channels: ChannelEnds,
     pub replays: Vec<Replay>,
+    /// Of the entries whose replays end in an unheard error, those whose file name the repository spells somewhere.
+    pub named_by_path: Vec<UnitId>,
     /// Empty unless the order pass has run.
     pub order: Order,
     /// What each expression can be. Only for the editor.

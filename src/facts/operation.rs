@@ -63,7 +63,7 @@ pub struct Operation {
     pub is_explicit: bool,
     pub receiver: Receiver,
     pub names: EventNames,
-    /// What is given for the name, if that names no event.
+    /// What is given for the name, if that may be something that names no event.
     pub non_name: Option<Alternatives>,
     pub callback: Callback,
     /// Whether the conditions on the way to it can all hold.

@@ -29,6 +29,19 @@ pub enum Alternative {
 pub struct Alternatives(pub Vec<Alternative>);
 
 impl Alternatives {
+    /// Whether one that is no string becomes this name when it is used as a key.
+    pub fn may_be_spelled(&self, name: Name) -> bool {
+        let text = name.text();
+        self.0.iter().any(|alternative| match alternative {
+            Alternative::Undefined => text == "undefined",
+            Alternative::Null => text == "null",
+            Alternative::Boolean => text == "true" || text == "false",
+            Alternative::Array => true,
+            Alternative::Object => text.starts_with(['[', '/']) || text.contains("Error: "),
+            _ => false,
+        })
+    }
+
     pub fn may_be_nullish(&self) -> bool {
         self.0.iter().any(|it| matches!(it, Alternative::Undefined | Alternative::Null))
     }

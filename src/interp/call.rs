@@ -184,6 +184,11 @@ impl<'p, S: Store> Interp<'p, S> {
         for value in call.args.values().chain([&receiver]) {
             self.escape_to(value, &callee);
         }
+        // A package's function that was made a method may know of its object's emitters.
+        for holder in call.this.of_kind(Kind::Object).filter(|_| callee.has_kind(Kind::Foreign)) {
+            let fields = self.store.any_property(holder).unwrap_or_default();
+            self.escape_to(&fields.only_objects(|it| it.kind() == Kind::Emitter), &callee);
+        }
         if call.new_target.has_objects() {
             self.escape_to(call.this, &callee);
         }

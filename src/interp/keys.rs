@@ -4,6 +4,7 @@ use super::operators::Truth;
 use super::property::{CONSTRUCTOR, key_value};
 use super::{Func, Interp, Site, Store, Update, slot};
 use crate::domain::{Addr, Args, Kind, Types, Value, mix};
+use crate::facts::GapKind;
 use crate::ir::{FunctionKind, Name, Purpose};
 
 /// Which keys to list.
@@ -184,6 +185,10 @@ impl<S: Store> Interp<'_, S> {
         except: &[Name],
         assigns: bool,
     ) -> Option<()> {
+        // Two emitters then share one table of listeners.
+        if source.has_kind(Kind::Emitter) && target.has_kind(Kind::Emitter) {
+            [source, target].into_iter().for_each(|it| self.escape(it, GapKind::BuiltIn));
+        }
         if source.is_unknown() || source.has_string() {
             let unknown = source.unknown_part().with_term(0).with(Types::UNKNOWN);
             self.copy_property(target, &Value::STRING, &unknown, Update::Weak, assigns)?;

@@ -180,9 +180,13 @@ impl<S: Store> Interp<'_, S> {
             return Some(self.field(&slot::HELPERS.into(), MAIN));
         }
         if let Some(unit) = self.code.global_model(name) {
+            let replacement = if origin == Origin::Model { Value::ABSENT } else { self.store.read(slot::GLOBAL, name) };
+            if Self::ORDERED && !replacement.has(Types::ABSENT) {
+                return Some(replacement);
+            }
             self.load_unit(unit)?;
             let exports = self.exports_of(unit);
-            return self.get_named(&exports, name);
+            return Some(self.get_named(&exports, name)?.joined(&replacement.without(Types::ABSENT)));
         }
         let value = self.store.read(slot::GLOBAL, name);
         if value.is_absent() {

@@ -62,6 +62,8 @@ pub struct Program {
     pub globals: Vec<(Name, UnitId)>,
     /// The text of the package's files that did not parse: they may emit or hear any name that they spell.
     pub unparsed: Vec<Arc<str>>,
+    /// Some file of the package gets at modules in a way that no link shows.
+    pub has_computed_imports: bool,
 }
 
 impl Program {

@@ -1,6 +1,8 @@
 //! Sites and functions, each named by its file and its place there, and what a program's text says of them.
 
-use super::{BlockId, CallSyntax, Function, FunctionId, Name, Origin, Place, Program, Site, SiteId, UnitId};
+use super::{
+    Block, BlockId, CallSyntax, Function, FunctionId, Instr, Name, Origin, Place, Program, Site, SiteId, UnitId,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct SiteRef {
@@ -82,6 +84,15 @@ impl Program {
         SiteRef { unit: function.unit, id: self.function(function).site }
     }
 
+    /// The block that makes a call.
+    pub fn block_of(&self, call: SiteRef) -> Option<&Block> {
+        self.function(self.owner(call)).blocks.iter().find(|block| block.calls(call.unit).any(|it| it == call))
+    }
+
+    pub fn is_in_try(&self, call: SiteRef) -> bool {
+        self.block_of(call).is_some_and(Block::has_catch)
+    }
+
     /// The whole expression at a site.
     pub fn place(&self, site: SiteRef) -> Place {
         Place { unit: site.unit, span: self.site(site).span }
@@ -107,5 +118,18 @@ impl Program {
 impl Function {
     pub fn has_loop(&self) -> bool {
         (0..).map(BlockId).zip(&self.blocks).any(|(id, block)| block.exits().any(|exit| exit.0 <= id))
+    }
+}
+
+impl Block {
+    pub fn has_catch(&self) -> bool {
+        self.handler.is_some_and(|handler| handler.catches)
+    }
+
+    pub fn calls(&self, unit: UnitId) -> impl DoubleEndedIterator<Item = SiteRef> {
+        self.instrs.iter().filter_map(move |instr| match *instr {
+            Instr::Call { site: id, .. } | Instr::New { site: id, .. } => Some(SiteRef { unit, id }),
+            _ => None,
+        })
     }
 }

@@ -171,6 +171,6 @@ fn link<'a>(
         units: units.collect::<Result<_, String>>()?,
         prelude: models.prelude().and_then(|id| model_ids.get(&id).copied()),
         globals: globals.into_iter().map(|(name, id)| (name, model_ids[&id])).collect(),
-        unparsed: Vec::new(),
+        ..Program::default()
     })
 }

@@ -56,6 +56,13 @@ pub struct Source {
 }
 
 impl Source {
+    pub fn has_computed_import(&self) -> bool {
+        let globals = self.module.iter().flat_map(|module| &module.globals);
+        let mut loaders = ["require.cache", "module.children", "createRequire"].into_iter();
+        globals.into_iter().any(|&name| name == crate::ir::Name::known("$computedImport"))
+            || loaders.any(|it| self.text.contains(it))
+    }
+
     pub fn own_imports(&self) -> impl Iterator<Item = &Path> {
         self.targets
             .iter()

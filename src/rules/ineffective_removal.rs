@@ -1,6 +1,6 @@
 use super::{Context, Finding, Related, Rule};
 use crate::facts::{CallbackObject, Facts, Operation};
-use crate::ir::{Origin, Role, SiteRef};
+use crate::ir::{Name, Origin, Role, SiteRef};
 use crate::verdict::{Basis, Claim, Heuristic, prove};
 
 pub static RULE: Rule = Rule {
@@ -101,6 +101,11 @@ fn mismatch<'a>(cx: &Context<'a>, site: SiteRef, removals: &[&'a Operation]) -> 
     let wraps =
         |listen: &&Operation| callers.clone().any(|call| listen.callback.functions.contains(&cx.program.owner(call)));
     let wrapper = same_name().filter(|listen| !is_removed(facts, listen)).find(wraps)?;
+    // Node does remove a wrapper whose `listener` is the function.
+    let mut units = wrapper.callback.functions.iter().map(|function| cx.program.unit(function.unit));
+    if units.any(|unit| unit.module.assigned.contains(&Name::known("listener"))) {
+        return None;
+    }
     because("the listener that was added is a wrapper around this function", Some(wrapper), Some(Claim::NoCounterpart))
 }
 

@@ -42,8 +42,8 @@ fn check_site(cx: &Context, site: SiteRef, listens: &[&Operation]) -> Option<Fin
         true => "this calls the handler now, and passes what it returns; pass the function itself".to_owned(),
         false => format!("it is {given}"),
     };
-    // A library's users may fill in what its own code leaves empty.
-    let is_certain = is_call || argument.is_none() || !cx.facts.is_library;
+    // A library's users may fill in what its own code leaves empty, and a `try` may expect the refusal.
+    let is_certain = is_call || !program.is_in_try(site) && (argument.is_none() || !cx.facts.is_library);
     let proof = is_certain.then(|| prove(cx.facts, Claim::BadArgument, listens)).flatten();
     let name = listens[0].names.single();
     let subject = name.map_or("this listener".to_owned(), |name| format!("the listener for {}", name.quoted()));

@@ -91,6 +91,7 @@ impl Judge<'_> {
             matches!(
                 gap.kind,
                 GapKind::UnknownBase
+                    | GapKind::EscapedClass
                     | GapKind::ListenersRead
                     | GapKind::ComputedCall
                     | GapKind::Decorator

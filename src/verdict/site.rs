@@ -37,7 +37,7 @@ impl Judge<'_> {
         operations: &[&Operation],
     ) -> (Status, Option<Death>) {
         let has_object = operations.iter().any(|it| it.is_modelled() || it.is_custom());
-        let has_model = operations.iter().any(|it| it.is_modelled());
+        let has_model = operations.iter().any(|it| it.is_modelled() && it.inner_site != site);
         let (mut doubts, mut dead) = (Vec::new(), Vec::new());
         for &operation in operations {
             let judgement = match operation.receiver {
@@ -93,6 +93,9 @@ impl Judge<'_> {
         if operations.iter().all(|it| !it.is_feasible) {
             return Some(Doubt::Infeasible);
         }
+        if operations.iter().any(|it| self.may_match_by_coercion(it)) {
+            return Some(Doubt::UnknownName);
+        }
         let created = |operation: &&Operation| self.facts.emitter(operation.emitter()?).created;
         let is_double = |operation| created(operation).is_some_and(|it| self.program.is_test(it.unit));
         if !self.program.is_test(site.unit) && operations.iter().all(is_double) {
@@ -101,6 +104,19 @@ impl Judge<'_> {
         }
         let mut names = operations.iter().flat_map(|it| it.names.iter());
         names.find_map(|name| self.unparsed_gap(name, role.opposite())).map(Doubt::Gap)
+    }
+
+    /// `emit(true)` reaches `on('true')`.
+    fn may_match_by_coercion(&self, operation: &Operation) -> bool {
+        let spells = |given: &Operation, other: &Operation| {
+            given
+                .non_name
+                .as_ref()
+                .is_some_and(|value| other.is_explicit && other.names.iter().any(|name| value.may_be_spelled(name)))
+        };
+        let mut others =
+            operation.emitter().into_iter().flat_map(|id| self.facts.operations.on(id, operation.role.opposite()));
+        others.any(|other| spells(operation, other) || spells(other, operation))
     }
 
     /// For a site whose objects do not decide it.

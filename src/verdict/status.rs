@@ -82,7 +82,8 @@ impl Doubt {
         match self {
             Doubt::UnknownName | Doubt::Infeasible | Doubt::PeerNames | Doubt::SpelledByDependency => true,
             Doubt::Gap(gap) => {
-                !gap.kind.is_escape() && ![GapKind::UnknownBase, GapKind::TestDouble].contains(&gap.kind)
+                !gap.kind.is_escape()
+                    && ![GapKind::UnknownBase, GapKind::EscapedClass, GapKind::TestDouble].contains(&gap.kind)
             }
             _ => false,
         }

@@ -4,7 +4,7 @@ use super::Orderings;
 use crate::engine::analysis::{Effort, LARGE_PROGRAM, Survey};
 use crate::facts::{Facts, Order};
 use crate::interp::Code;
-use crate::ir::{Entry, FunctionRef, SiteRef};
+use crate::ir::{Entry, FunctionRef, Role, SiteRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn conclude(code: &Code, survey: &Survey, orderings: Orderings, effort: &Effort) -> Order {
@@ -15,8 +15,14 @@ pub fn conclude(code: &Code, survey: &Survey, orderings: Orderings, effort: &Eff
         site.is_some_and(|site| !orderings.escaped.contains(&site))
             && facts.emitter(id).created.as_ref().is_some_and(is_settled)
     });
+    let is_covered = |site: &SiteRef| {
+        let operations = [Role::Listen, Role::Emit].into_iter().flat_map(|role| facts.operations.at(*site, role));
+        let mut others = operations.flat_map(|it| facts.operations.counterparts(it, it.role.opposite()));
+        is_settled(site)
+            && others.all(|other| !other.is_explicit || !unfollowed.contains(&code.program.owner(other.site)))
+    };
     Order {
-        covered_sites: orderings.visited.iter().copied().filter(is_settled).collect(),
+        covered_sites: orderings.visited.iter().copied().filter(is_covered).collect(),
         covered_emitters: emitters.map(|entry| entry.0).collect(),
         before: orderings.before,
         matched: orderings.matched,
@@ -35,7 +41,8 @@ fn unfollowed(code: &Code, facts: &Facts, orderings: &Orderings, effort: &Effort
     let mut leads: FxHashMap<FunctionRef, Vec<FunctionRef>> = FxHashMap::default();
     direct.chain(listeners).chain(nested).for_each(|(from, to)| leads.entry(from).or_default().push(to));
 
-    let external = calls.entry_points.iter().copied().filter(|&it| !calls.is_uncalled(it));
+    // A function that nothing was found to call may be one that a built-in calls, such as a getter.
+    let external = calls.entry_points.iter().copied();
     let lost = orderings.lost.iter().map(|&func| code.function_ref(func));
     let mut pending: Vec<FunctionRef> = lost.chain(external).filter(|it| !orderings.finished.contains(it)).collect();
     let entries =

@@ -4,24 +4,22 @@ use super::exposure::Reach;
 use super::observer::{EventCall, Observations, Record};
 use super::{Solver, Survey};
 use crate::domain::{Addr, Kind, Types, Value};
-use crate::facts::{
-    CallGraph, EmitterId, Facts, Gap, GapKind, GapLocation, Gaps, Operation, Operations, Receiver, Scope, Worker,
-};
-use crate::interp::{Func, Role, Site};
+use crate::facts::{CallGraph, EmitterId, Facts, GapKind, Operation, Operations, Receiver, Worker};
+use crate::interp::{Func, Role};
 use crate::ir::{FunctionRef, Name};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 /// The objects that have been given an `EmitterId`, in its order.
 #[derive(Default)]
-struct Numbering(IndexSet<Addr, FxBuildHasher>);
+pub struct Numbering(pub IndexSet<Addr, FxBuildHasher>);
 
 impl Numbering {
     fn id(&mut self, object: Addr) -> EmitterId {
         EmitterId(self.0.insert_full(object).0 as u32)
     }
 
-    fn find(&self, object: Addr) -> Option<EmitterId> {
+    pub fn find(&self, object: Addr) -> Option<EmitterId> {
         self.0.get_index_of(&object).map(|index| EmitterId(index as u32))
     }
 }
@@ -48,17 +46,20 @@ impl Solver<'_> {
             let folder = code.program.unit(emitters[emitter.0 as usize].created?.unit).path.parent()?;
             Some(Worker { emitter, script: folder.join(path.text().trim_start_matches("./")) })
         });
+        let workers = workers.collect();
+        let (calls, mut gaps) = (self.call_graph(&seen), self.gaps(&seen, &numbering, &emitters, &operations));
+        super::gaps::add_intercepted_listeners(code.program, &calls, &operations, &mut gaps);
         let values = seen.values.iter().filter(|entry| !entry.1.is_none());
         let mut entry_points = self.store.entry_points.all.iter();
         let facts = Facts {
             is_library: entry_points
                 .any(|it| it.escape.is_some_and(|it| it.reach == Reach::Public) && it.function().is_some()),
-            gaps: self.gaps(&seen, &numbering, &operations),
-            calls: self.call_graph(&seen),
+            gaps,
             values: values.map(|(&place, value)| (place, self.alternatives(value))).collect(),
             operations: Operations::new(code.program, operations),
-            workers: workers.collect(),
+            workers,
             emitters,
+            calls,
             pipes,
             attempts,
             ..Facts::default()
@@ -83,14 +84,17 @@ impl Solver<'_> {
     }
 
     fn operation(&mut self, record: &Record, receiver: Receiver) -> Operation {
-        let names = super::describe::event_names(&record.name);
+        let mut names = super::describe::event_names(&record.name);
+        let has_conversion = |function| !self.store.slots.peek(function, Name::known("toString")).is_none();
+        names.is_unknown |= record.name.of_kind(Kind::Function).any(has_conversion);
         Operation {
             role: record.role,
             site: self.code.site_ref(record.source.site),
             inner_site: self.code.site_ref(record.source.inner),
             is_explicit: record.source.chose_name,
             receiver,
-            non_name: (names.is_empty() && !record.name.is_none()).then(|| self.alternatives(&record.name)),
+            non_name: (record.name.has(Types::NULLISH | Types::BOOLEAN) || record.name.has_objects())
+                .then(|| self.alternatives(&record.name)),
             names,
             callback: self.describe_callback(&record.callback),
             is_feasible: record.is_feasible,
@@ -121,33 +125,6 @@ impl Solver<'_> {
             receivers.push(if is_null { Receiver::Null } else { Receiver::Unreached });
         }
         receivers
-    }
-
-    fn gaps(&mut self, seen: &Observations, numbering: &Numbering, operations: &[Operation]) -> Gaps {
-        let (code, mut gaps) = (self.code, Gaps::default());
-        let gap = |kind, site: Option<Site>| Gap {
-            kind,
-            location: site.map_or(GapLocation::Nowhere, |site| GapLocation::Site(code.site_ref(site))),
-        };
-        if self.is_exhausted() {
-            gaps.add(Scope::default(), gap(GapKind::Budget, None));
-        }
-        for (id, &object) in (0..).map(EmitterId).zip(&numbering.0) {
-            if self.ancestors(object).is_unknown() {
-                gaps.add(Scope::emitter(id), gap(GapKind::UnknownBase, None));
-            }
-            self.store.exposure.escapes_of(object).for_each(|it| gaps.add(Scope::emitter(id), gap(it.gap, it.site)));
-        }
-        for (&(object, kind, event), &site) in &seen.gaps {
-            if let emitter @ Some(_) = numbering.find(object) {
-                gaps.add(Scope { emitter, event: event.map(|name| (Role::Emit, name)) }, gap(kind, Some(site)));
-            }
-        }
-        for operation in operations.iter().filter(|it| it.emitter().is_none() && it.is_explicit) {
-            let gap = Gap { kind: GapKind::UnknownReceiver, location: GapLocation::Site(operation.site) };
-            operation.names.iter().for_each(|name| gaps.add(Scope::event(operation.role, name), gap.clone()));
-        }
-        gaps
     }
 
     fn call_graph(&self, seen: &Observations) -> CallGraph {

@@ -110,7 +110,7 @@ impl Solver<'_> {
         // Once the bounds are narrow, ordinary functions make do with the contexts that they have.
         let is_narrow = match self.store.slots.bounds.width {
             Width::Wide => false,
-            Width::Narrow => cap == 1,
+            Width::Narrow => cap == 1 || cap != MODEL_CAP && !self.code.function(call.func).traits.relays,
             Width::Tight => cap != MODEL_CAP,
         };
         let count = if is_narrow { u32::MAX } else { contexts.counts[call.func.0 as usize] };
@@ -196,6 +196,7 @@ impl Solver<'_> {
     }
 
     fn open_context(&mut self, key: Key, client: u64, call: Activation) -> u32 {
+        self.update_width();
         let definition_depth = match self.code.parent(key.func) {
             _ if self.code.is_model(key.func) => None,
             None => Some(0),

@@ -137,6 +137,10 @@ impl Solver<'_> {
                 self.add_entry_point(EntryPoint::of(constructs, object, None, escape));
             }
             Kind::Object | Kind::Emitter => self.expose_members(object, escape),
+            Kind::Generator => _ = self.store.slots.write(object, slot::ARGUMENTS, &Value::UNKNOWN, false),
+            Kind::Array if escape.gap.is_unread_code() => {
+                _ = self.store.slots.write(object, slot::ELEMENTS, &Value::UNKNOWN, false)
+            }
             _ => {}
         }
     }
@@ -216,10 +220,10 @@ impl Solver<'_> {
         }
     }
 
-    /// Whoever holds a plain object can put another string in one of its fields.
+    /// Whoever holds a plain object or a collection can put another string in it.
     fn may_be_overwritten(&self, object: Addr, key: Name, gap: GapKind) -> bool {
-        let is_unread = matches!(gap, GapKind::UnreadCode | GapKind::ComputedImport | GapKind::Construct);
-        object.kind() == Kind::Object && (is_unread || gap == GapKind::SkippedFunction && self.code.is_assigned(key))
+        matches!(object.kind(), Kind::Object | Kind::Array | Kind::Entries)
+            && (gap.is_unread_code() || gap == GapKind::SkippedFunction && self.code.is_assigned(key))
     }
 
     /// A field of an exposed object that the program reads but never fills is there for others to fill.

@@ -7,6 +7,7 @@ mod context;
 mod describe;
 mod entry_points;
 mod exposure;
+mod gaps;
 mod observer;
 mod relevance;
 mod slots;
@@ -165,12 +166,16 @@ impl Solver<'_> {
                 None => return,
             }
             self.steps += std::mem::take(&mut self.store.slots.reads) / READS_PER_STEP;
-            self.store.slots.bounds.width = match self.steps {
-                steps if steps + self.store.contexts.revisited <= self.store.wide_steps => Width::Wide,
-                steps if steps <= self.budget / NARROW_SHARE => Width::Narrow,
-                _ => Width::Tight,
-            };
+            self.update_width();
         }
+    }
+
+    fn update_width(&mut self) {
+        self.store.slots.bounds.width = match self.steps {
+            steps if steps + self.store.contexts.revisited <= self.store.wide_steps => Width::Wide,
+            steps if steps <= self.budget / NARROW_SHARE => Width::Narrow,
+            _ => Width::Tight,
+        };
     }
 
     fn refresh_lookup(&mut self, index: u32) {

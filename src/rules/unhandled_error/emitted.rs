@@ -3,7 +3,7 @@
 use super::exceptions::can_go_uncaught;
 use super::{RULE, has_no_handler};
 use crate::facts::{Emit, Replay, Trace};
-use crate::ir::{FunctionRef, Name, Origin, Role, SiteRef};
+use crate::ir::{FunctionRef, Name, Origin, Role, SiteRef, UnitId};
 use crate::rules::{Context, Finding, REPLAYED, Related, one_per_site};
 use crate::verdict::{Basis, Cause, Claim, Heuristic};
 use rustc_hash::FxHashSet;
@@ -27,11 +27,22 @@ fn witnessed(cx: &Context) -> Vec<(SiteRef, FunctionRef)> {
                 && trace.guesses.iter().all(|guess| guess.time < emit.target.born)
         };
         // Whoever calls a function may catch what it throws at once.
-        let is_uncaught = |emit: &&Emit| !emit.is_guarded && (trace.is_program || emit.at.task > 0);
+        let is_uncaught = |emit: &&Emit| {
+            !emit.is_guarded && (emit.at.task > 0 || trace.is_program && can_go_uncaught(cx, emit.site, false))
+        };
         let emits = unheard_errors(trace).filter(|emit| emit.is_explicit).filter(is_uncaught);
         found.extend(emits.filter(is_certain).map(|emit| (emit.site, root)));
     }
+    // A replay lets an unreferenced timer fire, and cancels none by its number.
+    found.retain(|&(site, _)| cx.program.owner(site).is_top_level() || !may_withdraw_timers(cx, site.unit));
+    // Whoever starts a file as a worker or a child may handle its end.
+    found.retain(|(_, root)| !cx.facts.named_by_path.contains(&root.unit));
     one_per_site(found, |it| it.0)
+}
+
+fn may_withdraw_timers(cx: &Context, unit: UnitId) -> bool {
+    let methods = ["unref", "clearTimeout", "clearInterval"].map(Name::known);
+    cx.program.calls_in(unit).any(|call| call.1.name.is_some_and(|name| methods.contains(&name)))
 }
 
 pub fn roots_to_order(cx: &Context) -> impl Iterator<Item = FunctionRef> {
@@ -67,6 +78,8 @@ pub fn by_the_program(cx: &Context) -> Vec<Finding> {
             false if cx.program.is_test(site.unit) || !can_go_uncaught(cx, site, caught.contains(&site)) => {
                 return None;
             }
+            // An `emit` of the program's own may look for a listener first.
+            false if cx.facts.operations.at(site, Role::Emit).iter().any(|emit| emit.is_custom()) => return None,
             false => Basis::Heuristic(Heuristic::UncaughtError),
         };
         Some(

@@ -1,31 +1,12 @@
 //! What the program's `try` statements cover, and what can throw outside them.
 
-use crate::ir::{Block, FunctionRef, Instr, Name, Program, SiteRef, Terminator, UnitId};
+use crate::ir::{Block, FunctionRef, ImportKind, Instr, Link, Name, Program, SiteRef, Terminator, UnitId};
 use crate::rules::Context;
 use rustc_hash::FxHashSet;
 
 /// These turn what their callback throws into a rejection.
 const PROMISE_CALLS: [Name; 4] =
     [Name::known("Promise"), Name::known("then"), Name::known("catch"), Name::known("finally")];
-
-fn has_catch(block: &Block) -> bool {
-    block.handler.is_some_and(|handler| handler.catches)
-}
-
-fn calls_of(unit: UnitId, block: &Block) -> impl DoubleEndedIterator<Item = SiteRef> {
-    block.instrs.iter().filter_map(move |instr| match *instr {
-        Instr::Call { site: id, .. } | Instr::New { site: id, .. } => Some(SiteRef { unit, id }),
-        _ => None,
-    })
-}
-
-fn block_of(program: &Program, site: SiteRef) -> Option<&Block> {
-    program.function(program.owner(site)).blocks.iter().find(|block| calls_of(site.unit, block).any(|it| it == site))
-}
-
-fn is_in_try(program: &Program, site: SiteRef) -> bool {
-    block_of(program, site).is_some_and(has_catch)
-}
 
 /// Whether a promise's handler is attached to what a call gives.
 fn is_chained(program: &Program, site: SiteRef) -> bool {
@@ -36,6 +17,29 @@ fn is_chained(program: &Program, site: SiteRef) -> bool {
     })
 }
 
+/// Whether a module, or one that imports it, is loaded in a `try` or by `import()`.
+fn is_loaded_with_handler(program: &Program, unit: UnitId) -> bool {
+    let (mut pending, mut seen) = (vec![unit], FxHashSet::from_iter([unit]));
+    while let Some(imported) = pending.pop() {
+        for importer in program.unit_ids().filter(|&it| program.unit(it).links.contains(&Link::Unit(imported))) {
+            let is_handled = |block: &Block| {
+                block.instrs.iter().any(|instr| match *instr {
+                    Instr::Import { import, kind, .. } => {
+                        program.unit(importer).links[import.0 as usize] == Link::Unit(imported)
+                            && (block.has_catch() || kind == ImportKind::Dynamic)
+                    }
+                    _ => false,
+                })
+            };
+            if program.unit(importer).module.functions.iter().flat_map(|function| &function.blocks).any(is_handled) {
+                return true;
+            }
+            pending.extend(seen.insert(importer).then_some(importer));
+        }
+    }
+    false
+}
+
 /// Whether some chain of callers lets an exception from a call reach the event loop, or the package's user. Code that
 /// was not read may catch it. `was_caught` says that a replay has seen it caught, which a model or a promise can do.
 pub fn can_go_uncaught(cx: &Context, site: SiteRef, was_caught: bool) -> bool {
@@ -44,7 +48,10 @@ pub fn can_go_uncaught(cx: &Context, site: SiteRef, was_caught: bool) -> bool {
     let (mut reaches_top, mut meets_async) = (false, false);
     while let Some(site) = pending.pop() {
         let function = program.owner(site);
-        if is_in_try(program, site) || !seen.insert(function) {
+        if program.is_in_try(site) || !seen.insert(function) {
+            continue;
+        }
+        if function.is_top_level() && is_loaded_with_handler(program, function.unit) {
             continue;
         }
         let (is_async, mut callers) = (program.function(function).is_async, calls.callers(function).peekable());
@@ -59,7 +66,7 @@ pub fn can_go_uncaught(cx: &Context, site: SiteRef, was_caught: bool) -> bool {
 /// Whether an exception from a call is caught by its function, or by every caller of that.
 fn is_caught(cx: &Context, site: SiteRef) -> bool {
     let mut callers = cx.facts.calls.callers(cx.program.owner(site)).peekable();
-    is_in_try(cx.program, site) || callers.peek().is_some() && callers.all(|call| is_in_try(cx.program, call))
+    cx.program.is_in_try(site) || callers.peek().is_some() && callers.all(|call| cx.program.is_in_try(call))
 }
 
 /// Whether a call stands in the executor of a `new Promise` that stands in a `try`.
@@ -70,7 +77,7 @@ pub fn is_in_caught_executor(cx: &Context, site: SiteRef) -> bool {
 
 /// Whether a call stands in a `try` that has nothing else to catch: no `await`, and no call known to throw.
 pub fn is_in_plain_try(program: &Program, site: SiteRef) -> bool {
-    let Some(handler) = block_of(program, site).filter(|block| has_catch(block)).map(|block| block.handler) else {
+    let Some(handler) = program.block_of(site).filter(|block| block.has_catch()).map(|block| block.handler) else {
         return false;
     };
     let mut guarded = program.function(program.owner(site)).blocks.iter().filter(|block| block.handler == handler);
@@ -84,8 +91,8 @@ fn is_known_to_throw(program: &Program, site: SiteRef) -> bool {
 }
 
 fn throw_in(program: &Program, unit: UnitId, block: &Block) -> Option<SiteRef> {
-    let thrown = calls_of(unit, block).next_back().filter(|_| matches!(block.terminator, Terminator::Throw(_)));
-    calls_of(unit, block).find(|&site| is_known_to_throw(program, site)).or(thrown)
+    let thrown = block.calls(unit).next_back().filter(|_| matches!(block.terminator, Terminator::Throw(_)));
+    block.calls(unit).find(|&site| is_known_to_throw(program, site)).or(thrown)
 }
 
 pub fn uncaught_throw(cx: &Context, unit: UnitId) -> Option<SiteRef> {
