@@ -159,6 +159,8 @@ impl<S: Store> Interp<'_, S> {
                 negation.with_term(if is_open { value.term() ^ 1 } else { 0 })
             }
             UnaryOp::TypeOf if value.is_unknown() => self.derived(Value::STRING, 2, [value]),
+            // A number that is not known may be a bigint.
+            UnaryOp::TypeOf if value.has(Types::NUMBER) => type_of(value).joined(&TYPE_NAMES[BIGINT].into()),
             UnaryOp::TypeOf => type_of(value),
             UnaryOp::ToString => to_key(value),
             UnaryOp::Negate | UnaryOp::ToNumber => match value.as_int() {

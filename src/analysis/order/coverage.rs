@@ -4,7 +4,7 @@ use super::Orderings;
 use crate::engine::analysis::{Effort, LARGE_PROGRAM, Survey};
 use crate::facts::{Facts, Order};
 use crate::interp::Code;
-use crate::ir::{Entry, FunctionRef, Role, SiteRef};
+use crate::ir::{Entry, FunctionRef, Program, Role, SiteRef, Terminator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn conclude(code: &Code, survey: &Survey, orderings: Orderings, effort: &Effort) -> Order {
@@ -15,11 +15,18 @@ pub fn conclude(code: &Code, survey: &Survey, orderings: Orderings, effort: &Eff
         site.is_some_and(|site| !orderings.escaped.contains(&site))
             && facts.emitter(id).created.as_ref().is_some_and(is_settled)
     });
+    // Each entry is solved alone, but two can run in one process.
+    let program = code.program;
+    let is_entry = |unit| program.unit(unit).entry != Entry::Internal && !program.is_test(unit);
+    let has_several_entries = program.unit_ids().filter(|&unit| is_entry(unit)).count() > 1;
+    let is_followed = |site: SiteRef, other: SiteRef| {
+        let is_in_other_entry = has_several_entries && other.unit != site.unit && is_entry(other.unit);
+        !unfollowed.contains(&program.owner(other)) && !is_in_other_entry
+    };
     let is_covered = |site: &SiteRef| {
         let operations = [Role::Listen, Role::Emit].into_iter().flat_map(|role| facts.operations.at(*site, role));
         let mut others = operations.flat_map(|it| facts.operations.counterparts(it, it.role.opposite()));
-        is_settled(site)
-            && others.all(|other| !other.is_explicit || !unfollowed.contains(&code.program.owner(other.site)))
+        is_settled(site) && others.all(|other| !other.is_explicit || is_followed(*site, other.site))
     };
     Order {
         covered_sites: orderings.visited.iter().copied().filter(is_covered).collect(),
@@ -52,6 +59,9 @@ fn unfollowed(code: &Code, facts: &Facts, orderings: &Orderings, effort: &Effort
             .map(FunctionRef::top_level)
             .filter(|it| code.own_size() > LARGE_PROGRAM && !orderings.finished.contains(it)),
     );
+    // Node runs a module's siblings while it waits at its top level. Here they come after it.
+    let imported = program.unit_ids().filter(|&unit| program.unit(unit).entry == Entry::Internal);
+    pending.extend(imported.map(FunctionRef::top_level).filter(|&top_level| has_await(program, top_level)));
     for &root in effort.exhausted.iter().chain(effort.crashed.iter().map(|crash| &crash.0)) {
         if root.is_top_level() {
             return all().collect();
@@ -65,4 +75,15 @@ fn unfollowed(code: &Code, facts: &Facts, orderings: &Orderings, effort: &Effort
         }
     }
     unfollowed
+}
+
+/// Waiting for an import does not count.
+fn has_await(program: &Program, function: FunctionRef) -> bool {
+    program.function(function).blocks.iter().any(|block| match block.terminator {
+        Terminator::Await { site: id, .. } => {
+            let text = program.text(program.place(SiteRef { unit: function.unit, id }));
+            !text.starts_with("import") && !text.starts_with("export")
+        }
+        _ => false,
+    })
 }
