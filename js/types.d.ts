@@ -21,6 +21,10 @@ export type RuleName =
   | 'ineffective-removal'
   | 'invalid-listener'
   | 'write-after-end'
+  | 'missing-error-listener'
+  | 'double-callback'
+  | 'unsettled-promise'
+  | 'early-completion'
   | 'mixed-call'
   | 'unreachable-function';
 

@@ -5,11 +5,13 @@ mod memory;
 mod order;
 mod replay;
 mod roots;
+mod summary;
 mod survey;
 
 pub use order::{Propagation, Sensitivity, order};
 pub use replay::replay;
 pub use roots::roots;
+pub use summary::summarise;
 pub use survey::{Survey, SurveyOptions, catalog, survey};
 
 use crate::ir::FunctionRef;

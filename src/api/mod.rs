@@ -4,6 +4,7 @@ mod catalog;
 mod class;
 mod event_api;
 mod infer;
+pub mod kinds;
 mod library;
 mod occurrences;
 mod outline;

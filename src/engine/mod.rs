@@ -93,6 +93,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     }
     stats.counts.push(("roots out of budget", outcome.exhausted.len() as u64));
 
+    survey.facts.summaries = timed(stats, "summaries", || analysis::summarise(program));
     let cx = &Context { program, facts: &survey.facts, verdicts: &verdicts };
     outcome.findings = timed(stats, "rules", || rules::check(cx, &settings.extra_rules, &settings.disabled_heuristics));
     outcome.sites = event_sites(cx, &outcome.findings);

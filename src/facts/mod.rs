@@ -8,6 +8,7 @@ mod gap;
 mod names;
 mod operation;
 mod order;
+pub mod summary;
 mod trace;
 mod value;
 
@@ -44,6 +45,7 @@ pub struct Facts {
     pub catalog: Arc<Catalog>,
     pub declared: Declared,
     pub channels: ChannelEnds,
+    pub summaries: summary::Summaries,
     pub replays: Vec<Replay>,
     /// Of the entries whose replays end in an unheard error, those whose file name the repository spells somewhere.
     pub named_by_path: Vec<UnitId>,

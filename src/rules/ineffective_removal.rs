@@ -1,3 +1,5 @@
+pub mod summarised;
+
 use super::{Context, Finding, Related, Rule};
 use crate::facts::{CallbackObject, Facts, Operation};
 use crate::ir::{Name, Origin, Role, SiteRef};
@@ -21,6 +23,9 @@ this.onChange = this.render.bind(this);
 store.on('change', this.onChange);
 store.off('change', this.onChange);
 ```
+
+On any object, known or not, Radar reports the removal of a function that has just been made, of one whose wrapper was
+added, and under another name or `capture`. It also reports an `off` method or an unmount hook that adds a listener.
 ",
 };
 

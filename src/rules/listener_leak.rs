@@ -1,3 +1,7 @@
+mod owners;
+mod repeats;
+pub mod summarised;
+
 use super::ineffective_removal::is_removed;
 use super::{Context, Finding, REPLAYED, Rule, one_per_site};
 use crate::facts::{Listen, ObjectId, Trace};
@@ -28,6 +32,16 @@ async function runJob(job) {
 ```
 
 `once` leaks too, unless the event comes before the next listener is added.
+
+Radar also reports, whatever the emitter is, a listener that nothing removes and that is added:
+
+- for each call, to a signal that the caller gives;
+- by `start()`, when `stop()` does not undo it, or for each instance to an emitter of the whole process;
+- by a React effect with no clean-up;
+- for each attempt of a retry, or as the loser of two `once` listeners;
+- to a connection that is replaced while it is open.
+
+Only a removal that can match its name and its function clears it.
 ",
 };
 

@@ -4,16 +4,22 @@ mod channel;
 mod context;
 mod dead_emit;
 mod dead_listener;
+mod double_callback;
+mod early_completion;
+mod file;
 mod finding;
 mod ineffective_removal;
 mod invalid_listener;
 mod io_race;
+mod lifecycle;
 mod listener_leak;
 mod listener_race;
+mod missing_error_listener;
 mod mixed_call;
 mod state_race;
 mod unhandled_error;
 mod unreachable_function;
+mod unsettled_promise;
 mod write_after_end;
 
 pub use context::Context;
@@ -21,6 +27,7 @@ pub use finding::{Finding, Related, RelatedKind};
 
 use crate::ir::{FunctionRef, Origin, Place};
 use crate::verdict::{Basis, Heuristic};
+use Check::{Program, Summary};
 use context::one_per_site;
 use rustc_hash::FxHashSet;
 
@@ -35,50 +42,79 @@ pub struct Rule {
     pub on_by_default: bool,
 }
 
-type Check = fn(&Context) -> Vec<Finding>;
+enum Check {
+    Program(fn(&Context) -> Vec<Finding>),
+    /// Runs on each file's summary. It yields to an earlier finding with which it shares any end.
+    Summary(fn(file::File) -> Vec<Finding>),
+}
 
-const COUNT: usize = 12;
 const REPLAYED: Basis = Basis::Heuristic(Heuristic::ReplayedSchedule);
 
-/// In order of precedence: a place that an earlier rule names as one end of its bug gets no second diagnostic.
-const CHECKS: [(&Rule, Check); COUNT] = [
-    (&invalid_listener::RULE, invalid_listener::check),
-    (&dead_listener::RULE, dead_listener::check),
-    (&listener_race::RULE, listener_race::check),
-    (&unhandled_error::RULE, unhandled_error::check),
-    (&dead_emit::RULE, dead_emit::check),
-    (&ineffective_removal::RULE, ineffective_removal::check),
-    (&listener_leak::RULE, listener_leak::check),
-    (&write_after_end::RULE, write_after_end::check),
-    (&io_race::RULE, io_race::check),
-    (&state_race::RULE, state_race::check),
-    (&mixed_call::RULE, mixed_call::check),
-    (&unreachable_function::RULE, unreachable_function::check),
+pub static RULES: [&Rule; 16] = [
+    &invalid_listener::RULE,
+    &dead_listener::RULE,
+    &listener_race::RULE,
+    &unhandled_error::RULE,
+    &dead_emit::RULE,
+    &ineffective_removal::RULE,
+    &listener_leak::RULE,
+    &write_after_end::RULE,
+    &io_race::RULE,
+    &state_race::RULE,
+    &early_completion::RULE,
+    &missing_error_listener::RULE,
+    &double_callback::RULE,
+    &unsettled_promise::RULE,
+    &mixed_call::RULE,
+    &unreachable_function::RULE,
 ];
 
-pub static RULES: [&Rule; COUNT] = {
-    let (mut rules, mut index) = ([CHECKS[0].0; COUNT], 0);
-    while index < CHECKS.len() {
-        rules[index] = CHECKS[index].0;
-        index += 1;
-    }
-    rules
-};
+/// In order of precedence: a place that an earlier check names as one end of its bug gets no second diagnostic.
+static CHECKS: &[(&Rule, Check)] = &[
+    (&invalid_listener::RULE, Program(invalid_listener::check)),
+    (&dead_listener::RULE, Program(dead_listener::check)),
+    (&listener_race::RULE, Program(listener_race::check)),
+    (&unhandled_error::RULE, Program(unhandled_error::check)),
+    (&dead_emit::RULE, Program(dead_emit::check)),
+    (&ineffective_removal::RULE, Program(ineffective_removal::check)),
+    (&ineffective_removal::RULE, Summary(ineffective_removal::summarised::check)),
+    (&listener_leak::RULE, Program(listener_leak::check)),
+    (&listener_leak::RULE, Summary(listener_leak::summarised::check)),
+    (&write_after_end::RULE, Program(write_after_end::check)),
+    (&write_after_end::RULE, Summary(write_after_end::summarised::check)),
+    (&io_race::RULE, Program(io_race::check)),
+    (&io_race::RULE, Summary(io_race::overlap::check)),
+    (&state_race::RULE, Program(state_race::check)),
+    (&state_race::RULE, Summary(state_race::stale::check)),
+    (&state_race::RULE, Summary(state_race::overlap::check)),
+    (&state_race::RULE, Summary(state_race::output::check)),
+    (&early_completion::RULE, Summary(early_completion::check)),
+    (&missing_error_listener::RULE, Summary(missing_error_listener::check)),
+    (&double_callback::RULE, Summary(double_callback::check)),
+    (&unsettled_promise::RULE, Summary(unsettled_promise::check)),
+    (&mixed_call::RULE, Program(mixed_call::check)),
+    (&unreachable_function::RULE, Program(unreachable_function::check)),
+];
 
 /// `extra` names the rules that are off by default and wanted; `off` the heuristics that are not.
 pub fn check(cx: &Context, extra: &[&str], off: &[Heuristic]) -> Vec<Finding> {
     let (mut findings, mut taken) = (Vec::new(), FxHashSet::<Place>::default());
     let origin = |place: Place| cx.program.origin(place.unit);
     for (rule, check) in CHECKS.iter().filter(|(rule, _)| rule.on_by_default || extra.contains(&rule.name)) {
-        let mut found = check(cx);
+        let mut found = match *check {
+            Program(check) => check(cx),
+            Summary(check) => file::each_file(cx, check)
+                .into_iter()
+                .filter(|it| !it.other_ends().any(|end| taken.contains(&end)))
+                .collect(),
+        };
         found.retain(|it| {
             origin(it.place) == Origin::Project && off.iter().all(|&off| it.basis != Basis::Heuristic(off))
         });
         found.retain(|it| !rule.on_by_default || !taken.contains(&it.place));
         for finding in &mut found {
             finding.related.retain(|related| origin(related.place) != Origin::Model);
-            let other_ends = finding.related.iter().filter(|related| related.kind != RelatedKind::Origin);
-            taken.extend(other_ends.map(|related| related.place).chain([finding.place]));
+            taken.extend(finding.other_ends().chain([finding.place]));
         }
         findings.extend(found);
     }

@@ -1,3 +1,7 @@
+pub mod output;
+pub mod overlap;
+pub mod stale;
+
 use super::{Context, Finding, REPLAYED, Rule, one_per_site};
 use crate::facts::{Access, AccessKind, Field, Replay, Trace};
 use crate::ir::{Program, Purpose, SiteRef};
@@ -5,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 pub static RULE: Rule = Rule {
     name: "state-race",
-    summary: "A read that can come before the asynchronous write that it needs",
+    summary: "A read that can come before the write that it needs, or calls that overlap on shared state",
     on_by_default: true,
     documentation: "\
 Code that follows the start of an asynchronous operation runs before its callback does, and sees the variable as it
@@ -24,6 +28,16 @@ fs.readFile(file, (error, text) => start(JSON.parse(text)));
 Radar reports a read of an empty value while the operation that fills it is under way, if the read then throws, if the
 write is of use to nobody, or if the same read gets the value in another schedule. A read behind a flag or a counter
 is not reported, and neither is state that a server gathers from its requests.
+
+It also reports these races:
+
+| Race | Cure |
+| --- | --- |
+| a field is tested, and used after an `await` or in a timer; a teardown can clear it in between | test it again, or keep it in a local |
+| a connection is looked for, and stored after an `await`, so two calls make two | store the promise |
+| `total += await …` in calls that overlap | await first, then add |
+| the answer to an old keystroke overwrites a newer one | number the calls, or abort the old one |
+| a child's output is handed on at its `exit`, before the last `data` | wait for `close` |
 ",
 };
 

@@ -1,3 +1,5 @@
+pub mod summarised;
+
 use super::{Context, Finding, REPLAYED, Rule, one_per_site};
 use crate::facts::{LateWrite, Moment, Running, Trace};
 use crate::ir::{Name, SiteRef};
@@ -19,6 +21,9 @@ res.end(); // runs first
 ```js
 fs.readFile(file, (error, text) => res.end(text));
 ```
+
+A stream that has been ended, and that stays in a list of clients until its `close`, is written to by the next
+broadcast. Take it out of the list when you end it.
 ",
 };
 

@@ -1,0 +1,256 @@
+//! Where an object goes: through variables, properties, collections, arguments, results and exports, across files.
+
+use super::{Action, Call, EffectId, Path, PathId, Subscription, Summaries, Summary};
+use crate::ir::{FunctionId, Name};
+
+/// An object that has more holders than this has escaped.
+const MAX_HOLDERS: usize = 64;
+
+/// The paths that may hold one object.
+pub struct Holders<'s> {
+    summaries: &'s Summaries,
+    pub paths: Vec<(&'s Summary, PathId)>,
+    /// The effects by which code that has no summary may get it.
+    pub escapes: Vec<(&'s Summary, EffectId)>,
+    is_cut_short: bool,
+}
+
+/// A call that an object is the receiver or an argument of.
+#[derive(Clone, Copy)]
+pub struct Use<'s> {
+    pub file: &'s Summary,
+    pub effect: EffectId,
+    pub call: &'s Call,
+}
+
+impl Summaries {
+    pub fn holders<'s>(&'s self, seeds: impl IntoIterator<Item = (&'s Summary, PathId)>) -> Holders<'s> {
+        let (mut holders, mut next) =
+            (Holders { summaries: self, paths: Vec::new(), escapes: Vec::new(), is_cut_short: false }, 0);
+        seeds.into_iter().for_each(|(file, path)| holders.add(file, path));
+        while let Some(&(file, path)) = holders.paths.get(next) {
+            next += 1;
+            holders.follow(file, path);
+        }
+        holders
+    }
+
+    /// The paths under which other files import an export: `Exports`, or a member of it.
+    pub fn imports_of<'s>(&'s self, file: &Summary, export: PathId) -> Vec<(&'s Summary, PathId)> {
+        let name = match file.paths[export] {
+            Path::Exports => None,
+            Path::Member(PathId::EXPORTS, name) => Some(name).filter(|&name| name != Name::known("default")),
+            _ => return Vec::new(),
+        };
+        let imported = |&(unit, specifier)| {
+            let importer = self.of(unit)?;
+            let module = importer.paths.find(Path::Module(specifier))?;
+            Some((importer, name.map_or(Some(module), |name| importer.paths.find(Path::Member(module, name)))?))
+        };
+        file.importers.iter().filter_map(imported).collect()
+    }
+
+    /// The calls of a function, in its own file and in those that import it.
+    pub fn callers<'s>(&'s self, file: &'s Summary, function: FunctionId) -> Vec<Use<'s>> {
+        let own = file.calls_among(file.body(function).callers.iter().copied());
+        let mut callers: Vec<Use> = own.map(|(effect, call)| Use { file, effect, call }).collect();
+        for (file, path) in file.places_of(function).flat_map(|place| self.imports_of(file, file.as_export(place))) {
+            let calls = file.calls_among(file.uses.get(path)).filter(|(_, call)| call.callee == path);
+            callers.extend(calls.map(|(effect, call)| Use { file, effect, call }));
+        }
+        callers
+    }
+
+    /// The functions that a call may run, in its own file or in the one that it imports the callee from.
+    pub fn targets<'s>(&'s self, file: &'s Summary, call: &Call) -> Vec<(&'s Summary, FunctionId)> {
+        let imported = || {
+            let (specifier, name) = match file.paths[call.callee] {
+                Path::Module(specifier) => (specifier, Name::known("default")),
+                Path::Member(object, name) if let Path::Module(specifier) = file.paths[object] => (specifier, name),
+                _ => return None,
+            };
+            let other = self.of(file.imports.iter().find(|import| import.0 == specifier)?.1)?;
+            let objects = other.sources(PathId::EXPORTS);
+            let export = objects.iter().find_map(|&object| other.paths.find(Path::Member(object, name)));
+            let export = export.or((name == Name::known("default")).then_some(PathId::EXPORTS))?;
+            Some(other.functions(export).into_iter().map(|function| (other, function)).collect())
+        };
+        imported().unwrap_or_else(|| call.targets.iter().map(|&function| (file, function)).collect())
+    }
+}
+
+impl Summary {
+    /// `exports.a` for the `a` of `module.exports = { a }`, if the file names that; otherwise the place itself.
+    fn as_export(&self, place: PathId) -> PathId {
+        match self.paths[place] {
+            Path::Member(object, name) if self.writes_to(PathId::EXPORTS).any(|write| write.1 == object) => {
+                self.paths.find(Path::Member(PathId::EXPORTS, name)).unwrap_or(place)
+            }
+            _ => place,
+        }
+    }
+}
+
+impl<'s> Holders<'s> {
+    pub fn is_in_sight(&self) -> bool {
+        !self.is_cut_short && self.escapes.is_empty()
+    }
+
+    /// The effects that may give it a listener for an event: such listens, and escapes. `None` if there may be more.
+    pub fn handlers(&self, event: &str) -> Option<Vec<(&'s Summary, EffectId)>> {
+        let listens = self.listens().filter(|(_, listen)| listen.name.is_none() || listen.is_for(&[event]));
+        let is_complete = !self.is_cut_short && self.member(&format!("on{event}")).paths.is_empty();
+        is_complete
+            .then(|| listens.map(|(file, listen)| (file, listen.effect)).chain(self.escapes.iter().copied()).collect())
+    }
+
+    /// The calls of the object's methods.
+    pub fn calls(&self) -> impl Iterator<Item = Use<'s>> {
+        let calls = |&(file, path): &(&'s Summary, PathId)| {
+            file.calls_on(path).map(move |(effect, call)| Use { file, effect, call })
+        };
+        self.paths.iter().flat_map(calls)
+    }
+
+    /// The calls of `pipe` that it is the destination of.
+    pub fn pipes_into(&self) -> impl Iterator<Item = Use<'s>> {
+        self.paths.iter().flat_map(|&(file, path)| {
+            let calls = file.calls_among(file.uses.get(path));
+            let pipes = calls.filter(move |(_, call)| call.is_method(&["pipe"]) && call.arg(0) == path);
+            pipes.map(move |(effect, call)| Use { file, effect, call })
+        })
+    }
+
+    pub fn listens(&self) -> impl Iterator<Item = (&'s Summary, &'s Subscription)> {
+        self.calls().filter_map(|it| Some((it.file, it.file.listen_at(it.effect)?)))
+    }
+
+    /// Whether it may have a listener for one of some events, also under a computed name or as `onerror = …`.
+    pub fn may_hear(&self, events: &[&str]) -> bool {
+        let has_handler = |event| !self.member(&format!("on{event}")).paths.is_empty();
+        self.listens().any(|(_, listen)| listen.name.is_none() || listen.is_for(events))
+            || events.iter().any(has_handler)
+    }
+
+    /// The holders of one of the object's properties.
+    pub fn member(&self, key: &str) -> Holders<'s> {
+        self.summaries
+            .holders(self.paths.iter().filter_map(|&(file, path)| Some((file, file.paths.member(path, key)?))))
+    }
+
+    fn add(&mut self, file: &'s Summary, path: PathId) {
+        if self.paths.len() >= MAX_HOLDERS {
+            self.is_cut_short = true;
+        } else if !self.paths.iter().any(|it| it.0.unit == file.unit && it.1 == path) {
+            self.paths.push((file, path));
+        }
+    }
+
+    fn follow(&mut self, file: &'s Summary, path: PathId) {
+        let copies = file.merged_into.get(path).chain(file.paths.find(Path::Awaited(path)));
+        copies.for_each(|copy| self.add(file, copy));
+        for id in file.uses.get(path) {
+            let escapes = match &file[id].action {
+                Action::Write { target, value } if *value == path => self.store(file, *target),
+                Action::Return(_) => self.give_back(file, file[id].function),
+                Action::Escape(_) => true,
+                Action::Call(call) => {
+                    let is_given_back = call.receiver == path
+                        && file.producer(path).is_some()
+                        && call.is(&["connect", "end", "bind", "add", "catch"]);
+                    if call.chained() == Some(path) || is_given_back {
+                        self.add(file, call.result);
+                    }
+                    if call.receiver == path {
+                        self.as_this(file, call);
+                    }
+                    call.receiver == path && call.is(&["then"]) && self.fulfil(file, call.arg(0))
+                        || (0..).zip(&call.args).any(|(index, &arg)| arg == path && self.pass(file, call, index))
+                }
+                _ => false,
+            };
+            self.escapes.extend(escapes.then_some((file, id)));
+        }
+    }
+
+    /// A listener or a callback of the object's own method has it as `this`.
+    fn as_this(&mut self, file: &'s Summary, call: &Call) {
+        for &arg in &call.args {
+            if let Path::Function(_) = file.paths[arg] {
+                file.paths.find(Path::Instance(arg)).into_iter().for_each(|this| self.add(file, this));
+            }
+        }
+    }
+
+    /// This and the next three say whether the object escapes.
+    fn store(&mut self, file: &'s Summary, target: PathId) -> bool {
+        self.add(file, target);
+        match file.paths[target] {
+            Path::Variable { .. } => false,
+            Path::Exports | Path::Member(PathId::EXPORTS, _) => {
+                self.summaries.imports_of(file, target).into_iter().for_each(|(file, path)| self.add(file, path));
+                file.is_public
+            }
+            // Any object's property of that name may be this one, here or in a subclass or a user elsewhere.
+            Path::Member(object, key) if !matches!(file.paths[object], Path::Literal(..)) => {
+                let importers = file.importers.iter().filter_map(|it| self.summaries.of(it.0));
+                for other in importers.chain([file]) {
+                    let emitters = other.listens.iter().flat_map(|listen| other.paths.prefixes(listen.emitter));
+                    emitters.filter(|&it| other.paths.last_name(it) == Some(key)).for_each(|it| self.add(other, it));
+                }
+                !file.is_this(object)
+            }
+            Path::Element(collection) => !file.is_private_collection(collection),
+            _ => true,
+        }
+    }
+
+    fn pass(&mut self, file: &'s Summary, call: &Call, index: u32) -> bool {
+        const NEVER_LISTEN: &[&str] = &[
+            "pipe", "unpipe", "log", "debug", "push", "unshift", "add", "set", "get", "delete", "has", "indexOf",
+            "includes",
+        ];
+        let targets = self.summaries.targets(file, call);
+        for &(file, function) in &targets {
+            file.paths.find(Path::Param(function, index)).into_iter().for_each(|param| self.add(file, param));
+        }
+        let is_lost = |(file, function): &(&Summary, FunctionId)| {
+            file.body(*function).is_variadic && index >= file.body(*function).params
+        };
+        let is_bound_this = index == 0 && call.is_method(&["bind"]);
+        targets.is_empty() && !call.is_method(NEVER_LISTEN) && !is_bound_this || targets.iter().any(is_lost)
+    }
+
+    /// A promise stands for its value.
+    fn fulfil(&mut self, file: &'s Summary, callback: PathId) -> bool {
+        let functions = file.functions(callback);
+        functions.iter().filter_map(|&it| file.paths.find(Path::Param(it, 0))).for_each(|param| self.add(file, param));
+        functions.is_empty()
+    }
+
+    fn give_back(&mut self, file: &'s Summary, function: FunctionId) -> bool {
+        let callers = self.summaries.callers(file, function);
+        callers.iter().for_each(|caller| self.add(caller.file, caller.call.result));
+        let is_callback =
+            file.calls_among(file.body(function).takers.iter().copied()).any(|it| it.1.targets.is_empty());
+        callers.is_empty() || is_callback || file.is_public && file.is_exposed(function)
+    }
+}
+
+impl Summary {
+    fn is_this(&self, path: PathId) -> bool {
+        self.bodies.iter().any(|body| body.this == path)
+    }
+
+    /// Whether a collection is a variable or a field whose entries only this file takes out.
+    fn is_private_collection(&self, collection: PathId) -> bool {
+        let is_handed_on = |id: EffectId| match &self[id].action {
+            Action::Call(call) => call.args.contains(&collection) && !call.is_method(&["values", "keys", "from"]),
+            Action::Write { value, .. } => *value == collection,
+            Action::Return(_) | Action::Escape(_) => true,
+            _ => false,
+        };
+        !matches!(self.paths.root(collection), Path::Param(..) | Path::Module(_) | Path::Global(_) | Path::Unknown)
+            && !self.uses.get(collection).any(is_handed_on)
+    }
+}

@@ -1,0 +1,135 @@
+//! What each function does to the things that it can name, whoever calls it.
+//!
+//! A summary is made from one file's IR. It knows access paths, not objects: two equal paths are the same expression,
+//! and `sources` and `holders` say which others may have the same value.
+
+mod calls;
+mod control;
+mod effect;
+mod holders;
+mod path;
+mod sources;
+mod subscription;
+
+pub use calls::Recurrence;
+pub use control::{Block, Step};
+pub use effect::{Action, Call, Effect, EffectId};
+pub use holders::{Holders, Use};
+pub use path::{Path, PathId, Paths};
+pub use subscription::Subscription;
+
+use crate::ir::{FunctionId, FunctionKind, Name, SiteId, UnitId};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::ops::Range;
+
+/// The summaries of a program's own files, by unit. Tests have none.
+#[derive(Debug, Default)]
+pub struct Summaries {
+    pub files: Vec<Option<Summary>>,
+}
+
+impl Summaries {
+    pub fn of(&self, unit: UnitId) -> Option<&Summary> {
+        self.files.get(unit.0 as usize)?.as_ref()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Summary> {
+        self.files.iter().flatten()
+    }
+}
+
+#[derive(Debug)]
+pub struct Summary {
+    pub unit: UnitId,
+    /// Whether code outside the project may use its exports.
+    pub is_public: bool,
+    /// The project's files that it imports, by specifier.
+    pub imports: Vec<(Name, UnitId)>,
+    /// The files that import it, each with the specifier that it uses.
+    pub importers: Vec<(UnitId, Name)>,
+    pub paths: Paths,
+    /// In the order of their functions and blocks.
+    pub effects: Vec<Effect>,
+    pub bodies: Vec<Body>,
+    pub listens: Vec<Subscription>,
+    pub removals: Vec<Subscription>,
+    /// The effects that have a path as an operand.
+    pub uses: Index<EffectId>,
+    /// For a `Path::Merge`, the paths that meet there.
+    pub merged_from: Index<PathId>,
+    pub merged_into: Index<PathId>,
+}
+
+#[derive(Debug)]
+pub struct Body {
+    pub name: Option<Name>,
+    pub site: SiteId,
+    pub kind: FunctionKind,
+    pub is_async: bool,
+    pub is_generator: bool,
+    pub parent: Option<FunctionId>,
+    /// The last of the functions that are written inside it, or itself.
+    pub last_inner: FunctionId,
+    pub params: u32,
+    /// Whether it has a rest parameter or reads `arguments`.
+    pub is_variadic: bool,
+    pub this: PathId,
+    pub effects: Range<u32>,
+    pub blocks: Vec<Block>,
+    /// The calls in this file that may run it.
+    pub callers: Vec<EffectId>,
+    /// The calls in this file that are given it, or a bound copy, as an argument.
+    pub takers: Vec<EffectId>,
+}
+
+#[derive(Debug)]
+pub struct Index<T>(FxHashMap<PathId, SmallVec<[T; 2]>>);
+
+impl<T> Default for Index<T> {
+    fn default() -> Self {
+        Index(FxHashMap::default())
+    }
+}
+
+impl<T: Copy + PartialEq> Index<T> {
+    pub fn add(&mut self, path: PathId, entry: T) {
+        let entries = self.0.entry(path).or_default();
+        if entries.last() != Some(&entry) {
+            entries.push(entry);
+        }
+    }
+
+    pub fn get(&self, path: PathId) -> impl Iterator<Item = T> {
+        self.0.get(&path).into_iter().flatten().copied()
+    }
+}
+
+impl Summary {
+    pub fn body(&self, function: FunctionId) -> &Body {
+        &self.bodies[function.0 as usize]
+    }
+
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.bodies.len() as u32).map(FunctionId)
+    }
+
+    /// Whether `inner` is `outer`, or is written inside it.
+    pub fn encloses(&self, outer: FunctionId, inner: FunctionId) -> bool {
+        outer <= inner && inner <= self.body(outer).last_inner
+    }
+
+    /// A function, and then those that it is written in.
+    pub fn ancestors(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {
+        std::iter::successors(Some(function), |&it| self.body(it).parent)
+    }
+
+    pub fn is_named(&self, function: FunctionId, names: &[&str]) -> bool {
+        self.body(function).name.is_some_and(|name| names.contains(&name.text().trim_start_matches(['_', '#'])))
+    }
+}
+
+/// Whether a name is one of some words.
+pub fn is_among(name: impl Into<Option<Name>>, words: &[&str]) -> bool {
+    name.into().is_some_and(|name| words.iter().any(|word| Name::known(word) == name))
+}

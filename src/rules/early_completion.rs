@@ -1,0 +1,142 @@
+use super::file::File;
+use super::{Finding, Rule};
+use crate::api::kinds;
+use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Step, Subscription};
+use crate::ir::FunctionId;
+use crate::verdict::Heuristic;
+
+pub static RULE: Rule = Rule {
+    name: "early-completion",
+    summary: "A function that says it is done while its work is still under way",
+    on_by_default: true,
+    documentation: "\
+A callback or a promise that completes too soon lets its caller read a file that is half written, or a list that is
+half filled.
+
+```js
+response.pipe(fs.createWriteStream(file));
+response.on('end', done); // the last chunks are not in the file yet
+```
+
+```js
+pipeline(response, fs.createWriteStream(file), done);
+```
+
+Radar reports a completion:
+
+- on the `end` of a pipe's source, where the destination is a file;
+- when the last *started* of several operations returns, as in `if (index === items.length - 1) done()`. Count those
+  that have finished instead;
+- after a `forEach` with an async callback, which nothing waits for. Use `for…of`, or `Promise.all` with `map`.
+",
+};
+
+pub fn check(file: File) -> Vec<Finding> {
+    let calls =
+        file.calls().filter_map(|(id, call)| last_started(file, id, call).or_else(|| unawaited(file, id, call)));
+    calls.chain(file.listens.iter().filter_map(|listen| on_source_end(file, listen))).collect()
+}
+
+fn on_source_end(file: File, listen: &Subscription) -> Option<Finding> {
+    let is_sibling = |id: EffectId| listen.is_for(&["end"]) && file[id].function == file[listen.effect].function;
+    let (pipe, call) = file.calls_on(listen.emitter).find(|(id, call)| call.is(&["pipe"]) && is_sibling(*id))?;
+    let is_file = file
+        .sources(call.arg(0))
+        .into_iter()
+        .filter_map(|it| file.producer(it))
+        .any(|(_, maker)| maker.export.and_then(kinds::made_by) == Some(&kinds::WRITE_STREAM))
+        || file.argument_text(pipe, 0).to_lowercase().ends_with("writestream");
+    let written = file.argument_text(listen.effect, 1);
+    let completes = file
+        .is_completion(file.unbound(listen.listener).unwrap_or(listen.listener), written.split(".bind(").next()?)
+        || file.functions(listen.listener).into_iter().any(|it| {
+            file.calls_among(file.effects_of(it))
+                .any(|(id, call)| file.completes(call) && file.guards(id).next().is_none())
+        });
+    let waits = file.listens_on(call.arg(0)).any(|it| it.is_for(&["finish", "close"]));
+    if !is_file || !completes || waits || file.option(call, "end").is_some() {
+        return None;
+    }
+    let message = "this completes when the source has ended, while the destination may still be writing".to_owned();
+    let finding = file.finding(&RULE, Heuristic::DoneOnSourceEnd, listen.effect, message).event(listen.name);
+    Some(
+        finding
+            .help("wait for the destination's 'finish', or use pipeline()")
+            .also(file.context(pipe, "the data goes on from here")),
+    )
+}
+
+/// A callback of one of several operations completes if its own position is the last.
+fn last_started(file: File, id: EffectId, call: &Call) -> Option<Finding> {
+    let callback = file[id].function;
+    let (test, _) = file.guards(id).next().filter(|_| file.completes(call))?;
+    let Action::Test { subject, other } = file[test].action else { return None };
+    let start = position_test(file, callback, subject, other).or_else(|| bound_position(file, callback, subject))?;
+    let message =
+        "this completes when the operation that was started last returns, though others may not have".to_owned();
+    let finding = file
+        .finding(&RULE, Heuristic::DoneOnLastStarted, id, message)
+        .also(file.note(start, "they are all started here, at once"));
+    Some(finding.help("count the operations that have finished, or use Promise.all()"))
+}
+
+/// `index === items.length - 1`, in a callback inside a `forEach`.
+fn position_test(file: File, callback: FunctionId, subject: PathId, other: Option<PathId>) -> Option<EffectId> {
+    let parts = file.ingredients([subject].into_iter().chain(other));
+    let visitor =
+        parts.iter().find_map(|&it| if let Path::Param(visitor, 1) = file.paths[it] { Some(visitor) } else { None })?;
+    file.call(file.inlined_at(visitor)?).filter(|it| it.visits_elements())?;
+    let has_length = parts.iter().any(|&it| file.paths.last_name(it).is_some_and(|name| name.text() == "length"));
+    let mut starts = file.calls_among(file.body(callback).takers.iter().copied());
+    let (start, _) = starts.find(|(id, it)| {
+        file[*id].function == visitor && !it.runs_callbacks_now() && !it.is(&["setTimeout", "write"])
+    })?;
+    has_length.then_some(start)
+}
+
+/// `next.bind(null, i + 1 < count)`, in a loop.
+fn bound_position(file: File, callback: FunctionId, subject: PathId) -> Option<EffectId> {
+    let Path::Param(_, index) = file.paths[subject] else { return None };
+    let is_counter = |path| {
+        let mut values = file.writes_to(path).map(|it| it.1).chain(file.merged_from.get(path));
+        values.any(|value| {
+            matches!(file.paths[value], Path::Derived(..)) && file.ingredients([value])[1..].contains(&path)
+        })
+    };
+    let (bind, _) = file.calls_on(file.paths.find(Path::Function(callback))?).find(|(id, call)| {
+        let flag = call.arg(index as usize + 1);
+        call.is(&["bind"])
+            && file.block_of(*id).is_in_loop
+            && matches!(file.paths[flag], Path::Derived(..))
+            && file.ingredients([flag]).into_iter().any(is_counter)
+    })?;
+    Some(bind)
+}
+
+/// What follows a `forEach` with an async callback takes the work to be done.
+fn unawaited(file: File, id: EffectId, call: &Call) -> Option<Finding> {
+    let Path::Function(visitor) = file.paths[call.arg(0)] else { return None };
+    if !call.is_method(&["forEach", "map"])
+        || !file.body(visitor).is_async
+        || file.uses.get(call.result).next().is_some()
+    {
+        return None;
+    }
+    let wait = file.effects_of(visitor).find(|&it| file.is_await(it))?;
+    let collected = file.after(wait, |_| Step::Go).into_iter().filter_map(|it| file.target(it));
+    let collected: Vec<PathId> = collected
+        .map(|it| file.paths.whole(it))
+        .filter(|&it| file.home(it) == Some(file[id].function) && !matches!(file.paths.root(it), Path::Param(..)))
+        .collect();
+    let next =
+        file.after(id, |it| Step::stop_if(file.is_await(it))).into_iter().find(|&it| match &file[it].action {
+            Action::Call(call) => file.completes(call) || call.args.iter().any(|arg| collected.contains(arg)),
+            Action::Return(value) => collected.contains(value),
+            _ => false,
+        })?;
+    let message = "nothing waits for this async callback, so what follows runs before its work is done".to_owned();
+    let finding = file
+        .finding(&RULE, Heuristic::UnawaitedCallbacks, id, message)
+        .also(file.call(next).and(file.note(next, "this runs first")));
+    Some(finding.help("use for…of with await, or await Promise.all(items.map(…))"))
+}

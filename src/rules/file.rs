@@ -1,0 +1,115 @@
+//! One file's summary together with its text, for the rules that judge summaries.
+
+use super::{Context, Finding, Related, RelatedKind, Rule};
+use crate::facts::summary::{EffectId, Subscription, Summaries, Summary};
+use crate::ir::{FunctionId, Place, Program, SiteRef};
+use crate::verdict::{Basis, Heuristic};
+
+/// Longer expressions are not quoted in a message.
+const MAX_QUOTE: usize = 40;
+
+#[derive(Clone, Copy)]
+pub struct File<'a> {
+    pub program: &'a Program,
+    pub all: &'a Summaries,
+    pub summary: &'a Summary,
+}
+
+impl std::ops::Deref for File<'_> {
+    type Target = Summary;
+
+    fn deref(&self) -> &Summary {
+        self.summary
+    }
+}
+
+/// Runs a check on every file. The copies of a `finally` block give one finding.
+pub fn each_file(cx: &Context, check: fn(File) -> Vec<Finding>) -> Vec<Finding> {
+    let (program, all) = (cx.program, &cx.facts.summaries);
+    let mut findings: Vec<Finding> = all.iter().flat_map(|summary| check(File { program, all, summary })).collect();
+    findings.sort_by_key(|finding| finding.place);
+    findings.dedup_by_key(|finding| finding.place);
+    findings
+}
+
+impl<'a> File<'a> {
+    pub fn other(self, summary: &'a Summary) -> File<'a> {
+        File { summary, ..self }
+    }
+
+    pub fn site(self, id: EffectId) -> SiteRef {
+        SiteRef { unit: self.unit, id: self[id].site }
+    }
+
+    pub fn place(self, id: EffectId) -> Place {
+        self.program.focus(self.site(id))
+    }
+
+    /// The start of a function.
+    pub fn head(self, function: FunctionId) -> Place {
+        let mut place = self.program.place(SiteRef { unit: self.unit, id: self.body(function).site });
+        let text = self.program.text(place);
+        place.span.end =
+            place.span.start + text.find(['(', '\n']).filter(|&end| end > 0).unwrap_or(text.len().min(1)) as u32;
+        place
+    }
+
+    pub fn argument_text(self, id: EffectId, index: usize) -> &'a str {
+        self.program.argument(self.site(id), index).map_or("", |place| self.program.text(place))
+    }
+
+    /// The expression that a chain of calls starts with.
+    pub fn receiver_text(self, id: EffectId) -> &'a str {
+        let receiver = self.program.syntax(self.site(id)).and_then(|call| call.receiver.as_ref());
+        let text = receiver.map_or("", |it| self.program.text(Place { unit: self.unit, span: it.span }));
+        [".on(", ".once("].iter().filter_map(|link| text.find(link)).min().map_or(text, |end| text[..end].trim_end())
+    }
+
+    /// The receiver of a call, for a message.
+    pub fn emitter(self, id: EffectId) -> String {
+        quote(self.receiver_text(id), "the emitter")
+    }
+
+    /// The event of a listen or a removal, for a message.
+    pub fn event(self, it: &Subscription) -> String {
+        it.name.map_or_else(|| quote(self.argument_text(it.effect, 0), "this event"), |name| format!("'{name}'"))
+    }
+
+    pub fn function_name(self, function: FunctionId) -> String {
+        self.body(function).name.map_or("this function".to_owned(), |name| format!("{name}()"))
+    }
+
+    pub fn finding(self, rule: &'static Rule, heuristic: Heuristic, id: EffectId, message: String) -> Finding {
+        Finding::new(rule, self.place(id), Basis::Heuristic(heuristic), message)
+    }
+
+    /// An interleaving, numbered.
+    pub fn steps<const N: usize>(self, steps: [(EffectId, String); N]) -> impl Iterator<Item = Related> {
+        steps.into_iter().zip(1..).map(move |((id, text), number)| Related {
+            kind: RelatedKind::Step,
+            place: self.place(id),
+            message: format!("{number}. {text}"),
+        })
+    }
+
+    /// Another end of the same bug.
+    pub fn note(self, id: EffectId, text: &str) -> Option<Related> {
+        Some(Related::other_end(self.place(id), text))
+    }
+
+    /// A place that explains the bug, and where another can stand.
+    pub fn context(self, id: EffectId, text: &str) -> Option<Related> {
+        Some(Related::origin(self.place(id), text))
+    }
+}
+
+pub fn quote(text: &str, otherwise: &str) -> String {
+    let is_short = !text.is_empty() && text.len() <= MAX_QUOTE && !text.contains('\n');
+    if is_short { format!("'{text}'") } else { otherwise.to_owned() }
+}
+
+impl Finding {
+    pub(super) fn other_ends(&self) -> impl Iterator<Item = Place> {
+        self.related.iter().filter(|related| related.kind != RelatedKind::Origin).map(|related| related.place)
+    }
+}

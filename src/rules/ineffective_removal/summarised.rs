@@ -1,0 +1,183 @@
+//! The removals that one file's summary shows to be useless, whatever the emitter is.
+
+use super::RULE;
+use crate::facts::summary::{Path, PathId, Subscription};
+use crate::rules::Finding;
+use crate::rules::file::File;
+use crate::rules::lifecycle::UNMOUNTS;
+use crate::verdict::Heuristic;
+
+pub fn check(file: File) -> Vec<Finding> {
+    let removals = file.removals.iter().filter(|it| it.listener != PathId::EMPTY).filter_map(|removal| {
+        let finding =
+            new_function(file, removal).or_else(|| wrapped(file, removal)).or_else(|| other_terms(file, removal));
+        Some(finding?.event(removal.name))
+    });
+    removals
+        .chain(file.removals.iter().filter_map(|removal| without_name(file, removal)))
+        .chain(file.listens.iter().filter_map(|listen| adds_instead(file, listen)))
+        .collect()
+}
+
+fn useless(
+    file: File,
+    heuristic: Heuristic,
+    removal: &Subscription,
+    stays: Option<&Subscription>,
+    help: &str,
+) -> Finding {
+    let message = format!("this removes no listener for {}", file.event(removal));
+    let stays = stays.and_then(|listen| file.note(listen.effect, "the listener that stays is added here"));
+    file.finding(&RULE, heuristic, removal.effect, message).help(help).also(stays)
+}
+
+/// The listens of the same emitter and event.
+fn counterparts<'a>(file: File<'a>, removal: &'a Subscription) -> impl Iterator<Item = &'a Subscription> {
+    let is_same_event = move |it: &Subscription| {
+        it.event == removal.event
+            || matches!((file.paths[it.event], file.paths[removal.event]), (Path::Param(_, one), Path::Param(_, other)) if one == other)
+    };
+    file.summary
+        .listens
+        .iter()
+        .filter(move |it| is_same_event(it) && file.may_be_same_object(it.emitter, removal.emitter))
+}
+
+/// The function has been made by this very call, and nothing can have added it yet.
+fn new_function(file: File, removal: &Subscription) -> Option<Finding> {
+    let (function, listener) = (file[removal.effect].function, removal.listener);
+    let is_new = matches!(file.paths[listener], Path::Function(_)) || file.unbound(listener).is_some();
+    if !is_new || file.home(listener) != Some(function) || function.0 == 0 && file.uses.get(listener).count() > 1 {
+        return None;
+    }
+    let is_harmless = |id| {
+        file.removal_at(id).is_some()
+            || file.dominates(removal.effect, id) && !file.reaches(id, removal.effect)
+            || file.listen_at(id).is_some_and(|it| !file.may_be_same_event(it.event, removal.event))
+    };
+    if !file.uses.get(listener).all(is_harmless) || file.merged_into.get(listener).next().is_some() {
+        return None;
+    }
+    let mut stays = counterparts(file, removal).filter(|it| it.listener == listener).chain(counterparts(file, removal));
+    // A function that is declared but never added may be a leftover, with no listener that stays.
+    let stays = stays.next();
+    let is_in_place = file.argument_text(removal.effect, 1).contains(['(', '=']);
+    let help = match is_in_place {
+        true => "this makes a new function, which was never added; keep the one that was, and pass that",
+        false => "each call makes this function anew, so this is not the one that an earlier call added",
+    };
+    (is_in_place || stays.is_some_and(|it| it.listener == listener))
+        .then(|| useless(file, Heuristic::RemovalOfNewFunction, removal, stays, help))
+}
+
+/// What was added is a closure around the function, or a bound copy of it.
+fn wrapped(file: File, removal: &Subscription) -> Option<Finding> {
+    let is_same = |one, other| match (file.paths[one], file.paths[other]) {
+        // The parameters of an `on` method and of its `off`.
+        (Path::Param(adder, left), Path::Param(remover, right)) if adder != remover => {
+            let is_remover = file
+                .body(remover)
+                .name
+                .is_some_and(|it| ["off", "remove", "un"].iter().any(|word| it.text().starts_with(word)));
+            is_remover && left == right && file.body(adder).parent == file.body(remover).parent
+        }
+        _ => one == other,
+    };
+    let wraps = |listen: &&Subscription| match file.paths[listen.listener] {
+        Path::Function(wrapper) => {
+            file.calls_among(file.effects_of(wrapper)).any(|(_, call)| is_same(call.callee, removal.listener))
+        }
+        _ => file.unbound(listen.listener).is_some_and(|inner| is_same(inner, removal.listener)),
+    };
+    let is_added = |it: &Subscription| {
+        is_same(it.listener, removal.listener) || file.may_be_same_object(it.listener, removal.listener)
+    };
+    if file.listens.iter().any(|it| is_added(it) && file.may_be_same_event(it.event, removal.event)) {
+        return None;
+    }
+    // Taking a listener off to put a wrapper in its place is no mistake.
+    let mut wrappers = counterparts(file, removal).filter(wraps).filter(|it| !file.reaches(removal.effect, it.effect));
+    let wrapper = wrappers.find(|it| !file.is_kept_elsewhere(it.listener) && !file.is_removable(it))?;
+    let help = "the listener that was added is a wrapper around this function; keep the wrapper, and remove that";
+    Some(useless(file, Heuristic::RemovalOfWrappedFunction, removal, Some(wrapper), help))
+}
+
+/// The function listens on this emitter, but under another name, or in the other phase.
+fn other_terms(file: File, removal: &Subscription) -> Option<Finding> {
+    let added: Vec<&Subscription> =
+        file.listens.iter().filter(|it| file.may_be_same_object(it.listener, removal.listener)).collect();
+    let is_removed_nearby = |listen: &Subscription| {
+        let mut nearby =
+            file.removals_of(listen).filter(|it| file[it.effect].function == file[removal.effect].function);
+        nearby.any(|it| captures(file, it) == captures(file, listen))
+    };
+    let stays = *added.iter().find(|it| it.emitter == removal.emitter && !is_removed_nearby(it))?;
+    let mut same_name = added.iter().filter(|it| file.may_be_same_event(it.event, removal.event)).peekable();
+    if same_name.peek().is_none() {
+        let is_handed_on = file.calls_among(file.uses.get(removal.listener)).any(|(id, call)| {
+            call.args.contains(&removal.listener) && file.listen_at(id).is_none() && file.removal_at(id).is_none()
+        });
+        let help = format!("the function listens for {}", file.event(stays));
+        return (!is_handed_on).then(|| useless(file, Heuristic::RemovalUnderOtherName, removal, Some(stays), &help));
+    }
+    let phase = captures(file, removal)?;
+    let help = "a removal must have the same 'capture' as the call that added the listener";
+    (stays.event == removal.event && same_name.all(|it| captures(file, it) == Some(!phase)))
+        .then(|| useless(file, Heuristic::RemovalUnderOtherName, removal, Some(stays), help))
+}
+
+/// The function stands where the event's name should.
+fn without_name(file: File, removal: &Subscription) -> Option<Finding> {
+    let stays = file.listens_on(removal.emitter).find(|it| it.name.is_some() && it.listener == removal.event)?;
+    let message = "this removal is given a function, but no event".to_owned();
+    let finding = file.finding(&RULE, Heuristic::RemovalUnderOtherName, removal.effect, message).event(stays.name);
+    Some(
+        finding
+            .help(format!("pass {} first", file.event(stays)))
+            .also(file.note(stays.effect, "the listener that stays is added here")),
+    )
+}
+
+/// `None` if the options cannot be read.
+fn captures(file: File, it: &Subscription) -> Option<bool> {
+    let call = file.call(it.effect)?;
+    let flag = match file.paths[call.arg(2)] {
+        _ if !call.is(&["addEventListener", "removeEventListener"]) => return Some(false),
+        Path::Literal(..) if file.paths.find(Path::Element(call.arg(2))).is_none() => {
+            file.option(call, "capture").unwrap_or(PathId::EMPTY)
+        }
+        _ => call.arg(2),
+    };
+    match file.paths[flag] {
+        Path::Bool(value) => Some(value),
+        Path::Empty => Some(false),
+        _ => None,
+    }
+}
+
+/// A function that is there to remove a listener adds it.
+fn adds_instead(file: File, listen: &Subscription) -> Option<Finding> {
+    let function = file[listen.effect].function;
+    let is_own_param = matches!(file.paths[listen.listener], Path::Param(owner, _) if owner == function);
+    let is_remover = is_own_param && file.is_named(function, &["off", "removeListener", "removeEventListener"]);
+    let is_unmount = (file.is_named(function, UNMOUNTS) || file.is_react_cleanup(function))
+        && !listen.is_once
+        && !file.argument_text(listen.effect, 1).contains(['(', '=']);
+    if !is_remover && !is_unmount
+        || file.removals.iter().any(|it| file[it.effect].function == function && it.event == listen.event)
+    {
+        return None;
+    }
+    let name = if file.is_react_cleanup(function) { "the clean-up".to_owned() } else { file.function_name(function) };
+    let message = format!("{name} adds a listener where it should remove one");
+    let opposite = match &*file.call(listen.effect)?.name?.text() {
+        "addEventListener" => "removeEventListener",
+        "addListener" => "removeListener",
+        _ => "off",
+    };
+    let finding =
+        file.finding(&RULE, Heuristic::RemovalThatAdds, listen.effect, message).help(format!("call {opposite}()"));
+    let place = file.place(listen.effect);
+    let is_plain = file.program.text(place).chars().all(char::is_alphabetic);
+    Some(finding.event(listen.name).fix(is_plain.then(|| (place.span, opposite.to_owned()))))
+}

@@ -1,0 +1,159 @@
+//! A listener that is added by code which runs again and again, to an emitter that stays the same.
+
+use super::RULE;
+use crate::api::kinds;
+use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Recurrence, Step, Subscription};
+use crate::ir::{FunctionId, Name};
+use crate::rules::Finding;
+use crate::rules::file::File;
+use crate::verdict::Heuristic;
+
+/// How many calls away the repetition may be.
+const MAX_DEPTH: u32 = 3;
+/// How many of each function's callers are looked at.
+const MAX_CALLERS: usize = 8;
+
+/// `listen` is one that nothing removes.
+pub fn per_event(file: File, listen: &Subscription) -> Option<Finding> {
+    // The DOM adds one function only once.
+    let is_same_function =
+        file.call(listen.effect)?.is(&["addEventListener"]) && file.outlives(listen.listener, file.host(listen.effect));
+    // A new function that is stored somewhere is stored in order to be removed.
+    let is_stored = matches!(file.paths[listen.listener], Path::Function(_)) && file.is_kept_elsewhere(listen.listener);
+    if listen.is_once
+        || is_same_function
+        || is_stored
+        || listen.name.is_none() && !file.outlives(listen.event, file.host(listen.effect))
+    {
+        return None;
+    }
+    let (owner, why) = repetition(file, listen.effect, listen.emitter, MAX_DEPTH)?;
+    let message = format!("a listener for {} is added {}, and never removed", file.event(listen), how_often(why));
+    let finding = file.finding(&RULE, Heuristic::ListenerPerEvent, listen.effect, message);
+    let help = "remove it when the work that it belongs to is done, or add it only once";
+    Some(finding.help(help).also(owner.context(why.effect, "this runs again and again")))
+}
+
+fn how_often(why: Recurrence) -> String {
+    why.event.map_or("on every tick of a timer".to_owned(), |event| format!("on every '{event}'"))
+}
+
+/// What makes an effect happen again and again while `emitter` stays the same. `UNKNOWN` stands for a shared one.
+fn repetition(file: File<'_>, id: EffectId, emitter: PathId, depth: u32) -> Option<(File<'_>, Recurrence)> {
+    let function = file.host(id);
+    let is_shared = emitter == PathId::UNKNOWN || file.is_shared(emitter);
+    if file.body(function).parent.is_none()
+        || emitter != PathId::UNKNOWN && !file.outlives(emitter, function)
+        || file.inlined_chain(id).any(|it| file.is_done_once(it))
+    {
+        return None;
+    }
+    if let Some(why) = file.recurrence(function) {
+        return Some((file, why));
+    }
+    // A caller's guard may be what makes it happen once, and another object's method has another `this`.
+    let callers = file.all.callers(file.summary, function).into_iter().filter(|_| depth > 0).take(MAX_CALLERS);
+    callers.filter(|it| it.file.guards(it.effect).next().is_none()).find_map(|caller| {
+        let is_same_this = caller.call.receiver == file.body(function).this
+            || caller.call.receiver == PathId::EMPTY && !caller.call.is_new;
+        let emitter = match caller.file.unit == file.unit {
+            _ if is_shared => PathId::UNKNOWN,
+            true if is_same_this => emitter,
+            _ => return None,
+        };
+        repetition(file.other(caller.file), caller.effect, emitter, depth - 1)
+    })
+}
+
+/// `events.on()` listens until its iterator is ended.
+pub fn iterator(file: File, id: EffectId, call: &Call) -> Option<Finding> {
+    if call.export? != (Name::known("events"), Name::known("on")) || call.args.len() != 2 {
+        return None;
+    }
+    let mut uses = file.uses.get(call.result);
+    let (start, _) = file.calls_among(uses.next()).find(|(_, it)| it.name.is_none() && uses.next().is_none())?;
+    // A loop that can be left closes its iterator. Each does so for an exception, which is one `return` call.
+    let iterator = file.call(start)?.result;
+    let body = file.calls_on(iterator).next()?.0;
+    let tests = file.after(body, |_| Step::Go).into_iter().filter(|&it| file.block_of(it).is_in_loop);
+    if tests.filter(|&it| matches!(file[it].action, Action::Test { .. })).count() > 1
+        || file.body(file[id].function).is_generator
+    {
+        return None;
+    }
+    let (owner, why) = repetition(file, id, call.arg(0), MAX_DEPTH)?;
+    let message = format!("this adds a listener {}, and the loop that would remove it never ends", how_often(why));
+    let finding = file.finding(&RULE, Heuristic::ListenerPerEvent, id, message).event(file.paths.text(call.arg(1)));
+    let help = "give it a signal that aborts when the client leaves, or call return() on the iterator";
+    Some(finding.help(help).also(owner.context(why.effect, "this runs again and again")))
+}
+
+/// A function that starts itself again removes its listener on some ways, but not on the way to the next attempt.
+pub fn per_attempt(file: File, listen: &Subscription) -> Option<Finding> {
+    let function = file[listen.effect].function;
+    let is_own =
+        |it: &&Subscription| file.encloses(function, file[it.effect].function) && it.listener == listen.listener;
+    if file.home(listen.listener) != Some(function) || file.removals_of(listen).any(|it| !is_own(&it)) {
+        return None;
+    }
+    let removal = file.removals_of(listen).next().filter(|_| file.outlives(listen.emitter, function))?;
+    let is_removal = |id| file.removals_of(listen).any(|it| it.effect == id);
+    let step = |id| Step::stop_if(file.leads_to(id, is_removal));
+    let retry = file.body(function).callers.iter().copied().find(|&call| {
+        let caller = file[call].function;
+        caller != function
+            && file.encloses(function, caller)
+            && !file.functions(listen.listener).contains(&caller)
+            && file.effects_of(caller).any(is_removal)
+            && file.from_entry(caller, step).contains(&call)
+            && !file.after(call, |_| Step::Go).into_iter().any(is_removal)
+    })?;
+    let message =
+        format!("each attempt adds a listener for {}, and only the last one removes its own", file.event(listen));
+    let finding = file.finding(&RULE, Heuristic::ListenerPerAttempt, listen.effect, message);
+    let finding = finding
+        .also(file.note(retry, "this starts again without removing it"))
+        .also(file.note(removal.effect, "it is removed here"));
+    Some(finding.help("remove it before the next attempt too"))
+}
+
+/// A promise waits for one of two events of an emitter that goes on. The listener of the other one stays.
+pub fn loser(file: File, listen: &Subscription) -> Option<Finding> {
+    let executor = file[listen.effect].function;
+    let promise = file.promise_of(executor)?;
+    let host = file.host(promise);
+    let is_reused = file.outlives(listen.emitter, host)
+        || file.block_of(promise).is_in_loop
+            && file.outlives(listen.emitter, executor)
+            && is_before_loop(file, listen.emitter);
+    if !is_reused || !listen.is_for(&["error", "close", "exit", "end"]) || !settles(file, executor, listen) {
+        return None;
+    }
+    let winner = file.listens_within(executor).find(|it| {
+        it.emitter == listen.emitter && it.is_once && it.name.is_some_and(kinds::repeats) && settles(file, executor, it)
+    })?;
+    let message = format!(
+        "each time that {} comes first, this listener for {} stays behind",
+        file.event(winner),
+        file.event(listen)
+    );
+    let finding = file.finding(&RULE, Heuristic::LosingListener, listen.effect, message);
+    Some(
+        finding
+            .help("let each listener remove the other, or use events.once()")
+            .also(file.note(winner.effect, "this one ends the wait")),
+    )
+}
+
+fn is_before_loop(file: File, emitter: PathId) -> bool {
+    match file.paths.root(emitter) {
+        Path::Result(id) => !file.block_of(id).is_in_loop,
+        root => matches!(root, Path::Param(..)),
+    }
+}
+
+fn settles(file: File, executor: FunctionId, listen: &Subscription) -> bool {
+    let is_settler = |path| matches!(file.paths[path], Path::Param(function, _) if function == executor);
+    is_settler(listen.listener)
+        || file.calls_among(file.effects_run_by(listen.listener)).any(|(_, call)| is_settler(call.callee))
+}

@@ -1,0 +1,49 @@
+//! The leaks that one file's summary shows, with no run from an entry.
+
+use super::{owners, repeats};
+use crate::facts::summary::Subscription;
+use crate::rules::file::File;
+use crate::rules::{Finding, Related};
+
+pub fn check(file: File) -> Vec<Finding> {
+    let check_listen = |listen: &Subscription| match file.is_removable(listen) {
+        true => repeats::per_attempt(file, listen),
+        false => owners::check(file, listen)
+            .or_else(|| repeats::loser(file, listen))
+            .or_else(|| repeats::per_event(file, listen))
+            .filter(|_| !is_removed_elsewhere(file, listen)),
+    };
+    let listens = file
+        .listens
+        .iter()
+        .filter_map(|listen| Some((file[listen.effect].function, check_listen(listen)?.event(listen.name))));
+    let mut findings: Vec<Finding> = Vec::new();
+    let mut last = None;
+    for (function, finding) in listens {
+        // One clean-up mends all that a function adds.
+        match findings.last_mut().filter(|_| last == Some(function)) {
+            Some(first) => first.related.push(Related::other_end(finding.place, "this listener stays too")),
+            None => findings.push(finding),
+        }
+        last = Some(function);
+    }
+    findings.extend(file.calls().filter_map(|(id, call)| repeats::iterator(file, id, call)));
+    findings
+}
+
+/// Another file can remove all of the event's listeners, or name the same method.
+fn is_removed_elsewhere(file: File, listen: &Subscription) -> bool {
+    let name = |file: &crate::facts::summary::Summary, path| file.paths.last_name(path);
+    file.all.iter().filter(|other| other.unit != file.unit).any(|other| {
+        other.removals.iter().any(|removal| match removal.listener {
+            crate::facts::summary::PathId::EMPTY if removal.name.is_some() => removal.name == listen.name,
+            crate::facts::summary::PathId::EMPTY => {
+                name(other, removal.emitter).is_some_and(|it| Some(it) == name(&file, listen.emitter))
+            }
+            given => {
+                removal.name == listen.name
+                    && name(other, given).is_some_and(|it| Some(it) == name(&file, listen.listener))
+            }
+        })
+    })
+}

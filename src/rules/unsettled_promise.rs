@@ -1,0 +1,183 @@
+use super::file::File;
+use super::{Finding, Rule};
+use crate::api::kinds;
+use crate::facts::summary::{Action, Call, EffectId, Holders, Path, PathId, Subscription};
+use crate::ir::{FunctionId, Name};
+use crate::verdict::Heuristic;
+
+pub static RULE: Rule = Rule {
+    name: "unsettled-promise",
+    summary: "A wait for an event that an ordinary ending leaves pending for ever",
+    on_by_default: true,
+    documentation: "\
+A promise that waits for success alone stays pending when the emitter ends in another way. Its caller hangs, with no
+error.
+
+```js
+const reply = new Promise((resolve, reject) => {
+  worker.once('message', resolve);
+  worker.once('error', reject);
+}); // pending for ever if the worker calls process.exit()
+```
+
+```js
+const reply = new Promise((resolve, reject) => {
+  worker.once('message', resolve);
+  worker.once('error', reject);
+  worker.once('exit', (code) => reject(new Error(`the worker exited with ${code}`)));
+});
+```
+
+Radar reports a wait for:
+
+- a reply from a worker or a forked process, with no listener for `exit`;
+- the `end` of an HTTP response, with no listener for the response's own `error` or `close`. When a connection is cut
+  in the middle of a body, the request emits no `error`;
+- `drain`, which never comes once the stream has closed;
+- an event of an emitter whose `error` rejects the promise on some calls only.
+
+A timer in the same function counts as a way out.
+",
+};
+
+pub fn check(file: File) -> Vec<Finding> {
+    let made = file.calls().filter_map(|(id, call)| {
+        let export = call.export?;
+        match kinds::made_by(export) {
+            _ if kinds::starts_peer(export) => reply(file, id, call),
+            Some(kind) if kind == &kinds::REQUEST => response(file, call),
+            _ => None,
+        }
+    });
+    made.chain(file.listens.iter().filter_map(|it| drain(file, it).or_else(|| rejects_sometimes(file, it)))).collect()
+}
+
+/// The executor whose `resolve` a listener is, or calls.
+fn resolved_by(file: File, listen: &Subscription) -> Option<FunctionId> {
+    let callees = file.calls_among(file.effects_run_by(listen.listener)).map(|(_, call)| call.callee);
+    [listen.listener].into_iter().chain(callees).find_map(|path| match file.paths[path] {
+        Path::Param(executor, 0) => file.promise_of(executor).map(|_| executor),
+        _ => None,
+    })
+}
+
+/// Whether a timer, a signal or a race can end the wait.
+fn has_way_out(file: File, executor: FunctionId) -> bool {
+    let around = file.body(executor).parent.filter(|it| it.0 > 0).unwrap_or(executor);
+    file.calls_among(file.effects_within(around)).any(|(id, call)| {
+        call.is(&["setTimeout", "race", "any"]) && call.receiver != PathId::UNKNOWN
+            || file.listen_at(id).is_some_and(|it| it.is_for(&["abort"]))
+    })
+}
+
+/// The executor whose `resolve` is put in a table, from which a listener takes and calls it.
+fn resolved_through_table(file: File, listen: &Subscription) -> Option<FunctionId> {
+    let callees =
+        file.calls_among(file.effects_run_by(listen.listener)).flat_map(|(_, call)| file.own_sources(call.callee));
+    callees.into_iter().find_map(|path| match file.paths[path] {
+        Path::Param(executor, 0) => file.promise_of(executor).map(|_| executor),
+        _ => None,
+    })
+}
+
+fn reply(file: File, id: EffectId, call: &Call) -> Option<Finding> {
+    let peer = file.all.holders([(file.summary, call.result)]);
+    if !peer.is_in_sight() || peer.may_hear(&["exit", "close", "disconnect"]) || file.is_startup(file[id].function) {
+        return None;
+    }
+    let (owner, listen, executor) =
+        peer.listens().filter(|it| it.1.is_for(&["message"])).find_map(|(owner, listen)| {
+            let owner = file.other(owner);
+            Some((owner, listen, resolved_by(owner, listen).or_else(|| resolved_through_table(owner, listen))?))
+        })?;
+    let label = if call.is_new { "worker" } else { "child" };
+    let message = format!("a promise waits for this 'message', and stays pending if the {label} exits first");
+    let finding = owner.finding(&RULE, Heuristic::WaitWithoutExit, listen.effect, message).event(listen.name);
+    let finding = finding
+        .help("listen for 'exit' too, and reject what is pending")
+        .also(owner.context(owner.promise_of(executor)?, "the promise"));
+    (!has_way_out(owner, executor)).then_some(finding)
+}
+
+fn response(file: File, call: &Call) -> Option<Finding> {
+    let request = file.all.holders([(file.summary, call.result)]);
+    let own =
+        request.listens().filter(|it| it.0.unit == file.unit && it.1.is_for(&["response"])).map(|it| it.1.listener);
+    let listeners = own.chain(call.args.last().copied()).flat_map(|it| file.functions(it));
+    let response: Holders =
+        file.all.holders(listeners.filter_map(|it| Some((file.summary, file.paths.find(Path::Param(it, 0))?))));
+    if !response.is_in_sight() || response.may_hear(&["error", "close", "aborted"]) || request.may_hear(&["close"]) {
+        return None;
+    }
+    let (owner, listen) = response.listens().find(|it| it.1.is_for(&["end"]))?;
+    let owner = file.other(owner);
+    let executor = resolved_by(owner, listen).filter(|&it| !has_way_out(owner, it) && !owner.is_startup(it))?;
+    let message =
+        "a promise waits for this 'end', and stays pending if the connection is cut in the middle of the body";
+    let finding =
+        owner.finding(&RULE, Heuristic::WaitWithoutClose, listen.effect, message.to_owned()).event(listen.name);
+    let help = "listen for 'error' on the response too; the request does not emit this one";
+    Some(finding.help(help).also(owner.context(owner.promise_of(executor)?, "the promise")))
+}
+
+fn drain(file: File, listen: &Subscription) -> Option<Finding> {
+    let executor = resolved_by(file, listen).filter(|_| listen.is_for(&["drain"]))?;
+    let is_used_elsewhere = |index| {
+        let mut uses = file.paths.find(Path::Param(executor, index)).into_iter().flat_map(|it| file.uses.get(it));
+        uses.any(|id| {
+            id != listen.effect && (index == 1 || !matches!(file.call(id), Some(call) if call.args.is_empty()))
+        })
+    };
+    let hears_more = file.listens_within(executor).any(|it| it.effect != listen.effect);
+    let is_standard =
+        file.sources(listen.emitter).iter().any(|&it| file.paths.root(it) == Path::Global(Name::known("process")));
+    let writes = file.calls_on(listen.emitter).any(|(_, call)| call.is(&["write"]));
+    if hears_more
+        || is_standard
+        || !writes
+        || is_used_elsewhere(0)
+        || is_used_elsewhere(1)
+        || has_way_out(file, executor)
+    {
+        return None;
+    }
+    let message =
+        format!("a promise waits for 'drain', and stays pending if {} closes first", file.emitter(listen.effect));
+    let finding = file.finding(&RULE, Heuristic::WaitWithoutClose, listen.effect, message).event(listen.name);
+    Some(finding.help("listen for 'close' and 'error' too"))
+}
+
+/// Each call listens for its result, but only some listen for the failure that rejects the same promise.
+fn rejects_sometimes(file: File, listen: &Subscription) -> Option<Finding> {
+    let settled = |it: &Subscription, method| {
+        let mut calls = file.calls_among(file.effects_run_by(it.listener));
+        calls
+            .find(|(_, call)| {
+                call.is_method(&[method])
+                    && call.export.is_none()
+                    && !matches!(file.paths[call.receiver], Path::Global(_) | Path::Instance(_))
+            })
+            .map(|it| it.1.receiver)
+    };
+    let deferred = settled(listen, "reject").filter(|_| listen.is_for(&["error"]))?;
+    let siblings =
+        || file.listens_on(listen.emitter).filter(|it| file[it.effect].function == file[listen.effect].function);
+    let success =
+        siblings().find(|it| file.dominates(it.effect, listen.effect) && settled(it, "resolve") == Some(deferred))?;
+    let (test, _) = file.guards(listen.effect).find(|guard| guard.0 > success.effect)?;
+    let is_about_emitter = matches!(file[test].action, Action::Test { subject, .. } if subject != listen.emitter)
+        && file.tested(test).contains(&listen.emitter);
+    if !is_about_emitter || siblings().any(|it| it.effect != listen.effect && it.is_for(&["error"])) {
+        return None;
+    }
+    let message = format!(
+        "only some calls listen for 'error', so the others stay pending when {} fails",
+        file.emitter(listen.effect)
+    );
+    let finding = file.finding(&RULE, Heuristic::RejectionOnOneBranch, listen.effect, message).event(listen.name);
+    Some(
+        finding
+            .help("add and remove the two listeners together")
+            .also(file.note(success.effect, "every call waits for this")),
+    )
+}
