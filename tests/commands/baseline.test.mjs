@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { BUG, CLEAN, assertRefused, check, places, project, radar, read, shell, write } from '../support/project.mjs';
+import { BUG, CLEAN, assertRefused, check, places, program, project, radar, read, shell, write } from '../support/project.mjs';
 
 const NAME = 'radar-baseline.json';
 const filesIn = (folder) => JSON.parse(read(folder, NAME)).findings.map(({ file }) => file);
@@ -44,7 +44,7 @@ test('a partial run changes only the entries that it has checked', () => {
 
 test('pruning removes what is fixed or deleted, and adds nothing', () => {
   const folder = adopted({ 'a.js': BUG, 'b.js': BUG, 'c.js': BUG });
-  write(folder, { 'a.js': CLEAN, 'd.js': BUG });
+  write(folder, { 'a.js': CLEAN, 'd.js': program('doen') });
   fs.rmSync(path.join(folder, 'b.js'));
   assert.match(check(folder).notices[0].message, /2 findings no longer found; --prune-baseline/);
   assert.deepEqual(places(check(folder, '--prune-baseline')), ['d.js:3']);

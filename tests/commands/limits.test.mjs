@@ -18,10 +18,10 @@ function checkBothWays(folder) {
   return { ...JSON.parse(command.stdout), status: command.status };
 }
 
-function assertRefusedByLimit(folder, message) {
+function assertRefusedByLimit(folder, message, name = 'huge.js') {
   const report = checkBothWays(folder);
   assert.deepEqual([report.status, places(report)], [2, ['job.js:3']]);
-  assert.deepEqual(report.notices.map(({ kind, file }) => [kind, file]), [['limit', 'huge.js']]);
+  assert.deepEqual(report.notices.map(({ kind, file }) => [kind, file]), [['limit', name]]);
   assert.match(report.notices[0].message, message);
 }
 
@@ -31,6 +31,12 @@ for (const [what, [open, close]] of Object.entries(NESTED)) {
     assertRefusedByLimit(project({ 'job.js': BUG, 'huge.js': `${open.repeat(100_000)}1${close.repeat(100_000)}` }), /nest/);
   });
 }
+
+test('nesting is limited in a script of a component, and in Flow types', () => {
+  const nested = `${'('.repeat(100_000)}1${')'.repeat(100_000)}`;
+  assertRefusedByLimit(project({ 'job.js': BUG, 'huge.vue': `<script>${nested}</script>` }), /nest/, 'huge.vue');
+  assertRefusedByLimit(project({ 'job.js': BUG, 'huge.js': `// @flow\ntype Deep = ${nested};` }), /limit/);
+});
 
 test('a 200 MB file is refused', () => {
   const folder = project({ 'job.js': BUG, 'huge.js': '' });
@@ -53,6 +59,7 @@ const WITHIN_LIMITS = {
     code: "require('./chain/0');",
     files: Object.fromEntries(numbered(5000, (n) => [`chain/${n}.js`, n < 4999 ? `exports.next = require('./${n + 1}');` : ''])),
   },
+  'a page of 100,000 unclosed tags': { code: '', files: { 'page.html': `<script>let a;</script>${'<a b="c" <é'.repeat(100_000)}` } },
   'endless recursion': { code: 'function down(n) { return down({ n }) + up([n]); }\nfunction up(n) { return down(() => n); }\ndown(0);' },
   'a growing string': {
     code: "const bus = new EventEmitter();\nbus.on('a', () => {});\nfor (let name = 'a'; ; name += name) bus.emit(name);",
