@@ -32,7 +32,8 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
 /// Replaces stretches of `decode(bytes)`, which are in order and apart, and leaves every other byte as it is.
 /// Nothing if the file's encoding cannot be trusted to hold a replacement.
 pub fn splice(bytes: &[u8], edits: &[(Range<usize>, &str)]) -> Option<Vec<u8>> {
-    let (mark, unit): (usize, Option<fn(u16) -> [u8; 2]>) = match bytes {
+    type ByteOrder = fn(u16) -> [u8; 2];
+    let (mark, unit): (usize, Option<ByteOrder>) = match bytes {
         [0xff, 0xfe, ..] => (2, Some(u16::to_le_bytes)),
         [0xfe, 0xff, ..] => (2, Some(u16::to_be_bytes)),
         [0xef, 0xbb, 0xbf, ..] => (3, None),
