@@ -73,7 +73,10 @@ $class(EventEmitter, null, {
   },
   off,
   removeListener: off,
-  removeAllListeners(name) {
+  removeAllListeners(...args) {
+    const name = args[0];
+    // An argument that is there names one event, even if it is undefined.
+    if (args.length > 0 && name === undefined) return this;
     const removed = name !== undefined && $listenerCount(this, 'removeListener') > 0 ? $listeners(this, name) : [];
     $unlistenAll(this, name);
     for (const listener of removed) $emit(this, 'removeListener', name, listener);

@@ -73,12 +73,13 @@ assign(Object, {
   getOwnPropertySymbols: $builtin('Object.getOwnPropertySymbols'),
   getPrototypeOf: $builtin('Object.getPrototypeOf'),
   setPrototypeOf: $builtin('Object.setPrototypeOf'),
-  freeze: first,
-  seal: first,
-  preventExtensions: first,
+  freeze: $builtin('Object.lock'),
+  seal: $builtin('Object.lock'),
+  preventExtensions: $builtin('Object.lock'),
   isFrozen: anything,
   isExtensible: anything,
-  is: (left, right) => left === right,
+  // Numbers have two zeros, and a NaN.
+  is: (left, right) => (typeof left === 'number' && typeof right === 'number' ? $unknown() : left === right),
   create(prototype, descriptors) {
     const object = $builtin('Object.create')(prototype);
     return descriptors ? defineProperties(object, descriptors) : object;

@@ -179,8 +179,8 @@ $class(Server, null, { label: 'socket.io server', types: ['socket.io.Server'] },
   },
   off,
   removeListener: off,
-  removeAllListeners(name) {
-    this.sockets.removeAllListeners(name);
+  removeAllListeners(...args) {
+    this.sockets.removeAllListeners(...args);
     return this;
   },
   listenerCount(name) { return this.sockets.listenerCount(name); },

@@ -1,7 +1,7 @@
 //! Writing properties, through setters and under computed keys.
 
 use super::property::exact_key;
-use super::{Completion, Interp, Store, Update, slot};
+use super::{Completion, Interp, Store, Strategy, Update, slot};
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value};
 use crate::facts::GapKind;
 use crate::ir::Name;
@@ -22,9 +22,23 @@ impl<S: Store> Interp<'_, S> {
             self.set_prototype(receiver, value);
         } else {
             let plain = self.run_setters(receiver, key, value, None)?;
-            self.put(&plain, key, value, Update::Strong);
+            let update = self.update_of(&plain);
+            self.put(&plain, key, value, update);
         }
         Some(())
+    }
+
+    /// Only the order pass needs to know: the survey never overwrites, and a replay proves nothing.
+    pub(super) fn lock(&mut self, objects: &Value) {
+        if S::STRATEGY == Strategy::Join && self.project_site().is_some() {
+            self.write_all(objects, slot::LOCKED, &true.into(), Update::Strong);
+        }
+    }
+
+    /// A write to a locked object may do nothing.
+    pub(super) fn update_of(&mut self, objects: &Value) -> Update {
+        let is_locked = S::STRATEGY == Strategy::Join && !self.in_model() && !self.field(objects, slot::LOCKED).is_none();
+        if is_locked { Update::Weak } else { Update::Strong }
     }
 
     /// Runs them on `this`, if that is given. Gives the part of the receiver that may have no setter for the key.

@@ -54,7 +54,8 @@ impl<S: Store> Interp<'_, S> {
         if !Self::ORDERED {
             return self.write_all(objects, slot::UNORDERED, &true.into(), Update::Weak);
         }
-        self.put(objects, key, &Value::ABSENT, Update::Strong);
+        let update = self.update_of(objects);
+        self.put(objects, key, &Value::ABSENT, update);
         if let Some(name) = key.as_name() {
             self.write_all(objects, enumerability(name), &Value::ABSENT, Update::Strong);
         }

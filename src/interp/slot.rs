@@ -11,6 +11,8 @@ pub const SCOPE: Name = Name::slot("scope");
 pub const CLASS: Name = Name::slot("class");
 /// On a model's prototype or exports: a member that is missing is unknown.
 pub const OPEN: Name = Name::slot("open");
+/// On an object that is frozen or sealed, or has a read-only property.
+pub const LOCKED: Name = Name::slot("locked");
 pub const GETTER: Name = Name::slot("getter");
 pub const SETTER: Name = Name::slot("setter");
 /// On an object that has a setter of its own.

@@ -12,6 +12,8 @@ natives!(ReflectOp {
     Delete = "Object.delete",
     Describe = "Object.getOwnPropertyDescriptor",
     DefineProperty = "Object.defineProperty",
+    /// `freeze`, `seal` and `preventExtensions`.
+    Lock = "Object.lock",
 });
 
 impl<S: Store> Interp<'_, S> {
@@ -27,7 +29,17 @@ impl<S: Store> Interp<'_, S> {
                 None => self.set(&object, &key, &args.get(2))?,
             },
             ReflectOp::Delete => self.delete(&object, &key),
-            ReflectOp::DefineProperty => return self.define_property(&object, &key, &args.get(2)).map(|()| object),
+            ReflectOp::DefineProperty => {
+                // What it defines is read-only unless it says otherwise.
+                if key.as_name() != Some(const { Name::known("__esModule") }) {
+                    self.lock(&object);
+                }
+                return self.define_property(&object, &key, &args.get(2)).map(|()| object);
+            }
+            ReflectOp::Lock => {
+                self.lock(&object);
+                return Some(object);
+            }
         }
         Some(true.into())
     }
