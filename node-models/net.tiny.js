@@ -280,7 +280,8 @@ $class(Server, EventEmitter, {
 
 function connect(target, host, callback) {
   const options = typeof target === 'object' && typeof host !== 'string' ? target : undefined;
-  return new Socket(options).connect(target, host, callback);
+  const settings = options && { allowHalfOpen: options.allowHalfOpen, signal: options.signal, timeout: options.timeout };
+  return new Socket(settings).connect(target, host, callback);
 }
 
 exports.Socket = Socket;

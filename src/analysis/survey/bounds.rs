@@ -23,7 +23,7 @@ pub enum Width {
 #[derive(Default)]
 pub struct Bounds {
     pub width: Width,
-    /// For each function, whether it uses events and takes a parameter.
+    /// For each function, whether it could be a plugin: a module's own function that uses events and takes a parameter.
     pub is_eventful: Vec<bool>,
     pub overflow: Vec<Addr>,
 }

@@ -18,7 +18,7 @@ use crate::api::Catalog;
 use crate::domain::{Addr, mix};
 use crate::facts::Facts;
 use crate::interp::{Code, Interp, Site};
-use crate::ir::{Name, Origin, Program};
+use crate::ir::{FunctionId, FunctionKind, Name, Origin, Program};
 use bounds::Width;
 use context::Contexts;
 use entry_points::EntryPoints;
@@ -138,7 +138,7 @@ fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p
     let mut slots = Slots::with_capacity(2 * size, 5 * size);
     let functions = code.funcs().map(|func| code.function(func));
     slots.bounds.is_eventful =
-        functions.map(|it| it.origin == Origin::Project && it.traits.eventful && it.ir.params > 0).collect();
+        functions.map(|it| it.origin == Origin::Project && it.traits.eventful && it.ir.params > 0 && it.ir.parent == Some(FunctionId(0)) && it.ir.kind != FunctionKind::Method).collect();
     let mut solver = Interp::new(code, Surveyor { entry_points: EntryPoints::new(code), slots, ..store }, budget);
     solver.store.contexts.reserve(size / 3);
     solver.activations.reserve(size / 3);
