@@ -2,7 +2,7 @@
 
 use crate::engine::{Proximity, Spelling};
 use crate::ir::{Name, Role};
-use crate::load::{IndexedFile, Spellings};
+use crate::load::{IndexedFile, Spellings, Use};
 use crate::project::discover::Package;
 use crate::project::files::Files;
 use crate::project::paths;
@@ -33,8 +33,10 @@ impl Repositories {
 }
 
 pub fn spellings(index: &Spellings, package: &Package, role: Role, name: Name) -> Vec<Spelling> {
-    let spelling = |(file, offset): (&IndexedFile, u32)| {
-        Some(Spelling { path: file.path.clone(), offset, proximity: proximity(package, file)? })
+    let spelling = |(file, Use { offset, receiver, .. }): (&IndexedFile, Use)| {
+        let is_script = !file.has_exports && file.imports.is_empty() && package.has_source(&file.path);
+        let global_receiver = is_script.then_some(receiver);
+        Some(Spelling { path: file.path.clone(), offset, global_receiver, proximity: proximity(package, file)? })
     };
     index.find(role, name).filter_map(spelling).collect()
 }

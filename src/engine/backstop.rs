@@ -22,6 +22,8 @@ pub struct Spelling {
     pub path: Arc<Path>,
     /// Of the name, in the file's text.
     pub offset: u32,
+    /// How the receiver is written, if the file is a script of the package, whose variables are global.
+    pub global_receiver: Option<Name>,
     pub proximity: Proximity,
 }
 
@@ -33,7 +35,7 @@ pub fn add_gaps(program: &Program, facts: &mut Facts, host: &dyn Host) -> bool {
     for role in [Role::Listen, Role::Emit] {
         for name in facts.operations.names(role.opposite()) {
             let is_global = || is_on_global(facts, name, role.opposite());
-            for Spelling { path, offset, proximity } in host.spellings(role, name) {
+            for Spelling { path, offset, proximity, .. } in host.spellings(role, name) {
                 let kind = match (units.get(&*path), proximity) {
                     (Some(&unit), _) if is_followed(program, facts, name, unit, offset) => continue,
                     (Some(_), _) | (None, Proximity::MayImport) => GapKind::UnfollowedText,

@@ -1,6 +1,7 @@
 //! Runs the passes and the rules on one program.
 
 // Declared here, so that nothing but the engine can name a solver.
+mod access_paths;
 #[path = "../analysis/mod.rs"]
 mod analysis;
 mod backstop;
@@ -114,6 +115,7 @@ fn refine(program: &Program, facts: &mut Facts, verdicts: &mut Verdicts, host: &
     if !open.is_empty() {
         facts.catalog = analysis::catalog(&host.models());
         facts.declared = host.declared(program, facts, &open);
+        facts.matched_by_path = access_paths::matched_sites(program, facts, &open, host);
         facts.channels = channels::ends(program, facts, host);
         *verdicts = judge(program, facts);
     }

@@ -46,6 +46,8 @@ pub struct Facts {
     pub declared: Declared,
     pub channels: ChannelEnds,
     pub summaries: summary::Summaries,
+    /// The sites on unknown objects whose event has its other end on the same access path.
+    pub matched_by_path: rustc_hash::FxHashSet<SiteRef>,
     pub replays: Vec<Replay>,
     /// Of the entries whose replays end in an unheard error, those whose file name the repository spells somewhere.
     pub named_by_path: Vec<UnitId>,

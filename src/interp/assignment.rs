@@ -37,7 +37,8 @@ impl<S: Store> Interp<'_, S> {
 
     /// A write to a locked object may do nothing.
     pub(super) fn update_of(&mut self, objects: &Value) -> Update {
-        let is_locked = S::STRATEGY == Strategy::Join && !self.in_model() && !self.field(objects, slot::LOCKED).is_none();
+        let is_locked =
+            S::STRATEGY == Strategy::Join && !self.in_model() && !self.field(objects, slot::LOCKED).is_none();
         if is_locked { Update::Weak } else { Update::Strong }
     }
 

@@ -16,4 +16,4 @@ pub use groups::{Group, groups};
 pub use link::Linker;
 pub use loader::{Failure, Loader, Source, Target};
 pub use models::Models;
-pub use spellings::{IndexedFile, Spellings};
+pub use spellings::{IndexedFile, Spellings, Use};

@@ -28,11 +28,19 @@ pub struct IndexedFile {
     pub imports: Vec<String>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Use {
+    file: u32,
+    /// Of the name.
+    pub offset: u32,
+    /// The names and dots before the method's: `app.bus` in `app.bus.emit(`.
+    pub receiver: Name,
+}
+
 #[derive(Default)]
 pub struct Spellings {
     files: Vec<IndexedFile>,
-    /// Indices of files, each with the offset of the name.
-    uses: FxHashMap<(Role, Name), Vec<(u32, u32)>>,
+    uses: FxHashMap<(Role, Name), Vec<Use>>,
     paths: Vec<Arc<Path>>,
     texts: OnceLock<Texts>,
 }
@@ -44,8 +52,8 @@ impl Spellings {
         index
     }
 
-    pub fn find(&self, role: Role, name: Name) -> impl Iterator<Item = (&IndexedFile, u32)> {
-        self.uses.get(&(role, name)).into_iter().flatten().map(|&(file, offset)| (&self.files[file as usize], offset))
+    pub fn find(&self, role: Role, name: Name) -> impl Iterator<Item = (&IndexedFile, Use)> {
+        self.uses.get(&(role, name)).into_iter().flatten().map(|&it| (&self.files[it.file as usize], it))
     }
 
     /// The files are read again, since few runs need their whole text.
@@ -93,7 +101,11 @@ impl Spellings {
             if matches!(callee, "from" | "import" | "require") {
                 imports.push(literal.to_owned());
             } else if let Some(role) = role_of(callee).filter(|_| before.ends_with('(') && !is_commented_out(before)) {
-                self.uses.entry((role, Name::new(literal))).or_default().push((number, offset as u32));
+                let object = before[..before.len() - 1 - callee.len()].strip_suffix('.').unwrap_or_default();
+                let path = &object
+                    [object.trim_end_matches(|it: char| it.is_ascii_alphanumeric() || "_$.".contains(it)).len()..];
+                let found = Use { file: number, offset: offset as u32, receiver: Name::known(path) };
+                self.uses.entry((role, Name::new(literal))).or_default().push(found);
                 has_uses = true;
             }
         }

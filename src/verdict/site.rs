@@ -1,7 +1,7 @@
 //! Adds up what the operations of one site say.
 
 use super::status::Judgement;
-use super::{Basis, Cause, Claim, Death, Doubt, Heuristic, Judge, Status, Verdict, prove};
+use super::{Basis, Cause, Claim, Death, Doubt, Evidence, Heuristic, Judge, Status, Verdict, prove};
 use crate::facts::{Gap, GapKind, GapLocation, Operation, Receiver};
 use crate::ir::{Name, Role, SiteRef};
 use std::collections::BTreeMap;
@@ -128,6 +128,9 @@ impl Judge<'_> {
         operations: &[&Operation],
         doubts: Vec<Doubt>,
     ) -> (Status, Option<Death>) {
+        if self.facts.matched_by_path.contains(&site) {
+            return (Status::Live(Evidence::SamePath), None);
+        }
         let may_be_dead = !doubts.iter().any(Doubt::has_candidate);
         let by_use = |name| (role == Role::Listen && may_be_dead).then(|| self.by_use(site, name, operations))?;
         match self.by_declaration(site, role, name).or_else(|| by_use(name?)) {

@@ -26,6 +26,7 @@ pub enum Evidence {
     ClassEvent,
     DeclaredEvent,
     Public,
+    SamePath,
     OpenChannel,
 }
 
@@ -36,6 +37,7 @@ impl Evidence {
             Evidence::Heard => "a listener hears it",
             Evidence::ClassEvent => "the emitter's class has this event",
             Evidence::DeclaredEvent => "it is declared as a class that has this event",
+            Evidence::SamePath => "its other end is on the same variable or property",
             Evidence::Public => "the package's users can listen",
             Evidence::OpenChannel => "the other end of the channel is not in this repository",
         }

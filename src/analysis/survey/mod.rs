@@ -137,8 +137,15 @@ fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p
     let size = code.size().min(RESERVED_SIZE) as usize;
     let mut slots = Slots::with_capacity(2 * size, 5 * size);
     let functions = code.funcs().map(|func| code.function(func));
-    slots.bounds.is_eventful =
-        functions.map(|it| it.origin == Origin::Project && it.traits.eventful && it.ir.params > 0 && it.ir.parent == Some(FunctionId(0)) && it.ir.kind != FunctionKind::Method).collect();
+    slots.bounds.is_eventful = functions
+        .map(|it| {
+            it.origin == Origin::Project
+                && it.traits.eventful
+                && it.ir.params > 0
+                && it.ir.parent == Some(FunctionId(0))
+                && it.ir.kind != FunctionKind::Method
+        })
+        .collect();
     let mut solver = Interp::new(code, Surveyor { entry_points: EntryPoints::new(code), slots, ..store }, budget);
     solver.store.contexts.reserve(size / 3);
     solver.activations.reserve(size / 3);

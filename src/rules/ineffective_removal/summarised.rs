@@ -98,6 +98,10 @@ fn wrapped(file: File, removal: &Subscription) -> Option<Finding> {
     // Taking a listener off to put a wrapper in its place is no mistake.
     let mut wrappers = counterparts(file, removal).filter(wraps).filter(|it| !file.reaches(removal.effect, it.effect));
     let wrapper = wrappers.find(|it| !file.is_kept_elsewhere(it.listener) && !file.is_removable(it))?;
+    // Node does remove a wrapper whose `listener` is the function.
+    if file.program.unit(file.unit).module.assigned.contains(&crate::ir::Name::known("listener")) {
+        return None;
+    }
     let help = "the listener that was added is a wrapper around this function; keep the wrapper, and remove that";
     Some(useless(file, Heuristic::RemovalOfWrappedFunction, removal, Some(wrapper), help))
 }
