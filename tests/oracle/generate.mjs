@@ -34,6 +34,7 @@ export function generate(seed) {
   const add = (text) => lines.push(text.replace('@', `/*${lines.length + 1}*/`));
   let fresh = 0;
   let room = 0;
+  const hasStreams = random() < 0.2;
   const detourRate = pick([0, 0.1, 0.3]);
 
   function detour(value, other, routes) {
@@ -65,7 +66,7 @@ export function generate(seed) {
     const index = below(NAMES.length);
     const [guard, name] = [index > scope.level ? '' : 'if (fuel-- > 0) ', nameOf(NAMES[index])];
     if (scope.inTry && random() < 0.5) add(`if (fuel-- > 0) ${emitterOf(scope)}.emit('error', new Error());`);
-    else if (scope.senders.length > 0 && random() < 0.3) add(`${guard}${pick(scope.senders)}${pick([`.send(${name})`, `.signal = ${name}`])};`);
+    else if (scope.senders.length > 0 && random() < 0.5) add(`${guard}${pick(scope.senders)}${pick([`.send(${name})`, `.signal = ${name}`])};`);
     else add(`${guard}${emitterOf(scope)}.emit(${name});`);
   }
 
@@ -86,10 +87,11 @@ export function generate(seed) {
   function useStream(scope) {
     const [stream, other] = [pick(scope.streams), pick(scope.streams)];
     const calls = ["write('x')", "write('x')", 'end()', "end('x')", 'resume()', 'pause()', 'destroy()', 'destroy(new Error())'];
+    const guard = scope.level < 0 ? '' : 'if (fuel-- > 0) ';
     if (random() < 0.5) addListener(scope, stream, `'${pick(STREAM_EVENTS)}'`, NAMES.length);
     // Pipes lead only to later streams, so that no data goes round for ever.
-    else if (scope.streams.indexOf(stream) < scope.streams.indexOf(other)) add(`${stream}.pipe(${other});`);
-    else add(`${scope.level < 0 ? '' : 'if (fuel-- > 0) '}${stream}.${pick(calls)};`);
+    else if (scope.streams.indexOf(stream) < scope.streams.indexOf(other)) add(`${guard}${stream}.pipe(${other});`);
+    else add(`${guard}${stream}.${pick(calls)};`);
   }
 
   /** A subclass whose methods and accessors use events, and an instance of it. */
@@ -181,8 +183,11 @@ export function generate(seed) {
       scope[kind].push(name);
     });
     declare('emitters', (imports.length > 0 ? 0 : 1) + below(2), 'new EventEmitter()');
-    declare('streams', pick([0, 0, 0, 0, 0, 1, 2]), 'new PassThrough()');
+    declare('streams', hasStreams ? Math.min(1 + below(2), 2 - scope.streams.length) : 0, 'new PassThrough()');
+    room = 3;
+    if (random() < 0.25) subclass(scope);
     for (room = statements; room > 0;) statement(scope);
+    for (const stream of scope.streams) if (random() < 0.4) add(`${stream}.${pick(['end()', "end('x').resume()"])};`);
     const isOwn = (name) => !imports.some((it) => namesIn(it.exported).includes(name));
     return Object.fromEntries(['emitters', 'helpers', 'classes', 'senders', 'streams'].map((kind) => [kind, scope[kind].filter(isOwn)]));
   }
