@@ -7,7 +7,7 @@ function Domain() {
   $fault(() => $emit(this, 'error', $unknown()));
 }
 
-$class(Domain, EventEmitter, { label: 'domain', types: ['domain.Domain'], events: ['error'] }, {
+$class(Domain, EventEmitter, { label: 'domain', types: ['domain.Domain'] }, {
   run(action, ...args) { return action.apply(this, args); },
   bind: (callback) => function (...args) { return callback.apply(this, args); },
   intercept(callback) {
