@@ -36,7 +36,7 @@ fn an_error_points_at_its_place() {
         ("const é = 1;\nlet a = ;", Language::JavaScript, ";"),
         ("a b", Language::JavaScript, "b"),
         ("a;\n<<<<<<< HEAD\nb;\n=======\nc;\n>>>>>>> other\n", Language::JavaScript, "<<<<<<<"),
-        ("function f(a: number) {}", Language::JavaScript, ":"),
+        ("function f(a b) {}", Language::JavaScript, "b"),
         ("let a: = 1", Language::TypeScript, "="),
         ("{\n  \"é\": nope }", Language::Json, "o"),
     ] {

@@ -7,7 +7,9 @@ same(Inlined.Early, 'early');
 const enum Inlined { Early = 'early' }
 enum Level { Low, Mid = 5, High, Twice = High * 2, Next }
 enum Level { Merged = Low + 1 }
-same(Level, { Low: 0, Mid: 5, High: 6, Twice: 12, Next: 13, Merged: 1 });
+same(Level, {
+  Low: 0, Mid: 5, High: 6, Twice: 12, Next: 13, Merged: 1, 0: 'Low', 5: 'Mid', 6: 'High', 12: 'Twice', 13: 'Next', 1: 'Merged',
+});
 
 namespace Types { export type T = 1; }
 namespace Outer.Inner { export let count = 0; export function bump() { return ++count; } }
