@@ -130,6 +130,10 @@ impl DeclaredClass {
         self.has_browser_ancestor(&["Node", "JQuery"])
     }
 
+    pub fn is_jquery(&self) -> bool {
+        self.has_browser_ancestor(&["JQuery"])
+    }
+
     fn has_browser_ancestor(&self, names: &[&str]) -> bool {
         self.lineage.iter().any(|it| it.origin == ClassOrigin::Browser && names.contains(&it.name.as_str()))
     }
@@ -137,7 +141,7 @@ impl DeclaredClass {
     /// jQuery takes several names in one string, each with any namespaces: `'click.menu keyup'`.
     pub fn declares(&self, name: Name) -> bool {
         let is_declared = |part: &str| self.declared.lists(Name::known(part.split('.').next().unwrap_or(part)));
-        self.declared.lists(name) || self.has_browser_ancestor(&["JQuery"]) && name.text().split(' ').any(is_declared)
+        self.declared.lists(name) || self.is_jquery() && name.text().split(' ').any(is_declared)
     }
 
     pub fn has_event(&self, name: Name) -> bool {
@@ -149,10 +153,10 @@ impl DeclaredClass {
         let is_unknown =
             |it: &Ancestor| matches!(it.origin, ClassOrigin::Unread(_)) && it.models(catalog).next().is_none();
         let is_any_target = self.is_browser() && self.declared.listed.is_empty();
-        // A server chooses the names of an `EventSource`'s events, and plugins those of jQuery's.
+        // A server chooses the names of an `EventSource`'s events.
         !(self.has_unknown_base || self.declared.is_unbounded || is_any_target)
             && (self.has_method || self.models(catalog).next().is_some())
-            && !self.has_browser_ancestor(&["EventSource", "JQuery"])
+            && !self.has_browser_ancestor(&["EventSource"])
             && !self.lineage.iter().any(is_unknown)
             && !self.models(catalog).any(|model| model.peer || model.shared)
     }

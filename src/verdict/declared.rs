@@ -89,7 +89,8 @@ impl Judge<'_> {
             |emit: &Operation| !self.facts.declared.calls.get(&emit.site).is_some_and(|it| it.names.is_relayed);
         if name == Name::ERROR
             || class.declared.matches(name)
-            || computed.any(|emit| emit.names.may_be(name) && (is_data(emit) || !search.anywhere().is_empty()))
+            || !class.is_browser()
+                && computed.any(|emit| emit.names.may_be(name) && (is_data(emit) || !search.anywhere().is_empty()))
         {
             return None;
         }
@@ -163,6 +164,10 @@ fn is_base(model: &EventApi) -> bool {
 fn is_absent_from_dom(class: &DeclaredClass, name: Name, meant: Option<Name>, search: &Search) -> bool {
     let written = name.text();
     let is_variant = meant.is_some_and(|meant| is_variant(&written, &meant.text()));
+    if class.is_jquery() {
+        // Plugins trigger events of any name, such as `dragStart`.
+        return search.anywhere().is_empty() && meant.is_some_and(|meant| is_typo(&written, &meant.text()));
+    }
     let is_vendors = ["webkit", "moz", "ms", "MS", "DOM"].iter().any(|prefix| written.starts_with(prefix));
     let may_be_standard = written.bytes().all(|it| it.is_ascii_lowercase()) || is_vendors;
     let is_custom = !may_be_standard && !search.is_incomplete;

@@ -5,7 +5,7 @@
 use super::builder::Builder;
 use super::*;
 use crate::ir::{Name, Role};
-use crate::lower::tree::span_of;
+use crate::lower::tree::{each_bound_name, span_of};
 use swc_ecma_ast::{self as ast, AssignTarget, SimpleAssignTarget};
 
 #[derive(Default)]
@@ -34,7 +34,7 @@ impl Builder<'_> {
             AssignTarget::Simple(SimpleAssignTarget::Member(member)) => self.member_expr(member),
             AssignTarget::Pat(pattern) => {
                 let mut names = Vec::new();
-                crate::lower::tree::each_bound_name(&pattern.clone().into(), &mut |it| names.push(it.sym.clone()));
+                each_bound_name(&pattern.clone().into(), &mut |it| names.push(it.sym.clone()));
                 let source = self.expr(&written.right);
                 let is_plain = |name: &Atom| {
                     let mut properties = pattern.as_object().into_iter().flat_map(|it| &it.props);

@@ -182,7 +182,10 @@ impl Builder<'_> {
             term
         };
         let args = args.iter().enumerate().map(read).collect();
-        if let Some(name) = self.out.last_name(callee).cloned() {
+        // A function that is called where it is written has no other name.
+        let immediate = matches!(self.out[callee], Term::Function(_)).then(|| Atom::from(format!("({})", callee.0)));
+        immediate.iter().for_each(|name| self.name_function(callee, name));
+        if let Some(name) = immediate.or_else(|| self.out.last_name(callee).cloned()) {
             self.out.calls.entry(name).or_default().push(call);
         }
         self.out[call] = Term::Call(Box::new(Call { callee, args, type_args, is_new }));

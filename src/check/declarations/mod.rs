@@ -10,6 +10,7 @@ use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Program, Role, SiteRef};
 use crate::load::{Models, Source};
 use crate::project::discover::Package;
+use crate::project::files::real_path;
 use crate::project::paths;
 use sources::PackageSources;
 use std::collections::BTreeSet;
@@ -113,7 +114,7 @@ impl<'a> Declarations<'a> {
     fn installed(&self, from: &Path, name: &str) -> Option<PathBuf> {
         let mut candidates = from.ancestors().map(|folder| folder.join("node_modules").join(name));
         let found = candidates.find(|root| self.run.files.is_file(&root.join("package.json")))?;
-        Some(crate::project::files::real_path(&found))
+        Some(real_path(&found))
     }
 
     fn text(&self, root: &Path) -> Arc<PackageText> {

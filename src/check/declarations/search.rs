@@ -4,7 +4,7 @@ use super::Declarations;
 use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Occurrences};
 use crate::facts::{Facts, Search};
 use crate::ir::{Name, Program, SiteRef};
-use crate::project::manifest::Manifest;
+use crate::project::manifest::{Manifest, package_root};
 use crate::project::paths;
 use crate::project::walk::git_root;
 use std::collections::BTreeSet;
@@ -34,7 +34,7 @@ impl Declarations<'_> {
         for ancestor in call.classes.iter().flat_map(|class| &class.lineage) {
             match &ancestor.origin {
                 ClassOrigin::Project(path, _) if !path.starts_with(own) => {
-                    let root = crate::project::manifest::package_root(&self.run.files, paths::folder(path));
+                    let root = package_root(&self.run.files, paths::folder(path));
                     repositories.insert(root.unwrap_or(paths::folder(path)).to_owned());
                 }
                 ClassOrigin::Installed(path) => match self.implementing_package(path) {
@@ -61,7 +61,7 @@ impl Declarations<'_> {
             search.owner = program.method(site).and_then(|method| self.owner(&call.classes[0], method, name));
         }
         let is_shared = call.classes.iter().any(DeclaredClass::hears_bubbling);
-        if is_shared && !search.in_repository.is_empty() {
+        if is_shared && !search.in_repository.is_empty() || call.classes.iter().any(DeclaredClass::is_jquery) {
             return Some(search);
         }
         let others = if is_shared { self.libraries() } else { self.neighbours(program, site, call, &packages) };
@@ -124,7 +124,10 @@ impl Declarations<'_> {
         let hosts = packages.iter().chain(is_own.then_some(root));
         let hosts: Vec<String> = hosts.filter_map(|it| Some(self.manifest(it)?.name()?.to_owned())).collect();
         let imported = unit.module.imports.iter().map(|it| paths::split_specifier(&it.specifier).0.to_owned());
-        for other in self.dependencies(root, &["dependencies", "devDependencies"]).into_iter().chain(imported) {
+        // A missing development dependency is a tool, unless the file imports it.
+        let tools =
+            self.dependencies(root, &["devDependencies"]).into_iter().filter(|it| self.installed(root, it).is_some());
+        for other in self.dependencies(root, &["dependencies"]).into_iter().chain(tools).chain(imported) {
             let installed = self.installed(root, &other);
             let peers =
                 installed.iter().flat_map(|it| self.dependencies(it, &["peerDependencies"])).collect::<Vec<_>>();
