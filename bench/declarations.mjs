@@ -66,7 +66,7 @@ for (const [release, emitter] of Object.entries(EMITTERS)) {
   examples.forEach((code, index) => fs.writeFileSync(path.join(home, `readme-${index}.ts`), code));
 
   const run = spawnSync(process.execPath, [path.join(import.meta.dirname, '../js/radar.js'), '.', '-f', 'json'], { cwd: home, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
-  /** @type {import('../js/types').Diagnostic[]} */
+  /** @type {import('../js/types.js').Diagnostic[]} */
   const findings = JSON.parse(run.stdout).diagnostics.filter((/** @type {{ rule: string }} */ it) => it.rule.startsWith('dead-'));
   const invented = findings.find((it) => it.file === 'invented.mjs');
   if (invented) reported++;
