@@ -84,6 +84,8 @@ fn wrapped(file: File, removal: &Subscription) -> Option<Finding> {
         _ => one == other,
     };
     let wraps = |listen: &&Subscription| match file.paths[listen.listener] {
+        // Node's off() also matches a wrapper by its `listener` property.
+        Path::Function(_) if file.paths.member(listen.listener, "listener").is_some() => false,
         Path::Function(wrapper) => {
             file.calls_among(file.effects_of(wrapper)).any(|(_, call)| is_same(call.callee, removal.listener))
         }
