@@ -12,10 +12,12 @@ bitflags! {
         const OWN_EMIT = 1;
         /// `other.emit('name')`, `trigger('name')`, `new CustomEvent('name')` and their like.
         const EMIT = 2;
-        /// A string that is stored or passed on, or a key: it can reach an emit of a computed name.
+        /// A string that is stored or passed on: it can reach an emit of a computed name.
         const VALUE = 4;
         /// `=== 'name'`, `case 'name'` and `Buffer.from('name')`.
         const COMPARED = 8;
+        /// `{ name: … }`, in a table whose keys may be emitted.
+        const KEY = 16;
     }
 }
 
@@ -65,10 +67,14 @@ impl Occurrences {
             if is_quote(left) && is_quote(right) {
                 return of_string(text[..at - 1].trim_end());
             }
-            // One of a list such as 'a b c', or the key of a table whose keys are emitted.
+            // One of a list such as 'a b c'.
             let is_listed = is_quote(left) && right == Some(b' ') || left == Some(b' ') && is_quote(right);
             let is_key = right == Some(b':') && text[..at].trim_end().ends_with(['{', ',']);
-            if is_key || is_listed && !is_prose(text, at) { Occurrences::VALUE } else { Occurrences::empty() }
+            match () {
+                () if is_key => Occurrences::KEY,
+                () if is_listed && !is_prose(text, at) => Occurrences::VALUE,
+                () => Occurrences::empty(),
+            }
         };
         if name.is_empty() {
             return Occurrences::VALUE;
@@ -127,7 +133,7 @@ mod tests {
             ("this.emit('done')", Occurrences::OWN_EMIT),
             ("é.emit('done'); this.safeEmit(`done`)", Occurrences::EMIT),
             ("const DONE = 'done'", Occurrences::VALUE),
-            ("x = { done: 1 }", Occurrences::VALUE),
+            ("x = { done: 1 }", Occurrences::KEY),
             ("'start done'.split(' ')", Occurrences::VALUE),
             ("if (state === 'done') {}", Occurrences::COMPARED),
         ] {

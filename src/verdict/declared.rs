@@ -186,7 +186,9 @@ fn is_absent_from_package(class: &DeclaredClass, search: &Search) -> bool {
         return false;
     }
     // What the package's other classes emit on themselves does not reach this one, if its own source is known.
-    let harmless = if class.has_source { Occurrences::COMPARED | Occurrences::OWN_EMIT } else { Occurrences::COMPARED };
+    let mut harmless = Occurrences::COMPARED;
+    harmless.set(Occurrences::OWN_EMIT, class.has_source);
+    harmless.set(Occurrences::KEY, class.has_source && !class.emitted.is_open && !class.emitted.is_relayed);
     let is_unspelled = (search.in_packages - harmless).is_empty();
     let is_others =
         is_closed && search.owner.is_some() && class.has_source && !search.in_packages.contains(Occurrences::EMIT);

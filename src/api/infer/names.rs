@@ -4,6 +4,7 @@ use super::Inference;
 use super::ty::{Env, Ty};
 use crate::api::library::{File, Home, In};
 use crate::api::outline::{FunctionId, Meaning, Member, ScopeId, SymbolId, TOP};
+use crate::project::paths;
 use std::sync::Arc;
 use swc_atoms::Atom;
 
@@ -61,10 +62,11 @@ impl Inference<'_> {
                 return Some(found);
             }
         }
-        let is_ambient = module.1 != TOP || file.path.to_string_lossy().contains(".d.");
-        if let Some(&symbol) = module.names.get(name).filter(|_| is_ambient) {
-            return Some(Ty::Symbol(In(file.clone(), symbol)));
+        let declared = module.names.get(name).map(|&symbol| In(file.clone(), symbol));
+        if let Some(symbol) = declared.clone().filter(|_| module.1 != TOP) {
+            return Some(Ty::Symbol(symbol));
         }
+        let is_imported_itself = seen.len() == 1;
         let mut foreign = None;
         for &reexport in &module.reexports {
             match self.eval(file, reexport, env) {
@@ -75,6 +77,11 @@ impl Inference<'_> {
                 }
                 other => foreign = self.member(&other, name),
             }
+        }
+        // A declaration file can export what it declares without saying so, but never what it imports.
+        let is_ambient = is_imported_itself && paths::name(&file.path).contains(".d.");
+        if let Some(symbol) = declared.filter(|it| is_ambient && it.import.is_none()) {
+            return Some(Ty::Symbol(symbol));
         }
         // Radar's declarations of a module leave out the classes that need no more than a name.
         let block = file.outline.ambient.iter().find(|block| *block.1 == module.1 && file.home == Home::BuiltIn);

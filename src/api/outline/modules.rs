@@ -53,6 +53,9 @@ impl Builder<'_> {
                 };
                 let symbol = self.declare(&alias.id.sym);
                 self.out[symbol].import = Some(value);
+                if alias.is_export {
+                    self.export(alias.id.sym.clone(), value);
+                }
             }
             ModuleDecl::TsExportAssignment(export) => {
                 let value = self.dotted_type(&export.expr);
