@@ -144,9 +144,7 @@ impl Machine<'_> {
             }
         }
         for timer in self.pending(Queue::Timer).into_iter().rev() {
-            if !clock.due.contains_key(&timer) {
-                clock.due.insert(timer, self.store.elapsed + self.delay(timer));
-            }
+            clock.due.entry(timer).or_insert_with(|| self.store.elapsed + self.delay(timer));
         }
     }
 }
