@@ -33,7 +33,7 @@ export type Sensitivity = 'baseline' | 'event' | 'listener' | 'combined';
 export type Format = 'text' | 'json' | 'sarif' | 'github';
 
 export interface Options {
-  /** Where findings are reported. The package around them is read too. Default: `cwd`. */
+  /** Where findings are reported: files, folders or globs. The package around them is read too. Default: `cwd`. */
   paths?: string[];
   /** What all paths are relative to, in the options and in the report. Default: the process's. */
   cwd?: string;
@@ -44,7 +44,7 @@ export interface Options {
   sensitivity?: Sensitivity;
   /** These win over the config's. */
   rules?: Partial<Record<RuleName, Level>>;
-  /** Check git's index, and report what touches a staged file. */
+  /** Check git's index, and report what the commit touches or causes. */
   staged?: boolean;
   /** A baseline file, in place of the nearest one; or `false` for none. */
   baseline?: string | false;
