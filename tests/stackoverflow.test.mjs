@@ -18,7 +18,9 @@ function diagnose(program) {
   try {
     cpSync(program, copy, { recursive: true });
     writeFileSync(path.join(copy, 'package.json'), '{ "private": true }');
-    const run = spawnSync(process.execPath, [LAUNCHER, '.', '--format', 'json'], { cwd: copy, encoding: 'utf8' });
+    // The programs leave out what their questions are not about, such as a socket's errors.
+    const flags = ['--format', 'json', '--rule', 'missing-error-listener=off'];
+    const run = spawnSync(process.execPath, [LAUNCHER, '.', ...flags], { cwd: copy, encoding: 'utf8' });
     assert.ok(run.status === 0 || run.status === 1, run.stderr);
     return JSON.parse(run.stdout).diagnostics;
   } finally {

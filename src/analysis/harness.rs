@@ -24,10 +24,10 @@ pub fn harnesses<'h>(code: &Code, objects: impl Iterator<Item = (Addr, &'h Objec
         let closures = object.slots().iter().flat_map(|slot| slot.1.of_kind(Kind::Function).map(|it| (slot.0, it)));
         for (key, closure) in closures.filter(|entry| !code.is_model(Func(entry.1.site()))) {
             let func = Func(closure.site());
-            let has_prototype = objects.binary_search_by_key(&closure.companion(Kind::Prototype), |it| it.0).is_ok()
-                || objects
-                    .binary_search_by_key(&closure, |it| it.0)
-                    .is_ok_and(|at| objects[at].1.get(crate::interp::slot::PROTOTYPE).is_some());
+            let stored = |addr| objects.binary_search_by_key(&addr, |it| it.0).ok().map(|at| objects[at].1);
+            // Every function that has escaped has an empty prototype, a method too.
+            let has_prototype = stored(closure.companion(Kind::Prototype)).is_some_and(|it| !it.slots().is_empty())
+                || stored(closure).is_some_and(|it| it.get(crate::interp::slot::PROTOTYPE).is_some());
             let harness = if has_prototype || code.function(func).ir.kind == FunctionKind::Constructor {
                 Harness::Construct { class: closure }
             } else if holder.kind() == Kind::Prototype || prototypes.contains(&holder) {

@@ -11,7 +11,6 @@ use crate::ir::{Name, Origin, Program, Role, SiteRef};
 use crate::load::{Linker, Models, Spellings};
 use crate::outcome::{Outcome, Stats};
 use crate::project::purpose::is_test;
-use crate::project::walk::git_root;
 use std::cell::OnceCell;
 use std::sync::Arc;
 use std::time::Instant;
@@ -100,7 +99,8 @@ impl Rounds<'_> {
             ..linker.program()?
         };
         let Subject { run, package, .. } = self.subject;
-        let root = git_root(&run.files, &package.layout.root).unwrap_or(&package.layout.root);
+        // A package in an `examples` folder is an example only to one who looks from outside that folder.
+        let root = if package.layout.root.starts_with(&run.cwd) { &run.cwd } else { &package.layout.root };
         for unit in program.units.iter_mut().filter(|unit| unit.origin == Origin::Project) {
             unit.is_test = unit.path.strip_prefix(root).is_ok_and(is_test);
         }

@@ -60,9 +60,15 @@ impl Source {
     pub fn has_computed_import(&self) -> bool {
         let imports = self.module.iter().flat_map(|module| &module.imports).zip(&self.targets);
         // `require` runs a file of any other extension as JavaScript.
-        let is_code = |specifier: &str| !["json", "node", "css", "scss", "less", "styl", "svg", "png"].contains(&paths::extension(Path::new(specifier)));
+        let is_code = |specifier: &str| {
+            !["json", "node", "css", "scss", "less", "styl", "svg", "png"]
+                .contains(&paths::extension(Path::new(specifier)))
+        };
         let is_unread = |(import, target): (&Import, &Target)| {
-            *target == Target::Opaque && import.is_require && import.specifier.starts_with('.') && is_code(&import.specifier)
+            *target == Target::Opaque
+                && import.is_require
+                && import.specifier.starts_with('.')
+                && is_code(&import.specifier)
         };
         if imports.into_iter().any(is_unread) {
             return true;

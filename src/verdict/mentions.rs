@@ -55,10 +55,7 @@ impl Judge<'_> {
     pub(super) fn unparsed_gap(&self, name: Name, role: Role) -> Option<Gap> {
         let verbs: &[&str] = if role == Role::Emit { &["emit", "dispatch"] } else { &[".on(", "once(", "Listener"] };
         let may_have_role = |text: &str| {
-            // Not even the text of an empty one could be read.
-            text.is_empty()
-                || text.contains(&*name.text())
-                || verbs.iter().any(|verb| text.contains(verb)) && self.is_mentioned(name)
+            text.contains(&*name.text()) || verbs.iter().any(|verb| text.contains(verb)) && self.is_mentioned(name)
         };
         let gap = Gap { kind: GapKind::UnfollowedText, location: GapLocation::Nowhere };
         self.program.unparsed.iter().any(|text| may_have_role(text)).then_some(gap)

@@ -65,7 +65,9 @@ impl Judge<'_> {
             Some(heuristic) => Basis::Heuristic(heuristic),
             None => {
                 let judged: Vec<&Operation> = dead.iter().map(|entry| entry.0).collect();
-                Basis::proof_or(prove(self.facts, claim, &judged), Heuristic::EscapedEmitter)
+                // A file whose very text could not be read may hold anything.
+                let is_all_read = self.program.unparsed.iter().all(|text| !text.is_empty());
+                Basis::proof_or(prove(self.facts, claim, &judged).filter(|_| is_all_read), Heuristic::EscapedEmitter)
             }
         };
         (Status::Dead, Some(Death { name, cause: cause.clone(), emitter: first.emitter(), basis }))

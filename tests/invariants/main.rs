@@ -39,11 +39,17 @@ fn essence(files: &Files, flags: &str) -> Vec<String> {
         .collect()
 }
 
+/// Leaves out the verdicts by declaration and on channels, which go by where the repository's text spells a name.
+fn traced_fixtures() -> Vec<fixture::Fixture> {
+    let rests_on_text =
+        |it: &fixture::Fixture| ["/declarations/", "/channels."].iter().any(|part| it.origin.contains(part));
+    fixture::all().into_iter().filter(|it| !rests_on_text(it)).collect()
+}
+
 /// Applies `edit` to a sample of the fixtures. `SEED=n` draws another sample and other edits.
-fn assert_harmless(edit: impl Fn(&mut Files, &mut TestRng) + Sync) {
+fn assert_harmless(fixtures: Vec<fixture::Fixture>, edit: impl Fn(&mut Files, &mut TestRng) + Sync) {
     const SAMPLE: u32 = 60;
     let seed: u64 = std::env::var("SEED").map_or(1, |seed| seed.parse().expect("SEED is a number"));
-    let fixtures = fixture::all();
     let outcomes = fixtures.par_iter().enumerate().filter_map(|(index, fixture)| {
         let mut random =
             TestRng::from_seed(RngAlgorithm::ChaCha, [seed, index as u64, 0, 0].map(u64::to_le_bytes).as_flattened());
@@ -66,12 +72,16 @@ fn assert_harmless(edit: impl Fn(&mut Files, &mut TestRng) + Sync) {
 
 #[test]
 fn renaming_variables_changes_no_finding() {
-    assert_harmless(|files, random| files.iter_mut().for_each(|(path, text)| edits::rename(path, text, random)));
+    assert_harmless(fixture::all(), |files, random| {
+        files.iter_mut().for_each(|(path, text)| edits::rename(path, text, random))
+    });
 }
 
 #[test]
 fn reformatting_changes_no_finding() {
-    assert_harmless(|files, random| files.iter_mut().for_each(|(path, text)| edits::reformat(path, text, random)));
+    assert_harmless(traced_fixtures(), |files, random| {
+        files.iter_mut().for_each(|(path, text)| edits::reformat(path, text, random))
+    });
 }
 
 /// Code that listens for and emits the names of `files`, each on one of `targets`.
@@ -86,7 +96,7 @@ fn same_names(files: &Files, targets: &[&str], random: &mut TestRng) -> String {
 
 #[test]
 fn adding_another_program_changes_no_finding() {
-    assert_harmless(|files, random| {
+    assert_harmless(traced_fixtures(), |files, random| {
         let text = same_names(files, &["own", "process", "require('absent').make()"], random);
         files.push((["0-unrelated.cjs", "z/unrelated.cjs"][random.random_range(0..2)].to_owned(), text));
     });
@@ -94,7 +104,7 @@ fn adding_another_program_changes_no_finding() {
 
 #[test]
 fn importing_a_file_with_an_emitter_of_its_own_changes_no_finding() {
-    assert_harmless(|files, random| {
+    assert_harmless(traced_fixtures(), |files, random| {
         // Heuristics go by what the program spells, so only names that the emits spell already are used again.
         let emits = files.iter().flat_map(|(_, text)| text.split(".emit(").skip(1));
         let names = emits.filter_map(|rest| Some((String::new(), rest.split([',', ')']).next()?.to_owned()))).collect();

@@ -26,7 +26,9 @@ pub fn options(files: &[(impl AsRef<str>, impl AsRef<str>)], flags: &str) -> rad
 
 /// Uses one thread, since tests already run side by side.
 pub fn run(options: &Options) -> radar::Result<Analysis> {
-    Session::new(Some(NonZeroUsize::MIN))?.analyze(options, &|_| {})
+    let analyze = || Session::new(Some(NonZeroUsize::MIN))?.analyze(options, &|_| {});
+    // A rayon thread that waits for another pool takes on more fixtures meanwhile, until its stack overflows.
+    std::thread::scope(|scope| scope.spawn(analyze).join().unwrap())
 }
 
 /// The report, with its stats, and the sites and graph of `files`.

@@ -22,7 +22,7 @@ pub fn conclude(code: &Code, survey: &Survey, orderings: Orderings, effort: &Eff
     let is_followed = |site: SiteRef, other: SiteRef| {
         let is_in_other_entry = has_several_entries && other.unit != site.unit && is_entry(other.unit);
         // One that was never reached may stand in a `catch`, and nearly any call can throw.
- orderings.visited.contains(&other) && !unfollowed.contains(&program.owner(other)) && !is_in_other_entry
+        orderings.visited.contains(&other) && !unfollowed.contains(&program.owner(other)) && !is_in_other_entry
     };
     let is_covered = |site: &SiteRef| {
         let operations = [Role::Listen, Role::Emit].into_iter().flat_map(|role| facts.operations.at(*site, role));

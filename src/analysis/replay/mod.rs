@@ -188,8 +188,10 @@ impl Machine<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::{Origin, Program, Unit, UnitId};
+    use crate::ir::{Origin, Unit, UnitId};
+    use crate::load::{Linker, Models};
     use crate::lower::{Language, lower};
+    use crate::project::files::Files;
 
     #[test]
     fn a_panic_while_making_an_instance_is_a_crash_of_each_method() {
@@ -201,9 +203,12 @@ mod tests {
         let (path, origin, entry) = ("job.js".into(), Origin::Project, Entry::Public);
         let unit =
             Unit { path, text: text.into(), origin, entry, is_test: false, module: module.into(), links: Vec::new() };
-        let program = Program { units: vec![unit], ..Program::default() };
+        let models = Models::new(&Files::default(), &[], "/".as_ref()).unwrap();
+        let mut program = Linker::catalog(&models).unwrap();
+        let job = UnitId(program.units.len() as u32);
+        program.units.push(unit);
         let is_method = |it: &FunctionRef| program.function(*it).kind == crate::ir::FunctionKind::Method;
-        let methods: Vec<FunctionRef> = program.functions_in(UnitId(0)).filter(is_method).collect();
+        let methods: Vec<FunctionRef> = program.functions_in(job).filter(is_method).collect();
         let (replays, effort) = replay(&Code::new(&program), &Roots { whole: methods.clone(), isolated: Vec::new() });
         assert_eq!((replays.len(), methods.len()), (0, 2));
         assert_eq!(effort.crashed.iter().map(|crash| crash.0).collect::<Vec<_>>(), methods);

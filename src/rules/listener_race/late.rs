@@ -92,14 +92,22 @@ fn late_in_replay(cx: &Context, replay: &Replay) -> Vec<LateListener> {
         }
     }
     for trace in replay.traces.iter().filter(|trace| trace.has_faults) {
-        recurring.extend(trace.explicit_listens().filter(|it| it.fired.is_some() && follows_an_emit(trace, it)).map(|it| (it.site, trace.created(it.target))));
+        recurring.extend(
+            trace
+                .explicit_listens()
+                .filter(|it| it.fired.is_some() && follows_an_emit(trace, it))
+                .map(|it| (it.site, trace.created(it.target))),
+        );
     }
     found.retain(|late| late.emit.is_none() || !recurring.contains(&(late.site, late.created)));
     found
 }
 
 fn follows_an_emit(trace: &Trace, listen: &Listen) -> bool {
-    trace.emits.iter().any(|it| (it.target, it.name) == (listen.target, Some(listen.name)) && it.at.time < listen.at.time)
+    trace
+        .emits
+        .iter()
+        .any(|it| (it.target, it.name) == (listen.target, Some(listen.name)) && it.at.time < listen.at.time)
 }
 
 /// Whether the run shows that one of the program's own events does not come again.

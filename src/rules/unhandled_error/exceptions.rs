@@ -1,6 +1,6 @@
 //! What the program's `try` statements cover, and what can throw outside them.
 
-use crate::ir::{Block, FunctionRef, ImportKind, Instr, Link, Name, Program, SiteRef, Terminator, UnitId};
+use crate::ir::{Block, FunctionRef, ImportKind, Instr, Link, Name, Program, Role, SiteRef, Terminator, UnitId};
 use crate::rules::Context;
 use rustc_hash::FxHashSet;
 
@@ -46,6 +46,8 @@ pub fn can_go_uncaught(cx: &Context, site: SiteRef, was_caught: bool) -> bool {
     let (program, calls) = (cx.program, &cx.facts.calls);
     let (mut pending, mut seen) = (vec![site], FxHashSet::<FunctionRef>::default());
     let (mut reaches_top, mut meets_async) = (false, false);
+    let handles_rejections =
+        cx.facts.operations.named(Name::known("unhandledRejection"), Role::Listen).next().is_some();
     while let Some(site) = pending.pop() {
         let function = program.owner(site);
         if program.is_in_try(site) || !seen.insert(function) {
@@ -56,6 +58,9 @@ pub fn can_go_uncaught(cx: &Context, site: SiteRef, was_caught: bool) -> bool {
         }
         let (is_async, mut callers) = (program.function(function).is_async, calls.callers(function).peekable());
         meets_async |= is_async && !function.is_top_level();
+        if meets_async && handles_rejections {
+            return false;
+        }
         reaches_top |= (callers.peek().is_none() || calls.is_entry_point(function)) && !calls.is_callback(function);
         let is_rejection = |call| program.method(call).is_some_and(|name| PROMISE_CALLS.contains(&name));
         pending.extend(callers.filter(|&call| !(is_rejection(call) || meets_async && is_chained(program, call))));
