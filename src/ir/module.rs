@@ -56,16 +56,6 @@ pub struct Receiver {
     /// Equal within a file for the same variable followed by the same property names, where `this` counts as one
     /// variable per class. A chain such as `a.on(…).on(…)` has the path of `a`.
     pub path: u64,
-    /// What TypeScript or JSDoc declares it to be: one entry for each named member of a union.
-    pub types: Box<[TypeHint]>,
-}
-
-#[derive(Clone, PartialEq, Debug)]
-pub struct TypeHint {
-    /// The module that the type is imported from, without any `node:`.
-    pub specifier: Option<Name>,
-    /// The name that the type is exported under: `Socket` for `net.Socket`.
-    pub name: Name,
 }
 
 #[derive(Clone, PartialEq, Debug)]

@@ -8,7 +8,6 @@ mod computed;
 mod embedded;
 mod emit;
 mod guard;
-mod hints;
 mod json;
 mod limits;
 mod markup;

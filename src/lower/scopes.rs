@@ -64,20 +64,6 @@ pub enum Role {
     Dirname,
 }
 
-/// Where to look for a declared type.
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub enum Annotation {
-    None,
-    TypeScript(Span),
-    /// A `@type` comment may stand before this offset.
-    Comment(u32),
-    /// So may one before the name, or a `@param` before the function.
-    Parameter {
-        name: u32,
-        function: u32,
-    },
-}
-
 #[derive(Debug)]
 pub struct Binding {
     pub name: Name,
@@ -85,7 +71,6 @@ pub struct Binding {
     pub kind: BindingKind,
     /// The register in which its first value arrives.
     pub incoming: Option<Reg>,
-    pub annotation: Annotation,
     /// Another function uses it, or it is exported.
     pub is_captured: bool,
     pub is_read: bool,
@@ -126,8 +111,6 @@ pub struct Scopes {
     /// The names of the enums and namespaces, by offset, that add to an earlier declaration.
     pub merged: FxHashSet<u32>,
     pub exported_as: FxHashMap<BindingId, Vec<Name>>,
-    /// The declared types of fields, by the offset of their class and their label.
-    pub fields: FxHashMap<(u32, Name), Annotation>,
     /// The offset of every variable that is assigned, in order.
     pub assignments: Vec<u32>,
 }

@@ -25,7 +25,6 @@ pub use functions::empty_function;
 pub use literals::number;
 
 use super::builder::Builder;
-use super::hints::Hints;
 use super::parse::Source;
 use super::scopes::{BindingId, Scopes};
 use super::{Limit, SyntaxError, step_budget};
@@ -50,7 +49,6 @@ struct Frame<'a> {
 struct Emitter<'a> {
     source: &'a Source<'a>,
     scopes: &'a Scopes,
-    hints: Hints<'a>,
     module: Module,
     code: Builder,
     frame: Frame<'a>,
@@ -74,7 +72,6 @@ pub fn emit(source: &Source, scopes: &Scopes) -> Result<Module, SyntaxError> {
     let mut emitter = Emitter {
         source,
         scopes,
-        hints: Hints::new(source.text, &source.items),
         module: Module { is_esm: source.is_esm, directives: source.directives.clone(), ..Module::default() },
         code: Builder::new(0),
         frame: Frame::new(FunctionId(0), 0, functions::Owner::default(), false),

@@ -2,8 +2,8 @@
 
 use super::Emitter;
 use crate::ir::*;
-use crate::lower::scopes::{Annotation, BindingId};
-use crate::lower::tree::{as_member, bare, literal_string, property_label, span_of, wrapped};
+use crate::lower::scopes::BindingId;
+use crate::lower::tree::{as_member, bare, literal_string, property_label, span_of};
 use rustc_hash::FxBuildHasher;
 use std::hash::{BuildHasher, Hash};
 use swc_ecma_ast as ast;
@@ -114,49 +114,11 @@ impl Emitter<'_> {
         }
         let (name, name_span) = callee_name(callee);
         let receiver = match callee {
-            ast::Expr::SuperProp(access) => {
-                Some(Receiver { span: span_of(&access.obj), path: self.frame.owner.path, types: Box::default() })
-            }
-            _ => as_member(callee).map(|member| {
-                let types =
-                    if name.is_some_and(is_event_method) { self.declared_types(&member.obj) } else { Vec::new() };
-                Receiver { span: span_of(&member.obj), path: self.path(&member.obj), types: types.into() }
-            }),
+            ast::Expr::SuperProp(access) => Some(Receiver { span: span_of(&access.obj), path: self.frame.owner.path }),
+            _ => as_member(callee).map(|member| Receiver { span: span_of(&member.obj), path: self.path(&member.obj) }),
         };
         CallSyntax { name, name_span, receiver, args: args.iter().map(span_of).collect() }
     }
-
-    fn declared_types(&self, mut expr: &ast::Expr) -> Vec<TypeHint> {
-        for _ in 0..MAX_PATH_LINKS {
-            let name = expr.as_ident().map_or("", |ident| &ident.sym);
-            let types = self.hints.types(self.annotation(expr).unwrap_or(Annotation::None), name);
-            match wrapped(expr).or_else(|| chained_receiver(expr)) {
-                Some(inner) if types.is_empty() => expr = inner,
-                _ => return types,
-            }
-        }
-        Vec::new()
-    }
-
-    fn annotation(&self, expr: &ast::Expr) -> Option<Annotation> {
-        match expr {
-            ast::Expr::Ident(ident) => Some(self.scopes[BindingId::of(ident)?].annotation),
-            ast::Expr::Paren(cast) => Some(Annotation::Comment(span_of(cast).start)),
-            ast::Expr::TsAs(ast::TsAsExpr { type_ann, .. })
-            | ast::Expr::TsTypeAssertion(ast::TsTypeAssertion { type_ann, .. }) => {
-                Some(Annotation::TypeScript(span_of(type_ann)))
-            }
-            _ => {
-                let field = as_member(expr).filter(|member| bare(&member.obj).is_this())?;
-                let class = span_of(self.frame.owner.class?).start;
-                self.scopes.fields.get(&(class, property_label(&field.prop)?)).copied()
-            }
-        }
-    }
-}
-
-fn is_event_method(name: Name) -> bool {
-    LISTENING_METHODS.contains(&name) || name == Name::known("emit") || name == Name::known("addEventListener")
 }
 
 fn callee_name(callee: &ast::Expr) -> (Option<Name>, Span) {

@@ -10,10 +10,6 @@ pub fn asks_for_strict<'a>(statements: impl Iterator<Item = &'a ast::Stmt>) -> b
     statements.map_while(|statement| statement.as_expr()?.expr.as_lit()?.as_str()).any(|it| it.value == "use strict")
 }
 
-pub fn annotation(written: Option<&ast::TsTypeAnn>, otherwise: Annotation) -> Annotation {
-    written.map_or(otherwise, |written| Annotation::TypeScript(span_of(&written.type_ann)))
-}
-
 /// Visits the names that a declaration gives a value.
 fn each_declared_name(decl: &ast::Decl, visit: &mut impl FnMut(&ast::Ident)) {
     let declarators = match decl {
@@ -158,9 +154,6 @@ impl Resolver<'_> {
             each_bound_name(&declarator.name, &mut |name| {
                 let id = self.declare(&name.sym, kind);
                 let binding = &mut self.scopes[id];
-                if binding.annotation == Annotation::None {
-                    binding.annotation = annotation(name.type_ann.as_deref(), Annotation::Comment(span_of(name).start));
-                }
                 if let Some(init) = declarator.init.as_deref().filter(|_| name.sym.ends_with("equire")) {
                     let init = slice(self.text, span_of(init));
                     binding.is_require |= init.len() < 200 && init.contains("createRequire");
@@ -232,30 +225,27 @@ impl Resolver<'_> {
         }
     }
 
-    /// `function` is the offset at which the function starts.
-    pub(super) fn declare_parameters<'p>(&mut self, parameters: impl Iterator<Item = Parameter<'p>>, function: u32) {
+    pub(super) fn declare_parameters<'p>(&mut self, parameters: impl Iterator<Item = Parameter<'p>>) {
         for (register, parameter) in (Reg::FIRST_PARAM.0..).map(Reg).zip(parameters) {
             match parameter {
                 Parameter::Named { name, default } => {
-                    let binding = self.declare_parameter(name, function);
+                    let binding = self.declare_parameter(name);
                     binding.incoming = Some(register);
                     binding.has_default = default.is_some();
                 }
                 Parameter::Rest(ast::Pat::Ident(name)) => {
-                    self.declare_parameter(name, function).incoming = Some(register);
+                    self.declare_parameter(name).incoming = Some(register);
                 }
                 Parameter::Rest(pattern) | Parameter::Destructured(pattern) => each_bound_name(pattern, &mut |name| {
-                    self.declare_parameter(name, function);
+                    self.declare_parameter(name);
                 }),
             }
         }
     }
 
-    fn declare_parameter(&mut self, name: &ast::BindingIdent, function: u32) -> &mut Binding {
+    fn declare_parameter(&mut self, name: &ast::BindingIdent) -> &mut Binding {
         let id = self.declare(&name.sym, BindingKind::Parameter);
         let binding = &mut self.scopes[id];
-        let comment = Annotation::Parameter { name: span_of(name).start, function };
-        binding.annotation = annotation(name.type_ann.as_deref(), comment);
         binding.is_initialised = true;
         binding
     }

@@ -1,6 +1,6 @@
 //! Functions, classes and object literals: the constructs that give `this` and `super` a meaning.
 
-use super::declare::{annotation, asks_for_strict};
+use super::declare::asks_for_strict;
 use super::{Receiver, Resolver, Write};
 use crate::ir::{Name, Reg, Span};
 use crate::lower::scopes::*;
@@ -31,7 +31,7 @@ impl Resolver<'_> {
     }
 
     pub(super) fn plain_function(&mut self, function: &mut ast::Function, own_name: Option<&mut ast::Ident>) {
-        self.function(function, own_name, None, None);
+        self.function(function, own_name, None);
     }
 
     fn function(
@@ -39,19 +39,18 @@ impl Resolver<'_> {
         function: &mut ast::Function,
         own_name: Option<&mut ast::Ident>,
         home: Option<(ScopeId, Role)>,
-        class: Option<u32>,
     ) {
         let span = span_of(function);
         let Some(body) = &mut function.body else { return };
         let (scope, earlier_writes) = (self.function_scope(span), self.parameter_writes.len());
-        self.with_receiver(Receiver { function: scope, home, is_inline: false, class }, |this| {
+        self.with_receiver(Receiver { function: scope, home, is_inline: false }, |this| {
             this.inside(scope, |this| {
                 if let Some(name) = own_name {
                     let binding = this.declare(&name.sym, BindingKind::Implicit);
                     this.scopes[binding].incoming = Some(Reg::CALLEE);
                     binding.attach(name);
                 }
-                this.declare_parameters(function.params.iter().map(|it| Parameter::of(&it.pat)), span.start);
+                this.declare_parameters(function.params.iter().map(|it| Parameter::of(&it.pat)));
                 function.params.iter_mut().for_each(|it| this.pattern(&mut it.pat, Write::Parameter));
                 this.body(&mut body.stmts);
             });
@@ -90,7 +89,7 @@ impl Resolver<'_> {
         let scope = self.function_scope(span);
         let captures_before = self.captures_of_this;
         self.inside(scope, |this| {
-            this.declare_parameters(arrow.params.iter().map(Parameter::of), span.start);
+            this.declare_parameters(arrow.params.iter().map(Parameter::of));
             this.pattern(&mut arrow.params, Write::Parameter);
             match &mut *arrow.body {
                 ast::ArrowFunctionBody::FunctionBody(body) => this.body(&mut body.stmts),
@@ -112,7 +111,7 @@ impl Resolver<'_> {
                         | ast::Prop::Setter(ast::SetterProp { key, function, .. }),
                     ) => {
                         key.visit_mut_with(this);
-                        this.function(function, None, home, None);
+                        this.function(function, None, home);
                     }
                     _ => property.visit_mut_with(this),
                 }
@@ -132,21 +131,19 @@ impl Resolver<'_> {
             class.decorators.visit_mut_with(this);
             class.super_class.visit_mut_with(this);
             let constructor = this.function_scope(span);
-            class.body.iter_mut().for_each(|member| this.member(member, span.start, constructor));
+            class.body.iter_mut().for_each(|member| this.member(member, constructor));
         });
         self.is_strict = was_strict;
     }
 
-    fn member(&mut self, member: &mut ast::ClassMember, class: u32, constructor: ScopeId) {
+    fn member(&mut self, member: &mut ast::ClassMember, constructor: ScopeId) {
         let class_scope = self.scope;
         let receiver = |is_static: bool| Receiver {
             function: constructor,
             home: Some((class_scope, if is_static { Role::Class } else { Role::Home })),
             is_inline: is_static,
-            class: Some(class),
         };
-        let span = span_of(member);
-        let (label, written_type, value, decorators, is_static) = match member {
+        let (value, decorators, is_static) = match member {
             ast::ClassMember::Constructor(written) => return self.constructor(written, receiver(false)),
             ast::ClassMember::Method(method) => {
                 method.key.visit_mut_with(self);
@@ -161,40 +158,25 @@ impl Resolver<'_> {
                 });
             }
             ast::ClassMember::ClassProp(field) => {
-                let label = self.field_key(&mut field.key, field.is_static);
-                (label, &field.type_ann, &mut field.value, &mut field.decorators, field.is_static)
+                self.field_key(&mut field.key, field.is_static);
+                (&mut field.value, &mut field.decorators, field.is_static)
             }
-            ast::ClassMember::PrivateProp(field) => {
-                let label = Some(Name::slot(&field.key.name));
-                (label, &field.type_ann, &mut field.value, &mut field.decorators, field.is_static)
-            }
+            ast::ClassMember::PrivateProp(field) => (&mut field.value, &mut field.decorators, field.is_static),
             ast::ClassMember::AutoAccessor(field) => {
-                let label = match &mut field.key {
-                    ast::Key::Private(key) => Some(Name::slot(&key.name)),
-                    ast::Key::Public(key) => self.field_key(key, field.is_static),
-                };
-                (label, &field.type_ann, &mut field.value, &mut field.decorators, field.is_static)
+                if let ast::Key::Public(key) = &mut field.key {
+                    self.field_key(key, field.is_static);
+                }
+                (&mut field.value, &mut field.decorators, field.is_static)
             }
             ast::ClassMember::TsIndexSignature(_) | ast::ClassMember::Empty(_) => return,
         };
-        if let Some(label) = label {
-            self.note_field(class, label, annotation(written_type.as_deref(), Annotation::Comment(span.start)));
-        }
         decorators.visit_mut_with(self);
         self.with_receiver(receiver(is_static), |this| {
             this.inside(if is_static { class_scope } else { constructor }, |this| value.visit_mut_with(this));
         });
     }
 
-    pub(super) fn note_field(&mut self, class: u32, label: Name, annotation: Annotation) {
-        let follows_comment = |at: u32| self.text.get(..at as usize).is_some_and(|it| it.trim_end().ends_with("*/"));
-        if !matches!(annotation, Annotation::Comment(at) if !follows_comment(at)) {
-            self.scopes.fields.entry((class, label)).or_insert(annotation);
-        }
-    }
-
-    /// Resolves a field's key, and gives its label.
-    fn field_key(&mut self, key: &mut ast::PropName, is_static: bool) -> Option<Name> {
+    fn field_key(&mut self, key: &mut ast::PropName, is_static: bool) {
         key.visit_mut_with(self);
         if key.is_computed() {
             let start = span_of(key).start;
@@ -202,24 +184,17 @@ impl Resolver<'_> {
             self.scopes[binding].is_captured = !is_static;
             self.scopes.uses.insert((start, Role::FieldKey), binding);
         }
-        key.as_ident().map(|ident| Name::known(&ident.sym))
     }
 
     fn method(&mut self, function: &mut ast::Function, receiver: Receiver) {
         function.decorators.visit_mut_with(self);
         function.params.iter_mut().for_each(|parameter| parameter.decorators.visit_mut_with(self));
-        self.function(function, None, receiver.home, receiver.class);
+        self.function(function, None, receiver.home);
     }
 
     fn constructor(&mut self, constructor: &mut ast::Constructor, receiver: Receiver) {
-        let start = span_of(constructor).start;
         let Some(body) = &mut constructor.body else { return };
         for parameter in &mut constructor.params {
-            if let (true, Parameter::Named { name, .. }, Some(class)) =
-                (parameter.is_ts_param_prop(), Parameter::of_constructor(parameter), receiver.class)
-            {
-                self.note_field(class, Name::known(&name.sym), annotation(name.type_ann.as_deref(), Annotation::None));
-            }
             match parameter {
                 ast::ParamOrTsParamProp::Param(plain) => plain.decorators.visit_mut_with(self),
                 ast::ParamOrTsParamProp::TsParamProp(property) => property.decorators.visit_mut_with(self),
@@ -227,7 +202,7 @@ impl Resolver<'_> {
         }
         self.with_receiver(receiver, |this| {
             this.inside(receiver.function, |this| {
-                this.declare_parameters(constructor.params.iter().map(Parameter::of_constructor), start);
+                this.declare_parameters(constructor.params.iter().map(Parameter::of_constructor));
                 for parameter in &mut constructor.params {
                     match parameter {
                         ast::ParamOrTsParamProp::Param(plain) => this.pattern(&mut plain.pat, Write::Parameter),

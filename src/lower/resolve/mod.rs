@@ -25,8 +25,6 @@ struct Receiver {
     home: Option<(ScopeId, Role)>,
     /// In a static initialiser, which runs inline with the class as `this`.
     is_inline: bool,
-    /// The offset of the class.
-    class: Option<u32>,
 }
 
 /// What a pattern does to the names in it.
@@ -68,7 +66,7 @@ pub fn resolve(source: &mut Source) -> Result<Scopes, SyntaxError> {
         visible: FxHashMap::default(),
         hidden: Vec::new(),
         scope: ScopeId::TOP,
-        receiver: Receiver { function: ScopeId::TOP, home: None, is_inline: false, class: None },
+        receiver: Receiver { function: ScopeId::TOP, home: None, is_inline: false },
         write: Write::Assign,
         is_strict: source.is_esm
             || source.language.is_typescript()
@@ -144,7 +142,6 @@ impl Resolver<'_> {
             scope,
             kind,
             incoming: None,
-            annotation: Annotation::None,
             is_captured: false,
             is_read: false,
             is_read_by_owner: false,

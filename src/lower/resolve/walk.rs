@@ -2,7 +2,7 @@
 
 use super::{Resolver, Write};
 use crate::lower::scopes::*;
-use crate::lower::tree::{each_bound_name, has_value, property_label, span_of};
+use crate::lower::tree::{each_bound_name, has_value, span_of};
 use swc_ecma_ast as ast;
 use swc_ecma_visit::{VisitMut, VisitMutWith, noop_visit_mut_type};
 
@@ -112,11 +112,6 @@ impl VisitMut for Resolver<'_> {
             | TsNonNull(ast::TsNonNullExpr { expr, .. })
             | TsSatisfies(ast::TsSatisfiesExpr { expr, .. })
             | TsTypeAssertion(ast::TsTypeAssertion { expr, .. }) => return self.target(expr),
-            Member(member) if member.obj.is_this() => {
-                if let (Some(class), Some(label)) = (self.receiver.class, property_label(&member.prop)) {
-                    self.note_field(class, label, Annotation::Comment(span_of(member).start));
-                }
-            }
             Member(member) => self.assign_argument(member),
             _ => {}
         }

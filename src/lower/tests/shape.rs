@@ -20,11 +20,6 @@ fn receivers(module: &Module) -> Vec<&Receiver> {
     receivers
 }
 
-fn types(module: &Module) -> Vec<String> {
-    let show = |hint: &TypeHint| format!("{}:{}", hint.specifier.map(Name::text).unwrap_or_default(), hint.name);
-    receivers(module).iter().map(|it| it.types.iter().map(show).collect::<Vec<_>>().join("|")).collect()
-}
-
 #[test]
 fn conditions_test_the_variable_itself() {
     for (condition, expected) in [
@@ -77,35 +72,6 @@ fn paths_identify_receivers() {
     let paths: Vec<_> = receivers(&module).iter().map(|receiver| receiver.path).collect();
     let first_equal: Vec<_> = paths.iter().filter_map(|path| paths.iter().position(|it| it == path)).collect();
     assert_eq!(first_equal, [0, 0, 0, 3, 4, 5, 5, 7, 8, 8]);
-}
-
-#[test]
-fn typescript_declares_receivers() {
-    let module = typescript(
-        "import * as net from 'node:net'; import type { Readable as In } from 'stream'; type Either = In | net.Server;
-         function f(a: net.Socket | undefined, b: Either, c: In[], d: Local<In | In>) { a!.on(); b.on(); c.on(); d.on(); }
-         class A { #x?: In; constructor(private y: import('http').Server) { this.#x?.on(); this.y.on(); (z as In).on(); } }",
-    );
-    let expected = ["net:Socket", "stream:Readable|net:Server", "", ":Local", "stream:Readable", "http:Server"];
-    assert_eq!(types(&module), [&expected[..], &["stream:Readable"]].concat());
-}
-
-#[test]
-fn jsdoc_declares_receivers() {
-    let module = javascript(
-        "const net = require('net'), { Readable } = require('stream');
-         /** @typedef {import('http').Server} Web */
-         /** @param {?net.Socket} a
-          *  @param {Web=} [b] */
-         exports.f = async function (a, b, c) { a.on(); b.on(); c.on(); (a) => a.on(); };
-         /** @type {Readable} */
-         const d = g(), e = g(); d.on(); e.on(); /** @type {Web} */ (e).on();
-         class A { constructor() { /** @type {Web} */ this.x = g(); } m() { this.x.on(); } }",
-    );
-    assert_eq!(
-        types(&module),
-        ["net:Socket", "http:Server", "", "", "stream:Readable", "", "http:Server", "http:Server"]
-    );
 }
 
 #[test]
