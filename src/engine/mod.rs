@@ -19,7 +19,7 @@ use crate::interp::Code;
 use crate::ir::{FunctionRef, Name, Program, Role, SiteRef};
 use crate::outcome::{Outcome, Stats};
 use crate::rules::{self, Context, Rule};
-use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge};
+use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
 use analysis::{Effort, Survey, SurveyOptions};
 use std::time::Instant;
 
@@ -107,11 +107,15 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
 
 /// Adds the facts that cost time to get, as far as the verdicts call for them, and judges again.
 fn refine(program: &Program, facts: &mut Facts, verdicts: &mut Verdicts, host: &dyn Host, has_suspects: bool) {
-    let is_settled = |verdict: &Verdict| match verdict.status {
-        Status::Live(_) => true,
+    let is_settled = |site, verdict: &Verdict| match verdict.status {
+        Status::Live(_) => match &facts.operations.at(site, Role::Listen)[..] {
+            [] | [_] => true,
+            listens => !listens.iter().any(|listen| triggers_itself(program, facts, listen)),
+        },
         _ => verdict.deaths.first().is_some_and(|death| matches!(death.basis, Basis::Proof(_))),
     };
-    let open: Vec<SiteRef> = verdicts.all().filter(|entry| !is_settled(entry.2)).map(|entry| entry.0).collect();
+    let open: Vec<SiteRef> =
+        verdicts.all().filter(|entry| !is_settled(entry.0, entry.2)).map(|entry| entry.0).collect();
     if !open.is_empty() {
         facts.catalog = analysis::catalog(&host.models());
         facts.declared = host.declared(program, facts, &open);

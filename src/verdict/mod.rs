@@ -14,6 +14,7 @@ mod usage;
 
 pub use heuristic::Heuristic;
 pub use proof::{Basis, Claim, Proof, prove};
+pub use site::triggers_itself;
 pub use spelling::{is_similar, is_typo};
 pub use status::{Cause, Death, Doubt, Evidence, Status, Verdict};
 

@@ -2,9 +2,16 @@
 
 use super::status::Judgement;
 use super::{Basis, Cause, Claim, Death, Doubt, Evidence, Heuristic, Judge, Status, Verdict, prove};
-use crate::facts::{Gap, GapKind, GapLocation, Operation, Receiver};
-use crate::ir::{Name, Role, SiteRef};
+use crate::facts::{Facts, Gap, GapKind, GapLocation, Operation, Receiver};
+use crate::ir::{Name, Program, Role, SiteRef};
 use std::collections::BTreeMap;
+
+/// Whether a listener emits its own event, on the emitter that it listens to.
+pub fn triggers_itself(program: &Program, facts: &Facts, listen: &Operation) -> bool {
+    let Some(name) = listen.names.single().filter(|_| listen.is_modelled()) else { return false };
+    let is_inside = |emit: &Operation| listen.callback.functions.contains(&program.owner(emit.site));
+    facts.operations.named(name, Role::Emit).any(|emit| emit.receiver == listen.receiver && is_inside(emit))
+}
 
 impl Judge<'_> {
     pub(super) fn site(&self, site: SiteRef, role: Role, operations: &[&Operation]) -> Verdict {
@@ -36,6 +43,9 @@ impl Judge<'_> {
         name: Option<Name>,
         operations: &[&Operation],
     ) -> (Status, Option<Death>) {
+        if let Some(death) = self.apart_from_own_relay(site, role, name, operations) {
+            return (Status::Dead, Some(death));
+        }
         let has_object = operations.iter().any(|it| it.is_modelled() || it.is_custom());
         let has_model = operations.iter().any(|it| it.is_modelled() && it.inner_site != site);
         let (mut doubts, mut dead) = (Vec::new(), Vec::new());
@@ -71,6 +81,25 @@ impl Judge<'_> {
             }
         };
         (Status::Dead, Some(Death { name, cause: cause.clone(), emitter: first.emitter(), basis }))
+    }
+
+    /// A wrapper that relays an event from its socket may seem to be that socket too, where sets have merged. Its listener
+    /// would then trigger itself without end, so that does not excuse an event that belongs to another library class.
+    fn apart_from_own_relay(
+        &self,
+        site: SiteRef,
+        role: Role,
+        name: Option<Name>,
+        operations: &[&Operation],
+    ) -> Option<Death> {
+        name.filter(|&name| role == Role::Listen && self.facts.catalog.knows(name))?;
+        let others: Vec<&Operation> =
+            operations.iter().copied().filter(|it| !triggers_itself(self.program, self.facts, it)).collect();
+        if others.len() == operations.len() || !others.iter().any(|it| it.is_modelled()) {
+            return None;
+        }
+        let death = self.site_for_name(site, role, name, &others).1?;
+        Some(Death { basis: Basis::Heuristic(Heuristic::UsedAsClass), ..death })
     }
 
     fn operation(&self, operation: &Operation, name: Option<Name>) -> Judgement {
