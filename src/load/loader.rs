@@ -2,7 +2,7 @@
 
 use super::cache::{Cache, Lowered};
 use super::models::{ModelId, Models};
-use crate::ir::{Import, Module, Span};
+use crate::ir::{Import, Instr, Module, Name, Operand, Span};
 use crate::lower::Language;
 use crate::project::discover::Package;
 use crate::project::files::{Files, describe};
@@ -74,9 +74,23 @@ impl Source {
             return true;
         }
         let globals = self.module.iter().flat_map(|module| &module.globals);
-        let mut loaders = ["require.cache", "module.children", "createRequire"].into_iter();
-        globals.into_iter().any(|&name| name == crate::ir::Name::known("$computedImport"))
-            || loaders.any(|it| self.text.contains(it))
+        globals.into_iter().any(|&name| name == Name::known("$computedImport"))
+            || self.text.contains("createRequire")
+            || self.reads_member("require", "cache")
+            || self.reads_member("module", "children")
+    }
+
+    fn reads_member(&self, object: &str, member: &str) -> bool {
+        let (Ok(module), true) = (&self.module, self.text.contains(member)) else { return false };
+        let member = Operand::Name(Name::known(member));
+        let mut instrs = module.functions.iter().flat_map(|function| &function.blocks).flat_map(|block| &block.instrs);
+        instrs.any(|instr| match instr {
+            Instr::Get { key, site, .. } if *key == member => {
+                let span = module.sites[site.0 as usize].span;
+                self.text.get(span.start as usize..span.end as usize).is_some_and(|read| read.contains(object))
+            }
+            _ => false,
+        })
     }
 
     pub fn own_imports(&self) -> impl Iterator<Item = &Path> {

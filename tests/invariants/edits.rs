@@ -25,9 +25,11 @@ impl Survey {
     fn of(path: &str, text: &str) -> Survey {
         let mut survey = Survey::default();
         let syntax = if path.ends_with("ts") { Syntax::Typescript(Default::default()) } else { Syntax::default() };
-        let input = StringInput::new(text, BytePos(1), BytePos(1 + text.len() as u32));
+        let input = || StringInput::new(text, BytePos(1), BytePos(1 + text.len() as u32));
+        // swc panics on some text that is not plain JavaScript.
+        let parse = || std::panic::catch_unwind(|| Parser::new(syntax, input(), None).parse_program().ok());
         let is_fragile = path.ends_with(".json") || ["/**", "radar-", "eval"].iter().any(|word| text.contains(word));
-        if let (false, Ok(program)) = (is_fragile, Parser::new(syntax, input, None).parse_program()) {
+        if let (false, Ok(Some(program))) = (is_fragile, parse()) {
             program.visit_with(&mut survey);
         }
         survey

@@ -72,7 +72,9 @@ fn assert_harmless(fixtures: Vec<fixture::Fixture>, edit: impl Fn(&mut Files, &m
 
 #[test]
 fn renaming_variables_changes_no_finding() {
-    assert_harmless(fixture::all(), |files, random| {
+    // Summaries know a completion callback by its name.
+    let fixtures = fixture::all().into_iter().filter(|it| !it.origin.contains("/summaries/")).collect();
+    assert_harmless(fixtures, |files, random| {
         files.iter_mut().for_each(|(path, text)| edits::rename(path, text, random))
     });
 }
