@@ -63,7 +63,8 @@ function isReportedAt({ diagnostics }, file, line) {
 function bugs() {
   for (const { name, buggy, fixed, paths, at: [{ file, line }] } of corpus.bugs) {
     const [before, after] = [buggy, fixed].map((version) => check(checkOut(install(`${name}@${version}`, { [name]: version }), name), paths));
-    const inFile = (/** @type {typeof before} */ report) => report.diagnostics.filter((it) => [it, ...it.related].some((place) => place.file === file)).length;
+    const inFile = (/** @type {typeof before} */ report) =>
+      report.diagnostics.filter((it) => it.rule.startsWith('dead-') && [it, ...it.related].some((place) => place.file === file)).length;
     console.log(`${name}@${buggy}: ${isReportedAt(before, file, line) ? 'found' : 'missed'}; ${inFile(after) < inFile(before) ? 'gone' : 'not gone'} in ${fixed}`);
   }
 }

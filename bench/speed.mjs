@@ -67,7 +67,7 @@ function questions() {
     const [bug, fixed] = ['bug', 'fixed'].map((name) => path.join(home, 'questions', question, name));
     for (const copy of [bug, fixed]) fs.cpSync(path.join(folder, question, path.basename(copy)), copy, { recursive: true });
     row(question, ...POLICIES.map((policy) => {
-      const flags = ['--sensitivity', policy];
+      const flags = ['--sensitivity', policy, '--rule', 'missing-error-listener=off'];
       const [found, silent] = [check(bug, flags).diagnostics.length > 0, check(fixed, flags).diagnostics.length === 0];
       const edges = runOnce(radar(bug, ['graph', '--format', 'json', ...flags])).output.split('may-happen-before').length - 1;
       const [ours, bare] = measure([radar(bug, flags), bareNode], 31);
