@@ -142,12 +142,13 @@ fn after_stop(file: File, listen: &Subscription) -> Option<Finding> {
         file.event(listen),
         file.emitter(listen.effect)
     );
-    let finding = file.finding(&RULE, Heuristic::ListenerAfterTeardown, listen.effect, message);
-    Some(
-        finding
-            .help(format!("keep the function, and remove it in {name}"))
-            .also([Related::origin(file.head(stop), "the listener survives this")]),
-    )
+    Some(survives_teardown(file, listen, stop, message))
+}
+
+fn survives_teardown(file: File, listen: &Subscription, teardown: FunctionId, message: String) -> Finding {
+    file.finding(&RULE, Heuristic::ListenerAfterTeardown, listen.effect, message)
+        .help(format!("keep the function, and remove it in {}", file.function_name(teardown)))
+        .also([Related::origin(file.head(teardown), "the listener survives this")])
 }
 
 /// Whether an emitter is shared, or comes from a parameter.
@@ -182,12 +183,7 @@ fn after_dispose(file: File, listen: &Subscription) -> Option<Finding> {
         file.event(listen),
         file.emitter(listen.effect)
     );
-    let finding = file.finding(&RULE, Heuristic::ListenerAfterTeardown, listen.effect, message);
-    Some(
-        finding
-            .help(format!("keep the function, and remove it in {name}"))
-            .also([Related::origin(file.head(teardown), "the listener survives this")]),
-    )
+    Some(survives_teardown(file, listen, teardown, message))
 }
 
 /// A method puts a new connection in a field, while the old one is open and still feeds the same object.
