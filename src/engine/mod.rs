@@ -125,7 +125,9 @@ fn refine(program: &Program, facts: &mut Facts, verdicts: &mut Verdicts, host: &
     }
     let has_deaths = verdicts.all().any(|entry| !entry.2.deaths.is_empty());
     if (has_deaths || has_suspects) && backstop::add_gaps(program, facts, host) {
-        facts.catalog = analysis::catalog(&host.models());
+        if open.is_empty() {
+            facts.catalog = analysis::catalog(&host.models());
+        }
         *verdicts = judge(program, facts);
     }
 }
