@@ -12,7 +12,7 @@ use std::sync::Arc;
 /// Files that were lowered, by path.
 pub type Group = Vec<(Arc<Source>, Entry)>;
 
-/// `sources` are sorted by path, and so are the groups, by their first file.
+/// `sources` are sorted by path, and so are the files of each group.
 pub fn groups(sources: &[Arc<Source>], entries: &Entries) -> Vec<Group> {
     let lowered: Vec<&Arc<Source>> = sources.iter().filter(|source| has_code(source)).collect();
     let index_of: FxHashMap<&Path, usize> =
@@ -51,7 +51,22 @@ pub fn groups(sources: &[Arc<Source>], entries: &Entries) -> Vec<Group> {
     for cycle in groups.iter_mut().filter(|group| group.iter().all(|&(_, entry)| entry == Entry::Internal)) {
         cycle[0].1 = Entry::Public;
     }
+    // The files of other packages are surveyed once for all that need them.
+    let (sharing, mut groups): (Vec<Group>, Vec<Group>) =
+        groups.into_iter().partition(|group| siblings_of(group).next().is_some());
+    let mut shared = sharing.concat();
+    shared.sort_by(|a, b| a.0.path.cmp(&b.0.path));
+    groups.extend((!shared.is_empty()).then_some(shared));
     groups
+}
+
+/// The files of the repository's other packages that are read with a group: none, if it has no use for events.
+pub(super) fn siblings_of(group: &Group) -> impl Iterator<Item = &Path> {
+    let is_eventful = group.iter().any(|(source, _)| source.is_eventful());
+    group.iter().filter(move |_| is_eventful).flat_map(|(source, _)| &source.targets).filter_map(|target| match target {
+        Target::Sibling(path) => Some(path.as_path()),
+        _ => None,
+    })
 }
 
 /// A page with no script has nothing but its top level.

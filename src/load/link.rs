@@ -1,5 +1,6 @@
 //! Puts a group of files together with the dependencies and models that it reaches.
 
+use super::groups::siblings_of;
 use super::models::{ModelId, Models};
 use super::{Group, Loader, Source, Target};
 use crate::ir::{Entry, Link, Name, Origin, Program, Unit, UnitId};
@@ -38,12 +39,7 @@ impl<'a> Linker<'a> {
             bytes_by_package: FxHashMap::default(),
             total_bytes: 0,
         };
-        let targets = group.iter().flat_map(|(source, _)| &source.targets);
-        linker.read(
-            targets
-                .filter_map(|target| if let Target::Sibling(path) = target { Some(path.clone()) } else { None })
-                .collect(),
-        );
+        linker.read(siblings_of(group).map(Path::to_owned).collect());
         linker
     }
 

@@ -93,6 +93,10 @@ impl Source {
         })
     }
 
+    pub fn is_eventful(&self) -> bool {
+        self.module.as_ref().is_ok_and(|module| module.functions[0].traits.eventful)
+    }
+
     pub fn own_imports(&self) -> impl Iterator<Item = &Path> {
         self.targets
             .iter()
