@@ -16,7 +16,7 @@ pub use wanted::Wanted;
 use crate::facts::{Declared, Facts};
 use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
-use crate::ir::{FunctionRef, Name, Program, Role, SiteRef};
+use crate::ir::{FunctionRef, Link, Name, Origin, Program, Role, SiteRef, Unit};
 use crate::outcome::{Outcome, Stats};
 use crate::rules::{self, Context, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
@@ -52,6 +52,9 @@ pub static RULES: &[&Rule] = &rules::RULES;
 
 /// Gives the outcome, or the files to run the program again with. Needs a large stack, and uses the current rayon pool.
 pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut Stats) -> Result<Outcome, Wanted> {
+    if is_idle_test(program) && settings.extra_rules.is_empty() && !settings.graph && !settings.values {
+        return Ok(Outcome::default());
+    }
     let code = &Code::new(program);
     let options = SurveyOptions { keeps_values: settings.values, follows_all: !settings.extra_rules.is_empty() };
     let mut survey = timed(stats, "survey", || analysis::survey(code, options));
@@ -62,6 +65,12 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         let wanted = wanted::wanted(&Context { program, facts, verdicts }, survey.steps, has_suspects);
         if host.can_read_more() && !wanted.is_empty() { Err(wanted) } else { Ok(()) }
     };
+    // Declarations cost less than a second survey of a large program, and leave fewer sites that call for one.
+    let mut is_described = false;
+    if !wanted::is_quick(survey.steps) {
+        is_described =
+            timed(stats, "verdicts", || describe_open_sites(program, &mut survey.facts, &mut verdicts, host));
+    }
     ask_for_more(&survey.facts, &verdicts, false)?;
 
     let mut outcome = Outcome { is_survey_exhausted: survey.facts.gaps.on_program().is_some(), ..Outcome::default() };
@@ -81,7 +90,16 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     if !suspected.is_empty() {
         ask_for_more(&survey.facts, &verdicts, true)?;
     }
-    timed(stats, "verdicts", || refine(program, &mut survey.facts, &mut verdicts, host, !suspected.is_empty()));
+    timed(stats, "verdicts", || {
+        is_described = is_described || describe_open_sites(program, &mut survey.facts, &mut verdicts, host);
+        let has_deaths = verdicts.all().any(|entry| !entry.2.deaths.is_empty());
+        if (has_deaths || !suspected.is_empty()) && backstop::add_gaps(program, &mut survey.facts, host) {
+            if !is_described {
+                survey.facts.catalog = analysis::catalog(&host.models());
+            }
+            verdicts = judge(program, &survey.facts);
+        }
+    });
 
     // Whatever is dead in every schedule is dead in the replayed ones, so a check needs the order pass only to prove
     // what a replay has shown.
@@ -105,8 +123,16 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     Ok(outcome)
 }
 
-/// Adds the facts that cost time to get, as far as the verdicts call for them, and judges again.
-fn refine(program: &Program, facts: &mut Facts, verdicts: &mut Verdicts, host: &dyn Host, has_suspects: bool) {
+/// Tests that have no listen, emit, file, stream or process in them have nothing to get wrong.
+fn is_idle_test(program: &Program) -> bool {
+    let imports_emitters =
+        |unit: &Unit| unit.links.iter().any(|it| matches!(*it, Link::Unit(id) if program.has_emitters(id)));
+    let mut own = program.units.iter().filter(|unit| unit.origin != Origin::Model);
+    own.all(|unit| unit.is_test && !unit.module.is_eventful() && !imports_emitters(unit))
+}
+
+/// Adds the facts that cost time to get for the sites that are not settled, and judges again. Says whether there were any.
+fn describe_open_sites(program: &Program, facts: &mut Facts, verdicts: &mut Verdicts, host: &dyn Host) -> bool {
     let is_settled = |site, verdict: &Verdict| match verdict.status {
         Status::Live(_) => match &facts.operations.at(site, Role::Listen)[..] {
             [] | [_] => true,
@@ -123,13 +149,7 @@ fn refine(program: &Program, facts: &mut Facts, verdicts: &mut Verdicts, host: &
         facts.channels = channels::ends(program, facts, host);
         *verdicts = judge(program, facts);
     }
-    let has_deaths = verdicts.all().any(|entry| !entry.2.deaths.is_empty());
-    if (has_deaths || has_suspects) && backstop::add_gaps(program, facts, host) {
-        if open.is_empty() {
-            facts.catalog = analysis::catalog(&host.models());
-        }
-        *verdicts = judge(program, facts);
-    }
+    !open.is_empty()
 }
 
 fn add_order<'p>(code: &'p Code<'p>, survey: &mut Survey, roots: &[FunctionRef], settings: &Settings) -> Effort {

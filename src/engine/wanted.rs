@@ -12,13 +12,17 @@ pub type Wanted = BTreeSet<PathBuf>;
 /// A survey of up to this many steps is worth doing again for any listener that more files may decide.
 const QUICK_STEPS: u64 = 55_000;
 
+pub fn is_quick(survey_steps: u64) -> bool {
+    survey_steps <= QUICK_STEPS
+}
+
 /// Workers' scripts, the packages that listeners are added to something from, and those that a seemingly dead
 /// listener's emitter inherits from or is handed to. `has_suspects` says that a replay has shown something that may be proved.
 pub fn wanted(cx: &Context, survey_steps: u64, has_suspects: bool) -> Wanted {
     let scripts = cx.facts.workers.iter().map(|worker| &worker.script);
     let mut files: Wanted = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();
     for (site, verdict) in cx.verdicts.of_role(Role::Listen).filter(|it| !matches!(it.1.status, Status::Live(_))) {
-        let wants_all = verdict.status == Status::Dead || survey_steps <= QUICK_STEPS;
+        let wants_all = verdict.status == Status::Dead || is_quick(survey_steps);
         let has_one_source = |listen: &Operation| listen.unread_files.len() == 1 && listen.names.single().is_some();
         for listen in
             cx.facts.operations.at(site, Role::Listen).into_iter().filter(|it| wants_all || has_one_source(it))
@@ -27,7 +31,7 @@ pub fn wanted(cx: &Context, survey_steps: u64, has_suspects: bool) -> Wanted {
             files.extend(listen.unread_files.iter().chain(of_emitter).cloned());
         }
     }
-    if survey_steps <= QUICK_STEPS && (has_suspects || cx.verdicts.all().any(|entry| !entry.2.deaths.is_empty())) {
+    if is_quick(survey_steps) && (has_suspects || cx.verdicts.all().any(|entry| !entry.2.deaths.is_empty())) {
         files.extend(
             cx.program.units.iter().filter(|unit| unit.origin == Origin::Project).flat_map(imported_for_effect),
         );

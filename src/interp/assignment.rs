@@ -99,7 +99,7 @@ impl<S: Store> Interp<'_, S> {
     /// The accessors that a key which is not one constant may lead to.
     fn accessors_under(&mut self, object: Addr, key: &Value) -> Value {
         let mut found = Value::NONE;
-        if self.lookup(object, slot::HAS_SETTER).is_absent() {
+        if self.lookup(object, slot::HAS_SETTER).is_absent() || S::has_too_many_keys(self, object) {
             return found;
         }
         for holder in self.ancestors(object).joined(&object.into()).objects() {
@@ -136,7 +136,7 @@ impl<S: Store> Interp<'_, S> {
         match exact_key(key).filter(|_| !receiver.has_kind(Kind::Array)) {
             Some(name) => self.write_all(receiver, name, value, Update::Strong),
             None if !key.has_unlisted_names() => {}
-            None if !value.is_absent() => self.write_all(receiver, slot::ELEMENTS, value, Update::Weak),
+            None if !value.is_absent() => receiver.objects().for_each(|object| self.put_anywhere(object, value)),
             None => {
                 for object in receiver.objects() {
                     for name in self.store.keys(object).into_iter().filter(|&name| key.may_be_name(name)) {
@@ -145,6 +145,15 @@ impl<S: Store> Interp<'_, S> {
                 }
             }
         }
+    }
+
+    fn put_anywhere(&mut self, object: Addr, value: &Value) {
+        let has_too_many = S::has_too_many_keys(self, object);
+        if has_too_many {
+            self.escape(value, GapKind::Overflow);
+        }
+        let stored = if has_too_many { Value::UNKNOWN } else { value.clone() };
+        self.store.write(object, slot::ELEMENTS, stored, Update::Weak);
     }
 
     pub(super) fn define_accessor(&mut self, receiver: &Value, key: &Value, half: Name, function: Value) {

@@ -126,6 +126,11 @@ impl<'p> Code<'p> {
         info.ir.parent.map(|parent| Func(info.first_function + parent.0))
     }
 
+    /// The function itself, and then those around it.
+    pub fn enclosing(&self, func: Func) -> impl Iterator<Item = Func> {
+        std::iter::successors(Some(func), |&inner| self.parent(inner))
+    }
+
     pub fn function_site(&self, func: Func) -> Site {
         let info = self.function(func);
         info.site(info.ir.site)

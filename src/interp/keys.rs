@@ -101,6 +101,15 @@ impl<S: Store> Interp<'_, S> {
         self.store.read(holder, key).objects().any(is_written_inside)
     }
 
+    /// An object whose keys are too many to follow escapes, so that an unknown value stands for any of its properties.
+    pub(super) fn gives_up_on_keys(&mut self, object: Addr) -> bool {
+        let has_too_many = S::has_too_many_keys(self, object);
+        if has_too_many {
+            self.escape(&object.into(), GapKind::Overflow);
+        }
+        has_too_many
+    }
+
     /// In the language's order: indices from the lowest, then other strings, then symbols.
     fn ordered_keys(&mut self, holder: Addr) -> Vec<Name> {
         let mut keys = self.store.keys(holder);
@@ -135,6 +144,9 @@ impl<S: Store> Interp<'_, S> {
 
     /// Says whether the object may have others.
     fn add_own_keys(&mut self, holder: Addr, listing: Listing, keys: &mut Keys) -> bool {
+        if self.gives_up_on_keys(holder) {
+            return true;
+        }
         let own = self.ordered_keys(holder);
         let takes_all = !matches!(listing, Listing::Enumerable | Listing::Inherited);
         keys.is_sure &= Self::EXACT || !self.store.has_escaped(holder) && !own.contains(&slot::UNORDERED);
@@ -197,6 +209,10 @@ impl<S: Store> Interp<'_, S> {
         let update = if source.as_object().is_some() { Update::Strong } else { Update::Weak };
         for object in source.objects() {
             self.note_content_read(object, Purpose::Use);
+            if self.gives_up_on_keys(object) {
+                self.copy_property(target, &Value::STRING, &Value::UNKNOWN, Update::Weak, assigns)?;
+                continue;
+            }
             let keys = self.ordered_keys(object);
             for &key in keys.iter().filter(|key| !except.contains(key)) {
                 let stored = self.store.read(object, key);

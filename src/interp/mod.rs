@@ -28,7 +28,7 @@ mod store;
 
 pub use crate::ir::Role;
 pub use call::Invocation;
-pub use code::{Code, Func, Site};
+pub use code::{Code, Func, FunctionInfo, Site};
 pub use natives::{Queue, event_names, name_tag};
 pub use observation::Observation;
 pub use origin::Source;

@@ -226,6 +226,9 @@ impl<S: Store> Interp<'_, S> {
         if let Some(own) = exact_key(key).map(|name| self.store.read(object, name)).filter(|it| !it.is_absent()) {
             return own;
         }
+        if key.shape() != Some(&Shape::number()) && self.gives_up_on_keys(object) {
+            return Value::UNKNOWN;
+        }
         let mut options = vec![Value::UNDEFINED, self.store.read(object, slot::ELEMENTS)];
         let mut holders = Value::from(object);
         if object.kind() != Kind::Array && key.shape() != Some(&Shape::number()) {

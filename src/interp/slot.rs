@@ -86,6 +86,11 @@ pub const fn module_scope(unit: u32) -> Addr {
     builtin(32 + 2 * unit)
 }
 
+/// The unit whose `module_scope` it is.
+pub fn unit_of_scope(addr: Addr) -> Option<u32> {
+    (addr.kind() == Kind::Builtin && addr.site() >= 32 && addr.site().is_multiple_of(2)).then(|| (addr.site() - 32) / 2)
+}
+
 /// Holds a unit's `module` object once the unit has started.
 pub const fn module_record(unit: u32) -> Addr {
     builtin(33 + 2 * unit)

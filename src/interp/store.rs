@@ -93,6 +93,11 @@ pub trait Store: Sized {
         None
     }
 
+    /// Whether the store cannot afford to go through the object's properties, for a key that is not a constant.
+    fn has_too_many_keys(_interp: &Interp<Self>, _object: Addr) -> bool {
+        false
+    }
+
     /// A value that covers this one, and is of a size that the store can afford.
     fn bounded(&mut self, value: Value) -> Value {
         value

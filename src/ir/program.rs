@@ -70,6 +70,13 @@ impl Program {
     pub fn unit(&self, id: UnitId) -> &Unit {
         &self.units[id.0 as usize]
     }
+
+    /// Whether the unit is a model that emits or listens, or that imports one which does.
+    pub fn has_emitters(&self, id: UnitId) -> bool {
+        let is_eventful = |id| self.unit(id).module.is_eventful();
+        let imports_eventful = || self.unit(id).links.iter().any(|it| matches!(*it, Link::Unit(id) if is_eventful(id)));
+        self.unit(id).origin == Origin::Model && (is_eventful(id) || imports_eventful())
+    }
 }
 
 /// A stretch of a unit's text.

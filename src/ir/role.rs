@@ -19,20 +19,21 @@ impl Role {
     /// The one method that takes an event in place of its name.
     pub const DISPATCH: Name = Name::known("dispatchEvent");
 
+    pub const METHODS: [(Name, Role); 11] = [
+        (Name::known("on"), Role::Listen),
+        (Name::known("once"), Role::Listen),
+        (Name::known("addListener"), Role::Listen),
+        (Name::known("prependListener"), Role::Listen),
+        (Name::known("prependOnceListener"), Role::Listen),
+        (Name::known("addEventListener"), Role::Listen),
+        (Name::known("emit"), Role::Emit),
+        (Role::DISPATCH, Role::Emit),
+        (Name::known("off"), Role::Remove),
+        (Name::known("removeListener"), Role::Remove),
+        (Name::known("removeEventListener"), Role::Remove),
+    ];
+
     pub fn of(method: Name) -> Option<Role> {
-        const METHODS: [(Name, Role); 11] = [
-            (Name::known("on"), Role::Listen),
-            (Name::known("once"), Role::Listen),
-            (Name::known("addListener"), Role::Listen),
-            (Name::known("prependListener"), Role::Listen),
-            (Name::known("prependOnceListener"), Role::Listen),
-            (Name::known("addEventListener"), Role::Listen),
-            (Name::known("emit"), Role::Emit),
-            (Role::DISPATCH, Role::Emit),
-            (Name::known("off"), Role::Remove),
-            (Name::known("removeListener"), Role::Remove),
-            (Name::known("removeEventListener"), Role::Remove),
-        ];
-        METHODS.iter().find(|entry| entry.0 == method).map(|entry| entry.1)
+        Role::METHODS.iter().find(|entry| entry.0 == method).map(|entry| entry.1)
     }
 }

@@ -44,6 +44,10 @@ impl Given {
 }
 
 impl Module {
+    pub fn is_eventful(&self) -> bool {
+        self.functions[0].traits.eventful
+    }
+
     /// Fills in `assigned`, and the traits of each function.
     pub fn summarise(&mut self) {
         let mut assigned = Vec::new();

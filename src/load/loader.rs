@@ -94,7 +94,7 @@ impl Source {
     }
 
     pub fn is_eventful(&self) -> bool {
-        self.module.as_ref().is_ok_and(|module| module.functions[0].traits.eventful)
+        self.module.as_ref().is_ok_and(|module| module.is_eventful())
     }
 
     pub fn own_imports(&self) -> impl Iterator<Item = &Path> {

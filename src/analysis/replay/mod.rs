@@ -32,7 +32,9 @@ struct Allowance {
 }
 
 /// All the entries share the total.
-const ENTRY: Allowance = Allowance { healthy_runs: 12, faulty_runs: 4, steps_per_run: 600_000, total_steps: 400_000 };
+const ENTRY: Allowance = Allowance { healthy_runs: 12, faulty_runs: 4, steps_per_run: 600_000, total_steps: 250_000 };
+/// The total of a test or an example, which is often a server that could go on for ever.
+const TEST_STEPS: u64 = 50_000;
 const FUNCTION: Allowance = Allowance { healthy_runs: 4, faulty_runs: 2, steps_per_run: 32_000, total_steps: 8_000 };
 const MODULE: Allowance = Allowance { steps_per_run: 100_000, total_steps: 20_000, ..FUNCTION };
 /// A run that could go on for ever stops, between tasks, after this many steps in its loop.
@@ -86,15 +88,16 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots) -> (Vec<Replay>, Effort) {
 }
 
 fn explore_entries(booted: &Start, entries: &[FunctionRef]) -> Vec<Explored> {
-    let allowance = Allowance {
-        steps_per_run: ENTRY.steps_per_run + 2 * u64::from(booted.code().own_size()),
-        total_steps: ENTRY.total_steps / entries.len().max(1) as u64,
+    let (code, share) = (booted.code(), ENTRY.total_steps / entries.len().max(1) as u64);
+    let allowance = |root: FunctionRef| Allowance {
+        steps_per_run: ENTRY.steps_per_run + 2 * u64::from(code.own_size()),
+        total_steps: if code.program.is_test(root.unit) { share.min(TEST_STEPS) } else { share },
         ..ENTRY
     };
     entries
         .par_iter()
         .with_max_len(1)
-        .map(|&root| (root, catch_panic(|| explore(booted, root, Mode::Entry, allowance))))
+        .map(|&root| (root, catch_panic(|| explore(booted, root, Mode::Entry, allowance(root)))))
         .collect()
 }
 

@@ -87,11 +87,14 @@ impl Solver<'_> {
         let mut names = super::describe::event_names(&record.name);
         let has_conversion = |function| !self.store.slots.peek(function, Name::known("toString")).is_none();
         names.is_unknown |= record.name.of_kind(Kind::Function).any(has_conversion);
+        // The wrapper that an overridden `once` adds takes itself off.
+        let written = self.code.syntax(record.source.site).and_then(|syntax| Role::of(syntax.name?));
+        let is_part_of_listen = record.role == Role::Remove && written == Some(Role::Listen);
         Operation {
             role: record.role,
             site: self.code.site_ref(record.source.site),
             inner_site: self.code.site_ref(record.source.inner),
-            is_explicit: record.source.chose_name,
+            is_explicit: record.source.chose_name && !is_part_of_listen,
             receiver,
             non_name: (record.name.has(Types::NULLISH | Types::BOOLEAN) || record.name.has_objects())
                 .then(|| self.alternatives(&record.name)),

@@ -141,6 +141,11 @@ impl Solver<'_> {
         (depth < DEFINITION_DEPTH).then_some(depth + 1)
     }
 
+    /// Whether the running call is a top level, or one of the shallow calls under it.
+    pub(super) fn is_defining(&self) -> bool {
+        self.at.activation.is_some_and(|index| self.store.contexts.all[index as usize].definition_depth.is_some())
+    }
+
     /// A hash of where a call comes from, and of the client call that led to it. A name that is handed on
     /// keeps its client, so that relays in a cycle come back to a context that they have been in.
     fn route(&self, call: &Activation) -> (u64, u64) {

@@ -10,8 +10,10 @@ mod exposure;
 mod gaps;
 mod observer;
 mod relevance;
+mod slice;
 mod slots;
 mod store;
+mod uses;
 mod worklist;
 
 use crate::api::Catalog;
@@ -40,8 +42,10 @@ const CALL_SITE_STEPS: u64 = 50_000;
 /// After this many steps, counting the instructions that a call was spared when it ran again, sets hold fewer objects.
 const WIDE_STEPS: u64 = 40_000;
 const WIDE_STEPS_PER_INSTRUCTION: u64 = 2;
-/// After this share of the budget, they take in next to nothing, so that the rest is enough to finish.
-const NARROW_SHARE: u64 = 3;
+/// After this many, they take in next to nothing, so that the rest of the budget is enough to finish. Only the
+/// instructions that are followed count here.
+const NARROW_STEPS: u64 = 250_000;
+const NARROW_STEPS_PER_INSTRUCTION: u64 = 5;
 const READS_PER_STEP: u64 = 4;
 /// Memory is reserved for a program of up to this many instructions: it costs nothing until it is used, but moving does.
 const RESERVED_SIZE: u32 = 3_000_000;
@@ -60,6 +64,7 @@ struct Surveyor {
     relevance: Relevance,
     /// How many steps the survey takes before its bounds narrow.
     wide_steps: u64,
+    narrow_steps: u64,
     creations: FxHashMap<Addr, u32>,
     /// The emitters of each class that is written outside the models.
     instances: FxHashMap<u32, Vec<Addr>>,
@@ -97,9 +102,11 @@ pub fn survey(code: &Code, options: SurveyOptions) -> Survey {
             true => (CALL_SITE_STEPS, u64::MAX),
             false => (BASE_STEPS + size * STEPS_PER_INSTRUCTION, WIDE_STEPS + size * WIDE_STEPS_PER_INSTRUCTION),
         };
+        let relevance = if options.follows_all { Relevance::default() } else { Relevance::new(code) };
         let store = Surveyor {
             contexts: Contexts::new(code, is_call_site_sensitive),
-            relevance: if options.follows_all { Relevance::default() } else { Relevance::new(code) },
+            narrow_steps: NARROW_STEPS + relevance.size(code) * NARROW_STEPS_PER_INSTRUCTION,
+            relevance,
             observations: Observations::new(options.keeps_values),
             wide_steps,
             ..Surveyor::default()
@@ -158,6 +165,7 @@ impl Solver<'_> {
         self.add_entries();
         self.solve(Until::Fixpoint);
         self.add_uncalled();
+        self.expose_to_skipped_functions();
         while self.fill_misses() {
             self.solve(Until::Fixpoint);
         }
@@ -180,7 +188,7 @@ impl Solver<'_> {
     fn update_width(&mut self) {
         self.store.slots.bounds.width = match self.steps {
             steps if steps + self.store.contexts.revisited <= self.store.wide_steps => Width::Wide,
-            steps if steps <= self.budget / NARROW_SHARE => Width::Narrow,
+            steps if steps <= self.store.narrow_steps => Width::Narrow,
             _ => Width::Tight,
         };
     }

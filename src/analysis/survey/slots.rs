@@ -198,6 +198,14 @@ impl Slots {
         listing.keys.to_vec()
     }
 
+    pub fn all(&self) -> impl Iterator<Item = (Addr, Name, &Value)> {
+        self.cells.iter().filter(|cell| cell.slot != NO_SLOT).map(|cell| (cell.slot.0, cell.slot.1, &cell.value))
+    }
+
+    pub fn key_count(&self, object: Addr) -> usize {
+        self.listings.get(&object).map_or(0, |listing| listing.keys.len())
+    }
+
     pub fn peek_keys(&self, object: Addr) -> Vec<Name> {
         self.listings.get(&object).map(|listing| listing.keys.to_vec()).unwrap_or_default()
     }

@@ -17,6 +17,10 @@ const CREATORS_PER_SITE: u32 = 8;
 const INSTANCES_PER_CLASS: usize = 12;
 const INSTANCES_WHEN_NARROW: usize = 4;
 
+/// How many properties an object may have, and still be read and written under keys that are not constants.
+const KEYS_WHEN_NARROW: usize = 24;
+const KEYS_WHEN_TIGHT: usize = 6;
+
 /// An emitter's listeners are all under `MEMBERS`, and each is also under its event, so that a new listener makes only
 /// the emits of its own name run again.
 const MEMBERS: Name = Name::slot("members");
@@ -217,6 +221,18 @@ impl Store for Surveyor {
 
     fn any_property(&mut self, object: Addr) -> Option<Value> {
         Some(self.slots.any_property(object))
+    }
+
+    /// Generic code that copies by key gives each object that it is used on the properties of all the others.
+    fn has_too_many_keys(solver: &Interp<Self>, object: Addr) -> bool {
+        let limit = match solver.store.slots.bounds.width {
+            Width::Wide => return false,
+            Width::Narrow => KEYS_WHEN_NARROW,
+            Width::Tight => KEYS_WHEN_TIGHT,
+        };
+        !matches!(object.kind(), Kind::Array | Kind::Entries)
+            && solver.store.slots.key_count(object) > limit
+            && !solver.is_defining()
     }
 
     fn bounded(&mut self, value: Value) -> Value {
