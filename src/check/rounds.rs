@@ -12,6 +12,7 @@ use crate::load::{Linker, Models, Spellings};
 use crate::outcome::{Outcome, Stats};
 use crate::project::purpose::is_test;
 use std::cell::OnceCell;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -35,13 +36,14 @@ pub struct Solved {
 
 struct Round<'a> {
     rounds: &'a Rounds<'a>,
+    linker: &'a Linker<'a>,
     reruns: u64,
     spellings: OnceCell<Arc<Spellings>>,
 }
 
 impl Host for Round<'_> {
-    fn can_read_more(&self) -> bool {
-        self.reruns + 1 < MAX_ROUNDS
+    fn can_read(&self, path: &Path) -> bool {
+        self.reruns + 1 < MAX_ROUNDS && self.linker.can_read(path)
     }
 
     fn models(&self) -> Program {
@@ -72,22 +74,23 @@ impl Host for Round<'_> {
 impl Rounds<'_> {
     /// An error names a broken model.
     pub fn solve(&self, mut linker: Linker) -> Result<Solved, String> {
-        let (mut round, mut stats) = (Round { rounds: self, reruns: 0, spellings: OnceCell::new() }, Stats::default());
+        let (mut reruns, mut stats) = (0, Stats::default());
         let mut start = Instant::now();
         let (program, outcome) = loop {
             let program = self.link(&linker)?;
             stats.phases.push(("link", start.elapsed()));
+            let round = Round { rounds: self, linker: &linker, reruns, spellings: OnceCell::new() };
             let wanted = match engine::run(&program, &self.settings, &round, &mut stats) {
                 Ok(outcome) => break (program, outcome),
                 Err(wanted) => wanted,
             };
-            (start, round.reruns) = (Instant::now(), round.reruns + 1);
+            (start, reruns) = (Instant::now(), reruns + 1);
             linker.read(wanted);
         };
         let mut results = Results::default();
         stats.phases.iter().for_each(|&(phase, duration)| results.time(phase, duration));
         stats.counts.iter().for_each(|&(name, number)| results.count(name, number));
-        results.count("reruns with more dependencies", round.reruns);
+        results.count("reruns with more dependencies", reruns);
         results.count("dependency files", linker.dependency_count() as u64);
         Ok(Solved { program, outcome, results })
     }

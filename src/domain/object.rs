@@ -2,24 +2,55 @@
 
 use super::{Addr, Lattice, List, Value};
 use crate::ir::Name;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::sync::Arc;
+
+const SCANNED_SLOTS: usize = 48;
 
 #[derive(Clone, Debug, Default)]
 pub struct Object {
     /// In the order of creation.
     slots: SmallVec<[(Name, Value); 2]>,
+    /// Of the slots, once they are too many to scan.
+    positions: Option<Arc<FxHashMap<Name, usize>>>,
     pub list: List,
     /// Code that is not followed can reach it.
     pub escaped: bool,
 }
 
 impl Object {
+    #[inline]
+    fn position(&self, key: Name) -> Option<usize> {
+        match &self.positions {
+            Some(positions) => positions.get(&key).copied(),
+            None => self.slots.iter().position(|slot| slot.0 == key),
+        }
+    }
+
     pub fn get(&self, key: Name) -> Option<&Value> {
-        self.slots.iter().find(|slot| slot.0 == key).map(|slot| &slot.1)
+        self.position(key).map(|at| &self.slots[at].1)
     }
 
     fn get_mut(&mut self, key: Name) -> Option<&mut Value> {
-        self.slots.iter_mut().find(|slot| slot.0 == key).map(|slot| &mut slot.1)
+        self.position(key).map(|at| &mut self.slots[at].1)
+    }
+
+    fn retain(&mut self, is_kept: impl Fn(&(Name, Value)) -> bool) {
+        let length = self.slots.len();
+        self.slots.retain(|slot| is_kept(slot));
+        if self.slots.len() < length {
+            self.positions = None;
+        }
+    }
+
+    fn push(&mut self, key: Name, value: Value) {
+        self.slots.push((key, value));
+        if let Some(positions) = &mut self.positions {
+            Arc::make_mut(positions).insert(key, self.slots.len() - 1);
+        } else if self.slots.len() > SCANNED_SLOTS {
+            self.positions = Some(Arc::new(self.slots.iter().map(|slot| slot.0).zip(0..).collect()));
+        }
     }
 
     pub fn slots(&self) -> &[(Name, Value)] {
@@ -29,11 +60,11 @@ impl Object {
     /// Setting `Value::ABSENT` deletes.
     pub fn set(&mut self, key: Name, value: Value) {
         if value.is_absent() {
-            self.slots.retain(|slot| slot.0 != key);
+            self.retain(|slot| slot.0 != key);
         } else if let Some(slot) = self.get_mut(key) {
             *slot = value;
         } else {
-            self.slots.push((key, value));
+            self.push(key, value);
         }
     }
 
@@ -83,7 +114,7 @@ impl Lattice for Object {
             let theirs = if index < aligned { Some(&other.slots[index].1) } else { other.get(*key) };
             grew |= value.join(theirs.unwrap_or(&Value::ABSENT));
         }
-        self.slots.retain(|slot| slot.1 != Value::ABSENT);
+        self.retain(|slot| slot.1 != Value::ABSENT);
         for (key, value) in &other.slots[aligned..] {
             grew |= self.add(*key, value);
         }

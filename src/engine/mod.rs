@@ -21,6 +21,7 @@ use crate::outcome::{Outcome, Stats};
 use crate::rules::{self, Context, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
 use analysis::{Effort, Survey, SurveyOptions};
+use std::path::Path;
 use std::time::Instant;
 
 #[derive(Clone, Debug, Default)]
@@ -36,8 +37,8 @@ pub struct Settings {
 
 /// What the engine, which reads no file, asks of its caller. It asks only when the answer can matter.
 pub trait Host {
-    /// Whether the program can be run again with more files.
-    fn can_read_more(&self) -> bool;
+    /// Whether the program can be run again, with this file in it.
+    fn can_read(&self, path: &Path) -> bool;
     /// A program of all the models.
     fn models(&self) -> Program;
     /// What declarations say of the receivers of some sites.
@@ -63,7 +64,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     let mut verdicts = timed(stats, "verdicts", || judge(program, &survey.facts));
     let ask_for_more = |facts: &Facts, verdicts: &Verdicts, has_suspects| {
         let wanted = wanted::wanted(&Context { program, facts, verdicts }, survey.steps, has_suspects);
-        if host.can_read_more() && !wanted.is_empty() { Err(wanted) } else { Ok(()) }
+        if wanted.iter().any(|path| host.can_read(path)) { Err(wanted) } else { Ok(()) }
     };
     // Declarations cost less than a second survey of a large program, and leave fewer sites that call for one.
     let mut is_described = false;

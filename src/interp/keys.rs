@@ -7,6 +7,8 @@ use crate::domain::{Addr, Args, Kind, Types, Value, mix};
 use crate::facts::GapKind;
 use crate::ir::{FunctionKind, Name, Purpose};
 
+const SCANNED_KEYS: usize = 32;
+
 /// Which keys to list.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Listing {
@@ -72,8 +74,9 @@ impl<S: Store> Interp<'_, S> {
         if is_implied {
             return Truth::of(false);
         }
-        if keys.contains(&enumerability(key)) {
-            let flag = self.store.read(holder, enumerability(key));
+        let may_have_flag = keys.len() > SCANNED_KEYS || keys.contains(&enumerability(key));
+        let flag = if may_have_flag { self.store.read(holder, enumerability(key)) } else { Value::ABSENT };
+        if !flag.is_absent() {
             return Truth { can_pass: flag.has(Types::TRUE | Types::ABSENT), can_fail: flag.has(Types::FALSE) };
         }
         Truth::of(!self.is_class_member(holder, key))
@@ -159,6 +162,7 @@ impl<S: Store> Interp<'_, S> {
             _ => &[],
         };
         keys.list.known.extend(implied.iter().map(|name| Value::text(name)));
+        let earlier = keys.list.known.len();
         for &key in own.iter().filter(|key| !key.is_hidden()) {
             if let Some(text) = key_value(key) {
                 keys.list.known.extend((listing != Listing::Symbols).then_some(text));
@@ -166,7 +170,7 @@ impl<S: Store> Interp<'_, S> {
             }
             let is_left_out =
                 !Self::ORDERED && (key == CONSTRUCTOR || key == slot::PROTOTYPE && holder.kind().is_callable());
-            if is_left_out || !listing.takes(key) || keys.list.known.contains(&key.into()) {
+            if is_left_out || !listing.takes(key) || keys.list.known[..earlier].contains(&key.into()) {
                 continue;
             }
             let listed = if takes_all { Truth::of(true) } else { self.is_enumerable(holder, key, &own) };

@@ -69,16 +69,24 @@ impl<'a> Linker<'a> {
         })
     }
 
+    /// Whether the file is there, has not been read or refused, and fits the budgets.
+    pub fn can_read(&self, path: &Path) -> bool {
+        !self.settled.contains(path) && self.loader.files.is_file(path) && self.fits(path, self.loader.files.size(path))
+    }
+
+    fn fits(&self, path: &Path, size: u64) -> bool {
+        let package_bytes = self.bytes_by_package.get(package_of(path)).copied().unwrap_or_default();
+        package_bytes + size <= PACKAGE_BUDGET_BYTES && self.total_bytes + size <= TOTAL_BUDGET_BYTES
+    }
+
     fn admit(&mut self, path: &Path) -> bool {
         if !self.settled.insert(path.to_owned()) {
             return false;
         }
         let size = self.loader.files.size(path);
-        let package = paths::installed_root(path).unwrap_or(path);
-        let package_bytes = self.bytes_by_package.entry(package.to_owned()).or_default();
-        let fits = *package_bytes + size <= PACKAGE_BUDGET_BYTES && self.total_bytes + size <= TOTAL_BUDGET_BYTES;
+        let fits = self.fits(path, size);
         if fits {
-            *package_bytes += size;
+            *self.bytes_by_package.entry(package_of(path).to_owned()).or_default() += size;
             self.total_bytes += size;
         }
         fits
@@ -100,6 +108,11 @@ impl<'a> Linker<'a> {
     pub fn catalog(models: &Models) -> Result<Program, String> {
         link(Vec::new(), models, models.all().collect(), &FxHashSet::default())
     }
+}
+
+/// A sibling's file has a budget of its own.
+fn package_of(path: &Path) -> &Path {
+    paths::installed_root(path).unwrap_or(path)
 }
 
 fn nearby_imports(source: &Source) -> impl Iterator<Item = &PathBuf> {

@@ -46,6 +46,9 @@ impl Solver<'_> {
                 gaps.add(Scope { emitter, event: event.map(|name| (Role::Emit, name)) }, gap(kind, Some(site)));
             }
         }
+        for (role, name, site) in self.skipped_events() {
+            gaps.add(Scope::event(role, name), gap(GapKind::OtherProgram, Some(site)));
+        }
         for operation in operations.iter().filter(|it| it.emitter().is_none() && it.is_explicit) {
             let gap = Gap { kind: GapKind::UnknownReceiver, location: GapLocation::Site(operation.site) };
             operation.names.iter().for_each(|name| gaps.add(Scope::event(operation.role, name), gap.clone()));

@@ -1,14 +1,14 @@
 //! In a large program, the functions that have no bearing on events are treated as unread code.
 
 use super::exposure::Escape;
-use super::slice::slice;
+use super::slice::{Slice, slice};
 use super::uses::{Key, Use, Uses};
 use super::{Solver, Until};
 use crate::domain::{Addr, Kind, Value};
 use crate::engine::analysis::LARGE_PROGRAM;
 use crate::facts::GapKind;
 use crate::interp::{Activation, Code, Func, Site, slot};
-use crate::ir::{Instr, Name, Origin, UnitId};
+use crate::ir::{Argument, Instr, Name, Operand, Origin, Role, UnitId};
 
 /// A function this small is a getter or a wrapper, and cheaper to follow than to let its arguments escape.
 const TRIVIAL_SIZE: u32 = 8;
@@ -27,7 +27,7 @@ impl Relevance {
             return Relevance::default();
         }
         let uses = Uses::new(code);
-        let mut is_in_slice = slice(code, &uses);
+        let Slice { is_member: mut is_in_slice, is_seeded } = slice(code, &uses);
         for func in users_of_node(code, &uses) {
             code.enclosing(func).for_each(|outer| is_in_slice[outer.0 as usize] = true);
         }
@@ -36,7 +36,9 @@ impl Relevance {
             code.is_model(func)
                 || function.ir.parent.is_none()
                 || is_in_slice[func.0 as usize]
-                || function.module.is_eventful() && !code.program.is_test(function.unit)
+                || function.module.is_eventful()
+                    && is_seeded[function.unit.0 as usize]
+                    && !code.program.is_test(function.unit)
         };
         Relevance { is_remote: code.funcs().map(|func| !is_kept(func)).collect(), uses }
     }
@@ -116,5 +118,27 @@ impl Solver<'_> {
             self.store.exposure.add(&emitters, Escape { site, ..Escape::through(GapKind::SkippedFunction) });
         }
         self.solve(Until::Fixpoint);
+    }
+
+    /// The names that a dependency's functions would have given to a listen or an emit, had their callers been followed.
+    pub(super) fn skipped_events(&self) -> Vec<(Role, Name, Site)> {
+        let (code, mut found) = (self.code, Vec::new());
+        for (method, role) in Role::METHODS {
+            for &func in self.store.relevance.uses.users(Use::Call, Key::property(method)) {
+                let function = code.function(func);
+                if function.origin != Origin::Dependency || self.store.contexts.is_called(func) {
+                    continue;
+                }
+                for instr in function.ir.blocks.iter().flat_map(|block| &block.instrs) {
+                    if let Instr::Call { args, site, .. } = instr
+                        && let Some(Argument::Plain(Operand::Name(name))) = args.first()
+                        && Key::used_by(code, function, instr) == Some((Use::Call, Key::property(method)))
+                    {
+                        found.push((role, *name, function.site(*site)));
+                    }
+                }
+            }
+        }
+        found
     }
 }

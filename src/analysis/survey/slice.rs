@@ -2,14 +2,16 @@
 
 use super::uses::{Key, Use, Uses};
 use crate::interp::{Code, Func};
-use crate::ir::{Flow, FunctionId, Instr, Node, NodeId, Reg, Role, Terminator, UnitId};
-use rustc_hash::FxHashSet;
+use crate::ir::{Flow, FunctionId, Instr, Node, NodeId, Origin, Reg, Role, Terminator, UnitId};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
 /// How many times a value is followed from one function to another.
 const MAX_HOPS: u8 = 6;
 /// A name with more users than this says little about any of them, and counts only within its file.
 const MAX_USERS: usize = 12;
+/// How far from a callback the call that takes it is looked for.
+const NODES_TO_CALL: u32 = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Demand {
@@ -28,17 +30,24 @@ struct Slicer<'a> {
     /// The nearest come first, each with its number of hops.
     pending: VecDeque<(Demand, u8)>,
     hops: u8,
+    /// For each unit, whether its listens and emits are starting points.
+    is_seeded: Vec<bool>,
+    /// The nodes of each function that has been looked into, by what they do with a name.
+    nodes: FxHashMap<Func, Vec<((Use, Key), NodeId)>>,
 }
 
-/// For each function, whether it is in the slice. One that is has the functions around it in the slice too.
-pub fn slice<'a>(code: &'a Code<'a>, uses: &'a Uses) -> Vec<bool> {
-    let members = vec![false; code.funcs().len()];
-    let mut slicer = Slicer { code, uses, members, seen: FxHashSet::default(), pending: VecDeque::new(), hops: 0 };
-    for method in Role::METHODS.map(|method| Key::property(method.0)) {
-        for &func in uses.users(Use::Call, method) {
-            slicer.add_event_calls(func, method);
-        }
-    }
+pub struct Slice {
+    /// For each function. One that is a member has the functions around it in the slice too.
+    pub is_member: Vec<bool>,
+    /// For each unit: whether it is the project's, or a dependency that the slice has come to.
+    pub is_seeded: Vec<bool>,
+}
+
+pub fn slice<'a>(code: &'a Code<'a>, uses: &'a Uses) -> Slice {
+    let (members, is_seeded) = (vec![false; code.funcs().len()], vec![false; code.program.units.len()]);
+    let (seen, pending, nodes) = Default::default();
+    let mut slicer = Slicer { code, uses, members, seen, pending, hops: 0, is_seeded, nodes };
+    code.units().filter(|&unit| code.program.origin(unit) == Origin::Project).for_each(|unit| slicer.seed(unit));
     while let Some((demand, hops)) = slicer.pending.pop_front() {
         slicer.hops = hops;
         match demand {
@@ -48,13 +57,26 @@ pub fn slice<'a>(code: &'a Code<'a>, uses: &'a Uses) -> Vec<bool> {
             Demand::Arguments(func) => slicer.trace_arguments(func),
         }
     }
-    slicer.members
+    Slice { is_member: slicer.members, is_seeded: slicer.is_seeded }
 }
 
 impl<'a> Slicer<'a> {
     fn include(&mut self, func: Func) {
         for member in self.code.enclosing(func) {
             self.members[member.0 as usize] = true;
+        }
+        if self.code.parent(func).is_some() {
+            self.seed(self.code.function(func).unit);
+        }
+    }
+
+    fn seed(&mut self, unit: UnitId) {
+        if !std::mem::replace(&mut self.is_seeded[unit.0 as usize], true) {
+            for method in Role::METHODS.map(|method| Key::property(method.0)) {
+                for &func in self.within(unit, self.uses.users(Use::Call, method)) {
+                    self.add_event_calls(func, method);
+                }
+            }
         }
     }
 
@@ -84,15 +106,31 @@ impl<'a> Slicer<'a> {
         Some(&self.code.function(func).ir.blocks[block.0 as usize].instrs[index as usize])
     }
 
-    fn instrs_using(&self, func: Func, kind: Use, key: Key) -> Vec<(NodeId, &'a Instr)> {
-        let instrs = (0..self.flow(func).end()).filter_map(|node| Some((node, self.instr(func, node)?)));
-        instrs.filter(|it| Key::used_by(self.code, self.code.function(func), it.1) == Some((kind, key))).collect()
+    fn instrs_using(&mut self, func: Func, kind: Use, key: Key) -> Vec<(NodeId, &'a Instr)> {
+        if !self.nodes.contains_key(&func) {
+            let used = |node| match self.instr(func, node)? {
+                &Instr::Closure { function, .. } => {
+                    Some(((Use::Write, Key::closure(self.sibling(func, function))), node))
+                }
+                instr => Some((Key::used_by(self.code, self.code.function(func), instr)?, node)),
+            };
+            let mut nodes: Vec<_> = (0..self.flow(func).end()).filter_map(used).collect();
+            nodes.sort_unstable();
+            self.nodes.insert(func, nodes);
+        }
+        let nodes = &self.nodes[&func];
+        let found = nodes[nodes.partition_point(|it| it.0 < (kind, key))..].iter().take_while(|it| it.0 == (kind, key));
+        found.filter_map(|it| Some((it.1, self.instr(func, it.1)?))).collect()
+    }
+
+    fn within(&self, unit: UnitId, all: &'a [Func]) -> &'a [Func] {
+        let unit_of = |func: &Func| self.code.function(*func).unit;
+        &all[all.partition_point(|it| unit_of(it) < unit)..all.partition_point(|it| unit_of(it) <= unit)]
     }
 
     fn users(&self, kind: Use, key: Key, unit: UnitId) -> &'a [Func] {
-        let (all, unit_of) = (self.uses.users(kind, key), |func: &Func| self.code.function(*func).unit);
-        let in_unit = &all[all.partition_point(|it| unit_of(it) < unit)..all.partition_point(|it| unit_of(it) <= unit)];
-        [all, in_unit].into_iter().find(|users| users.len() <= MAX_USERS).unwrap_or_default()
+        let all = self.uses.users(kind, key);
+        [all, self.within(unit, all)].into_iter().find(|users| users.len() <= MAX_USERS).unwrap_or_default()
     }
 
     /// The listener is followed, but what it gives is of no interest.
@@ -179,11 +217,12 @@ impl<'a> Slicer<'a> {
             }
         }
         let flow = self.flow(parent);
-        let is_closure = |node| matches!(self.instr(parent, node), Some(&Instr::Closure { function, .. }) if self.sibling(parent, function) == func);
-        let takers = flow.inputs_within(Flow::START + 1, flow.end()).iter().filter(|input| is_closure(input.node));
-        for taker in takers.map(|input| input.user).collect::<Vec<_>>() {
-            if let Some(Instr::Call { callee, .. } | Instr::New { callee, .. }) = self.instr(parent, taker) {
-                self.demand_inputs(parent, taker, |reg| callee.reg() == Some(reg));
+        for (closure, _) in self.instrs_using(parent, Use::Write, Key::closure(func)) {
+            let later = flow.inputs_within(closure, flow.end().min(closure + NODES_TO_CALL));
+            for taker in later.iter().filter(|input| input.node == closure).map(|input| input.user) {
+                if let Some(Instr::Call { callee, .. } | Instr::New { callee, .. }) = self.instr(parent, taker) {
+                    self.demand_inputs(parent, taker, |reg| callee.reg() == Some(reg));
+                }
             }
         }
     }

@@ -6,7 +6,7 @@ use crate::ir::{Instr, Link, Name, Operand, Origin, UnitId, Variable};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Use {
     Read,
     Write,
@@ -14,7 +14,7 @@ pub enum Use {
 }
 
 /// A property, or a variable of one file.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key(u64);
 
 impl Key {
@@ -24,6 +24,10 @@ impl Key {
 
     pub fn variable(unit: UnitId, name: Name) -> Key {
         Key(mix(name.bits(), unit.0.into()))
+    }
+
+    pub fn closure(func: Func) -> Key {
+        Key(mix(func.0.into(), 0))
     }
 
     /// `module.exports` and `export default`.
