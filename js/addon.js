@@ -2,7 +2,7 @@
 
 /**
  * @typedef {object} Addon The exports of `src/addon.rs`. Options and results are JSON text.
- * @property {(args: string[]) => number} main
+ * @property {(args: string[], layout: () => string) => number} main
  * @property {(options: string, asGraph: boolean) => Promise<string>} analyze
  * @property {(options: string, asGraph: boolean) => string} analyzeSync
  * @property {(report: string, options: string) => string} format

@@ -137,7 +137,7 @@ export interface GraphNode extends Location {
   id: number;
   kind: 'function' | 'call' | 'listen' | 'emit';
   event?: string;
-  /** A function's name. */
+  /** A function's name, or the class of the emitter whose library makes an emit. */
   name?: string;
   verdict?: 'live' | 'dead' | 'undecided';
 }

@@ -7,7 +7,7 @@ use crate::project::config::{parse_heuristic, parse_rule_level, parse_sensitivit
 use crate::project::files::{Files, real_path};
 use crate::report::{self, FORMAT_VERSION, Format, Report};
 use crate::{BaselineMode, Options, Session, Wants};
-use napi::bindgen_prelude::Object;
+use napi::bindgen_prelude::{Function, Object};
 use napi_derive::napi;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
@@ -17,9 +17,10 @@ use std::sync::{Arc, Once};
 
 /// Runs the command line, and gives its exit code. All the output has been flushed.
 #[napi(catch_unwind)]
-pub fn main(arguments: Vec<String>) -> u32 {
+pub fn main(arguments: Vec<String>, layout: Function<(), String>) -> u32 {
     silence_panics();
-    crate::cli::main(&arguments) as u32
+    let layout = || layout.call(()).map_err(|error| Error(format!("the page needs @dagrejs/dagre: {}", error.reason)));
+    crate::cli::main(&arguments, &layout) as u32
 }
 
 /// Gives the report, or the graph if `as_graph`.

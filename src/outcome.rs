@@ -36,6 +36,10 @@ pub struct EventSite {
     pub gap: GapLocation,
     pub emitters: Vec<Emitter>,
     pub channel: Option<Name>,
+    /// The object as the call spells it.
+    pub receiver: String,
+    /// Its declared class.
+    pub class: Option<String>,
     /// The emits that trigger this listener, or the listen sites that hear this emit.
     pub counterparts: Vec<Place>,
 }
@@ -54,7 +58,7 @@ pub struct Node {
     pub kind: NodeKind,
     pub place: Place,
     pub event: Option<String>,
-    /// A function's name.
+    /// A function's name, or the class of the emitter whose library makes an emit.
     pub name: Option<String>,
 }
 

@@ -5,7 +5,7 @@
 mod parser_panics;
 
 use radar::project::decode::decode;
-use radar::report::{self, Format, dot, html};
+use radar::report::{self, Format, dot, html, mermaid};
 use radar::{Options, Session, Wants};
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
@@ -28,6 +28,7 @@ libfuzzer_sys::fuzz_target!(init: parser_panics::allow(), |bytes: &[u8]| {
     for format in [Format::Text, Format::Json, Format::Sarif, Format::Github] {
         assert!(!report::render(&analysis.report, format, &source, false).contains('\x1b'));
     }
-    assert!(!dot::render(&analysis.graph).contains('\x1b'));
-    assert_eq!(html::render(&analysis.report, &analysis.sites, &source).matches("</script").count(), 2);
+    let (sites, graph) = (&analysis.sites, &analysis.graph);
+    assert!(!(dot::render(sites, graph) + &mermaid::render(sites, graph)).contains('\x1b'));
+    assert_eq!(html::render(&analysis.report, sites, graph, &source, "").matches("</script").count(), 3);
 });

@@ -56,6 +56,10 @@ impl<'a> Locator<'a> {
                 GapLocation::File(path) => Some(self.run.show(path)),
             },
             emitters: site.emitters.iter().map(emitter).collect(),
+            channel: site.channel.map(|name| name.to_string()),
+            receiver: site.receiver.clone(),
+            class: site.class.clone(),
+            is_test: self.program.is_test(site.place.unit),
             counterparts: site.counterparts.iter().filter_map(|&place| self.place(place)).collect(),
         }
     }

@@ -26,19 +26,7 @@ pub struct Cli {
 #[derive(Subcommand, Debug)]
 pub enum Command {
     /// Write the event-based call graph
-    Graph {
-        /// Files and folders to draw [default: .]
-        #[arg(value_name = "PATH")]
-        paths: Vec<PathBuf>,
-        /// html is one offline page of emitters and their events
-        #[arg(short, long, value_enum, default_value = "json")]
-        format: GraphFormat,
-        /// Write to this file, in place of standard output
-        #[arg(short, long = "output-file", value_name = "FILE")]
-        output: Option<PathBuf>,
-        #[command(flatten)]
-        analysis: AnalysisArgs,
-    },
+    Graph(GraphArgs),
     /// Tell why a site is live, dead or undecided, or print a rule's page
     Explain {
         #[arg(value_name = "FILE:LINE | RULE")]
@@ -61,7 +49,26 @@ pub enum Command {
 pub enum GraphFormat {
     Json,
     Dot,
+    Mermaid,
     Html,
+}
+
+#[derive(Args, Debug)]
+pub struct GraphArgs {
+    /// Files and folders to draw [default: .]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// json has every edge; the others are drawn by emitter, and html is one offline page
+    #[arg(short, long, value_enum, default_value = "json")]
+    pub format: GraphFormat,
+    /// Keep only this event; repeatable
+    #[arg(long = "event", value_name = "NAME")]
+    pub events: Vec<String>,
+    /// Write to this file, in place of standard output
+    #[arg(short, long = "output-file", value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub analysis: AnalysisArgs,
 }
 
 #[derive(Args, Debug)]

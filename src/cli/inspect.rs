@@ -1,27 +1,50 @@
 //! `radar graph`, `radar explain`, `--rules` and `--print-config`.
 
-use super::args::{AnalysisArgs, CheckArgs, GraphFormat};
-use super::{Exit, analyze_once, complain_if_incomplete, console, output};
+use super::args::{AnalysisArgs, CheckArgs, GraphArgs, GraphFormat};
+use super::{Exit, Layout, analyze_once, complain_if_incomplete, console, output};
 use crate::engine::RULES;
 use crate::error::{Error, Result, unknown};
-use crate::report::{self, Location, dot, explain, html, rule_page, text};
-use crate::{BaselineMode, Options, Wants};
-use std::path::{Path, PathBuf};
+use crate::report::{self, Location, dot, explain, html, mermaid, rule_page, text};
+use crate::{Analysis, BaselineMode, Options, Wants};
+use std::collections::BTreeSet;
+use std::path::Path;
 
-pub fn graph(paths: Vec<PathBuf>, format: GraphFormat, file: Option<&Path>, args: &AnalysisArgs) -> Result<Exit> {
-    let is_page = matches!(format, GraphFormat::Html);
-    let options = args.options(paths, Wants { sites: is_page, graph: !is_page, ..Wants::default() });
-    let analysis = analyze_once(&Options { baseline_mode: BaselineMode::Ignore, ..options }, args.threads)?;
-    output::write(
-        file,
-        &match format {
-            GraphFormat::Json => report::json(&analysis.graph),
-            GraphFormat::Dot => dot::render(&analysis.graph),
-            GraphFormat::Html => html::render(&analysis.report, &analysis.sites, &|file| analysis.source(file)),
-        },
-    )?;
-    console::print_aside(&analysis.report.notices.iter().map(text::notice).collect::<String>());
-    Ok(complain_if_incomplete(&analysis.report).unwrap_or(Exit::Clean))
+const TOO_LARGE: &str = "note: Mermaid does not draw this much by default; cut it down with PATH or --event\n";
+
+pub fn graph(args: &GraphArgs, layout: Layout) -> Result<Exit> {
+    let options = args.analysis.options(args.paths.clone(), Wants { sites: true, graph: true, ..Wants::default() });
+    let options = Options { baseline_mode: BaselineMode::Ignore, ..options };
+    let mut analysis = analyze_once(&options, args.analysis.threads)?;
+    if !args.events.is_empty() {
+        keep_events(&mut analysis, &args.events)?;
+    }
+    let Analysis { report, sites, graph, .. } = &analysis;
+    let text = match args.format {
+        GraphFormat::Json => report::json(graph),
+        GraphFormat::Dot => dot::render(sites, graph),
+        GraphFormat::Mermaid => mermaid::render(sites, graph),
+        GraphFormat::Html => html::render(report, sites, graph, &|file| analysis.source(file), &layout()?),
+    };
+    output::write(args.output.as_deref(), &text)?;
+    if matches!(args.format, GraphFormat::Mermaid) && mermaid::is_too_large(&text) {
+        console::print_aside(TOO_LARGE);
+    }
+    console::print_aside(&report.notices.iter().map(text::notice).collect::<String>());
+    Ok(complain_if_incomplete(report).unwrap_or(Exit::Clean))
+}
+
+fn keep_events(Analysis { report, sites, graph, .. }: &mut Analysis, events: &[String]) -> Result<()> {
+    let spelled: BTreeSet<&str> = sites.iter().flat_map(|site| &site.events).map(String::as_str).collect();
+    let is_known = |name: &&String| {
+        spelled.contains(name.as_str()) || graph.nodes.iter().any(|node| node.event.as_ref() == Some(name))
+    };
+    match events.iter().find(|name| !is_known(name)) {
+        Some(name) if spelled.is_empty() => return Err(Error(format!("unknown event '{name}'; this code names none"))),
+        Some(name) => return Err(Error(unknown("event", name, spelled))),
+        None => report::select(sites, graph, events),
+    }
+    report.diagnostics.retain(|it| it.event.as_ref().is_some_and(|event| events.contains(event)));
+    Ok(())
 }
 
 pub fn rules() -> Result<Exit> {

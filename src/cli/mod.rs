@@ -23,6 +23,9 @@ pub enum Exit {
     Failure = 2,
 }
 
+/// Gives the script that lays out the page's diagrams, which is an npm package.
+pub type Layout<'a> = &'a dyn Fn() -> Result<String>;
+
 fn parse(arguments: &[String]) -> std::result::Result<Cli, clap::Error> {
     Cli::try_parse_from(["radar"].into_iter().chain(arguments.iter().map(String::as_str)))
 }
@@ -33,15 +36,15 @@ pub fn parse_options(arguments: &[String]) -> Result<Options> {
 }
 
 /// Runs the command with the process's own streams. The process is expected to end afterwards.
-pub fn main(arguments: &[String]) -> Exit {
-    let outcome = catch_panic(|| dispatch(arguments)).unwrap_or_else(|panic| Err(Error(crash_message(&panic))));
+pub fn main(arguments: &[String], layout: Layout) -> Exit {
+    let outcome = catch_panic(|| dispatch(arguments, layout)).unwrap_or_else(|panic| Err(Error(crash_message(&panic))));
     outcome.unwrap_or_else(|error| {
         console::complain(&error.0);
         Exit::Failure
     })
 }
 
-fn dispatch(arguments: &[String]) -> Result<Exit> {
+fn dispatch(arguments: &[String], layout: Layout) -> Result<Exit> {
     let cli = match parse(arguments) {
         Ok(cli) => cli,
         Err(usage) if usage.use_stderr() => {
@@ -57,9 +60,7 @@ fn dispatch(arguments: &[String]) -> Result<Exit> {
         None if cli.check.fix => check::fixing(&cli.check),
         None if cli.check.watch => check::watch(&cli.check),
         None => check::once(&cli.check),
-        Some(Command::Graph { paths, format, output, analysis }) => {
-            inspect::graph(paths, format, output.as_deref(), &analysis)
-        }
+        Some(Command::Graph(args)) => inspect::graph(&args, layout),
         Some(Command::Explain { subject, analysis }) => inspect::explain(&subject, &analysis),
         Some(Command::Lsp { .. }) => {
             crate::lsp::serve().map(|was_shut_down| if was_shut_down { Exit::Clean } else { Exit::Findings })

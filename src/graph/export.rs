@@ -5,21 +5,21 @@ use crate::ir::{FunctionRef, Name, Origin, Program, Role, SiteRef};
 use crate::outcome::{Edge, EdgeKind, EventGraph, Node, NodeKind};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A node. An emit of Node's library is told from the others at its site by its name.
+/// A node. An emit of Node's library is told from the others at its site by its name and its emitter's class.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Key {
+struct Key<'a> {
     site: SiteRef,
     kind: NodeKind,
-    library: Option<Name>,
+    library: Option<(Name, &'a str)>,
 }
 
 struct Builder<'a> {
     program: &'a Program,
     facts: &'a Facts,
-    nodes: BTreeMap<Key, BTreeSet<Option<Name>>>,
-    edges: BTreeSet<(Key, Key, EdgeKind, Option<Name>)>,
+    nodes: BTreeMap<Key<'a>, BTreeSet<Option<Name>>>,
+    edges: BTreeSet<(Key<'a>, Key<'a>, EdgeKind, Option<Name>)>,
     /// The nodes that act on each emitter.
-    sharing: BTreeMap<EmitterId, BTreeSet<Key>>,
+    sharing: BTreeMap<EmitterId, BTreeSet<Key<'a>>>,
 }
 
 pub fn event_graph(program: &Program, facts: &Facts) -> EventGraph {
@@ -73,7 +73,7 @@ impl<'a> Builder<'a> {
 
     fn add_order(&mut self) {
         let facts = self.facts;
-        let point = |key: &Key| key.library.map_or(Point::Site(key.site), Point::Library);
+        let point = |key: &Key| key.library.map_or(Point::Site(key.site), |it| Point::Library(it.0));
         for (&emitter, keys) in &self.sharing {
             // The order pass sees only what goes through a model.
             let mut operations =
@@ -99,12 +99,12 @@ impl<'a> Builder<'a> {
         facts.operations.counterparts(emit, Role::Listen).filter(fits).chain(guessed).collect()
     }
 
-    fn function_key(&self, function: FunctionRef) -> Option<Key> {
+    fn function_key(&self, function: FunctionRef) -> Option<Key<'a>> {
         let key = Key { site: self.program.function_site(function), kind: NodeKind::Function, library: None };
         (self.program.origin(function.unit) == Origin::Project).then_some(key)
     }
 
-    fn site_key(&self, operation: &Operation, name: Option<Name>) -> Option<Key> {
+    fn site_key(&self, operation: &Operation, name: Option<Name>) -> Option<Key<'a>> {
         let (site, kind, library) = match (operation.role, operation.is_explicit) {
             (Role::Listen, is_explicit) if is_explicit || !operation.callback.functions.is_empty() => {
                 (operation.site, NodeKind::Listen, None)
@@ -113,7 +113,8 @@ impl<'a> Builder<'a> {
             (Role::Emit, false) => {
                 let mut listens = self.facts.operations.counterparts(operation, Role::Listen);
                 let first_listener = || listens.find(|it| it.is_explicit).map(|it| it.site);
-                (self.facts.emitter(operation.emitter()?).created.or_else(first_listener)?, NodeKind::Emit, Some(name?))
+                let emitter = self.facts.emitter(operation.emitter()?);
+                (emitter.created.or_else(first_listener)?, NodeKind::Emit, Some((name?, emitter.label.as_str())))
             }
             _ => return None,
         };
@@ -129,13 +130,13 @@ impl<'a> Builder<'a> {
             self.nodes.entry(key).or_default();
         }
         let mut keys: Vec<&Key> = self.nodes.keys().collect();
-        keys.sort_by_cached_key(|key| (program.focus(key.site), key.kind, key.library.map(Name::text)));
+        keys.sort_by_cached_key(|key| (program.focus(key.site), key.kind, key.library.map(|it| (it.1, it.0.text()))));
         let (mut graph, mut indices) = (EventGraph::new(), BTreeMap::new());
         let text = |name: Option<Name>| name.map(|name| name.to_string());
         for key in keys {
             let events = &self.nodes[key];
             let event = text(events.first().copied().flatten().filter(|_| events.len() == 1));
-            let name = text(names.get(key).copied().flatten());
+            let name = text(names.get(key).copied().flatten()).or(key.library.map(|it| it.1.to_owned()));
             indices.insert(*key, graph.add_node(Node { kind: key.kind, place: program.focus(key.site), event, name }));
         }
         let mut edges: Vec<_> =

@@ -1,12 +1,16 @@
 //! Each site's verdict and counterparts, for the reports and the editor.
 
+use crate::api::DeclaredClass;
 use crate::facts::{GapLocation, Operation};
-use crate::ir::{Origin, Place, Role, SiteRef};
+use crate::ir::{Name, Origin, Place, Program, Role, SiteRef};
 use crate::outcome::{self, Emitter, EventSite, NodeKind};
 use crate::rules::{Context, Finding};
 use crate::verdict::{Doubt, Status, Verdict};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
+
+/// These say less of an object than its spelling does.
+const BARE_CLASSES: [&str; 3] = ["EventEmitter", "EventTarget", "object"];
 
 /// A site that a finding calls dead by order is dead here too.
 pub fn event_sites(cx: &Context, findings: &[Finding]) -> Vec<EventSite> {
@@ -25,10 +29,15 @@ pub fn event_sites(cx: &Context, findings: &[Finding]) -> Vec<EventSite> {
         let emitters = operations.iter().filter_map(|it| it.emitter()).map(|id| cx.facts.emitter(id));
         let emitters = emitters
             .map(|it| Emitter { created: it.created.map(|site| cx.program.focus(site)), label: it.label.clone() });
+        let classes = cx.facts.declared.calls.get(&site).map_or(&[][..], |call| &call.classes);
+        let names = operations.iter().flat_map(|it| it.names.iter()).map(|name| name.to_string());
         EventSite {
             kind: if role == Role::Listen { NodeKind::Listen } else { NodeKind::Emit },
             place,
-            events: sorted(operations.iter().flat_map(|it| it.names.iter()).map(|name| name.to_string())),
+            events: match classes.iter().any(DeclaredClass::is_jquery) {
+                true => sorted(names.flat_map(|list| jquery_events(&list))),
+                false => sorted(names),
+            },
             verdict: state,
             explanation: explanation.to_owned(),
             gap: match &verdict.status {
@@ -37,10 +46,35 @@ pub fn event_sites(cx: &Context, findings: &[Finding]) -> Vec<EventSite> {
             },
             emitters: sorted(emitters),
             channel: operations.iter().find_map(|operation| cx.facts.channel_of(operation)),
+            receiver: receiver_spelling(cx.program, site),
+            class: classes.first().map(DeclaredClass::name).filter(|it| !BARE_CLASSES.contains(it)).map(str::to_owned),
             counterparts: sorted(operations.iter().flat_map(|operation| counterparts(cx, operation))),
         }
     };
     cx.verdicts.all().map(describe).collect()
+}
+
+/// `'click.menu keyup'` names two events, the first with a namespace.
+fn jquery_events(list: &str) -> Vec<String> {
+    list.split_whitespace().filter_map(|name| name.split('.').next()).map(str::to_owned).collect()
+}
+
+/// The names that the receiver starts with: `a.b` for `a.b.on(…).on(…)`, and `a.b(…)` for `a.b(c).on(…)`.
+fn receiver_spelling(program: &Program, site: SiteRef) -> String {
+    let written = program.syntax(site).and_then(|call| call.receiver.as_ref().map(|it| it.span));
+    let Some(span) = written else {
+        return format!("{}(…)", program.method(site).map_or_else(String::new, |it| it.to_string()));
+    };
+    let text = program.text(Place { unit: site.unit, span }).trim_start_matches(['(', ' ']).trim_start_matches("new ");
+    let (path, rest) =
+        text.split_at(text.find(|it: char| !it.is_alphanumeric() && !"_$#.?!".contains(it)).unwrap_or(text.len()));
+    let path = path.replace(['?', '!'], "");
+    match path.rsplit_once('.') {
+        Some((object, method)) if rest.starts_with('(') && Role::of(Name::known(method)).is_some() => object.to_owned(),
+        _ if rest.starts_with('(') => path + "(…)",
+        _ if rest.starts_with('[') || path.is_empty() => path + "[…]",
+        _ => path,
+    }
 }
 
 fn counterparts<'a>(cx: &'a Context, operation: &'a Operation) -> impl Iterator<Item = Place> {

@@ -11,7 +11,7 @@ pub enum Verdict {
     Undecided,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum NodeKind {
     Function,
@@ -22,6 +22,7 @@ pub enum NodeKind {
 
 /// A listen or emit site.
 #[derive(Clone, PartialEq, Eq, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Site {
     pub kind: NodeKind,
     #[serde(flatten)]
@@ -35,7 +36,15 @@ pub struct Site {
     /// Where Radar lost sight, if that is why it is undecided: a file, with a line and a column if they are known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gap: Option<String>,
+    #[serde(skip)]
     pub emitters: Vec<Emitter>,
+    pub channel: Option<String>,
+    /// The object as the call spells it, such as `this.socket`.
+    pub receiver: String,
+    /// Its declared class.
+    pub class: Option<String>,
+    /// It stands in a test, an example or the like.
+    pub is_test: bool,
     /// The emits that trigger this listener, or the listen sites that hear this emit.
     pub counterparts: Vec<Location>,
 }
@@ -56,6 +65,7 @@ pub struct Node {
     pub location: Location,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub event: Option<String>,
+    /// A function's name, or the class of the emitter whose library makes an emit.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,37 +1,39 @@
-//! The event-based call graph in Graphviz's language.
+//! The emitters and their sites in Graphviz's language.
 
-use super::{EdgeKind, Graph, NodeKind, Verdict, inert};
+use super::diagram::{Cluster, clusters};
+use super::{Graph, NodeKind, Site, inert};
 use std::fmt::Write;
 
-pub fn render(graph: &Graph) -> String {
-    let mut text = String::from("digraph radar {\n  rankdir=LR;\n  node [fontname=\"monospace\", fontsize=10];\n");
-    for node in &graph.nodes {
-        let (word, shape) = match node.kind {
-            NodeKind::Function => ("function", "box"),
-            NodeKind::Call => ("call", "ellipse"),
-            NodeKind::Listen => ("listen", "house"),
-            NodeKind::Emit => ("emit", "invhouse"),
-        };
-        let subject =
-            node.event.as_ref().or(node.name.as_ref()).map(|name| format!(" {}", escape(name))).unwrap_or_default();
-        let color = if node.verdict == Some(Verdict::Dead) { ", color=red, fontcolor=red" } else { "" };
-        let place = escape(&node.location.to_string());
-        _ = writeln!(text, "  n{} [label=\"{word}{subject}\\n{place}\", shape={shape}{color}];", node.id);
-    }
-    for edge in &graph.edges {
-        let style = match edge.kind {
-            EdgeKind::Call => "color=black",
-            EdgeKind::Listen => "color=blue",
-            EdgeKind::Emit => "color=darkgreen",
-            EdgeKind::MayHappenBefore => "color=gray, style=dashed",
-        };
-        let label = edge.event.as_ref().map(|event| format!(", label=\"{}\"", escape(event))).unwrap_or_default();
-        _ = writeln!(text, "  n{} -> n{} [{style}{label}];", edge.from, edge.to);
+const HEAD: &str = "digraph radar {
+  rankdir=LR;
+  graph [fontname=\"sans-serif\", fontsize=11, labeljust=l, color=gray];
+  node [fontname=\"monospace\", fontsize=10];
+";
+
+pub fn render(sites: &[Site], graph: &Graph) -> String {
+    let mut text = String::from(HEAD);
+    for (number, Cluster { title, shapes, arrows }) in clusters(sites, graph).iter().enumerate() {
+        _ = writeln!(text, "  subgraph cluster_{number} {{\n    label=\"{}\";", label(title));
+        for shape in shapes {
+            let style = match shape.kind {
+                None => "shape=ellipse",
+                Some(NodeKind::Listen) => "shape=box, style=rounded",
+                Some(_) => "shape=box",
+            };
+            let color = if shape.is_dead { ", color=red, fontcolor=red" } else { "" };
+            _ = writeln!(text, "    {} [label=\"{}\", {style}{color}];", shape.id, label(&shape.lines));
+        }
+        for arrow in arrows {
+            let style = if arrow.is_order { " [color=gray, style=dashed, constraint=false]" } else { "" };
+            _ = writeln!(text, "    {} -> {}{style};", arrow.from, arrow.to);
+        }
+        text += "  }\n";
     }
     text + "}\n"
 }
 
 /// Graphviz reads entities in labels, as well as backslashes.
-fn escape(text: &str) -> String {
-    inert(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+fn label(lines: &[String]) -> String {
+    let escape = |line: &String| inert(line).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    lines.iter().map(escape).collect::<Vec<_>>().join("\\n")
 }

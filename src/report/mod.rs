@@ -2,19 +2,25 @@
 
 mod data;
 mod details;
+mod diagram;
 pub mod dot;
 pub mod explain;
 mod github;
 pub mod html;
 mod lines;
+pub mod mermaid;
+mod picture;
+mod reduction;
 pub mod rule_page;
 mod sarif;
+mod selection;
 mod snippet;
 pub mod text;
 
 pub use data::*;
 pub use details::*;
 pub use lines::LineIndex;
+pub use selection::select;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::{Deserialize, Serialize};

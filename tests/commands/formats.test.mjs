@@ -80,6 +80,7 @@ test("the user's text is inert in every format", () => {
 
   const outputs = Object.fromEntries(['text', 'json', 'sarif', 'github'].map((format) => [format, radar(folder, '--format', format)]));
   outputs.dot = radar(folder, 'graph', '--format', 'dot');
+  outputs.mermaid = radar(folder, 'graph', '--format', 'mermaid');
   outputs.explain = radar(folder, 'explain', `${file}:3`);
   for (const [format, { stdout, stderr }] of Object.entries(outputs)) {
     assert.match(stdout, /error::x/, format);
@@ -89,6 +90,6 @@ test("the user's text is inert in every format", () => {
   assert.match(outputs.github.stdout, /^::error file=b"%2C%0A%3A%3Aerror%3A%3Ay.*%250A/);
   assert.ok(sarifRun(folder).results[0].message.text.includes('\\[link\\](1) {{0}}'));
 
-  const drawn = graphviz.renderJSON(outputs.dot.stdout);
-  assert.equal(drawn.objects.length, JSON.parse(radar(folder, 'graph').stdout).nodes.length);
+  assert.equal(graphviz.renderJSON(outputs.dot.stdout).objects.filter(({ shape }) => shape === 'box').length, 3);
+  assert.match(outputs.mermaid.stdout, /^(?:[^"\n]*(?:"[^"\n]*"[^"\n]*)?\n)+$/);
 });
