@@ -28,8 +28,12 @@ pub static WATCHER: Kind = kind("watcher", "a folder cannot be read, or the syst
 pub static READ_STREAM: Kind = kind("file stream", "the file is missing or cannot be read", false);
 pub static WRITE_STREAM: Kind = kind("file stream", "the file cannot be created, or the disk is full", false);
 pub static DECOMPRESSOR: Kind = kind("decompressor", "the data is corrupt or cut short", false);
+pub static ARCHIVE: Kind = kind("extractor", "the archive is corrupt or cut short", false);
+pub static PARSER: Kind = kind("parser", "its input is malformed", false);
+pub static DOWNLOAD: Kind = kind("download", "the host cannot be reached, or the body is cut short", false);
 pub static WORKER: Kind = kind("worker", "its script throws", false);
 pub static CLIENT: Kind = kind("client", "the connection to its server is lost", true);
+pub static REDIS: Kind = kind("Redis client", "the connection to its server is lost", true);
 pub static POOL: Kind = kind("pool", "the server drops an idle connection", true);
 pub static PROXY: Kind = kind("proxy", "its target cannot be reached", true);
 pub static WEB_SOCKET: Kind = kind("WebSocket", "the connection is refused", false);
@@ -40,6 +44,8 @@ pub static UPLOAD: Kind = kind("file stream", "the upload is cut short", true);
 /// The modules, and the exports of each that make the kind. An empty name is the module itself.
 type Exports = (&'static [&'static str], &'static [&'static str]);
 
+pub const WS: Name = Name::known("ws");
+
 const FILE_SYSTEMS: &[&str] = &["fs", "graceful-fs", "fs-extra"];
 
 static FACTORIES: &[(Exports, &Kind)] = &[
@@ -47,7 +53,13 @@ static FACTORIES: &[(Exports, &Kind)] = &[
     ((&["cross-spawn"], &["", "spawn"]), &CHILD),
     ((&["net", "tls"], &["connect", "createConnection", "Socket"]), &SOCKET),
     ((&["dgram"], &["createSocket"]), &DATAGRAM),
-    ((&["http", "https"], &["request", "get"]), &REQUEST),
+    ((&["http", "https", "follow-redirects"], &["request", "get"]), &REQUEST),
+    ((&["request"], &["", "get", "post"]), &DOWNLOAD),
+    ((&["got"], &["stream"]), &DOWNLOAD),
+    ((&["stream"], &["fromWeb"]), &DOWNLOAD),
+    ((&["csv-parse", "fast-csv", "JSONStream"], &["parse"]), &PARSER),
+    ((&["unzipper"], &["Extract", "Parse"]), &ARCHIVE),
+    ((&["tar", "tar-fs", "tar-stream"], &["x", "extract"]), &ARCHIVE),
     ((&["electron"], &["request"]), &REQUEST),
     ((&["http2"], &["connect"]), &SESSION),
     ((FILE_SYSTEMS, &["watch"]), &WATCHER),
@@ -57,8 +69,9 @@ static FACTORIES: &[(Exports, &Kind)] = &[
     ((FILE_SYSTEMS, &["createWriteStream"]), &WRITE_STREAM),
     ((&["zlib"], &["createGunzip", "createInflate", "createUnzip", "createBrotliDecompress"]), &DECOMPRESSOR),
     ((&["worker_threads"], &["Worker"]), &WORKER),
-    ((&["redis", "@redis/client"], &["createClient", "createCluster"]), &CLIENT),
+    ((&["redis", "@redis/client"], &["createClient", "createCluster"]), &REDIS),
     ((&["pg", "ssh2"], &["Client"]), &CLIENT),
+    ((&["imap", "ftp"], &[""]), &CLIENT),
     ((&["ldapjs"], &["createClient"]), &CLIENT),
     ((&["mysql", "mysql2"], &["createConnection"]), &CLIENT),
     ((&["amqplib"], &["connect"]), &CLIENT),
@@ -83,10 +96,9 @@ const fn delivery(source: Exports, event: &'static str, index: u32, is_default: 
     Delivery { source, event, index, is_default, kind }
 }
 
-static DELIVERIES: [Delivery; 6] = [
+static DELIVERIES: [Delivery; 5] = [
     delivery((&["net"], &["createServer", "Server"]), "connection", 0, true, &CONNECTION),
     delivery((&["tls"], &["createServer", "Server"]), "secureConnection", 0, true, &CONNECTION),
-    delivery((&["http", "https"], &["createServer", "Server"]), "upgrade", 1, false, &CONNECTION),
     delivery((&["http", "https"], &["createServer", "Server"]), "connect", 1, false, &CONNECTION),
     delivery((&["ws"], &["Server", "WebSocketServer"]), "connection", 0, false, &WEB_SOCKET_PEER),
     delivery((&["busboy", "@fastify/busboy"], &["", "Busboy"]), "file", 1, false, &UPLOAD),
@@ -107,6 +119,25 @@ pub fn made_by(export: (Name, Name)) -> Option<&'static Kind> {
 
 pub fn deliveries_of(export: (Name, Name)) -> impl Iterator<Item = &'static Delivery> {
     DELIVERIES.iter().filter(move |delivery| includes(delivery.source, export))
+}
+
+/// Whether a kind is an emitter only where it is used in a pipe: its factory also takes a callback, or gives a promise.
+pub fn needs_pipe(kind: &Kind) -> bool {
+    [&DOWNLOAD, &PARSER, &ARCHIVE].contains(&kind)
+}
+
+/// Whether an emitter of a kind goes on after an error.
+pub fn fails_repeatedly(kind: &Kind) -> bool {
+    [&POOL, &PROXY, &DATAGRAM, &REDIS].contains(&kind)
+}
+
+pub fn makes_server(export: (Name, Name)) -> bool {
+    includes((&["net", "tls", "http", "https", "http2"], &["createServer", "createSecureServer", "Server"]), export)
+}
+
+/// Whether the export makes a client that connects again by itself, and says 'connect' each time.
+pub fn reconnects(export: (Name, Name)) -> bool {
+    includes((&["socket.io-client", "mqtt"], &["", "io", "connect"]), export)
 }
 
 /// Whether the export starts a process, also if it hears that process's `error` itself.

@@ -1,3 +1,5 @@
+mod sequence;
+
 use super::file::File;
 use super::{Finding, Rule};
 use crate::api::kinds;
@@ -34,16 +36,27 @@ function openLog(file, done) {
 
 A flag, a `once` wrapper, a removal or a promise makes the second call harmless, and Radar is then silent.
 
-It also reports a stream that emits `close` by hand after its end. Node emits `close` too, unless the stream is made
-with `autoDestroy: false` or `emitClose: false`. Call `destroy()` instead.
+It also reports a timer that gives up and leaves the listener in place, and a missing `return` after
+`if (error) done(error)`.
+
+And it reports a stream that emits `close` by hand after its end. Node emits `close` too, unless the stream is
+made with `autoDestroy: false` or `emitClose: false`. Call `destroy()` instead.
 ",
 };
 
 pub fn check(file: File) -> Vec<Finding> {
-    let completions: Vec<Completion> = file.listens.iter().filter_map(|listen| completion(file, listen)).collect();
-    let repeated =
-        completions.iter().filter_map(|it| after_another(file, it, &completions).or_else(|| on_repeat(file, it)));
-    repeated.chain(file.calls().filter_map(|(id, call)| closes_by_hand(file, id, call))).collect()
+    let implied: Vec<Subscription> = file.calls().filter_map(|(id, call)| implied_listen(file, id, call)).collect();
+    let listens = file.listens.iter().chain(&implied);
+    let completions: Vec<Completion> = listens.filter_map(|listen| completion(file, listen)).collect();
+    let repeated = completions.iter().filter_map(|it| {
+        after_another(file, it, &completions).or_else(|| on_repeat(file, it)).or_else(|| after_timer(file, it))
+    });
+    repeated
+        .chain(
+            file.calls()
+                .filter_map(|(id, call)| closes_by_hand(file, id, call).or_else(|| sequence::check(file, id, call))),
+        )
+        .collect()
 }
 
 /// A listener that calls a completion callback whenever it runs.
@@ -115,12 +128,47 @@ fn after_another(file: File, second: &Completion, all: &[Completion]) -> Option<
 /// A probe that closes its socket as soon as it has connected gets no later error.
 fn ends_emitter(file: File, listen: &Subscription) -> bool {
     let mut calls = file.calls_among(file.effects_run_by(listen.listener));
+    // A request that is destroyed before its response does emit an error.
+    let mut makers = file.own_sources(listen.emitter).into_iter().filter_map(|it| file.producer(it)?.1.export);
     !listen.is_for(&["error"])
+        && !makers.any(|it| kinds::made_by(it) == Some(&kinds::REQUEST))
         && calls.any(|(_, call)| call.receiver == listen.emitter && call.is(&["destroy", "end", "close"]))
 }
 
-fn on_repeat(file: File, completion: &Completion) -> Option<Finding> {
+/// A timer gives up and calls back, and leaves the listener where it is.
+fn after_timer(file: File, completion: &Completion) -> Option<Finding> {
     let listen = completion.listen;
+    let (timer, _) = file.calls_among(file.effects_of(file[listen.effect].function)).find(|&(id, call)| {
+        let Path::Function(expiry) = file.paths[call.arg(0)] else { return false };
+        let mut calls = file.calls_among(file.effects_run_by(call.arg(0)));
+        call.is(&["setTimeout"])
+            && (file.reaches(id, listen.effect) || file.reaches(listen.effect, id))
+            && always_calls(file, expiry, completion.callback, 2)
+            && calls.all(|(_, it)| it.callee == completion.callback || it.is_new || it.logs())
+    })?;
+    let message = format!("'{}' is called by a timer, and again if {} comes late", completion.name, file.event(listen));
+    let finding = file.finding(&RULE, Heuristic::CallbackAfterTimeout, listen.effect, message).event(listen.name);
+    let finding = finding.help("remove the listener in the timer, and clear the timer in the listener");
+    file.removals_of(listen)
+        .next()
+        .is_none()
+        .then(|| finding.also(file.note(timer, "the first call comes from this timer")))
+}
+
+/// The listeners that `net.connect(…, f)` and `setTimeout(ms, f)` add.
+fn implied_listen(file: File, effect: EffectId, call: &Call) -> Option<Subscription> {
+    let listener =
+        *call.args.last().filter(|&&it| call.args.len() > 1 && matches!(file.paths[it], Path::Function(_)))?;
+    let (emitter, name) = match call.export.and_then(kinds::made_by) {
+        Some(kind) if kind == &kinds::SOCKET => (call.result, "connect"),
+        _ if call.is_method(&["setTimeout"]) => (call.receiver, "timeout"),
+        _ => return None,
+    };
+    Some(Subscription { effect, emitter, event: PathId::UNKNOWN, name: Some(Name::new(name)), listener, is_once: true })
+}
+
+fn on_repeat(file: File, completion: &Completion) -> Option<Finding> {
+    let listen = file.listen_at(completion.listen.effect)?;
     let mut made = file.sources(listen.emitter).into_iter().filter_map(|it| file.producer(it));
     let is_plain_socket = made.any(|(_, call)| call.export.and_then(kinds::made_by) == Some(&kinds::SOCKET));
     let comes_again = match listen.is_for(&["connect"]) {

@@ -25,6 +25,7 @@ pipeline(response, fs.createWriteStream(file), done);
 Radar reports a completion:
 
 - on the `end` of a pipe's source, where the destination is a file;
+- straight after a file stream's `end()`, or after the `pipe()` into it;
 - when the last *started* of several operations returns, as in `if (index === items.length - 1) done()`. Count those
   that have finished instead;
 - after a `forEach` with an async callback, which nothing waits for. Use `for…of`, or `Promise.all` with `map`.
@@ -32,20 +33,52 @@ Radar reports a completion:
 };
 
 pub fn check(file: File) -> Vec<Finding> {
-    let calls =
-        file.calls().filter_map(|(id, call)| last_started(file, id, call).or_else(|| unawaited(file, id, call)));
+    let calls = file.calls().filter_map(|(id, call)| {
+        last_started(file, id, call).or_else(|| unawaited(file, id, call)).or_else(|| before_flush(file, id, call))
+    });
     calls.chain(file.listens.iter().filter_map(|listen| on_source_end(file, listen))).collect()
+}
+
+fn is_file_stream(file: File, path: PathId) -> bool {
+    let mut makers = file.sources(path).into_iter().filter_map(|it| file.producer(it));
+    makers.any(|(_, maker)| maker.export.and_then(kinds::made_by) == Some(&kinds::WRITE_STREAM))
+}
+
+/// A completion comes straight after a file stream's `end()`, or after the `pipe()` into it.
+fn before_flush(file: File, id: EffectId, call: &Call) -> Option<Finding> {
+    let stream = match call.args[..] {
+        [destination] if call.is_method(&["pipe"]) => destination,
+        [] if call.is_method(&["end", "close"]) => call.receiver,
+        _ => return None,
+    };
+    let mut next = file.calls_among(file.after(id, |it| Step::stop_if(file.is_await(it))));
+    let is_failure = |it: &Call| {
+        matches!(file.paths[it.callee], Path::Param(owner, _) if file.promise_of(owner).is_none())
+            && it.arg(0) != PathId::EMPTY
+    };
+    let (done, _) = next.find(|&(done, it)| file.completes(it) && !is_failure(it) && file.dominates(id, done))?;
+    let is_made_for_this = matches!(file.paths[stream], Path::Result(_)) && is_file_stream(file, stream);
+    let mut listens = file.body(file[id].function).takers.iter().filter_map(|&it| file.listen_at(it));
+    if !is_made_for_this
+        || file.listens_on(stream).any(|it| it.is_for(&["finish", "close"]))
+        || listens.any(|it| it.is_for(&["error"]))
+    {
+        return None;
+    }
+    let message = "this completes while the stream may still be writing its file".to_owned();
+    let finding = file.finding(&RULE, Heuristic::DoneBeforeFlush, done, message).help("wait for the stream's 'finish'");
+    Some(
+        finding
+            .also(file.note(id, "this only starts the last writes"))
+            .also(file.note(file.producer(stream)?.0, "the file is opened here")),
+    )
 }
 
 fn on_source_end(file: File, listen: &Subscription) -> Option<Finding> {
     let is_sibling = |id: EffectId| listen.is_for(&["end"]) && file[id].function == file[listen.effect].function;
     let (pipe, call) = file.calls_on(listen.emitter).find(|(id, call)| call.is(&["pipe"]) && is_sibling(*id))?;
-    let is_file = file
-        .sources(call.arg(0))
-        .into_iter()
-        .filter_map(|it| file.producer(it))
-        .any(|(_, maker)| maker.export.and_then(kinds::made_by) == Some(&kinds::WRITE_STREAM))
-        || file.argument_text(pipe, 0).to_lowercase().ends_with("writestream");
+    let is_file =
+        is_file_stream(file, call.arg(0)) || file.argument_text(pipe, 0).to_lowercase().ends_with("writestream");
     let written = file.argument_text(listen.effect, 1);
     let completes = file
         .is_completion(file.unbound(listen.listener).unwrap_or(listen.listener), written.split(".bind(").next()?)
@@ -116,10 +149,8 @@ fn bound_position(file: File, callback: FunctionId, subject: PathId) -> Option<E
 /// What follows a `forEach` with an async callback takes the work to be done.
 fn unawaited(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let Path::Function(visitor) = file.paths[call.arg(0)] else { return None };
-    if !call.is_method(&["forEach", "map"])
-        || !file.body(visitor).is_async
-        || file.uses.get(call.result).next().is_some()
-    {
+    let mut uses = file.uses.get(call.result);
+    if !call.is_method(&["forEach", "map"]) || !file.body(visitor).is_async || !uses.all(|it| file.is_await(it)) {
         return None;
     }
     let wait = file.effects_of(visitor).find(|&it| file.is_await(it))?;
@@ -128,12 +159,18 @@ fn unawaited(file: File, id: EffectId, call: &Call) -> Option<Finding> {
         .map(|it| file.paths.whole(it))
         .filter(|&it| file.home(it) == Some(file[id].function) && !matches!(file.paths.root(it), Path::Param(..)))
         .collect();
-    let next =
-        file.after(id, |it| Step::stop_if(file.is_await(it))).into_iter().find(|&it| match &file[it].action {
-            Action::Call(call) => file.completes(call) || call.args.iter().any(|arg| collected.contains(arg)),
-            Action::Return(value) => collected.contains(value),
-            _ => false,
-        })?;
+    let is_used = |receiver| file.calls_among(file.effects_of(visitor)).any(|(_, call)| call.receiver == receiver);
+    let later = file.after(id, |it| Step::stop_if(file.is_await(it))).into_iter().filter(|&it| it > id);
+    let next = file.uses.get(call.result).chain(later).find(|&it| match &file[it].action {
+        Action::Await(_) => true,
+        Action::Call(call) => {
+            file.completes(call)
+                || call.args.iter().any(|arg| collected.contains(arg))
+                || call.is_method(&["close", "end", "commit", "release", "disconnect"]) && is_used(call.receiver)
+        }
+        Action::Return(value) => collected.contains(value),
+        _ => false,
+    })?;
     let message = "nothing waits for this async callback, so what follows runs before its work is done".to_owned();
     let finding = file
         .finding(&RULE, Heuristic::UnawaitedCallbacks, id, message)

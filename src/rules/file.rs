@@ -1,7 +1,7 @@
 //! One file's summary together with its text, for the rules that judge summaries.
 
 use super::{Context, Finding, Related, RelatedKind, Rule};
-use crate::facts::summary::{EffectId, Subscription, Summaries, Summary};
+use crate::facts::summary::{Call, EffectId, Subscription, Summaries, Summary};
 use crate::ir::{FunctionId, Place, Program, SiteRef};
 use crate::verdict::{Basis, Heuristic};
 
@@ -33,6 +33,14 @@ pub fn each_file(cx: &Context, check: fn(File) -> Vec<Finding>) -> Vec<Finding> 
 }
 
 impl<'a> File<'a> {
+    /// The call at a site, if its file has a summary.
+    pub fn at(cx: &Context<'a>, site: SiteRef) -> Option<(File<'a>, EffectId, &'a Call)> {
+        let (program, all) = (cx.program, &cx.facts.summaries);
+        let summary = all.of(site.unit)?;
+        let (id, call) = summary.calls().find(|it| summary[it.0].site == site.id)?;
+        Some((File { program, all, summary }, id, call))
+    }
+
     pub fn other(self, summary: &'a Summary) -> File<'a> {
         File { summary, ..self }
     }

@@ -1,12 +1,18 @@
 //! The names and hooks by which programs say that something starts and ends.
 
 use super::file::File;
-use crate::facts::summary::{Call, Path, PathId};
+use crate::api::kinds;
+use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Subscription};
 use crate::ir::{FunctionId, Name};
 
 /// Methods that can be called in turn, again and again.
-pub const PAIRS: [(&[&str], &[&str]); 7] = [
+pub const PAIRS: [(&[&str], &[&str]); 12] = [
     (&["start"], &["stop"]),
+    (&["attach"], &["detach"]),
+    (&["mount"], &["unmount"]),
+    (&["subscribe"], &["unsubscribe"]),
+    (&["register"], &["unregister"]),
+    (&["connect"], &["disconnect"]),
     (&["enable"], &["disable"]),
     (&["activate"], &["deactivate"]),
     (&["componentDidMount", "componentWillMount"], &["componentWillUnmount"]),
@@ -36,7 +42,53 @@ pub const TEARDOWNS: &[&str] = &[
     "cleanup",
 ];
 
+/// What the name of a function that is called once for its object, or for the process, starts with.
+const SETUPS: &[&str] = &["init", "start", "connect", "open", "setup", "main", "listen", "boot", "launch", "register"];
+
 impl File<'_> {
+    /// Whether a function ends its object's life or connection, or is told of that: `close`, `onClose`, or a listener.
+    pub fn is_teardown(self, function: FunctionId) -> bool {
+        let name = self.body(function).name.map_or(String::new(), |it| it.text().to_lowercase());
+        let verb = name.trim_start_matches(['_', '#']).trim_start_matches("handle").trim_start_matches("on");
+        let mut listens = self.body(function).takers.iter().filter_map(|&it| self.listen_at(it));
+        TEARDOWNS.contains(&verb) || self.is_named(function, UNMOUNTS) || listens.any(|it| it.is_for(kinds::FINAL))
+    }
+
+    pub fn is_setup(self, function: FunctionId) -> bool {
+        let name = self.body(function).name.map_or(String::new(), |it| it.text().to_lowercase());
+        SETUPS.iter().any(|word| name.trim_start_matches(['_', '#']).starts_with(word))
+    }
+
+    /// Whether a function is among the options of a call into other code, which decides when it runs.
+    pub fn is_hook(self, function: FunctionId) -> bool {
+        self.places_of(function).any(|place| match self.paths[place] {
+            Path::Member(options, _) if matches!(self.paths[options], Path::Literal(home, _) if home.0 > 0) => self
+                .calls_among(self.uses.get(options))
+                .any(|(_, call)| call.targets.is_empty() && call.args.contains(&options)),
+            _ => false,
+        })
+    }
+
+    /// Whether an event that repeats runs a function, or a caller that does not look first.
+    pub fn is_run_by_events(self, function: FunctionId) -> bool {
+        let callers = self.all.callers(self.summary, function);
+        self.recurrence(function).is_some()
+            || callers.iter().any(|it| {
+                it.file.guards(it.effect).next().is_none() && it.file.recurrence(it.file[it.effect].function).is_some()
+            })
+    }
+
+    /// Whether an effect takes a lock, or waits for a promise that earlier calls have left.
+    pub fn takes_turn(self, id: EffectId) -> bool {
+        match &self[id].action {
+            Action::Await(promise) => self.paths.is_place(*promise),
+            Action::Call(call) => call.name.is_some_and(|name| {
+                ["lock", "acquire", "pause"].iter().any(|word| name.text().to_lowercase().contains(word))
+            }),
+            _ => false,
+        }
+    }
+
     /// Whether React runs a function after a render.
     pub fn is_react_effect(self, function: FunctionId) -> bool {
         let mut takers = self.calls_among(self.body(function).takers.iter().copied());
@@ -69,6 +121,24 @@ impl File<'_> {
     pub fn completes(self, call: &Call) -> bool {
         call.name.is_some_and(|name| self.is_completion(call.callee, &name.text()))
             || call.is_method(&["resolve"]) && self.home(call.receiver).is_some()
+    }
+
+    /// The executor whose `resolve` a listener is, or calls.
+    pub fn resolved_by(self, listen: &Subscription) -> Option<FunctionId> {
+        let callees = self.calls_among(self.effects_run_by(listen.listener)).map(|(_, call)| call.callee);
+        [listen.listener].into_iter().chain(callees).find_map(|path| match self.paths[path] {
+            Path::Param(executor, 0) => self.promise_of(executor).map(|_| executor),
+            _ => None,
+        })
+    }
+
+    /// Whether a timer, a signal or a race can end the wait.
+    pub fn has_way_out(self, executor: FunctionId) -> bool {
+        let around = self.body(executor).parent.filter(|it| it.0 > 0).unwrap_or(executor);
+        self.calls_among(self.effects_within(around)).any(|(id, call)| {
+            call.is(&["setTimeout", "race", "any"]) && call.receiver != PathId::UNKNOWN
+                || self.listen_at(id).is_some_and(|it| it.is_for(&["abort"]))
+        })
     }
 
     /// An object's methods of some names.

@@ -1,6 +1,7 @@
 mod owners;
 mod repeats;
 pub mod summarised;
+mod waits;
 
 use super::ineffective_removal::is_removed;
 use super::{Context, Finding, REPLAYED, Rule, one_per_site};
@@ -35,13 +36,14 @@ async function runJob(job) {
 
 Radar also reports, whatever the emitter is, a listener that nothing removes and that is added:
 
-- for each call, to a signal that the caller gives;
+- for each call, to a signal that the caller gives, or to an emitter that outlives the call's promise;
 - by `start()`, when `stop()` does not undo it, or for each instance to an emitter of the whole process;
-- by a React effect with no clean-up;
-- for each attempt of a retry, or as the loser of two `once` listeners;
+- by a React effect, or a component as it mounts, with no clean-up;
+- together with another that a clean-up does remove;
+- for each attempt of a retry, or as the loser to another `once` listener or to a timer;
 - to a connection that is replaced while it is open.
 
-Only a removal that can match its name and its function clears it.
+Only a removal that can match its name and its function clears it, and not one that a failed `await` skips.
 ",
 };
 

@@ -1,10 +1,14 @@
+mod accepted;
+mod expected;
 mod interrupted;
 mod streams;
 mod unheard;
 
+pub(super) use expected::cannot_fail;
+
 use super::file::File;
 use super::{Finding, Rule};
-use crate::facts::summary::Path;
+use crate::facts::summary::{Path, is_among};
 use crate::ir::Name;
 
 pub static RULE: Rule = Rule {
@@ -30,28 +34,41 @@ function gitStatus(done) {
 }
 ```
 
-Radar also reports a listener that is added on one branch only, after an `await`, or with `once` where a second error
-can come; one that `removeAllListeners()` takes off too soon; and input that is written to a child's `stdin`, which has
-errors of its own.
+Radar also reports:
 
-It is silent when the emitter goes to `pipeline()`, `finished()`, `events.once()`, `for await` or any code that it
-cannot see. It is also silent where a crash is a fair outcome: in tests, in scripts, and in work that is done once at
-start-up.
+- a listener that is added on one branch only, after a wait, or with `once` where a second error can come;
+- the only listener, where `off()` or `removeAllListeners()` takes it off too soon, or where it is that of an
+  `events.once()` that waits for the connection;
+- each connection that a server accepts or upgrades, and each WebSocket. The server's own listener does not hear them;
+- a download, a parser or an extractor in a `pipe()`;
+- input that is written to a child's `stdin`, which has errors of its own, and a later `send()` to a forked child;
+- a server whose `listen()` is meant to report a taken port to a promise or a callback, or runs for a request.
+
+It is silent when the emitter goes to `pipeline()`, `finished()`, `for await` or any code that it cannot see. It is also
+silent where a crash is a fair outcome: in tests, in scripts, and in work that is done once at start-up.
 ",
 };
 
 pub fn check(file: File) -> Vec<Finding> {
     let has_domain = file.paths.find(Path::Module(Name::known("domain"))).is_some();
-    if has_domain || is_script(&file.program.unit(file.unit).path) {
+    if has_domain || is_script(file) {
         return Vec::new();
     }
-    let findings = [unheard::check(file), streams::check(file), interrupted::check(file)].into_iter().flatten();
+    let findings = [unheard::check(file), accepted::check(file), streams::check(file), interrupted::check(file)]
+        .into_iter()
+        .flatten();
     findings.map(|finding| finding.event(Name::new("error"))).collect()
 }
 
-/// A tool of the project's developers.
-fn is_script(path: &std::path::Path) -> bool {
+/// A tool of the project's developers, or a command that nothing else uses.
+fn is_script(file: File) -> bool {
+    let path = &file.program.unit(file.unit).path;
+    let is_command = file.importers.is_empty()
+        && file.program.unit(file.unit).text.contains("require.main === module")
+        && !file
+            .function_ids()
+            .any(|it| file.recurrence(it).is_some_and(|it| is_among(it.event, &["request", "connection"])));
     let is_in_scripts =
         path.ancestors().skip(1).take(2).any(|folder| folder.ends_with("scripts") || folder.ends_with("_scripts"));
-    is_in_scripts || path.file_stem().is_some_and(|stem| stem == "gulpfile" || stem == "Gruntfile")
+    is_command || is_in_scripts || path.file_stem().is_some_and(|stem| stem == "gulpfile" || stem == "Gruntfile")
 }

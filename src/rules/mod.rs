@@ -8,6 +8,7 @@ mod double_callback;
 mod early_completion;
 mod file;
 mod finding;
+mod history;
 mod ineffective_removal;
 mod invalid_listener;
 mod io_race;
@@ -74,6 +75,8 @@ static CHECKS: &[(&Rule, Check)] = &[
     (&invalid_listener::RULE, Program(invalid_listener::check)),
     (&dead_listener::RULE, Program(dead_listener::check)),
     (&listener_race::RULE, Program(listener_race::check)),
+    (&listener_race::RULE, Summary(listener_race::handed_over::check)),
+    (&listener_race::RULE, Summary(listener_race::past_exit::check)),
     (&unhandled_error::RULE, Program(unhandled_error::check)),
     (&dead_emit::RULE, Program(dead_emit::check)),
     (&ineffective_removal::RULE, Program(ineffective_removal::check)),

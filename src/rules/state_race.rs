@@ -1,3 +1,4 @@
+mod interrupted;
 pub mod output;
 pub mod overlap;
 pub mod stale;
@@ -33,10 +34,12 @@ It also reports these races:
 
 | Race | Cure |
 | --- | --- |
-| a field is tested, and used after an `await` or in a timer; a teardown can clear it in between | test it again, or keep it in a local |
-| a connection is looked for, and stored after an `await`, so two calls make two | store the promise |
-| `total += await …` in calls that overlap | await first, then add |
+| a field or a map's entry is tested, and used after an `await` or in a callback; a teardown or a second call can clear it in between | test it again, or keep it in a local |
+| a connection is looked for, and stored after a wait, so two calls make two | store the promise |
+| a value is read before a wait and written back after it, or a list is emptied after it has been sent | read and write on one side of the wait |
 | the answer to an old keystroke overwrites a newer one | number the calls, or abort the old one |
+| a connection is called ready after a wait in which it has failed | check it again |
+| a repeating timer is started after a wait in which `stop()` has run | check again, or wait for the start in `stop()` |
 | a child's output is handed on at its `exit`, before the last `data` | wait for `close` |
 ",
 };
@@ -64,6 +67,8 @@ enum Harm {
 
 pub fn check(cx: &Context) -> Vec<Finding> {
     let found = cx.facts.replays.iter().flat_map(|replay| early_reads(cx.program, replay));
+    // A test looks at what is not there yet on purpose.
+    let found = found.filter(|it| it.crashes || !cx.program.is_test(it.site.unit));
     let mut writes = FxHashSet::default();
     let found = one_per_site(found.collect(), |it| it.site).into_iter().filter(|it| writes.insert(it.write));
     found.map(|read| explain(cx.program, read)).collect()

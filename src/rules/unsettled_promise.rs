@@ -1,7 +1,9 @@
+mod failure;
+
 use super::file::File;
 use super::{Finding, Rule};
 use crate::api::kinds;
-use crate::facts::summary::{Action, Call, EffectId, Holders, Path, PathId, Subscription};
+use crate::facts::summary::{Action, Call, EffectId, Holders, Path, Subscription};
 use crate::ir::{FunctionId, Name};
 use crate::verdict::Heuristic;
 
@@ -30,9 +32,11 @@ const reply = new Promise((resolve, reject) => {
 
 Radar reports a wait for:
 
-- a reply from a worker or a forked process, with no listener for `exit`;
-- the `end` of an HTTP response, with no listener for the response's own `error` or `close`. When a connection is cut
-  in the middle of a body, the request emits no `error`;
+- a reply from a worker or a forked process, or a line of a child's output, with no listener for `exit`;
+- the `end` of an HTTP response, or the `finish` of what it is piped into, with no listener for the response's own
+  `error` or `close`. When a connection is cut in the middle of a body, the request emits no `error`. A callback that
+  waits so is reported too;
+- the success of a stream, a socket or a request whose listener for `error` only logs;
 - `drain`, which never comes once the stream has closed;
 - an event of an emitter whose `error` rejects the promise on some calls only.
 
@@ -45,29 +49,15 @@ pub fn check(file: File) -> Vec<Finding> {
         let export = call.export?;
         match kinds::made_by(export) {
             _ if kinds::starts_peer(export) => reply(file, id, call),
-            Some(kind) if kind == &kinds::REQUEST => response(file, call),
+            Some(kind) if kind == &kinds::REQUEST => response(file, id, call),
+            Some(kind) if kind == &kinds::CHILD => failure::announcement(file, call),
             _ => None,
         }
     });
-    made.chain(file.listens.iter().filter_map(|it| drain(file, it).or_else(|| rejects_sometimes(file, it)))).collect()
-}
-
-/// The executor whose `resolve` a listener is, or calls.
-fn resolved_by(file: File, listen: &Subscription) -> Option<FunctionId> {
-    let callees = file.calls_among(file.effects_run_by(listen.listener)).map(|(_, call)| call.callee);
-    [listen.listener].into_iter().chain(callees).find_map(|path| match file.paths[path] {
-        Path::Param(executor, 0) => file.promise_of(executor).map(|_| executor),
-        _ => None,
-    })
-}
-
-/// Whether a timer, a signal or a race can end the wait.
-fn has_way_out(file: File, executor: FunctionId) -> bool {
-    let around = file.body(executor).parent.filter(|it| it.0 > 0).unwrap_or(executor);
-    file.calls_among(file.effects_within(around)).any(|(id, call)| {
-        call.is(&["setTimeout", "race", "any"]) && call.receiver != PathId::UNKNOWN
-            || file.listen_at(id).is_some_and(|it| it.is_for(&["abort"]))
-    })
+    made.chain(file.listens.iter().filter_map(|it| {
+        drain(file, it).or_else(|| rejects_sometimes(file, it)).or_else(|| failure::only_logged(file, it))
+    }))
+    .collect()
 }
 
 /// The executor whose `resolve` is put in a table, from which a listener takes and calls it.
@@ -88,7 +78,7 @@ fn reply(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let (owner, listen, executor) =
         peer.listens().filter(|it| it.1.is_for(&["message"])).find_map(|(owner, listen)| {
             let owner = file.other(owner);
-            Some((owner, listen, resolved_by(owner, listen).or_else(|| resolved_through_table(owner, listen))?))
+            Some((owner, listen, owner.resolved_by(listen).or_else(|| resolved_through_table(owner, listen))?))
         })?;
     let label = if call.is_new { "worker" } else { "child" };
     let message = format!("a promise waits for this 'message', and stays pending if the {label} exits first");
@@ -96,10 +86,10 @@ fn reply(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let finding = finding
         .help("listen for 'exit' too, and reject what is pending")
         .also(owner.context(owner.promise_of(executor)?, "the promise"));
-    (!has_way_out(owner, executor)).then_some(finding)
+    (!owner.has_way_out(executor)).then_some(finding)
 }
 
-fn response(file: File, call: &Call) -> Option<Finding> {
+fn response(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let request = file.all.holders([(file.summary, call.result)]);
     let own =
         request.listens().filter(|it| it.0.unit == file.unit && it.1.is_for(&["response"])).map(|it| it.1.listener);
@@ -109,19 +99,33 @@ fn response(file: File, call: &Call) -> Option<Finding> {
     if !response.is_in_sight() || response.may_hear(&["error", "close", "aborted"]) || request.may_hear(&["close"]) {
         return None;
     }
-    let (owner, listen) = response.listens().find(|it| it.1.is_for(&["end"]))?;
-    let owner = file.other(owner);
-    let executor = resolved_by(owner, listen).filter(|&it| !has_way_out(owner, it) && !owner.is_startup(it))?;
+    // A file that the body is piped into is left open too.
+    let pipes = response.calls().filter(|it| it.call.is(&["pipe"]));
+    let sinks = file
+        .all
+        .holders(pipes.flat_map(|it| it.file.own_sources(it.call.arg(0)).into_iter().map(move |sink| (it.file, sink))));
+    let ends = response.listens().filter(|it| it.1.is_for(&["end"]));
+    let (owner, listen, promise) =
+        ends.chain(sinks.listens().filter(|it| it.1.is_for(&["finish", "close"]))).find_map(|(owner, listen)| {
+            let owner = file.other(owner);
+            let executor = owner.resolved_by(listen);
+            let calls_back = || {
+                let mut calls = owner.calls_among(owner.effects_run_by(listen.listener));
+                calls.any(|(_, it)| it.name.is_some_and(|name| owner.is_callback(it.callee, &name.text())))
+            };
+            let start = executor.or_else(|| (owner.unit == file.unit && calls_back()).then_some(file[id].function))?;
+            (!owner.has_way_out(start) && !owner.is_startup(start)).then(|| (owner, listen, owner.promise_of(start)))
+        })?;
+    let (who, event) = (if promise.is_some() { "a promise" } else { "a callback" }, owner.event(listen));
     let message =
-        "a promise waits for this 'end', and stays pending if the connection is cut in the middle of the body";
-    let finding =
-        owner.finding(&RULE, Heuristic::WaitWithoutClose, listen.effect, message.to_owned()).event(listen.name);
+        format!("{who} waits for this {event}, and stays pending if the connection is cut in the middle of the body");
+    let finding = owner.finding(&RULE, Heuristic::WaitWithoutClose, listen.effect, message).event(listen.name);
     let help = "listen for 'error' on the response too; the request does not emit this one";
-    Some(finding.help(help).also(owner.context(owner.promise_of(executor)?, "the promise")))
+    Some(finding.help(help).also(promise.and_then(|it| owner.context(it, "the promise"))))
 }
 
 fn drain(file: File, listen: &Subscription) -> Option<Finding> {
-    let executor = resolved_by(file, listen).filter(|_| listen.is_for(&["drain"]))?;
+    let executor = file.resolved_by(listen).filter(|_| listen.is_for(&["drain"]))?;
     let is_used_elsewhere = |index| {
         let mut uses = file.paths.find(Path::Param(executor, index)).into_iter().flat_map(|it| file.uses.get(it));
         uses.any(|id| {
@@ -137,7 +141,7 @@ fn drain(file: File, listen: &Subscription) -> Option<Finding> {
         || !writes
         || is_used_elsewhere(0)
         || is_used_elsewhere(1)
-        || has_way_out(file, executor)
+        || file.has_way_out(executor)
     {
         return None;
     }

@@ -1,3 +1,4 @@
+mod listeners;
 pub mod summarised;
 
 use super::{Context, Finding, REPLAYED, Rule, one_per_site};
@@ -23,7 +24,8 @@ fs.readFile(file, (error, text) => res.end(text));
 ```
 
 A stream that has been ended, and that stays in a list of clients until its `close`, is written to by the next
-broadcast. Take it out of the list when you end it.
+broadcast. Take it out of the list when you end it. The same happens to a socket whose listener goes on through a chunk's
+commands after one has ended it, or answers after a wait, and to a response whose heartbeat is stopped only on `close`.
 ",
 };
 

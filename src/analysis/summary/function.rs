@@ -195,6 +195,24 @@ impl<'b, 'm> Reader<'b, 'm> {
         self.read_at[self.node as usize] = Some(self.next_effect());
     }
 
+    /// Notes whether the write that comes next is computed from an earlier read of its target.
+    pub fn note_old_value(&mut self, target: PathId) {
+        const MAX_NODES: usize = 16;
+        let (mut nodes, mut next): (SmallVec<[NodeId; MAX_NODES]>, _) = (smallvec::smallvec![self.node], 0);
+        while let Some(&node) = nodes.get(next) {
+            next += 1;
+            if node != self.node && self.values[node as usize] == target {
+                // A test gives what it has narrowed a node of its own, soon after the read.
+                let mut reads = (0..=node as usize).rev().take(MAX_NODES).filter(|&it| self.values[it] == target);
+                let (write, since) = (self.next_effect(), reads.find_map(|it| self.read_at[it]));
+                return self.file.summary.old_values.extend(since.map(|since| (write, since)));
+            }
+            let (skipped, step) = if matches!(self.flow.node(node), Node::Merge) { (2, 2) } else { (1, 1) };
+            let inputs = self.flow.inputs(node).iter().skip(skipped).step_by(step);
+            nodes.extend(inputs.map(|input| input.node).take(MAX_NODES - nodes.len()));
+        }
+    }
+
     /// Records that a property is taken from an operand, if that has just been read and not tested.
     pub fn dereference(&mut self, operand: Operand, site: SiteId) {
         let Some(node) = self.input(operand) else { return };

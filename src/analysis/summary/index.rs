@@ -75,16 +75,34 @@ fn link_call(summary: &mut Summary, id: EffectId) {
     }
 }
 
-/// Also through a variable, as in `(secure ? https : http).get`.
+/// Also through a variable or a field, as in `(secure ? https : http).get`.
 fn export(summary: &Summary, callee: PathId) -> Option<(Name, Name)> {
     let paths = &summary.paths;
-    let is_choice = |path| matches!(paths[path], Path::Merge(..) | Path::Variable { .. });
+    let is_choice = |path| match paths[path] {
+        Path::Member(..) => summary.writes_to(path).any(|write| paths.import(write.1).is_some()),
+        other => matches!(other, Path::Merge(..) | Path::Variable { .. }),
+    };
     let imported = |path| summary.own_sources(path).into_iter().find_map(|it| paths.import(it));
     match paths[callee] {
+        Path::Member(object, name) if let Path::Element(table) = paths[object] => {
+            Some((imported_in(summary, table)?.0, name))
+        }
         Path::Member(object, name) if is_choice(object) => Some((imported(object)?.0, name)),
         _ if is_choice(callee) => imported(callee),
         _ => paths.import(callee),
     }
+}
+
+/// An import among the values of a table such as `{ 'http:': http, 'https:': https }`.
+fn imported_in(summary: &Summary, table: PathId) -> Option<(Name, Name)> {
+    let Path::Literal(function, _) = summary.paths[table] else { return None };
+    let first = summary.effects_of(function).find_map(|id| match summary[id].action {
+        Action::Write { target, value } if matches!(summary.paths[target], Path::Member(it, _) if it == table) => {
+            Some(value)
+        }
+        _ => None,
+    });
+    summary.paths.import(first?)
 }
 
 fn subscription(summary: &Summary, effect: EffectId, call: &Call) -> Option<(Role, Subscription)> {

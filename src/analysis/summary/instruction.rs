@@ -155,6 +155,9 @@ impl Reader<'_, '_> {
             (Path::Instance(_), Path::Literal(..)) => _ = self.file.prototypes.insert(value, target),
             _ => {}
         }
+        if value != target && !self.file.summary.paths.is_constant(value) {
+            self.note_old_value(target);
+        }
         self.record(site, Action::Write { target, value });
     }
 

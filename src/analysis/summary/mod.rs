@@ -79,6 +79,7 @@ fn of_unit(program: &Program, unit: UnitId) -> Summary {
         uses: Default::default(),
         merged_from: Default::default(),
         merged_into: Default::default(),
+        old_values: Default::default(),
     };
     let mut builder = Builder {
         module,

@@ -87,7 +87,7 @@ impl Summary {
             let is_route = || self.paths.text(call.arg(0)).is_some_and(|it| it.text().starts_with('/'));
             let event = match self.listen_at(effect) {
                 Some(listen) if listen.is_once || self.removes_itself(listen, function) => return None,
-                Some(listen) => Some(listen.name.filter(|&name| kinds::repeats(name))?),
+                Some(listen) => Some(listen.name.filter(|&name| self.comes_again(listen, name))?),
                 None if call.is(&["setInterval"]) => None,
                 None if call.is(&["createServer"]) => Some(Name::new("connection")),
                 None if call.is_method(&["get", "post", "put", "patch", "delete", "all"]) && is_route() => {
@@ -97,6 +97,17 @@ impl Summary {
             };
             Some(Recurrence { effect, event })
         })
+    }
+
+    fn comes_again(&self, listen: &Subscription, event: Name) -> bool {
+        let exports = || self.sources(listen.emitter).into_iter().filter_map(|it| self.producer(it)?.1.export);
+        let hears_reconnects =
+            || self.listens_on(listen.emitter).any(|it| it.name.is_some_and(|it| it.text().starts_with("reconnect")));
+        match &*event.text() {
+            "connect" => exports().any(kinds::reconnects) || hears_reconnects(),
+            "upgrade" => !exports().any(|it| kinds::made_by(it) == Some(&kinds::REQUEST)),
+            _ => kinds::repeats(event),
+        }
     }
 
     fn removes_itself(&self, listen: &Subscription, listener: FunctionId) -> bool {

@@ -70,6 +70,10 @@ impl Call {
         self.receiver != PathId::EMPTY && self.is(names)
     }
 
+    pub fn logs(&self) -> bool {
+        self.is(&["log", "debug", "info", "warn", "error", "trace", "verbose"])
+    }
+
     /// The emitter that it gives back, if it is a link of a chain such as `a.on(…).pipe(b)`.
     pub fn chained(&self) -> Option<PathId> {
         const RETURN_THIS: &[&str] = &[

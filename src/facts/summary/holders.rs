@@ -12,6 +12,10 @@ pub struct Holders<'s> {
     pub paths: Vec<(&'s Summary, PathId)>,
     /// The effects by which code that has no summary may get it.
     pub escapes: Vec<(&'s Summary, EffectId)>,
+    /// The effects that put it in a property of some other object than `this`.
+    stores: Vec<(&'s Summary, EffectId)>,
+    /// The calls of `resolve` that it is given to.
+    pub resolves: Vec<(&'s Summary, EffectId)>,
     is_cut_short: bool,
 }
 
@@ -25,12 +29,25 @@ pub struct Use<'s> {
 
 impl Summaries {
     pub fn holders<'s>(&'s self, seeds: impl IntoIterator<Item = (&'s Summary, PathId)>) -> Holders<'s> {
-        let (mut holders, mut next) =
-            (Holders { summaries: self, paths: Vec::new(), escapes: Vec::new(), is_cut_short: false }, 0);
+        let (mut holders, mut next) = (
+            Holders {
+                summaries: self,
+                paths: Vec::new(),
+                escapes: Vec::new(),
+                stores: Vec::new(),
+                resolves: Vec::new(),
+                is_cut_short: false,
+            },
+            0,
+        );
         seeds.into_iter().for_each(|(file, path)| holders.add(file, path));
         while let Some(&(file, path)) = holders.paths.get(next) {
             next += 1;
             holders.follow(file, path);
+        }
+        // Code that listens to an object is in charge of it, wherever else it keeps it.
+        if holders.listens().next().is_none() && holders.member_listens().next().is_none() {
+            holders.escapes.append(&mut holders.stores);
         }
         holders
     }
@@ -99,9 +116,16 @@ impl<'s> Holders<'s> {
     /// The effects that may give it a listener for an event: such listens, and escapes. `None` if there may be more.
     pub fn handlers(&self, event: &str) -> Option<Vec<(&'s Summary, EffectId)>> {
         let listens = self.listens().filter(|(_, listen)| listen.name.is_none() || listen.is_for(&[event]));
-        let is_complete = !self.is_cut_short && self.member(&format!("on{event}")).paths.is_empty();
-        is_complete
-            .then(|| listens.map(|(file, listen)| (file, listen.effect)).chain(self.escapes.iter().copied()).collect())
+        // What comes before a `resolve` is found first, and what comes after it is later still.
+        let is_complete =
+            (!self.is_cut_short || !self.resolves.is_empty()) && self.member(&format!("on{event}")).paths.is_empty();
+        is_complete.then(|| {
+            listens
+                .map(|(file, listen)| (file, listen.effect))
+                .chain(self.escapes.iter().copied())
+                .chain(self.resolves.iter().copied().filter(|_| self.is_cut_short))
+                .collect()
+        })
     }
 
     /// The calls of the object's methods.
@@ -123,6 +147,12 @@ impl<'s> Holders<'s> {
 
     pub fn listens(&self) -> impl Iterator<Item = (&'s Summary, &'s Subscription)> {
         self.calls().filter_map(|it| Some((it.file, it.file.listen_at(it.effect)?)))
+    }
+
+    /// The listens on a child's output.
+    fn member_listens(&self) -> impl Iterator<Item = &'s Subscription> {
+        let outputs = self.paths.iter().filter_map(|&(file, path)| Some((file, file.paths.member(path, "stdout")?)));
+        outputs.flat_map(|(file, output)| file.listens_on(output))
     }
 
     /// Whether it may have a listener for one of some events, also under a computed name or as `onerror = …`.
@@ -151,7 +181,7 @@ impl<'s> Holders<'s> {
         copies.for_each(|copy| self.add(file, copy));
         for id in file.uses.get(path) {
             let escapes = match &file[id].action {
-                Action::Write { target, value } if *value == path => self.store(file, *target),
+                Action::Write { target, value } if *value == path => self.store(file, id, *target),
                 Action::Return(_) => self.give_back(file, file[id].function),
                 Action::Escape(_) => true,
                 Action::Call(call) => {
@@ -165,7 +195,7 @@ impl<'s> Holders<'s> {
                         self.as_this(file, call);
                     }
                     call.receiver == path && call.is(&["then"]) && self.fulfil(file, call.arg(0))
-                        || (0..).zip(&call.args).any(|(index, &arg)| arg == path && self.pass(file, call, index))
+                        || (0..).zip(&call.args).any(|(index, &arg)| arg == path && self.pass(file, id, call, index))
                 }
                 _ => false,
             };
@@ -182,8 +212,8 @@ impl<'s> Holders<'s> {
         }
     }
 
-    /// This and the next three say whether the object escapes.
-    fn store(&mut self, file: &'s Summary, target: PathId) -> bool {
+    /// This, `pass`, `fulfil` and `give_back` say whether the object escapes.
+    fn store(&mut self, file: &'s Summary, id: EffectId, target: PathId) -> bool {
         self.add(file, target);
         match file.paths[target] {
             Path::Variable { .. } => false,
@@ -192,24 +222,45 @@ impl<'s> Holders<'s> {
                 file.is_public
             }
             // Any object's property of that name may be this one, here or in a subclass or a user elsewhere.
-            Path::Member(object, key) if !matches!(file.paths[object], Path::Literal(..)) => {
+            Path::Member(object, key) if file.is_this(object) && !matches!(file.paths[object], Path::Literal(..)) => {
                 let importers = file.importers.iter().filter_map(|it| self.summaries.of(it.0));
-                for other in importers.chain([file]) {
-                    let emitters = other.listens.iter().flat_map(|listen| other.paths.prefixes(listen.emitter));
-                    emitters.filter(|&it| other.paths.last_name(it) == Some(key)).for_each(|it| self.add(other, it));
+                importers.chain([file]).for_each(|other| self.add_emitters_named(other, key));
+                false
+            }
+            Path::Member(object, key) => {
+                let uses = || file.uses.get(object).map(|it| &file[it].action);
+                let is_logged = |action: &Action| matches!(action, Action::Call(call) if call.logs());
+                if matches!(file.paths[object], Path::Literal(..)) && uses().next().is_some() && uses().all(is_logged) {
+                    return false;
                 }
-                !file.is_this(object)
+                self.summaries.iter().for_each(|other| self.add_emitters_named(other, key));
+                file.paths.members_named(key).for_each(|it| self.add(file, it));
+                self.stores.push((file, id));
+                uses().any(|action| match action {
+                    Action::Call(call) => {
+                        call.args.contains(&object) && call.targets.is_empty() && !call.never_listens()
+                    }
+                    other => matches!(other, Action::Return(_) | Action::Escape(_)),
+                })
             }
             Path::Element(collection) => !file.is_private_collection(collection),
             _ => true,
         }
     }
 
-    fn pass(&mut self, file: &'s Summary, call: &Call, index: u32) -> bool {
-        const NEVER_LISTEN: &[&str] = &[
-            "pipe", "unpipe", "log", "debug", "push", "unshift", "add", "set", "get", "delete", "has", "indexOf",
-            "includes",
-        ];
+    fn add_emitters_named(&mut self, file: &'s Summary, key: Name) {
+        let emitters = file.listens.iter().flat_map(|listen| file.paths.prefixes(listen.emitter));
+        emitters.filter(|&it| file.paths.last_name(it) == Some(key)).for_each(|it| self.add(file, it));
+    }
+
+    fn pass(&mut self, file: &'s Summary, id: EffectId, call: &Call, index: u32) -> bool {
+        if let Path::Param(executor, 0) = file.paths[call.callee]
+            && let Some(promise) = file.promise_of(executor).and_then(|it| file.call(it))
+        {
+            self.add(file, promise.result);
+            self.resolves.push((file, id));
+            return false;
+        }
         let targets = self.summaries.targets(file, call);
         for &(file, function) in &targets {
             file.paths.find(Path::Param(function, index)).into_iter().for_each(|param| self.add(file, param));
@@ -218,7 +269,7 @@ impl<'s> Holders<'s> {
             file.body(*function).is_variadic && index >= file.body(*function).params
         };
         let is_bound_this = index == 0 && call.is_method(&["bind"]);
-        targets.is_empty() && !call.is_method(NEVER_LISTEN) && !is_bound_this || targets.iter().any(is_lost)
+        targets.is_empty() && !call.never_listens() && !is_bound_this || targets.iter().any(is_lost)
     }
 
     /// A promise stands for its value.
@@ -234,6 +285,14 @@ impl<'s> Holders<'s> {
         let is_callback =
             file.calls_among(file.body(function).takers.iter().copied()).any(|it| it.1.targets.is_empty());
         callers.is_empty() || is_callback || file.is_public && file.is_exposed(function)
+    }
+}
+
+impl Call {
+    fn never_listens(&self) -> bool {
+        const METHODS: &[&str] =
+            &["pipe", "unpipe", "push", "unshift", "add", "set", "get", "delete", "has", "indexOf", "includes"];
+        self.logs() || self.is_method(METHODS)
     }
 }
 

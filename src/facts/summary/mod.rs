@@ -59,6 +59,8 @@ pub struct Summary {
     /// For a `Path::Merge`, the paths that meet there.
     pub merged_from: Index<PathId>,
     pub merged_into: Index<PathId>,
+    /// For a write whose value is computed from its target's, the effect that was next to come when that was read.
+    pub old_values: FxHashMap<EffectId, EffectId>,
 }
 
 #[derive(Debug)]

@@ -82,6 +82,14 @@ impl Paths {
         self.find(Path::Member(object, Name::known(key)))
     }
 
+    /// The property of that name of every object.
+    pub fn members_named(&self, key: Name) -> impl Iterator<Item = PathId> {
+        (0..)
+            .zip(&self.0)
+            .filter(move |it| matches!(*it.1, Path::Member(_, name) if name == key))
+            .map(|it| PathId(it.0))
+    }
+
     pub fn text(&self, id: PathId) -> Option<Name> {
         if let Path::Text(name) = self[id] { Some(name) } else { None }
     }

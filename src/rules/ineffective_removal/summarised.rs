@@ -1,7 +1,7 @@
 //! The removals that one file's summary shows to be useless, whatever the emitter is.
 
 use super::RULE;
-use crate::facts::summary::{Path, PathId, Subscription};
+use crate::facts::summary::{Path, PathId, Subscription, is_among};
 use crate::rules::Finding;
 use crate::rules::file::File;
 use crate::rules::lifecycle::UNMOUNTS;
@@ -9,12 +9,18 @@ use crate::verdict::Heuristic;
 
 pub fn check(file: File) -> Vec<Finding> {
     let removals = file.removals.iter().filter(|it| it.listener != PathId::EMPTY).filter_map(|removal| {
-        let finding =
-            new_function(file, removal).or_else(|| wrapped(file, removal)).or_else(|| other_terms(file, removal));
+        let finding = new_function(file, removal)
+            .or_else(|| wrapped(file, removal))
+            .or_else(|| other_terms(file, removal))
+            .or_else(|| other_target(file, removal));
         Some(finding?.event(removal.name))
     });
     removals
-        .chain(file.removals.iter().filter_map(|removal| without_name(file, removal)))
+        .chain(
+            file.removals
+                .iter()
+                .filter_map(|removal| without_name(file, removal).or_else(|| new_function_alone(file, removal))),
+        )
         .chain(file.listens.iter().filter_map(|listen| adds_instead(file, listen)))
         .collect()
 }
@@ -43,10 +49,16 @@ fn counterparts<'a>(file: File<'a>, removal: &'a Subscription) -> impl Iterator<
         .filter(move |it| is_same_event(it) && file.may_be_same_object(it.emitter, removal.emitter))
 }
 
+/// The `f` of `f.bind(…)` or of `debounce(f)`.
+fn inner_function(file: File, path: PathId) -> Option<PathId> {
+    let limited = file.producer(path).filter(|(_, call)| call.is(&["debounce", "throttle"]));
+    file.unbound(path).or(limited.map(|(_, call)| call.arg(0)))
+}
+
 /// The function has been made by this very call, and nothing can have added it yet.
 fn new_function(file: File, removal: &Subscription) -> Option<Finding> {
     let (function, listener) = (file[removal.effect].function, removal.listener);
-    let is_new = matches!(file.paths[listener], Path::Function(_)) || file.unbound(listener).is_some();
+    let is_new = matches!(file.paths[listener], Path::Function(_)) || inner_function(file, listener).is_some();
     if !is_new || file.home(listener) != Some(function) || function.0 == 0 && file.uses.get(listener).count() > 1 {
         return None;
     }
@@ -89,7 +101,7 @@ fn wrapped(file: File, removal: &Subscription) -> Option<Finding> {
         Path::Function(wrapper) => {
             file.calls_among(file.effects_of(wrapper)).any(|(_, call)| is_same(call.callee, removal.listener))
         }
-        _ => file.unbound(listen.listener).is_some_and(|inner| is_same(inner, removal.listener)),
+        _ => inner_function(file, listen.listener).is_some_and(|inner| is_same(inner, removal.listener)),
     };
     let is_added = |it: &Subscription| {
         is_same(it.listener, removal.listener) || file.may_be_same_object(it.listener, removal.listener)
@@ -124,12 +136,32 @@ fn other_terms(file: File, removal: &Subscription) -> Option<Finding> {
             call.args.contains(&removal.listener) && file.listen_at(id).is_none() && file.removal_at(id).is_none()
         });
         let help = format!("the function listens for {}", file.event(stays));
-        return (!is_handed_on).then(|| useless(file, Heuristic::RemovalUnderOtherName, removal, Some(stays), &help));
+        let literal = file.program.argument(file.site(removal.effect), 0).filter(|_| added.len() == 1);
+        let fix = literal.zip(removal.name.and(stays.name)).map(|it| (it.0.span, file.argument_text(stays.effect, 0)));
+        let fix = fix.filter(|it| it.1.starts_with(['\'', '"'])).map(|(span, text)| (span, text.to_owned()));
+        let finding = useless(file, Heuristic::RemovalUnderOtherName, removal, Some(stays), &help).fix(fix);
+        return (!is_handed_on).then_some(finding);
     }
-    let phase = captures(file, removal)?;
+    // The DOM adds a function only once, so a removal just before that does nothing anyway.
+    let phase = captures(file, removal).filter(|_| !file.dominates(removal.effect, stays.effect))?;
     let help = "a removal must have the same 'capture' as the call that added the listener";
     (stays.event == removal.event && same_name.all(|it| captures(file, it) == Some(!phase)))
         .then(|| useless(file, Heuristic::RemovalUnderOtherName, removal, Some(stays), help))
+}
+
+/// The function is added to `document`, and removed from `window`, or the other way round.
+fn other_target(file: File, removal: &Subscription) -> Option<Finding> {
+    let is_page = |path| matches!(file.paths[path], Path::Global(name) if is_among(name, &["window", "document"]));
+    let mut added = file.listens.iter().filter(|it| {
+        file.may_be_same_event(it.event, removal.event) && file.may_be_same_object(it.listener, removal.listener)
+    });
+    let stays =
+        added.next().filter(|it| is_page(it.emitter) && is_page(removal.emitter) && it.emitter != removal.emitter)?;
+    let is_alone =
+        added.all(|it| it.emitter == stays.emitter) && file.removals_of(stays).all(|it| it.emitter == removal.emitter);
+    let help = format!("the function listens on {}", file.emitter(stays.effect));
+    let finding = useless(file, Heuristic::RemovalUnderOtherName, removal, Some(stays), &help);
+    is_alone.then_some(finding)
 }
 
 /// The function stands where the event's name should.
@@ -142,6 +174,16 @@ fn without_name(file: File, removal: &Subscription) -> Option<Finding> {
             .help(format!("pass {} first", file.event(stays)))
             .also(file.note(stays.effect, "the listener that stays is added here")),
     )
+}
+
+/// Some emitters have one event, and take the listener alone: `media.removeListener(() => …)`.
+fn new_function_alone(file: File, removal: &Subscription) -> Option<Finding> {
+    let is_new =
+        matches!(file.paths[removal.event], Path::Function(_)) || inner_function(file, removal.event).is_some();
+    let message = "this removes no listener".to_owned();
+    let finding = file.finding(&RULE, Heuristic::RemovalOfNewFunction, removal.effect, message);
+    (is_new && file.uses.get(removal.event).count() == 1 && file.argument_text(removal.effect, 0).contains(['(', '=']))
+        .then(|| finding.help("this makes a new function, which was never added; keep the one that was, and pass that"))
 }
 
 /// `None` if the options cannot be read.

@@ -27,8 +27,9 @@ out.end(picture, () => fs.statSync(target));
 Two paths are the same when they are equal constants, or are built in the same way from the same values. A program
 that takes a lock file, or polls for a file, is not checked.
 
-Radar also reports two calls that can both read, change and rewrite one file, or both look for a folder and make it;
-and a method that writes into a folder which the constructor has only started to make.
+Radar also reports two calls that can both read, change and rewrite one file, both look for a folder and make it, or
+both rename one temporary file; and a method that writes into a folder which the constructor has only started to
+make.
 ",
 };
 

@@ -16,6 +16,7 @@ pub fn check(file: File) -> Vec<Finding> {
         () if is_fs(call, &["mkdir", "ensureDir"]) => {
             made_twice(file, id, call).or_else(|| not_yet_made(file, id, call))
         }
+        () if is_fs(call, &["rename"]) => one_draft(file, id, call),
         () => None,
     };
     file.calls().filter_map(check_call).collect()
@@ -47,17 +48,11 @@ fn rewritten(file: File, write: EffectId, call: &Call) -> Option<Finding> {
     // A store's callers do not take turns; a function that is itself handed to something may be queued there.
     let is_store = matches!(file.paths[file.body(outer).this], Path::Instance(_))
         && file.is_named(outer, &["set", "put", "add", "append", "update", "delete", "remove"]);
-    let takes_turns = file.always_before(read).any(|id| match &file[id].action {
-        Action::Await(promise) => file.paths.is_place(*promise),
-        Action::Call(call) => {
-            call.name.is_some_and(|it| ["lock", "acquire"].iter().any(|word| it.text().to_lowercase().contains(word)))
-        }
-        _ => false,
-    });
+    let takes_turns = file.always_before(read).any(|id| file.takes_turn(id));
     let has_lock_file = file.paths.find(Path::Text(Name::known("wx"))).is_some();
     if takes_turns
         || has_lock_file
-        || file.recurrence(outer).is_none() && !(is_store && file.body(outer).takers.is_empty())
+        || !file.is_run_by_events(outer) && !(is_store && file.body(outer).takers.is_empty())
     {
         return None;
     }
@@ -74,11 +69,37 @@ fn rewritten(file: File, write: EffectId, call: &Call) -> Option<Finding> {
     )
 }
 
+/// A file is written under a second name and then renamed, and that name is the same in each call.
+fn one_draft(file: File, rename: EffectId, call: &Call) -> Option<Finding> {
+    let (draft, history) = (call.arg(0), file.history(rename));
+    let is_write = |it: &Call| is_fs(it, WRITES) && it.arg(0) == draft;
+    let wait =
+        history.waits().find(|it| file.awaited_call(it.at).and_then(|it| file.call(it)).is_some_and(is_write))?;
+    let of_target = file.ingredients([call.arg(1)]);
+    let is_fixed = file.ingredients([draft]).into_iter().all(|part| {
+        of_target.contains(&part)
+            || matches!(file.paths[part], Path::Derived(..))
+            || matches!(file.paths.root(part), Path::Global(name) if is_among(name, &["process"]))
+    });
+    let takes_turns = wait.before.iter().any(|&id| file.takes_turn(id)) || file.is_done_once(wait.at);
+    if !is_fixed || takes_turns || !file.is_run_by_events(history.start) {
+        return None;
+    }
+    let steps = [
+        (wait.at, "two calls write the one file".to_owned()),
+        (rename, "the first renames it, and the second fails with ENOENT".to_owned()),
+    ];
+    let message = "calls that overlap use the same temporary file".to_owned();
+    let finding = file.finding(&RULE, Heuristic::SharedTemporaryFile, rename, message).also(file.steps(steps));
+    Some(finding.help("give each call a name of its own, or queue the calls on one promise"))
+}
+
 /// A folder is looked for, and then made by a call that fails if it is there.
 fn made_twice(file: File, make: EffectId, call: &Call) -> Option<Finding> {
-    let is_look = |it: &Call| it.is(&["exists", "access", "stat", "pathExists"]) && it.arg(0) == call.arg(0);
+    let is_look =
+        |it: &Call| it.is(&["exists", "existsSync", "access", "stat", "pathExists"]) && it.arg(0) == call.arg(0);
     let mut earlier = file.ancestors(file[make].function).filter_map(|it| continued_call(file, it));
-    let (look, _) = earlier
+    let (look, probe) = earlier
         .find(|it| is_look(it.1))
         .or_else(|| file.calls_among(file.effects_of(file[make].function)).find(|it| it.0 < make && is_look(it.1)))?;
     let function = file[look].function;
@@ -86,7 +107,10 @@ fn made_twice(file: File, make: EffectId, call: &Call) -> Option<Finding> {
         file.effects_within(function)
             .any(|id| matches!(file[id].action, Action::Test { other, .. } if other == Some(code)))
     });
-    if !call.is(&["mkdir"]) || expects_it || file.option(call, "recursive").is_some() || !file.can_overlap(function) {
+    // After a look that does not wait, only a call that starts during this one's `mkdir` can get in between.
+    let can_overlap =
+        if probe.is(&["existsSync"]) { file.is_run_by_events(function) } else { file.can_overlap(function) };
+    if !call.is(&["mkdir"]) || expects_it || file.option(call, "recursive").is_some() || !can_overlap {
         return None;
     }
     let message = "two calls can both find this folder missing, and the second then fails with EEXIST".to_owned();

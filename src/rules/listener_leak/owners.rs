@@ -2,10 +2,10 @@
 
 use super::RULE;
 use crate::api::kinds;
-use crate::facts::summary::{EffectId, Path, PathId, Step, Subscription, is_among};
+use crate::facts::summary::{Action, EffectId, Path, PathId, Step, Subscription, is_among};
 use crate::ir::{FunctionId, FunctionKind};
 use crate::rules::file::File;
-use crate::rules::lifecycle::{PAIRS, TEARDOWNS};
+use crate::rules::lifecycle::{PAIRS, TEARDOWNS, UNMOUNTS};
 use crate::rules::{Finding, Related};
 use crate::verdict::Heuristic;
 
@@ -14,12 +14,14 @@ pub fn check(file: File, listen: &Subscription) -> Option<Finding> {
     on_signal(file, listen)
         .or_else(|| in_effect(file, listen))
         .or_else(|| after_stop(file, listen))
+        .or_else(|| on_mount(file, listen))
         .or_else(|| after_dispose(file, listen))
+        .or_else(|| forgotten(file, listen))
         .or_else(|| on_replaced(file, listen))
 }
 
 /// Work that can finish by itself listens on a signal that it is given.
-fn on_signal(file: File, listen: &Subscription) -> Option<Finding> {
+pub fn on_signal(file: File, listen: &Subscription) -> Option<Finding> {
     let function = file[listen.effect].function;
     if !listen.is_for(&["abort"])
         || !file.call(listen.effect)?.is(&["addEventListener"])
@@ -79,7 +81,9 @@ fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
     let follows_emitter = call.args.len() > 1
         && dependencies.into_iter().all(|it| file.paths.prefixes(listen.emitter).any(|part| part == it.1));
     // An emitter that belongs to the component goes when the component does.
-    if (runs_once || follows_emitter) && !file.is_shared(listen.emitter) {
+    if (runs_once || follows_emitter)
+        && (!file.is_shared(listen.emitter) && !is_from_context(file, listen.emitter) || is_root_component(file))
+    {
         return None;
     }
     let mut cleanups = file.returns_of(effect).filter(|&it| it != PathId::EMPTY);
@@ -90,6 +94,63 @@ fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
     let message = format!("a listener for {} is added {each}, and never removed", file.event(listen));
     let finding = file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message);
     Some(finding.help("return a function from the effect that removes it").also(file.context(hook, "the effect")))
+}
+
+/// Whether an emitter is what a provider gives to all the components below it.
+fn is_from_context(file: File, emitter: PathId) -> bool {
+    let Path::Result(id) = file.paths.root(emitter) else { return false };
+    let name = file.call(id).and_then(|it| it.name).map_or(String::new(), |it| it.to_string());
+    name.starts_with("use") && (name.ends_with("Context") || name.ends_with("Socket"))
+}
+
+/// Whether a file is imported by the one that puts the application on its page.
+fn is_root_component(file: File) -> bool {
+    let mut importers = file.importers.iter().filter_map(|it| file.all.of(it.0)).chain([file.summary]);
+    importers.any(|importer| {
+        importer.calls().filter_map(|it| it.1.export).any(|(module, name)| {
+            is_among(module, &["react-dom", "react-dom/client", "vue"])
+                && is_among(name, &["render", "createRoot", "hydrateRoot", "createApp"])
+        })
+    })
+}
+
+/// A component listens to the page when it mounts, and has no hook for its end.
+fn on_mount(file: File, listen: &Subscription) -> Option<Finding> {
+    let hook = file.host(listen.effect);
+    let mut takers = file.calls_among(file.body(hook).takers.iter().copied());
+    let is_method = file.is_named(hook, &["componentDidMount", "mounted", "ngOnInit"]);
+    if !is_method && !takers.any(|(_, call)| call.is(&["onMounted", "onMount"])) {
+        return None;
+    }
+    let has_end = match file.body(hook).parent.filter(|_| !is_method) {
+        Some(setup) => file.calls_among(file.effects_of(setup)).any(|(_, call)| {
+            call.is(&["onUnmounted", "onBeforeUnmount", "onDestroy"])
+                && file.functions(call.arg(0)).into_iter().any(|it| is_undone(file, it, listen))
+        }),
+        None => !file.methods(file.body(hook).this, UNMOUNTS).is_empty(),
+    };
+    // The DOM adds one function only once.
+    let is_same_function =
+        file.call(listen.effect)?.is(&["addEventListener"]) && !is_method && file.home(listen.listener).is_none();
+    let is_page =
+        matches!(file.paths.root(listen.emitter), Path::Global(_) | Path::Module(_)) && file.is_shared(listen.emitter);
+    if has_end
+        || !is_page
+        || is_same_function
+        || listen.is_once
+        || is_root_component(file)
+        || file.is_done_once(listen.effect)
+    {
+        return None;
+    }
+    let message = format!(
+        "a listener for {} is added each time that the component mounts, and never removed",
+        file.event(listen)
+    );
+    Some(
+        file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message)
+            .help("remove it when the component unmounts"),
+    )
 }
 
 /// Whether a call closes the emitter, or gives it to code that may.
@@ -186,6 +247,36 @@ fn after_dispose(file: File, listen: &Subscription) -> Option<Finding> {
     Some(survives_teardown(file, listen, teardown, message))
 }
 
+/// A clean-up removes another listener that the same function adds to the same emitter, and leaves this one.
+fn forgotten(file: File, listen: &Subscription) -> Option<Finding> {
+    let function = file[listen.effect].function;
+    let is_cleanup =
+        |it| it != function && (file.is_react_cleanup(it) || file.is_teardown(it) && file.body(it).name.is_some());
+    let siblings =
+        file.listens_on(listen.emitter).filter(|it| file[it.effect].function == function && it.name.is_some());
+    let mut removals = siblings.flat_map(|it| file.removals_of(it));
+    let removal = removals
+        .find(|it| it.emitter == listen.emitter && it.name.is_some() && is_cleanup(file[it.effect].function))?;
+    let cleanup = file[removal.effect].function;
+    // These are left on purpose, for what comes after the clean-up.
+    let is_for_the_end = listen.is_once || listen.is_for(kinds::FINAL) || listen.is_for(&["error"]);
+    let is_own =
+        file.is_made_here(listen.emitter) && !file.is_shared(listen.emitter) && !is_from_context(file, listen.emitter)
+            || matches!(file.paths[listen.emitter], Path::Instance(_));
+    let is_gone =
+        file.body(cleanup).takers.iter().any(|&it| file.listen_at(it).is_some_and(|it| it.emitter == listen.emitter));
+    if is_for_the_end || is_own || is_gone || is_undone(file, cleanup, listen) || file.is_done_once(listen.effect) {
+        return None;
+    }
+    let name = if file.is_react_cleanup(cleanup) { "the clean-up".to_owned() } else { file.function_name(cleanup) };
+    let message =
+        format!("{name} removes the listener for {}, and not this one for {}", file.event(removal), file.event(listen));
+    let finding = file
+        .finding(&RULE, Heuristic::ForgottenListener, listen.effect, message)
+        .help("keep the function, and remove it there too");
+    Some(finding.also(file.context(removal.effect, "the other one is removed here")))
+}
+
 /// A method puts a new connection in a field, while the old one is open and still feeds the same object.
 fn on_replaced(file: File, listen: &Subscription) -> Option<Finding> {
     let (field, method) = (listen.emitter, file[listen.effect].function);
@@ -200,7 +291,7 @@ fn on_replaced(file: File, listen: &Subscription) -> Option<Finding> {
         file.from_entry(function, |id| Step::stop_if(id != at && file.leads_to(id, looks_at_old))).contains(&at)
     };
     let feeds_owner = file.effects_run_by(listen.listener).any(|id| match file[id].action {
-        crate::facts::summary::Action::Write { target, .. } => file.paths.root(target) == file.paths[instance],
+        Action::Write { target, .. } => file.paths.root(target) == file.paths[instance],
         _ => false,
     });
     if !listen.is_for(&["data", "message"]) || !feeds_owner || !is_careless(method, write) || file.is_done_once(write) {

@@ -1,9 +1,8 @@
 //! A listener that is added by code which runs again and again, to an emitter that stays the same.
 
 use super::RULE;
-use crate::api::kinds;
 use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Recurrence, Step, Subscription};
-use crate::ir::{FunctionId, Name};
+use crate::ir::Name;
 use crate::rules::Finding;
 use crate::rules::file::File;
 use crate::verdict::Heuristic;
@@ -42,14 +41,18 @@ fn how_often(why: Recurrence) -> String {
 fn repetition(file: File<'_>, id: EffectId, emitter: PathId, depth: u32) -> Option<(File<'_>, Recurrence)> {
     let function = file.host(id);
     let is_shared = emitter == PathId::UNKNOWN || file.is_shared(emitter);
+    let param = match file.paths[emitter] {
+        Path::Param(owner, index) if owner == function => Some(index as usize),
+        _ => None,
+    };
     if file.body(function).parent.is_none()
-        || emitter != PathId::UNKNOWN && !file.outlives(emitter, function)
+        || emitter != PathId::UNKNOWN && param.is_none() && !file.outlives(emitter, function)
         || file.inlined_chain(id).any(|it| file.is_done_once(it))
     {
         return None;
     }
     if let Some(why) = file.recurrence(function) {
-        return Some((file, why));
+        return param.is_none().then_some((file, why));
     }
     // A caller's guard may be what makes it happen once, and another object's method has another `this`.
     let callers = file.all.callers(file.summary, function).into_iter().filter(|_| depth > 0).take(MAX_CALLERS);
@@ -58,6 +61,7 @@ fn repetition(file: File<'_>, id: EffectId, emitter: PathId, depth: u32) -> Opti
             || caller.call.receiver == PathId::EMPTY && !caller.call.is_new;
         let emitter = match caller.file.unit == file.unit {
             _ if is_shared => PathId::UNKNOWN,
+            _ if let Some(index) = param => Some(caller.call.arg(index)).filter(|&it| it != PathId::UNKNOWN)?,
             true if is_same_this => emitter,
             _ => return None,
         };
@@ -115,45 +119,4 @@ pub fn per_attempt(file: File, listen: &Subscription) -> Option<Finding> {
         .also(file.note(retry, "this starts again without removing it"))
         .also(file.note(removal.effect, "it is removed here"));
     Some(finding.help("remove it before the next attempt too"))
-}
-
-/// A promise waits for one of two events of an emitter that goes on. The listener of the other one stays.
-pub fn loser(file: File, listen: &Subscription) -> Option<Finding> {
-    let executor = file[listen.effect].function;
-    let promise = file.promise_of(executor)?;
-    let host = file.host(promise);
-    let is_reused = file.outlives(listen.emitter, host)
-        || file.block_of(promise).is_in_loop
-            && file.outlives(listen.emitter, executor)
-            && is_before_loop(file, listen.emitter);
-    if !is_reused || !listen.is_for(&["error", "close", "exit", "end"]) || !settles(file, executor, listen) {
-        return None;
-    }
-    let winner = file.listens_within(executor).find(|it| {
-        it.emitter == listen.emitter && it.is_once && it.name.is_some_and(kinds::repeats) && settles(file, executor, it)
-    })?;
-    let message = format!(
-        "each time that {} comes first, this listener for {} stays behind",
-        file.event(winner),
-        file.event(listen)
-    );
-    let finding = file.finding(&RULE, Heuristic::LosingListener, listen.effect, message);
-    Some(
-        finding
-            .help("let each listener remove the other, or use events.once()")
-            .also(file.note(winner.effect, "this one ends the wait")),
-    )
-}
-
-fn is_before_loop(file: File, emitter: PathId) -> bool {
-    match file.paths.root(emitter) {
-        Path::Result(id) => !file.block_of(id).is_in_loop,
-        root => matches!(root, Path::Param(..)),
-    }
-}
-
-fn settles(file: File, executor: FunctionId, listen: &Subscription) -> bool {
-    let is_settler = |path| matches!(file.paths[path], Path::Param(function, _) if function == executor);
-    is_settler(listen.listener)
-        || file.calls_among(file.effects_run_by(listen.listener)).any(|(_, call)| is_settler(call.callee))
 }

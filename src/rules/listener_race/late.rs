@@ -2,7 +2,7 @@
 
 use super::RULE;
 use crate::facts::{AccessKind, Emit, Listen, ObjectId, Operation, Replay, Trace};
-use crate::ir::{FunctionRef, Name, Purpose, Role, SiteRef};
+use crate::ir::{CallSyntax, FunctionRef, Name, Purpose, Role, SiteRef};
 use crate::rules::{Context, Finding, REPLAYED, one_per_site};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,7 +21,20 @@ pub struct LateListener {
 }
 
 pub fn check(cx: &Context) -> Vec<Finding> {
-    late_listeners(cx).iter().map(|late| explain(cx, late)).collect()
+    late_listeners(cx).iter().filter(|late| !is_killed_by_test(cx, late)).map(|late| explain(cx, late)).collect()
+}
+
+/// A test or an example that kills its child expects it to be running, and has failed already if it is not.
+fn is_killed_by_test(cx: &Context, late: &LateListener) -> bool {
+    let receiver = |call: &CallSyntax| call.receiver.as_ref().map(|it| it.path);
+    let child = cx.program.syntax(late.site).and_then(receiver);
+    cx.program.is_test(late.site.unit)
+        && child.is_some()
+        && cx.program.calls_in(late.site.unit).any(|(site, call)| {
+            call.name == Some(Name::known("kill"))
+                && receiver(call) == child
+                && cx.program.site(site).span.end <= cx.program.site(late.site).span.start
+        })
 }
 
 fn explain(cx: &Context, &LateListener { site, event, emit, created, waited, .. }: &LateListener) -> Finding {

@@ -1,10 +1,11 @@
 //! An emitter that had a listener for `error`, and loses it while it can still fail.
 
 use super::RULE;
-use crate::api::kinds;
-use crate::facts::summary::{EffectId, PathId, Step, Subscription, is_among};
+use crate::api::kinds::{self, Kind};
+use crate::facts::summary::{Action, EffectId, Holders, PathId, Step, Subscription, Summary, is_among};
 use crate::rules::Finding;
 use crate::rules::file::File;
+use crate::rules::lifecycle::TEARDOWNS;
 use crate::verdict::Heuristic;
 
 pub fn check(file: File) -> Vec<Finding> {
@@ -84,4 +85,60 @@ fn stripped(file: File, removal: &Subscription) -> Option<Finding> {
     let finding = file.finding(&RULE, Heuristic::RemovedErrorListener, removal.effect, message);
     let finding = finding.help("remove the other listeners by name, or add one for 'error' afterwards");
     Some(finding.also(file.context(handler.effect, "the listener is added here")))
+}
+
+/// The only handler of a connection's errors is there until it has connected: `events.once()`, or a listener that is
+/// then removed by name.
+pub fn after_connecting(
+    file: File,
+    holders: &Holders,
+    handlers: &[(&Summary, EffectId)],
+    kind: &Kind,
+) -> Option<Finding> {
+    let &[(owner, handler)] = handlers else { return None };
+    let (file, Kind { label, failure, .. }) = (file.other(owner), kind);
+    if kind == &kinds::CHILD || kind == &kinds::REQUEST || kind == &kinds::WORKER {
+        return None;
+    }
+    let closes = |id| holders.calls().any(|it| it.file.unit == file.unit && it.effect == id && it.call.is(TEARDOWNS));
+    let Some(listen) = file.listen_at(handler) else {
+        let call = file.call(handler).filter(|it| it.export.is_some_and(|it| is_among(it.0, &["events"])))?;
+        let is_for_start = call.is(&["once"]) && is_among(file.paths.text(call.arg(1)), kinds::READY);
+        let message = format!(
+            "nothing listens for 'error' on this {label} once this wait is over, so the process ends if {failure}"
+        );
+        let finding = file.finding(&RULE, Heuristic::RemovedErrorListener, handler, message);
+        return (is_for_start
+            && holders.calls().next().is_some()
+            && !file.after(handler, |_| Step::Go).into_iter().any(closes))
+        .then(|| finding.help("add a listener for 'error' that stays"));
+    };
+    let mut on_ready = holders.listens().filter(|it| it.0.unit == file.unit && it.1.is_for(kinds::READY));
+    let removal = on_ready.find_map(|(_, ready)| {
+        let mut removals = file.removals_of(listen).filter(|it| it.is_for(&["error"]));
+        let removal = removals.find(|removal| file.effects_run_by(ready.listener).any(|it| it == removal.effect));
+        removal.filter(|_| !file.effects_run_by(ready.listener).any(closes))
+    })?;
+    let message = format!("this removes the only listener for 'error' from a {label} that can still fail");
+    let finding = file.finding(&RULE, Heuristic::RemovedErrorListener, removal.effect, message);
+    Some(finding.help("add one that stays in its place").also(file.context(handler, "the listener is added here")))
+}
+
+/// An emitter that goes on after a failure has one `once` listener for all of them.
+pub fn only_once(file: File, holders: &Holders, handlers: &[(&Summary, EffectId)], kind: &Kind) -> Option<Finding> {
+    let &[(owner, handler)] = handlers else { return None };
+    let file = file.other(owner);
+    let listen = file.listen_at(handler).filter(|it| it.is_once && kinds::fails_repeatedly(kind))?;
+    let gives_up = |id| {
+        matches!(file[id].action, Action::Throw)
+            || file.call(id).is_some_and(|it| it.is(&["exit"]))
+            || holders.calls().any(|it| it.file.unit == file.unit && it.effect == id && it.call.is(TEARDOWNS))
+            || id == handler
+    };
+    if file.effects_run_by(listen.listener).any(gives_up) {
+        return None;
+    }
+    let message = format!("this {} goes on after an error, and its second one has no listener", kind.label);
+    let finding = file.finding(&RULE, Heuristic::SpentErrorListener, handler, message).help("listen with on()");
+    Some(finding.fix(file.call(handler)?.is(&["once"]).then(|| (file.place(handler).span, "on".to_owned()))))
 }

@@ -2,14 +2,15 @@
 
 use super::RULE;
 use crate::api::kinds;
-use crate::facts::summary::{Call, EffectId, Holders, Path, PathId, Subscription, Use};
+use crate::facts::summary::{Call, EffectId, Holders, Path, PathId, Subscription, Use, is_among};
 use crate::rules::Finding;
 use crate::rules::file::File;
 use crate::verdict::Heuristic;
 
 pub fn check(file: File) -> Vec<Finding> {
     let children = file.calls().filter(|(_, call)| call.export.is_some_and(kinds::starts_child));
-    let inputs = children.filter_map(|(id, call)| child_input(file, id, call));
+    let inputs =
+        children.filter_map(|(id, call)| child_input(file, id, call).or_else(|| child_channel(file, id, call)));
     inputs.chain(file.listens.iter().filter_map(|listen| other_end(file, listen))).collect()
 }
 
@@ -20,7 +21,11 @@ fn first_write<'s>(stream: &Holders<'s>) -> Option<Use<'s>> {
 
 fn child_input(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let input = file.all.holders([(file.summary, call.result)]).member("stdin");
-    if !input.is_in_sight() || input.may_hear(&["error"]) || file.is_startup(file[id].function) {
+    let first_stream = file.option(call, "stdio").map(|stdio| {
+        file.paths.find(Path::Element(stdio)).and_then(|it| file.writes_to(it).next()).map_or(stdio, |it| it.1)
+    });
+    let has_no_input = first_stream.is_some_and(|it| is_among(file.paths.text(it), &["ignore", "inherit"]));
+    if has_no_input || !input.is_in_sight() || input.may_hear(&["error"]) || file.is_startup(file[id].function) {
         return None;
     }
     let write = first_write(&input)?;
@@ -28,6 +33,33 @@ fn child_input(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let finding = file.other(write.file).finding(&RULE, Heuristic::ChildInput, write.effect, message.to_owned());
     let help = "add a listener for 'error' to stdin itself; the child's own listener does not hear EPIPE";
     Some(finding.help(help).also(file.context(id, "the child is started here")))
+}
+
+/// A message is sent to a forked child some time after its start, by a program that takes no note of its exit.
+fn child_channel(file: File, id: EffectId, call: &Call) -> Option<Finding> {
+    let child =
+        call.export.filter(|&it| kinds::starts_peer(it)).map(|_| file.all.holders([(file.summary, call.result)]))?;
+    let is_watched =
+        child.may_hear(&["error", "exit", "close", "disconnect"]) || !child.member("connected").paths.is_empty();
+    if is_watched || !child.is_in_sight() {
+        return None;
+    }
+    let send = child.calls().find(|it| {
+        it.call.is(&["send"])
+            && it.call.args.len() == 1
+            && it.file.unit == file.unit
+            && file.outlives(it.call.receiver, file.host(it.effect))
+            && file.can_overlap(file.host(it.effect))
+            && !file.encloses(file[id].function, file[it.effect].function)
+    })?;
+    let message =
+        "nothing listens for 'error' on this child, so the process ends if the child has exited by now".to_owned();
+    let finding = file.finding(&RULE, Heuristic::ChildChannel, send.effect, message);
+    Some(
+        finding
+            .help("add a listener for 'error', or give send() a callback")
+            .also(file.context(id, "the child is started here")),
+    )
 }
 
 /// A class hears the errors of the input that it is given, and not those of the output.

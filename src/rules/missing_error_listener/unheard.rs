@@ -1,13 +1,13 @@
 //! An emitter of a kind that fails, which gets no listener for `error`, or gets one too late or on some branches only.
 
-use super::RULE;
-use crate::api::kinds::{self, Delivery, Kind};
-use crate::facts::summary::{
-    Action, Call, EffectId, Holders, Path, PathId, Step, Subscription, Summary, Use, is_among,
-};
+use super::expected::{cannot_fail, has_terminal};
+use super::{RULE, interrupted};
+use crate::api::kinds::{self, Kind};
+use crate::facts::summary::{Action, Call, EffectId, Holders, Path, PathId, Step, Summary, Use, is_among};
 use crate::ir::FunctionId;
 use crate::rules::Finding;
 use crate::rules::file::File;
+use crate::rules::lifecycle::TEARDOWNS;
 use crate::verdict::Heuristic;
 
 pub fn check(file: File) -> Vec<Finding> {
@@ -16,16 +16,14 @@ pub fn check(file: File) -> Vec<Finding> {
         findings.extend(wrapper(file, id, call));
         let Some(export) = call.export else { continue };
         findings.extend(kinds::made_by(export).and_then(|kind| created(file, id, call, kind)));
-        findings.extend(kinds::deliveries_of(export).flat_map(|delivery| delivered(file, id, call, delivery)));
     }
-    findings.extend(file.listens.iter().filter_map(|listen| on_one_branch(file, listen)));
     findings
 }
 
 fn created(file: File, id: EffectId, call: &Call, kind: &Kind) -> Option<Finding> {
-    if kind == &kinds::CHILD && (always_starts(file, call) || has_terminal(file, call))
-        || kind == &kinds::READ_STREAM && is_checked(file, id, call)
-    {
+    let is_super =
+        matches!(file.paths[call.receiver], Path::Instance(_)) && call.name.is_none_or(|it| it.text() == "super");
+    if is_super || cannot_fail(file, id, call) || has_terminal(file, call, kind) {
         return None;
     }
     // A factory's callback may get the emitter as `this`.
@@ -38,17 +36,27 @@ fn created(file: File, id: EffectId, call: &Call, kind: &Kind) -> Option<Finding
     let closes = |it: Use| {
         it.call.is(&["end", "quit", "disconnect"]) && it.file.unit == file.unit && file.reaches(id, it.effect)
     };
-    if [&kinds::CLIENT, &kinds::POOL].contains(&kind) && holders.calls().any(closes) {
+    if [&kinds::CLIENT, &kinds::REDIS, &kinds::POOL].contains(&kind) && holders.calls().any(closes) {
+        return None;
+    }
+    let is_piped = holders.pipes_into().next().is_some() || holders.calls().any(|it| it.call.is(&["pipe"]));
+    if kinds::needs_pipe(kind)
+        && (!is_piped
+            || call.args.iter().any(|&it| !file.functions(it).is_empty())
+            || holders.calls().any(|it| it.call.is(&["promise"])))
+    {
         return None;
     }
     let handlers = holders.handlers("error")?;
     if !handlers.is_empty() {
-        return too_late(file, id, &holders, &handlers, kind);
+        return too_late(file, id, &holders, &handlers, kind)
+            .or_else(|| on_one_branch(file, id, &holders, &handlers, kind))
+            .or_else(|| interrupted::only_once(file, &holders, &handlers, kind))
+            .or_else(|| interrupted::after_connecting(file, &holders, &handlers, kind));
     }
     let first_use = holders.calls().next().or_else(|| holders.pipes_into().next());
     let message =
         format!("nothing listens for 'error' on this {}, so the process ends if {}", kind.label, kind.failure);
-    let is_piped = holders.pipes_into().next().is_some() || holders.calls().any(|it| it.call.is(&["pipe"]));
     let help = match is_piped {
         true => "pipe() does not handle errors; add a listener for 'error', or use pipeline()",
         false => "add a listener for 'error'; a try around the call does not catch it",
@@ -82,26 +90,6 @@ fn goes_on(file: File) -> bool {
     !file.importers.is_empty() || file.function_ids().any(|it| file.recurrence(it).is_some())
 }
 
-/// A command that hands its terminal to a child has nothing left to do if the child cannot start.
-fn has_terminal(file: File, call: &Call) -> bool {
-    file.option(call, "stdio").is_some_and(|it| is_among(file.paths.text(it), &["inherit"]))
-}
-
-/// Whether the program has just looked at the file that it opens.
-fn is_checked(file: File, id: EffectId, call: &Call) -> bool {
-    let looks = |other: &Call| other.is(&["existsSync", "exists", "statSync", "stat", "accessSync", "access"]);
-    file.calls_among(file.uses.get(call.arg(0))).any(|(other, it)| other < id && looks(it))
-}
-
-/// A shell, or Node itself, is there; what it cannot find shows in the exit code.
-fn always_starts(file: File, call: &Call) -> bool {
-    let is_node = |path| file.paths.last_name(path).is_some_and(|name| name.text() == "execPath");
-    let is_always_there =
-        |path| is_node(path) || is_among(file.paths.text(path), &["node", "sh", "/bin/sh", "cmd", "cmd.exe"]);
-    file.sources(call.arg(0)).into_iter().any(is_always_there)
-        || file.option(call, "shell").is_some_and(|shell| file.paths[shell] != Path::Bool(false))
-}
-
 /// Whatever could listen comes only after an `await`, or once the emitter has connected.
 fn too_late(
     file: File,
@@ -111,6 +99,12 @@ fn too_late(
     kind: &Kind,
 ) -> Option<Finding> {
     let call = file.call(id)?;
+    // Whoever gets it through a promise can listen no sooner than that is resolved.
+    let is_inside =
+        |it: &(&Summary, EffectId)| it.0.unit == file.unit && file.encloses(file[id].function, file[it.1].function);
+    let is_promised = holders.resolves.iter().any(is_inside);
+    let handlers: Vec<_> =
+        handlers.iter().chain(&holders.resolves).filter(|it| !is_promised || is_inside(it)).copied().collect();
     let own_calls = || holders.calls().filter(|it| it.file.unit == file.unit);
     let on_ready = own_calls().filter(|it| file.listen_at(it.effect).is_some_and(|it| it.is_for(kinds::READY)));
     let on_ready: Vec<FunctionId> = on_ready
@@ -138,60 +132,34 @@ fn too_late(
     Some(finding.also(wait).also(file.note(handlers[0].1, "this is too late to hear it")))
 }
 
-fn delivered(file: File, id: EffectId, call: &Call, delivery: &Delivery) -> Vec<Finding> {
-    let source = file.all.holders([(file.summary, call.result)]);
-    let listens = source.listens().filter(|(_, listen)| listen.is_for(&[delivery.event]));
-    let given = call.args.last().filter(|_| delivery.is_default).map(|&listener| (file, id, listener));
-    let listeners: Vec<_> =
-        listens.map(|(owner, it)| (file.other(owner), it.effect, it.listener)).chain(given).collect();
-    let mut seeds = Vec::new();
-    for &(owner, _, listener) in &listeners {
-        let functions = owner.functions(listener);
-        let is_readable = |&it: &FunctionId| !owner.body(it).is_variadic && owner.effects_of(it).nth(1).is_some();
-        if !functions.iter().all(is_readable)
-            || functions.is_empty() && !matches!(owner.paths[listener], Path::Literal(..))
-        {
-            return Vec::new();
-        }
-        let params = functions.into_iter().filter_map(|it| owner.paths.find(Path::Param(it, delivery.index)));
-        seeds.extend(params.map(|param| (owner.summary, param)));
-    }
-    let holders = file.all.holders(seeds);
-    if holders.paths.is_empty() || !holders.is_in_sight() || holders.may_hear(&["error"]) {
-        return Vec::new();
-    }
-    let Kind { label, failure, .. } = delivery.kind;
-    let message =
-        format!("nothing listens for 'error' on the {label} that this listener gets, so the process ends if {failure}");
-    let finding = |&(owner, id, _): &(File, EffectId, PathId)| {
-        let help = format!("add a listener for 'error' to each {label}; the server's own does not hear it");
-        owner.finding(&RULE, Heuristic::NoErrorListener, id, message.clone()).help(help)
+/// The function that makes the emitter can return without having added any of its listeners for `error`.
+fn on_one_branch(
+    file: File,
+    id: EffectId,
+    holders: &Holders,
+    handlers: &[(&Summary, EffectId)],
+    kind: &Kind,
+) -> Option<Finding> {
+    let function = file[id].function;
+    let is_beside = |&(owner, it): &(&Summary, EffectId)| {
+        owner.unit == file.unit && file[it].function == function && it > id && file.listen_at(it).is_some()
     };
-    listeners.first().map(finding).into_iter().collect()
-}
-
-/// A listener is given a stream. It handles the stream's errors where it keeps it, and not where it drains it.
-fn on_one_branch(file: File, listen: &Subscription) -> Option<Finding> {
-    let Path::Param(function, _) = file.paths[listen.emitter] else { return None };
-    let is_listener = file.body(function).takers.iter().any(|&taker| file.listen_at(taker).is_some());
-    if !listen.is_for(&["error"]) || !is_listener {
+    let is_own = |path| holders.paths.iter().any(|it| it.0.unit == file.unit && it.1 == path);
+    let known: Vec<PathId> = file.guards(id).flat_map(|it| file.tested(it.0)).collect();
+    let step = |it: EffectId| {
+        let closes = file.call(it).is_some_and(|call| is_own(call.receiver) && call.is(TEARDOWNS));
+        let may_decide = file.tested(it).into_iter().any(|it| is_own(it) || known.contains(&it));
+        Step::stop_if(closes || may_decide || file.is_await(it) || handlers.iter().any(|handler| handler.1 == it))
+    };
+    if !handlers.iter().all(is_beside)
+        || !file.after(id, step).iter().any(|&it| matches!(file[it].action, Action::Return(_)))
+    {
         return None;
     }
-    let is_handler = |id| file.listen_at(id).is_some_and(|it| it.emitter == listen.emitter && it.is_for(&["error"]));
-    let is_handed_on = |id| file.call(id).is_some_and(|call| call.args.contains(&listen.emitter));
-    let step = |id| Step::stop_if(file.leads_to(id, is_handler) || is_handed_on(id));
-    let unguarded = file.from_entry(function, step);
-    let (drain, _) = file.calls_on(listen.emitter).find(|&(id, call)| {
-        call.is(&["resume", "pipe", "write", "end"])
-            && unguarded.contains(&id)
-            && file.after(id, step).iter().any(|&it| matches!(file[it].action, Action::Return(_)))
-    })?;
-    let message =
-        format!("{} has no listener for 'error' on this branch, so its failure ends the process", file.emitter(drain));
-    let finding = file.finding(&RULE, Heuristic::ErrorListenerOnOneBranch, drain, message);
-    Some(
-        finding
-            .help("add the listener before the branches part")
-            .also(file.note(listen.effect, "another branch adds one here")),
-    )
+    let Kind { label, failure, .. } = kind;
+    let message = format!(
+        "this {label} gets a listener for 'error' on one branch only; on another the process ends if {failure}"
+    );
+    let finding = file.finding(&RULE, Heuristic::ErrorListenerOnOneBranch, id, message);
+    Some(finding.help("add the listener before the branches part").also(file.note(handlers[0].1, "it is added here")))
 }

@@ -1,4 +1,4 @@
-//! A field is known to be set, the function yields, a teardown clears the field, and the function goes on to use it.
+//! A field or an entry is known to be set, the function yields, other code clears it, and the function uses it.
 
 use super::RULE;
 use crate::api::kinds;
@@ -6,112 +6,186 @@ use crate::facts::summary::{Action, EffectId, Path, PathId, Step};
 use crate::ir::FunctionId;
 use crate::rules::Finding;
 use crate::rules::file::{File, quote};
-use crate::rules::lifecycle::TEARDOWNS;
 use crate::verdict::Heuristic;
+
+/// A property is read from a place, as that was when `since` was next to come.
+#[derive(Clone, Copy)]
+struct Use {
+    at: EffectId,
+    path: PathId,
+    since: EffectId,
+}
 
 pub fn check(file: File) -> Vec<Finding> {
     let (mut findings, mut reported) = (Vec::new(), Vec::new());
-    for id in file.effect_ids() {
-        let Action::Dereference { path, since } = file[id].action else { continue };
-        let key = (file[id].function, path);
-        if !reported.contains(&key)
-            && let Some(finding) = stale(file, id, path, since)
+    for at in file.effect_ids() {
+        let Action::Dereference { path, since } = file[at].action else { continue };
+        let used = Use { at, path, since };
+        if file.writes_to(path).any(|write| write.1 == PathId::EMPTY)
+            && !reported.contains(&(file[at].function, path))
+            && let Some(finding) = after_wait(file, used).or_else(|| in_own_listener(file, used))
         {
             findings.push(finding);
-            reported.push(key);
+            reported.push((file[at].function, path));
         }
     }
     findings
 }
 
-fn stale(file: File, used: EffectId, path: PathId, since: EffectId) -> Option<Finding> {
-    let function = file[used].function;
-    let is_candidate = file.body(function).is_async || timer_of(file, function).is_some();
-    if !is_candidate || !matches!(file.paths[path], Path::Member(..) | Path::Variable { .. }) {
+fn after_wait(file: File, used: Use) -> Option<Finding> {
+    let (function, path) = (file[used.at].function, used.path);
+    if !file.body(function).is_async && file.deferred_at(function).is_none() {
         return None;
     }
-    let (clear, teardown) = clearing(file, path, function)?;
-    let changed: Vec<PathId> =
-        file.run_by(teardown).into_iter().flat_map(|it| file.effects_of(it)).filter_map(|it| file.target(it)).collect();
-    // A second look at anything that the teardown changes will do.
-    let refreshes = |id| {
-        let looks = |it| file.tested(it).iter().any(|it| changed.contains(it));
-        let asks_helper = || {
-            file.tested(id)
-                .iter()
-                .filter_map(|&it| file.producer(it))
-                .any(|it| file.leads_to(it.0, |it| mentions(file, it, &changed)))
-        };
-        id < since && (asks_helper() || file.leads_to(id, |it| looks(it) || file.target(it) == Some(path)))
-    };
-    let reaches_use = |effects: Vec<EffectId>| effects.contains(&used);
-    let step = |id| Step::stop_if(refreshes(id));
-    let awaited = file.effects_of(function).rev().filter(|&it| it < since && file.is_await(it)).find(|&wait| {
-        !file.always_before(used).take_while(|&it| it > wait).any(refreshes)
-            && reaches_use(file.after(wait, step))
-            && !is_caller(file, wait, teardown)
-    });
-    let wait = awaited.or_else(|| {
-        let mut teardown = file.calls_among(file.run_by(teardown).into_iter().flat_map(|it| file.effects_of(it)));
-        let is_cancelled = teardown
-            .any(|(_, call)| call.is(&["clearTimeout", "clearInterval", "clearImmediate"]) || call.name.is_none());
-        timer_of(file, function).filter(|_| !is_cancelled && reaches_use(file.from_entry(function, step)))
-    })?;
-    let known = file.always_before(wait).find(|&id| match file[id].action {
-        Action::Test { subject, .. } => subject == path,
-        Action::Write { target, value } => target == path && value != PathId::EMPTY,
+    let (clear, clearer) = teardown(file, path, function).or_else(|| second_call(file, used))?;
+    let wait = unchecked_wait(file, used, clearer)?;
+    let is_entry = matches!(file.paths[path], Path::Element(_));
+    let shows_it_set = |&id: &EffectId| match &file[id].action {
+        Action::Test { subject, .. } => *subject == path && clearer != function,
+        Action::Write { target, value } => *target == path && *value != PathId::EMPTY,
+        Action::Dereference { path: other, .. } => is_entry && *other == path,
+        Action::Call(call) => is_entry && call.is(&["has"]) && call.receiver == file.paths.whole(path),
         _ => false,
-    })?;
-    let text = file.program.text(file.program.place(file.site(used)));
-    let name = file.paths.last_name(path)?;
-    let who = file.body(teardown).name.map_or("a listener".to_owned(), |name| format!("{name}()"));
-    let message = format!("{} can throw: {} can clear '{name}' while this function waits", quote(text, "this"), who);
-    let first = if file.target(known).is_some() { "is set" } else { "has been tested" };
+    };
+    let chain = std::iter::successors(Some(wait), |&it| file.deferred_at(file[it].function));
+    let known = chain.flat_map(|it| file.always_before(it)).find(shows_it_set)?;
+    // A listener that this very function adds after the wait is not there during it.
+    if file.body(clearer).takers.iter().any(|&it| file.dominates(wait, it)) {
+        return None;
+    }
+    let name = file.paths.last_name(file.paths.whole(path));
+    let (what, verb) = match (name, is_entry) {
+        (Some(name), false) => (format!("'{name}'"), "clear"),
+        _ => ("the entry".to_owned(), "delete"),
+    };
+    let who = match file.body(clearer).name {
+        _ if clearer == function => "a second call".to_owned(),
+        Some(name) => format!("{name}()"),
+        None => "a listener".to_owned(),
+    };
+    let message = format!("{} can throw: {who} can {verb} {what} while this function waits", quoted(file, used));
+    let first = if matches!(file[known].action, Action::Test { .. }) { "has been tested" } else { "is set" };
     let steps = [
-        (wait, format!("'{name}' {first}, and the function yields")),
+        (wait, format!("{what} {first}, and the function yields")),
         (clear, "meanwhile it is cleared".to_owned()),
-        (used, "the function goes on, and uses it".to_owned()),
+        (used.at, "the function goes on, and uses it".to_owned()),
     ];
-    let finding = file.finding(&RULE, Heuristic::StaleTest, used, message).also(file.steps(steps));
+    let finding = file.finding(&RULE, Heuristic::StaleTest, used.at, message).also(file.steps(steps));
     Some(finding.help("test it again after the wait, or keep the value in a local"))
 }
 
-fn mentions(file: File, id: EffectId, paths: &[PathId]) -> bool {
-    matches!(file[id].action, Action::Return(value) if file.ingredients([value]).iter().any(|it| paths.contains(it)))
-        || file.tested(id).iter().any(|it| paths.contains(it))
+fn quoted(file: File, used: Use) -> String {
+    quote(file.program.text(file.program.place(file.site(used.at))), "this")
 }
 
-/// Whether what is awaited is the teardown itself.
-fn is_caller(file: File, wait: EffectId, teardown: FunctionId) -> bool {
-    let Action::Await(promise) = file[wait].action else { return false };
-    file.producer(promise).is_some_and(|(_, call)| call.targets.contains(&teardown))
+/// Whether an effect sets the place again, or looks at anything that `clearer` changes.
+fn refreshes(file: File<'_>, used: Use, clearer: FunctionId) -> impl Fn(EffectId) -> bool {
+    let written = file.run_by(clearer).into_iter().flat_map(|it| file.effects_of(it)).filter_map(|it| file.target(it));
+    let changed: Vec<PathId> = written.flat_map(|it| [it, file.paths.whole(it)]).collect();
+    move |id| {
+        let looks = |it| file.tested(it).iter().any(|it| changed.contains(it));
+        let tells = |it: EffectId| matches!(file[it].action, Action::Return(value) if file.ingredients([value]).iter().any(|it| changed.contains(it)));
+        let asks_helper =
+            || file.tested(id).iter().filter_map(|&it| file.producer(it)).any(|it| file.leads_to(it.0, tells));
+        let sets = |it: EffectId| matches!(file[it].action, Action::Write { target, value } if target == used.path && value != PathId::EMPTY);
+        id < used.since && (asks_helper() || file.leads_to(id, |it| looks(it) || sets(it)))
+    }
 }
 
-fn timer_of(file: File, function: FunctionId) -> Option<EffectId> {
-    let mut takers = file.calls_among(file.body(function).takers.iter().copied());
-    takers
-        .find(|(id, call)| call.is(&["setTimeout"]) && Some(file[*id].function) == file.body(function).parent)
-        .map(|it| it.0)
+/// A wait from which the use is reached with no second look.
+fn unchecked_wait(file: File, used: Use, clearer: FunctionId) -> Option<EffectId> {
+    let (function, refreshes) = (file[used.at].function, refreshes(file, used, clearer));
+    let step = |id| Step::stop_if(refreshes(id));
+    // What is awaited is the teardown itself, or sets the place, or fails if the teardown comes.
+    let is_safe = |wait| {
+        let call = file.awaited_call(wait).and_then(|it| file.call(it));
+        let sets = |&it: &FunctionId| {
+            file.writes_to(used.path).any(|write| write.1 != PathId::EMPTY && file.encloses(it, file[write.0].function))
+        };
+        call.is_some_and(|call| {
+            call.targets.contains(&clearer)
+                || call.targets.iter().any(sets)
+                || call.is(&["once"]) && call.arg(0) == used.path
+        })
+    };
+    let awaited = file.effects_of(function).rev().filter(|&it| it < used.since && file.is_await(it)).find(|&wait| {
+        !file.always_before(used.at).take_while(|&it| it > wait).any(&refreshes)
+            && file.after(wait, step).contains(&used.at)
+            && !is_safe(wait)
+    });
+    awaited.or_else(|| {
+        let wait = file.deferred_at(function).filter(|&it| !is_safe(it) && clearer != function)?;
+        let mut calls = file.calls_among(file.run_by(clearer).into_iter().flat_map(|it| file.effects_of(it)));
+        let is_cancelled = file.call(wait)?.is(&["setTimeout"])
+            && calls.any(|(_, it)| it.is(&["clearTimeout", "clearInterval", "clearImmediate"]) || it.name.is_none());
+        (!is_cancelled && file.from_entry(function, step).contains(&used.at)).then_some(wait)
+    })
 }
 
 /// A write that empties a path, and the teardown, other than `user`, that makes it.
-fn clearing(file: File, path: PathId, user: FunctionId) -> Option<(EffectId, FunctionId)> {
-    let is_teardown = |function| {
-        let mut listens = file.body(function).takers.iter().filter_map(|&it| file.listen_at(it));
-        file.is_named(function, TEARDOWNS) || listens.any(|it| it.is_for(kinds::FINAL))
-    };
+fn teardown(file: File, path: PathId, user: FunctionId) -> Option<(EffectId, FunctionId)> {
     // Nobody tears down an object that is already being torn down, or that they are still setting up.
-    if file.ancestors(user).any(|it| file.is_named(it, TEARDOWNS)) || file.is_named(user, &["init", "initialize"]) {
+    if file.ancestors(user).any(|it| file.is_teardown(it))
+        || file.is_named(user, &["init", "initialize", "setup", "configure", "onConfigure"])
+    {
         return None;
     }
     file.writes_to(path).filter(|write| write.1 == PathId::EMPTY).find_map(|(write, _)| {
         let function = file[write].function;
         let callers = file.body(function).callers.iter().map(|&it| file[it].function);
-        let teardown = [function].into_iter().chain(callers).find(|&it| is_teardown(it))?;
+        let teardown = [function].into_iter().chain(callers).find(|&it| file.is_teardown(it))?;
         // One that first waits may be waiting for this very work.
-        let waits = file
-            .effects_of(function)
-            .any(|it| it < write && matches!(file[it].action, Action::Await(promise) if file.paths.is_place(promise)));
-        (function != user && !waits).then_some((write, teardown))
+        let waits = file.effects_of(function).any(|it| it < write && awaits_kept_promise(file, it));
+        // A module is shut down when its process ends.
+        let ends_process = file.is_named(teardown, &["shutdown"]) && file.home(path) == Some(FunctionId(0));
+        (function != user && !waits && !ends_process && !file.is_hook(teardown)).then_some((write, teardown))
     })
+}
+
+fn awaits_kept_promise(file: File, id: EffectId) -> bool {
+    let Action::Await(promise) = file[id].action else { return false };
+    let chained = file.producer(promise).filter(|(_, call)| call.is_method(&["then", "catch", "finally"]));
+    file.paths.is_place(chained.map_or(promise, |(_, call)| call.receiver))
+}
+
+/// Each call sets a field for its own use and clears it at its end, and nothing keeps a second call out.
+fn second_call(file: File, used: Use) -> Option<(EffectId, FunctionId)> {
+    let function = file[used.at].function;
+    let mut writes = file.writes_to(used.path).filter(|it| file[it.0].function == function);
+    let (set, _) = writes.find(|it| it.1 != PathId::EMPTY && file.dominates(it.0, used.at))?;
+    let (clear, _) = writes.find(|it| it.1 == PathId::EMPTY && it.0 > used.at)?;
+    let is_guarded = file.always_before(set).any(|id| file.tests_state(id, function));
+    let is_field = file.is_state(used.path, function) && !matches!(file.paths[used.path], Path::Element(_));
+    (is_field && !is_guarded && file.is_run_by_events(function)).then_some((clear, function))
+}
+
+/// A teardown closes an emitter and forgets it at once. The emitter's last events come later.
+fn in_own_listener(file: File, used: Use) -> Option<Finding> {
+    let (listener, path) = (file[used.at].function, used.path);
+    let listen =
+        file.listens_on(path).find(|it| it.is_for(kinds::FINAL) && file.functions(it.listener).contains(&listener))?;
+    let (clear, clearer) = file.writes_to(path).filter(|it| it.1 == PathId::EMPTY).find_map(|(clear, _)| {
+        let mut earlier = file.calls_among(file.always_before(clear).take_while(|&it| !file.is_await(it)));
+        earlier.find(|(_, it)| it.receiver == path && it.is(&["end", "close", "destroy", "kill", "terminate"]))?;
+        Some((clear, file[clear].function)).filter(|it| it.1 != listener)
+    })?;
+    let refreshes = refreshes(file, used, clearer);
+    if matches!(file.paths[path], Path::Element(_))
+        || file.removals_of(listen).next().is_some()
+        || !file.from_entry(listener, |id| Step::stop_if(refreshes(id))).contains(&used.at)
+    {
+        return None;
+    }
+    let (name, event) = (file.paths.last_name(path)?, file.event(listen));
+    let message = format!(
+        "{} can throw: {} can clear '{name}' before {event} comes",
+        quoted(file, used),
+        file.function_name(clearer)
+    );
+    let steps = [
+        (clear, format!("the emitter is closed, and '{name}' is cleared")),
+        (used.at, format!("{event} comes later, and its listener uses '{name}'")),
+    ];
+    let finding = file.finding(&RULE, Heuristic::StaleTest, used.at, message).also(file.steps(steps));
+    Some(finding.help("let the listener use a local for its emitter"))
 }

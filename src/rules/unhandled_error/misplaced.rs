@@ -2,8 +2,11 @@
 
 use super::exceptions::{is_in_caught_executor, is_in_plain_try, uncaught_throw};
 use super::{RULE, has_no_handler};
+use crate::facts::summary::Path;
 use crate::facts::{EmitterId, Operation};
 use crate::ir::{Name, Role, SiteRef};
+use crate::rules::file::File;
+use crate::rules::missing_error_listener::cannot_fail;
 use crate::rules::{Context, Finding, Related};
 use crate::verdict::{Basis, Heuristic};
 use std::collections::BTreeMap;
@@ -18,12 +21,24 @@ pub fn check(cx: &Context) -> Vec<Finding> {
     }
     // In a test, a crash is the right outcome.
     by_creation.retain(|(created, _), ids| {
-        !cx.program.is_test(created.unit) && ids.iter().all(|&id| has_no_handler(facts, id))
+        !cx.program.is_test(created.unit) && !is_safe(cx, *created) && ids.iter().all(|&id| has_no_handler(facts, id))
     });
     let findings = by_creation.into_iter().filter_map(|((created, _), ids)| {
         in_try(cx, created, ids[0]).or_else(|| in_pipe(cx, created, &ids)).or_else(|| in_worker(cx, created, &ids))
     });
     findings.collect()
+}
+
+fn is_safe(cx: &Context, created: SiteRef) -> bool {
+    File::at(cx, created).is_some_and(|(file, id, call)| cannot_fail(file, id, call))
+}
+
+/// Whether an executor has a use of its own for the `try` around it.
+fn rejects(cx: &Context, site: SiteRef) -> bool {
+    File::at(cx, site).is_some_and(|(file, id, _)| {
+        let reject = file.paths.find(Path::Param(file[id].function, 1));
+        reject.is_some_and(|reject| file.uses.get(reject).next().is_some())
+    })
 }
 
 fn unheard(cx: &Context, site: SiteRef, id: EmitterId, heuristic: Heuristic) -> Finding {
@@ -33,7 +48,8 @@ fn unheard(cx: &Context, site: SiteRef, id: EmitterId, heuristic: Heuristic) -> 
 
 fn in_try(cx: &Context, created: SiteRef, id: EmitterId) -> Option<Finding> {
     let mut attempts = cx.facts.attempts.iter().filter(|attempt| attempt.0 == id).map(|attempt| attempt.1);
-    let site = attempts.find(|&site| is_in_plain_try(cx.program, site) || is_in_caught_executor(cx, site))?;
+    let site = attempts
+        .find(|&site| is_in_plain_try(cx.program, site) || is_in_caught_executor(cx, site) && !rejects(cx, site))?;
     let help = "a failure comes later, as an event, so the catch never sees it; add a listener for 'error'";
     Some(
         unheard(cx, site, id, Heuristic::MisplacedHandler).help(help).also(cx.creation(id).filter(|_| site != created)),

@@ -9,7 +9,9 @@ use crate::verdict::Heuristic;
 pub fn check(file: File) -> Vec<Finding> {
     let ends = file.calls().filter(|(_, call)| call.is_method(&["end"]) && call.receiver != PathId::UNKNOWN);
     ends.filter_map(|(end, call)| {
-        same_function(file, end, call.receiver).or_else(|| still_listed(file, end, call.receiver))
+        same_function(file, end, call.receiver)
+            .or_else(|| still_listed(file, end, call.receiver))
+            .or_else(|| super::listeners::check(file, end, call.receiver))
     })
     .collect()
 }
@@ -18,7 +20,7 @@ fn is_write(call: &Call, stream: PathId) -> bool {
     call.receiver == stream && call.is(&["write"])
 }
 
-fn finding(file: File, heuristic: Heuristic, write: EffectId, end: EffectId, help: &str) -> Finding {
+pub(super) fn finding(file: File, heuristic: Heuristic, write: EffectId, end: EffectId, help: &str) -> Finding {
     let message = "this can write to a stream that has been ended".to_owned();
     file.finding(&RULE, heuristic, write, message).help(help).also(file.note(end, "the stream is ended here"))
 }
