@@ -58,6 +58,8 @@ function disconnect() {
   return this;
 }
 
+const methods = { ...shared.socketMethods, ...shared.clientEnd, connect, open: connect, disconnect, close: disconnect };
+
 // It reconnects, so none of its events comes only once.
 $class(Socket, Emitter, {
   label: 'socket.io client socket',
@@ -71,7 +73,7 @@ $class(Socket, Emitter, {
     reconnecting: "since socket.io 3 this is the manager's 'reconnect_attempt'; listen on socket.io",
     connect_timeout: "since socket.io 3 a timeout is a 'connect_error'",
   },
-}, { ...shared.socketMethods, ...shared.clientEnd, connect, open: connect, disconnect, close: disconnect });
+}, methods);
 
 function io(url, options) {
   const settings = options || url;
@@ -83,6 +85,7 @@ io.io = io;
 io.connect = io;
 io.Manager = Manager;
 io.Socket = Socket;
+io.$socketMethods = methods;
 io.on = undefined;
 io.emit = undefined;
 

@@ -14,6 +14,8 @@ pub struct CallTypes {
     pub holder: Option<u64>,
     /// What the first argument can be.
     pub names: DeclaredNames,
+    /// The name is read from a listener's `this`, which is of this class of Node's and lacks this field.
+    pub missing_field: Option<(DeclaredClass, String)>,
 }
 
 #[derive(Clone, Default, PartialEq, Debug)]

@@ -2,7 +2,8 @@
 
 use super::class::{CallTypes, DeclaredClass};
 use super::infer::Inference;
-use super::outline::{Outline, ScopeId, SymbolId, TOP, outline};
+use super::outline::{Meaning, Outline, ScopeId, SymbolId, TOP, outline};
+use super::vocabulary::Vocabulary;
 use crate::lower::{Language, parse};
 use crate::project::paths;
 use rustc_hash::FxHashMap;
@@ -14,6 +15,27 @@ use swc_atoms::Atom;
 /// A larger file is not read. The largest declarations in common use have 4 MB.
 const MAX_FILE_BYTES: usize = 8 << 20;
 
+const NODE_ONLY: [&str; 10] =
+    ["child_process", "cluster", "dgram", "fs", "fs/promises", "http2", "net", "readline", "tls", "worker_threads"];
+/// The globals of the DOM that Node has too, with the same events.
+const NODE_TOO: [&str; 9] = [
+    "AbortController",
+    "AbortSignal",
+    "BroadcastChannel",
+    "EventSource",
+    "EventTarget",
+    "MessageChannel",
+    "WebSocket",
+    "globalThis",
+    "performance",
+];
+
+fn is_core(specifier: &str) -> bool {
+    const UNDECLARED: [&str; 8] = ["assert", "buffer", "crypto", "os", "path", "timers", "url", "util"];
+    let name = paths::split_specifier(specifier).0;
+    specifier.starts_with("node:") || block(&NODE, name).is_some() || UNDECLARED.contains(&name)
+}
+
 /// How declarations get at files.
 pub trait Sources: Sync {
     fn read(&self, path: &Path) -> Option<String>;
@@ -24,11 +46,17 @@ pub trait Sources: Sync {
     /// Whether a module is a fork or a version of which the models, and so Radar's own declarations, know nothing.
     fn is_other_release(&self, importer: &Path, specifier: &str) -> bool;
 
+    /// Whether a file belongs to an installed package. A project can keep its own under a `node_modules`.
+    fn is_installed(&self, path: &Path) -> bool;
+
     /// The project's own declaration files, which may add to globals and to other packages' modules.
     fn declaration_files(&self) -> Vec<PathBuf>;
 
     /// The project's source files that contain a word. `None` if they are too many to read.
     fn files_with(&self, word: &str) -> Option<Vec<PathBuf>>;
+
+    /// The one source file of the project that assigns to a property of the global object.
+    fn file_with_global(&self, name: &str) -> Option<PathBuf>;
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -45,6 +73,8 @@ pub struct File {
     pub path: PathBuf,
     pub home: Home,
     pub outline: Outline,
+    /// It imports a module that no bundler stands in for, and never mentions the page.
+    is_for_node: bool,
 }
 
 /// A part of one file's outline.
@@ -72,16 +102,21 @@ fn built_in(home: Home, text: &str) -> Arc<File> {
     let source = parse(text, Language::TypeScript, false).expect("the built-in declarations parse");
     let mut outline = outline(text, &source.items, true);
     outline.is_module = false;
-    Arc::new(File { path: PathBuf::new(), home, outline })
+    Arc::new(File { path: PathBuf::new(), home, outline, is_for_node: false })
 }
 
 static NODE: LazyLock<Arc<File>> = LazyLock::new(|| {
     built_in(Home::BuiltIn, concat!(include_str!("builtin/language.d.ts"), include_str!("builtin/node.d.ts")))
 });
 static PACKAGES: LazyLock<Arc<File>> = LazyLock::new(|| built_in(Home::BuiltIn, include_str!("builtin/packages.d.ts")));
-static BROWSER: LazyLock<Arc<File>> = LazyLock::new(|| {
-    built_in(Home::Browser, concat!(include_str!("builtin/browser.d.ts"), include_str!("builtin/dom.d.ts")))
-});
+const BROWSER_TEXT: &str = concat!(include_str!("builtin/browser.d.ts"), include_str!("builtin/dom.d.ts"));
+static BROWSER: LazyLock<Arc<File>> = LazyLock::new(|| built_in(Home::Browser, BROWSER_TEXT));
+
+/// Whether a name is an event of some class of the DOM, or another word of its declarations.
+pub fn is_browser_word(name: &str) -> bool {
+    static WORDS: LazyLock<Vocabulary> = LazyLock::new(|| [BROWSER_TEXT.into()].into_iter().collect());
+    WORDS.spells(name)
+}
 
 /// Computes each value once, however many threads ask.
 pub struct Memo<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
@@ -131,6 +166,19 @@ impl<S: Sources> Library<S> {
         Some(Inference::new(self).event_call(&file, *file.outline.event_calls.get(&method_start)?))
     }
 
+    /// The specifiers that a file imports, but for Node's own modules.
+    pub fn imports(&self, path: &Path) -> Option<Vec<String>> {
+        let file = self.file(path)?;
+        Some(file.outline.specifiers().filter(|it| !is_core(it)).map(Atom::to_string).collect())
+    }
+
+    /// The holder of the receiver of the listen or emit whose first argument is the string at an offset.
+    pub fn holder_near(&self, path: &Path, name_start: u32) -> Option<u64> {
+        let file = self.file(path)?;
+        let (_, &call) = file.outline.event_calls.iter().filter(|it| *it.0 < name_start).max_by_key(|it| it.0)?;
+        Inference::new(self).holder_of_call(&file, call)
+    }
+
     /// The classes and interfaces of a file whose names pass a test, with the events that `method` accepts.
     pub fn classes(&self, path: &Path, method: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<DeclaredClass> {
         let Some(file) = self.file(path) else { return Vec::new() };
@@ -146,9 +194,11 @@ impl<S: Sources + ?Sized> Library<S> {
             let language = Some(Language::of(path)).filter(|&it| it != Language::Json)?;
             let text = self.sources.read(path).filter(|text| text.len() <= MAX_FILE_BYTES)?;
             let items = parse(&text, language, false).or_else(|_| parse(&text, language, true)).ok()?.items;
-            let home = if paths::installed_root(path).is_some() { Home::Installed } else { Home::Project };
+            let home = if self.sources.is_installed(path) { Home::Installed } else { Home::Project };
             let outline = outline(&text, &items, matches!(language, Language::TypeScript | Language::Tsx));
-            Some(Arc::new(File { path: path.to_owned(), home, outline }))
+            let is_for_node = outline.specifiers().any(|it| NODE_ONLY.contains(&it.trim_start_matches("node:")))
+                && !outline.uses_global(&["document", "window"]);
+            Some(Arc::new(File { path: path.to_owned(), home, outline, is_for_node }))
         })
     }
 
@@ -159,15 +209,14 @@ impl<S: Sources + ?Sized> Library<S> {
             return Some(found);
         }
         if matches!(importer.home, Home::BuiltIn | Home::Browser) {
-            return block(importer, specifier);
+            return block(importer, specifier).or_else(|| block(&PACKAGES, specifier));
         }
         if let Some(own) = block(importer, specifier).filter(|_| !importer.outline.is_module) {
             return Some(own);
         }
         self.modules.get((paths::folder(&importer.path).to_owned(), specifier.clone()), || {
             let found = self.sources.resolve(&importer.path, specifier);
-            let is_untyped =
-                |path: &Path| paths::installed_root(path).is_some() && !paths::extension(path).ends_with("ts");
+            let is_untyped = |path: &Path| self.sources.is_installed(path) && !paths::extension(path).ends_with("ts");
             if found.as_deref().is_none_or(is_untyped) && !self.is_other_release(importer, specifier) {
                 let written =
                     self.ambient().iter().filter(|it| !it.outline.is_module).find_map(|it| block(it, specifier));
@@ -195,13 +244,24 @@ impl<S: Sources + ?Sized> Library<S> {
     }
 
     /// A name that no scope of `file` declares.
-    pub(super) fn global(&self, file: &Arc<File>, name: &Atom) -> Option<In<SymbolId>> {
+    pub(super) fn global(&self, file: &Arc<File>, name: &Atom, meaning: Meaning) -> Option<In<SymbolId>> {
+        let is_in_browser = meaning == Meaning::Type || !file.is_for_node || NODE_TOO.contains(&&**name);
         let own = || self.ambient().iter().find_map(|it| global_in(it, name));
+        let assigned = || global_in(&self.file(&self.sources.file_with_global(name)?)?, name);
         global_in(&NODE, name)
             .or_else(|| self.referenced(file).iter().find_map(|it| global_in(it, name)))
-            .or_else(|| global_in(&BROWSER, name))
+            .or_else(|| global_in(&BROWSER, name).filter(|_| is_in_browser))
             .or_else(|| global_in(file, name))
-            .or_else(|| (file.home == Home::Project).then(own)?)
+            .or_else(|| {
+                (file.home == Home::Project)
+                    .then(|| own().or_else(assigned).or_else(|| self.script_global(name).filter(|_| is_in_browser)))?
+            })
+    }
+
+    /// What a well-known script makes global.
+    pub(super) fn script_global(&self, name: &Atom) -> Option<In<SymbolId>> {
+        let scripts = block(&BROWSER, "scripts")?;
+        scripts.names.get(name).map(|&symbol| In(BROWSER.clone(), symbol))
     }
 
     pub(super) fn built_in_global(&self, name: &str) -> Option<In<SymbolId>> {

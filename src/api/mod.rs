@@ -1,6 +1,7 @@
 //! What a class of emitter does, from models and from declarations. Knows nothing of the analysis.
 
 mod catalog;
+pub mod channels;
 mod class;
 mod event_api;
 mod infer;
@@ -8,9 +9,12 @@ pub mod kinds;
 mod library;
 mod occurrences;
 mod outline;
+mod vocabulary;
 
 pub use catalog::Catalog;
 pub use class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames};
 pub use event_api::{EventApi, with_article};
-pub use library::{Library, Memo, Outlines, Sources};
+pub use library::{Library, Memo, Outlines, Sources, is_browser_word};
 pub use occurrences::Occurrences;
+pub use outline::GLOBAL_OBJECTS;
+pub use vocabulary::Vocabulary;

@@ -1,7 +1,8 @@
 //! Channels: events that leave on one object and arrive on another, often in another program.
 
 use super::{Facts, Operation};
-use crate::ir::{Name, Role};
+use crate::api::channels::is_reserved;
+use crate::ir::{Name, Program, Role, SiteRef};
 use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 
@@ -28,12 +29,31 @@ impl ChannelEnd {
     }
 }
 
-/// By channel and role. Empty until the repository's text has been searched.
-pub type ChannelEnds = FxHashMap<(Name, Role), ChannelEnd>;
+#[derive(Default)]
+pub struct ChannelEnds {
+    /// Until the repository's text has been searched, the rest is empty.
+    pub is_searched: bool,
+    /// By channel and role.
+    pub ends: FxHashMap<(Name, Role), ChannelEnd>,
+    /// The listens in functions that a preload script exposes and that nothing names, each with that function.
+    pub in_unused_members: FxHashMap<SiteRef, Name>,
+}
 
 impl Facts {
     /// The channel of a listen or an emit, unless its names are the class's own, such as a socket's `disconnect`.
     pub fn channel_of(&self, operation: &Operation) -> Option<Name> {
+        self.modelled_channel(operation).or_else(|| self.declared_channel(operation))
+    }
+
+    fn declared_channel(&self, operation: &Operation) -> Option<Name> {
+        let channel = *self.declared.channels.get(&operation.site).filter(|_| operation.is_explicit)?;
+        let has_model =
+            operation.emitter().and_then(|id| self.emitter(id).api.as_ref()).is_some_and(|it| it.channel.is_some());
+        let names = &operation.names;
+        (!has_model && (names.is_open() || names.iter().any(|name| !is_reserved(channel, name)))).then_some(channel)
+    }
+
+    pub fn modelled_channel(&self, operation: &Operation) -> Option<Name> {
         let api = self.emitter(operation.emitter().filter(|_| operation.is_modelled())?).api.as_ref()?;
         let names = &operation.names;
         let is_custom = names.is_open() || names.iter().any(|name| name != Name::ERROR && !api.reserves(name));
@@ -42,12 +62,23 @@ impl Facts {
         api.channel.filter(|_| is_custom && !is_arrival)
     }
 
+    /// Whether a listen is for the messages of a worker or a forked child, which only its script can cause.
+    pub fn is_from_script(&self, program: &Program, listen: &Operation) -> bool {
+        listen.names.single() == Some(Name::known("message"))
+            && listen.emitter().is_some_and(|id| self.emitter(id).message_method(program).is_some())
+            && self.operations.counterparts(listen, Role::Emit).all(|emit| !emit.is_explicit)
+    }
+
     /// The program's operations at the other end of a channel that can be about the same event.
     pub fn far_operations<'a>(&'a self, operation: &'a Operation) -> impl Iterator<Item = &'a Operation> {
         let channel = self.channel_of(operation);
         let is_on_channel = move |&id: &_| self.emitter(id).api.as_ref().is_some_and(|api| api.channel == channel);
         let emitters = channel.into_iter().flat_map(move |_| self.emitter_ids().filter(is_on_channel));
         let others = emitters.flat_map(|id| self.operations.on(id, operation.role.opposite()));
-        others.filter(|other| other.names.overlaps(&operation.names) && self.channel_of(other).is_some())
+        let declared = self.declared.channels.iter().filter(move |entry| Some(*entry.1) == channel);
+        let declared = declared.flat_map(|(&site, _)| self.operations.at(site, operation.role.opposite()));
+        others
+            .chain(declared)
+            .filter(|other| other.names.overlaps(&operation.names) && self.channel_of(other).is_some())
     }
 }

@@ -1,7 +1,7 @@
 //! The objects that the program listens to and emits on.
 
 use crate::api::EventApi;
-use crate::ir::{FunctionRef, Name, SiteRef};
+use crate::ir::{FunctionRef, Name, Program, SiteRef};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -29,6 +29,16 @@ impl Emitter {
     /// Its class, if that is a library's own and has a fixed list of events, as a stream does and a bare emitter does not.
     pub fn library_class(&self) -> Option<&EventApi> {
         self.api.as_deref().filter(|api| self.constructor.is_none() && api.is_specific() && !api.shared)
+    }
+
+    /// For a worker or a forked child, the method with which its script sends it a `message`.
+    pub fn message_method(&self, program: &Program) -> Option<&'static str> {
+        let is_a = |name| self.library_class().is_some_and(|api| api.types.contains(&Name::known(name)));
+        match &*program.method(self.created?)?.text() {
+            "Worker" if is_a("worker_threads.Worker") => Some("postMessage"),
+            "fork" if is_a("child_process.ChildProcess") => Some("send"),
+            _ => None,
+        }
     }
 
     pub fn declares(&self, event: Name) -> bool {

@@ -14,7 +14,7 @@ mod value;
 
 pub use calls::CallGraph;
 pub use channel::{ChannelEnds, FarEnd};
-pub use declared::{Declared, Search};
+pub use declared::{Declared, Search, Siblings, Unspelled};
 pub use emitter::{Emitter, EmitterId, Worker};
 pub use gap::{Gap, GapKind, GapLocation, Gaps, Scope};
 pub use names::EventNames;

@@ -34,3 +34,17 @@ fn namesake<'a>(cx: &'a Context, site: SiteRef, role: Role, name: &str) -> Optio
             && facts.far_operations(other).next().is_none()
     })
 }
+
+/// Whether an emit repeats under a second name what the emit next to it sends, as one does for older clients.
+pub fn is_alias(cx: &Context, site: SiteRef) -> bool {
+    let program = cx.program;
+    let sent = |site: SiteRef| {
+        let call = program.syntax(site).filter(|it| it.args.len() > 1)?;
+        Some((call.receiver.as_ref()?.path, program.text(program.argument(site, call.args.len() - 1)?)))
+    };
+    let emits: Vec<_> =
+        cx.verdicts.of_role(Role::Emit).filter(|it| program.owner(it.0) == program.owner(site)).collect();
+    emits.windows(2).filter(|pair| pair.iter().any(|it| it.0 == site)).any(|pair| {
+        pair.iter().any(|it| it.1.deaths.is_empty()) && sent(site).is_some() && sent(pair[0].0) == sent(pair[1].0)
+    })
+}

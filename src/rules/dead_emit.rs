@@ -30,7 +30,9 @@ pub fn check(cx: &Context) -> Vec<Finding> {
     let mut findings = in_constructors(cx);
     let listened = cx.facts.operations.names(Role::Listen);
     findings.extend(cx.verdicts.of_role(Role::Emit).filter_map(|(site, verdict)| match verdict.deaths.first() {
-        Some(death) if death.cause == Cause::NoFarEnd => Some(channel::explain(cx, &RULE, site, Role::Emit, death)),
+        Some(death) if death.cause == Cause::NoFarEnd => {
+            (!channel::is_alias(cx, site)).then(|| channel::explain(cx, &RULE, site, Role::Emit, death))
+        }
         Some(death) => explain(cx, site, death),
         None => misspelled(cx, site, &listened),
     }));
@@ -41,7 +43,15 @@ fn listener_for(cx: &Context, listen: SiteRef, name: Name) -> [Related; 1] {
     [Related::other_end(cx.focus(listen), format!("this listens for {}", name.quoted()))]
 }
 
+pub(super) fn wrong_this(class: &str, field: &str) -> String {
+    format!("in this listener 'this' is the {class}, which has no '{field}'; make the listener an arrow function")
+}
+
 fn explain(cx: &Context, site: SiteRef, death: &Death) -> Option<Finding> {
+    if let Cause::ListenerThis { class, field } = &death.cause {
+        let finding = Finding::new(&RULE, cx.focus(site), death.basis, "this emit has no event name");
+        return Some(finding.help(wrong_this(class, field)));
+    }
     let (id, operations) = (death.emitter?, &cx.facts.operations);
     let new = |basis, message: &str| Finding::new(&RULE, cx.focus(site), basis, message).event(death.name);
     if death.cause == Cause::NotAName {

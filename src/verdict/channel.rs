@@ -2,6 +2,7 @@
 
 use super::status::Judgement::{self, LikelyDead, Live, Undecided};
 use super::{Cause, Doubt, Evidence, Heuristic, Judge};
+use crate::api::channels::EXPOSE;
 use crate::facts::{FarEnd, Gap, GapKind, GapLocation, Operation};
 use crate::ir::Role;
 use std::path::Path;
@@ -11,24 +12,32 @@ impl Judge<'_> {
     pub(super) fn on_channel(&self, operation: &Operation) -> Option<Judgement> {
         let (facts, is_listen) = (self.facts, operation.role == Role::Listen);
         let channel = facts.channel_of(operation)?;
+        if let Some(&member) = facts.channels.in_unused_members.get(&operation.site) {
+            return Some(LikelyDead(Cause::UnusedBridgeMember(member), Heuristic::UnusedBridgeMember));
+        }
+        let is_in_preload = || self.program.calls_in(operation.site.unit).any(|call| call.1.name == Some(EXPOSE));
+        if is_listen && !facts.channels.is_searched && is_in_preload() {
+            return Some(Undecided(Doubt::PeerNames));
+        }
         if facts.far_operations(operation).any(|other| other.names.shares_spelling(&operation.names)) {
             return Some(Live(if is_listen { Evidence::Emitted } else { Evidence::Heard }));
         }
         let Some(name) = operation.names.single() else { return Some(Undecided(Doubt::UnknownName)) };
-        let end = facts.channels.get(&(channel, operation.role));
+        let end = facts.channels.ends.get(&(channel, operation.role));
         let Some((end, far)) = end.and_then(|end| Some((end, end.0.get(&name)?))) else {
             return Some(Undecided(Doubt::PeerNames));
         };
         let kind = GapKind::UnfollowedText;
         let in_file = |path: &Path| Undecided(Doubt::Gap(Gap { kind, location: GapLocation::File(path.into()) }));
-        let advice = facts.emitter(operation.emitter()?).api.as_ref().and_then(|api| api.need(name));
+        let advice = operation.emitter().and_then(|id| facts.emitter(id).api.as_ref()?.need(name));
         Some(match (far, advice) {
             (FarEnd::Called(path), _) => in_file(path),
             (_, Some(advice)) => LikelyDead(Cause::NeverStarts(advice), Heuristic::ClassEvents),
             _ if facts.far_operations(operation).next().is_some() => {
                 Undecided(if is_listen { Doubt::UnknownEmits } else { Doubt::UnknownListeners })
             }
-            _ if end.matched() == 0 => Live(Evidence::OpenChannel),
+            // A script that is known only by a declared class is a small part of its end.
+            _ if end.matched() == 0 && facts.modelled_channel(operation).is_some() => Live(Evidence::OpenChannel),
             // Where most names have no other end in the repository, there is a peer outside it.
             _ if end.matched() * 2 < end.0.len() => Undecided(Doubt::PeerNames),
             (FarEnd::Absent, _) => LikelyDead(Cause::NoFarEnd, Heuristic::ClosedChannel),

@@ -22,6 +22,13 @@ impl Judge<'_> {
     pub(super) fn listen(&self, listen: &Operation, id: EmitterId, name: Option<Name>) -> Judgement {
         let (operations, emitter, names) = (&self.facts.operations, self.facts.emitter(id), &listen.names);
         let (api, has_escaped) = (emitter.api.as_deref(), self.facts.has_escaped(id));
+        if self.facts.is_from_script(self.program, listen) {
+            match self.facts.declared.silent_scripts.get(&listen.site) {
+                Some(script) => return LikelyDead(Cause::SilentScript(script.clone()), Heuristic::SilentScript),
+                None if !self.facts.channels.is_searched => return Undecided(Doubt::PeerNames),
+                None => {}
+            }
+        }
         if let Some(emit) = operations.counterparts(listen, Role::Emit).find(|it| it.names.shares_spelling(names)) {
             return match name.is_some_and(|name| !DEFENSIVE.contains(&name) && self.is_never_started(id, name)) {
                 true => LikelyDead(Cause::NeverCalled(emit.site), Heuristic::UncalledMethod),

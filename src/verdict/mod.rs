@@ -10,6 +10,7 @@ mod proof;
 mod site;
 mod spelling;
 mod status;
+mod unspelled;
 mod usage;
 
 pub use heuristic::Heuristic;

@@ -104,7 +104,7 @@ impl Judge<'_> {
 
     fn operation(&self, operation: &Operation, name: Option<Name>) -> Judgement {
         let lacks_method = Judgement::LikelyDead(Cause::NoSuchMethod, Heuristic::ObservedValue);
-        if let Some(judgement) = self.on_channel(operation) {
+        if let Some(judgement) = self.facts.modelled_channel(operation).and_then(|_| self.on_channel(operation)) {
             return judgement;
         }
         match operation.receiver {
@@ -157,10 +157,34 @@ impl Judge<'_> {
         role: Role,
         name: Option<Name>,
         operations: &[&Operation],
-        doubts: Vec<Doubt>,
+        mut doubts: Vec<Doubt>,
     ) -> (Status, Option<Death>) {
-        if self.facts.matched_by_path.contains(&site) {
-            return (Status::Live(Evidence::SamePath), None);
+        let dead = |cause, heuristic| {
+            (Status::Dead, Some(Death { name, cause, emitter: None, basis: Basis::Heuristic(heuristic) }))
+        };
+        let declared = &self.facts.declared;
+        if let Some((class, field)) = declared.calls.get(&site).and_then(|it| it.missing_field.as_ref())
+            && let Some(model) = class.model(&self.facts.catalog).filter(|it| it.is_specific() && name.is_none())
+            && !model.members.contains(&Name::known(field))
+        {
+            return dead(
+                Cause::ListenerThis { class: model.label.clone(), field: field.clone() },
+                Heuristic::ListenerThis,
+            );
+        }
+        let unmodelled = operations.iter().filter(|it| self.facts.modelled_channel(it).is_none());
+        let on_channel =
+            unmodelled.filter_map(|it| self.on_channel(it)).min_by_key(|it| !matches!(it, Judgement::Live(_)));
+        match on_channel {
+            Some(Judgement::Live(evidence)) => return (Status::Live(evidence), None),
+            Some(Judgement::LikelyDead(cause, heuristic)) if !doubts.contains(&Doubt::Infeasible) => {
+                return dead(cause, heuristic);
+            }
+            Some(Judgement::Undecided(doubt)) => doubts.insert(0, doubt),
+            _ if self.facts.matched_by_path.contains(&site) || declared.matched_elsewhere.contains(&site) => {
+                return (Status::Live(Evidence::SamePath), None);
+            }
+            _ => {}
         }
         let may_be_dead = !doubts.iter().any(Doubt::has_candidate);
         let by_use = |name| (role == Role::Listen && may_be_dead).then(|| self.by_use(site, name, operations))?;
@@ -169,9 +193,15 @@ impl Judge<'_> {
             Some(Judgement::LikelyDead(cause, heuristic))
                 if may_be_dead && name.is_some_and(|name| !self.may_have_counterpart(role, name)) =>
             {
-                (Status::Dead, Some(Death { name, cause, emitter: None, basis: Basis::Heuristic(heuristic) }))
+                dead(cause, heuristic)
             }
-            _ => (Status::Undecided(doubts.into_iter().next().unwrap_or(Doubt::Unreached)), None),
+            _ => match name
+                .filter(|_| !doubts.contains(&Doubt::Infeasible))
+                .and_then(|it| self.by_text(site, it, operations))
+            {
+                Some(Judgement::LikelyDead(cause, heuristic)) => dead(cause, heuristic),
+                _ => (Status::Undecided(doubts.into_iter().next().unwrap_or(Doubt::Unreached)), None),
+            },
         }
     }
 

@@ -102,8 +102,19 @@ pub enum Cause {
     NeverCalled(SiteRef),
     /// The other end of its channel is in the repository, and lacks the name.
     NoFarEnd,
+    /// It is in this function, which a preload script exposes and nothing calls.
+    UnusedBridgeMember(Name),
+    /// The script of the worker or the child sends no message.
+    SilentScript(std::path::PathBuf),
     NoSuchMethod,
     NotAName,
+    /// The name is read from a listener's `this`, which is the emitter and has no such field.
+    ListenerThis {
+        class: String,
+        field: String,
+    },
+    /// Neither the repository nor the object's package, given with its version, spells the name.
+    Unspelled(Option<String>),
     /// The object is not known, and the name looks like a typo for this one.
     Misspelled(Name),
     /// The object is not known, but is declared as a class that does not have the event.

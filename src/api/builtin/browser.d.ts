@@ -60,6 +60,17 @@ declare module 'jquery' {
   export = jQuery;
 }
 
+// The globals of well-known scripts, for a project that gives these names no other meaning.
+declare module 'scripts' {
+  const io: typeof import('socket.io-client');
+  const d3: { select(): D3Selection; selectAll(): D3Selection };
+}
+
+interface D3Selection extends JQuery {
+  call(): this; classed(): this; data(): this; datum(): this; enter(): this; insert(): this; join(): this;
+  select(): this; selectAll(): this; style(): this;
+}
+
 // A listener on a selection is one on its elements, which may be the document or the window.
 interface JQuery extends ArrayLike<HTMLElement> {
   on(type: WindowEventName): this;

@@ -90,6 +90,8 @@ declare module 'socket.io' {
     in(): BroadcastOperator;
   }
   class Server extends Namespace { of(): Namespace; sockets: Namespace }
+  export default function listen(): Server;
+  export { listen };
 }
 
 declare module 'socket.io-client' {

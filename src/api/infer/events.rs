@@ -22,6 +22,13 @@ impl Inference<'_> {
     pub fn event_call(&mut self, file: &Arc<File>, call: TermId) -> CallTypes {
         let (outline, env) = (&file.outline, &Env::default());
         let mut found = CallTypes::default();
+        if let Some((emitter, field)) = outline.names_from_listener_this.get(&call) {
+            let emitter = self.value(file, *emitter, env);
+            let is_nodes = |class: &DeclaredClass| {
+                !class.has_unknown_base && class.lineage.iter().all(|it| matches!(it.origin, ClassOrigin::BuiltIn(_)))
+            };
+            found.missing_field = self.class(&emitter, &"on".into()).filter(is_nodes).map(|it| (it, field.to_string()));
+        }
         let Some(call) = outline.call(call) else { return found };
         let Some(method) = outline.last_name(call.callee) else { return found };
         let (receiver, name) = match (&outline[call.callee], &call.args[..]) {
@@ -33,8 +40,14 @@ impl Inference<'_> {
         self.add_emitted_name(file, name, env, &mut found.names);
         found.names.sort();
         found.holder = self.holder(file, receiver);
-        let receiver = self.value(file, receiver, env);
+        let (written, receiver) = (receiver, self.value(file, receiver, env));
         let mut objects = Vec::new();
+        if method == "on"
+            && receiver.alternatives().iter().all(|it| *it == Ty::Unknown)
+            && self.is_selection(file, written)
+        {
+            objects.extend([self.selection(file), Ty::Unknown]);
+        }
         for alternative in receiver.alternatives().iter().filter(|it| !it.is_primitive()) {
             let object = match alternative {
                 Ty::Module(module) => self.main_export(module),
@@ -54,6 +67,11 @@ impl Inference<'_> {
         // What was cut short may have lost events.
         found.is_partial |= self.steps_left == 0;
         found
+    }
+
+    pub fn holder_of_call(&mut self, file: &Arc<File>, call: TermId) -> Option<u64> {
+        let Term::Member(receiver, _) = file.outline[file.outline.call(call)?.callee] else { return None };
+        self.holder(file, receiver)
     }
 
     pub fn declared_class(&mut self, symbol: In<SymbolId>, method: &Atom) -> Option<DeclaredClass> {
@@ -96,7 +114,10 @@ impl Inference<'_> {
             };
         }
         let Term::Member(object, name) = &file.outline[term] else { return None };
-        let object = self.value(file, *object, env);
+        let (written, object) = (*object, self.value(file, *object, env));
+        if let Some(global) = file.outline.global_name(written).filter(|_| object == Ty::Unknown) {
+            return Some(Name::known(&format!("{global}.{name}")).bits());
+        }
         let shapes = self.lineage(&object).shapes;
         let (shape, _) = shapes.iter().rfind(|(shape, _)| shape.members.contains_key(name))?;
         (shape.0.home == Home::Project).then(|| identity(&shape.0, &(shape.1, name)))
@@ -143,7 +164,9 @@ impl Inference<'_> {
             Term::Name(scope, name, meaning) => outline.lookup(*scope, name, *meaning).map(|it| &outline[it]),
             _ => None,
         };
-        if variable.and_then(|it| it.parameter_of).is_some_and(|it| !outline[it].name.is_empty()) {
+        if variable.and_then(|it| it.parameter_of).is_some_and(|it| !outline[it].name.is_empty())
+            || outline.global_name(named).is_some_and(|it| it == "arguments")
+        {
             names.is_relayed = true;
             return;
         }

@@ -10,6 +10,7 @@ mod generics;
 mod members;
 mod names;
 mod ty;
+mod usage;
 
 use super::library::{File, In, Library, Sources};
 use super::outline::{Term, TermId};
@@ -113,9 +114,10 @@ impl<'a> Inference<'a> {
                 let module = self.eval(file, *module, env);
                 self.default_export(module)
             }
-            Term::Member(object, name) => {
-                let object = self.eval(file, *object, env);
-                self.member(&object, name).unwrap_or(Ty::Unknown)
+            Term::Member(written, name) => {
+                let object = self.eval(file, *written, env);
+                let found = self.member(&object, name);
+                found.or_else(|| self.global_member(file, *written, name)).unwrap_or(Ty::Unknown)
             }
             Term::Index(object, key) => {
                 let (object, key) = (self.eval(file, *object, env), self.value(file, *key, env));

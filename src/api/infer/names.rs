@@ -3,7 +3,7 @@
 use super::Inference;
 use super::ty::{Env, Ty};
 use crate::api::library::{File, Home, In};
-use crate::api::outline::{FunctionId, Meaning, Member, ScopeId, SymbolId, TOP};
+use crate::api::outline::{FunctionId, GLOBAL_OBJECTS, Meaning, Member, ScopeId, SymbolId, TOP, TermId};
 use crate::project::paths;
 use std::sync::Arc;
 use swc_atoms::Atom;
@@ -11,7 +11,18 @@ use swc_atoms::Atom;
 impl Inference<'_> {
     pub(super) fn name(&mut self, file: &Arc<File>, scope: ScopeId, name: &Atom, meaning: Meaning) -> Ty {
         let local = file.outline.lookup(scope, name, meaning).map(|symbol| In(file.clone(), symbol));
-        local.or_else(|| self.library.global(file, name)).map_or(Ty::Unknown, Ty::Symbol)
+        local.or_else(|| self.library.global(file, name, meaning)).map_or(Ty::Unknown, Ty::Symbol)
+    }
+
+    /// `window.name` is a global. So is `root.io`, where `root` is some other name for the window.
+    pub(super) fn global_member(&mut self, file: &Arc<File>, object: TermId, name: &Atom) -> Option<Ty> {
+        let is_global_object = GLOBAL_OBJECTS.contains(&&**file.outline.global_name(object)?);
+        if is_global_object {
+            self.library.global(file, name, Meaning::Value)
+        } else {
+            self.library.script_global(name)
+        }
+        .map(Ty::Symbol)
     }
 
     pub(super) fn module(&mut self, importer: &Arc<File>, specifier: &Atom) -> Ty {

@@ -16,6 +16,8 @@ pub(super) struct Pending {
     pub receivers: FxHashMap<TermId, ShapeId>,
     /// The `this` of each plain function, until its shape is known.
     pub open_receivers: FxHashMap<FunctionId, TermId>,
+    /// The `this` of the code around each plain function.
+    pub outer_receivers: FxHashMap<FunctionId, TermId>,
 }
 
 #[derive(Clone, Copy)]
@@ -66,11 +68,13 @@ impl Builder<'_> {
                 self.out[symbol].variable.get_or_insert_default().assigned.push(assignment.value);
             }
         }
+        calls.iter().for_each(|&call| _ = self.settle_amd(call));
         assignments.iter().for_each(|assignment| _ = self.settle_prototype(assignment));
         calls.iter().for_each(|&call| _ = self.settle_inheritance(call));
         self.settle_constructors();
         assignments.iter().for_each(|assignment| _ = self.settle_property(assignment));
         calls.iter().for_each(|&call| _ = self.settle_event_call(call));
+        calls.iter().for_each(|&call| _ = self.settle_listener_this(call, &assignments));
     }
 
     fn variable(&self, term: TermId) -> Option<SymbolId> {
@@ -184,6 +188,10 @@ impl Builder<'_> {
             self.out[shape].index = Some(self.term(Term::Union(vec![known, value])));
             return Some(());
         };
+        if let Some(global) = self.global_variable(object, &name) {
+            self.out[global].variable.get_or_insert_default().assigned.push(value);
+            return Some(());
+        }
         let members = if let Some(shape) = self.receiver_shape(object) {
             &mut self.out[shape].members
         } else if self.is_exports(object) {
@@ -217,13 +225,36 @@ impl Builder<'_> {
         holder.assigned.iter().find_map(|&it| if let Term::Object(shape) = self.out[it] { Some(shape) } else { None })
     }
 
+    /// In a plain function that is given as a listener, `this` is the emitter.
+    fn settle_listener_this(&mut self, listen: TermId, assignments: &[Assignment]) -> Option<()> {
+        let listen = self.out.call(listen)?;
+        let (Term::Member(emitter, method), &[_, listener]) = (&self.out[listen.callee], &listen.args[..]) else {
+            return None;
+        };
+        let Term::Function(function) = &self.out[listener] else { return None };
+        let this = *self.pending.open_receivers.get(function).filter(|_| Role::of(Name::known(method)).is_some())?;
+        let owner = self.receiver_shape(*self.pending.outer_receivers.get(function)?)?;
+        let misread = |&call: &TermId| {
+            let Term::Member(object, field) = &self.out[*self.out.call(call)?.args.first()?] else { return None };
+            let is_owners = |it: &Assignment| {
+                self.object_of(it.target, field).is_none_or(|object| self.receiver_shape(object) == Some(owner))
+            };
+            (*object == this && self.out[owner].members.contains_key(field) && assignments.iter().all(is_owners))
+                .then(|| (call, (*emitter, field.clone())))
+        };
+        let found: Vec<_> = self.out.event_calls.values().filter_map(misread).collect();
+        self.out.names_from_listener_this.extend(found);
+        Some(())
+    }
+
     fn settle_event_call(&mut self, call: TermId) -> Option<()> {
         let call = self.out.call(call)?;
         let Term::Member(object, method) = &self.out[call.callee] else { return None };
         // `super.emit.call(this, name)`, or `apply` with arguments that can hold any name.
         if matches!(&**method, "call" | "apply") && self.out.last_name(*object)? == "emit" {
-            let name = call.args.get(1).copied().filter(|_| method == "call").unwrap_or(UNKNOWN);
+            let (given, is_list) = (call.args.get(1).copied().unwrap_or(UNKNOWN), method == "apply");
             let shape = self.receiver_shape(*call.args.first()?)?;
+            let name = if is_list { self.term(Term::Element(given)) } else { given };
             self.out[shape].emits.push(name);
             return Some(());
         }

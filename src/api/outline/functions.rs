@@ -106,6 +106,7 @@ impl Builder<'_> {
         }
         if declared.or(this).is_none() {
             self.pending.open_receivers.insert(id, receiver);
+            self.pending.outer_receivers.insert(id, self.this);
         }
         id
     }

@@ -6,6 +6,7 @@
 mod assignments;
 mod builder;
 mod classes;
+mod conventions;
 mod expressions;
 mod functions;
 mod jsdoc;
@@ -19,6 +20,7 @@ use std::ops::{Index, IndexMut};
 use swc_atoms::Atom;
 
 pub use builder::outline;
+pub use conventions::GLOBAL_OBJECTS;
 
 macro_rules! tables {
     ($($id:ident => $field:ident: $item:ty),*) => {$(
@@ -79,6 +81,9 @@ pub struct Outline {
     functions: Vec<Function>,
     /// The calls of an emitter's methods, by where the method's name starts.
     pub event_calls: FxHashMap<u32, TermId>,
+    /// The listens and emits whose name is a field of the enclosing class, read from the `this` of a listener. Each has
+    /// the object that this listener is added to, and the field.
+    pub names_from_listener_this: FxHashMap<TermId, (TermId, Atom)>,
     /// Each call, by the last name of its callee. A module that is called goes by its specifier.
     pub calls: FxHashMap<Atom, Vec<TermId>>,
     /// Each argument that is a name or a member, by its last name: the call, and its position there.

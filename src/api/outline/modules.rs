@@ -146,7 +146,7 @@ impl Builder<'_> {
         self.module = outer;
     }
 
-    fn ambient_scope(&mut self, name: Atom) -> ScopeId {
+    pub fn ambient_scope(&mut self, name: Atom) -> ScopeId {
         let scope = self.out.ambient.get(&name).copied().unwrap_or_else(|| self.new_scope());
         self.out.ambient.insert(name, scope);
         scope

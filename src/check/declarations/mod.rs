@@ -1,8 +1,11 @@
 //! Connects declarations to the files of a run, and gathers what they say of a program's open sites.
 
+mod other_ends;
+mod scripts;
 mod search;
 mod sources;
 mod text;
+mod unspelled;
 
 use super::run::Run;
 use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Library, Memo, Outlines};
@@ -11,7 +14,9 @@ use crate::ir::{Name, Program, Role, SiteRef};
 use crate::load::{Models, Source};
 use crate::project::discover::Package;
 use crate::project::files::real_path;
+use crate::project::manifest::Manifest;
 use crate::project::paths;
+use other_ends::forwarded_channel;
 use sources::PackageSources;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -23,6 +28,7 @@ use text::PackageText;
 pub struct Shared {
     outlines: Arc<Outlines>,
     texts: Memo<PathBuf, Arc<PackageText>>,
+    manifests: Memo<PathBuf, Option<Arc<Manifest>>>,
 }
 
 pub struct Declarations<'a> {
@@ -52,6 +58,10 @@ impl<'a> Declarations<'a> {
             let operations = facts.operations.at(site, role);
             let names: BTreeSet<Name> =
                 operations.iter().flat_map(|it| it.names.iter()).chain(call.names.listed.clone()).collect();
+            let is_open = |name: &&Name| !is_accounted_for(&call, facts, **name);
+            if names.iter().filter(is_open).any(|&name| self.has_end_in_other_file(program, site, &call, role, name)) {
+                declared.matched_elsewhere.insert(site);
+            }
             for name in
                 names.into_iter().filter(|&name| !call.classes.is_empty() && !is_accounted_for(&call, facts, name))
             {
@@ -72,6 +82,27 @@ impl<'a> Declarations<'a> {
         wanted.extend(&declared.computed);
         wanted.retain(|site| !declared.calls.contains_key(site));
         declared.calls.extend(wanted.into_iter().filter_map(|site| Some((site, self.call(program, site)?))));
+        declared.channels = declared
+            .calls
+            .iter()
+            .filter_map(|(&site, call)| Some((site, self.channel(program, site, call)?)))
+            .collect();
+        let forwarded: Vec<_> =
+            open.iter().filter_map(|&site| Some((site, forwarded_channel(program, facts, &declared, site)?))).collect();
+        declared.channels.extend(forwarded);
+        // A test listens for what must not come.
+        for &site in open.iter().filter(|it| !program.is_test(it.unit)) {
+            declared.silent_scripts.extend(self.silent_script(program, facts, site).map(|it| (site, it)));
+            let names: BTreeSet<Name> =
+                facts.operations.at(site, Role::Listen).iter().filter_map(|it| it.names.single()).collect();
+            for name in names {
+                if !declared.calls.get(&site).is_some_and(|call| is_accounted_for(call, facts, name))
+                    && let Some(unspelled) = self.unspelled((program, facts), &declared, site, name)
+                {
+                    declared.unspelled.insert((site, name), unspelled);
+                }
+            }
+        }
         declared
     }
 

@@ -5,10 +5,11 @@ use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Occurrences};
 use crate::facts::{Facts, Search};
 use crate::ir::{Name, Program, SiteRef};
 use crate::project::manifest::{Manifest, package_root};
-use crate::project::paths;
 use crate::project::walk::git_root;
+use crate::project::{installed, paths};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// How many of a package's declaration files are read to find the class that has an event.
 const MAX_OWNER_FILES: usize = 60;
@@ -27,8 +28,7 @@ impl Declarations<'_> {
         if call.is_partial || !name.is_string() || !call.classes.iter().all(is_judged) {
             return None;
         }
-        let (root, mut search) = (&self.package.layout.root, Search::default());
-        let own = git_root(&self.run.files, root).filter(|_| paths::installed_root(root).is_none()).unwrap_or(root);
+        let (own, mut search) = (self.repository(), Search::default());
         let mut repositories = BTreeSet::from([own.to_owned()]);
         let mut packages: Vec<PathBuf> = Vec::new();
         for ancestor in call.classes.iter().flat_map(|class| &class.lineage) {
@@ -46,18 +46,16 @@ impl Declarations<'_> {
             }
         }
         search.in_repository = self.occurrences(&repositories, name, &mut search.is_incomplete);
+        if search.in_repository.contains(Occurrences::EMIT)
+            && !call.classes.iter().all(|it| it.declared.is_closed())
+            && !packages.is_empty()
+        {
+            return None;
+        }
         search.in_packages = self.occurrences(&packages, name, &mut search.is_incomplete);
         if let Some(first) = packages.first() {
             search.is_incomplete |= !self.text(first).has_code();
-            search.package = self.manifest(first).map(|it| {
-                format!(
-                    "{} {}",
-                    it.name().unwrap_or(paths::name(first)),
-                    it.field("version").as_str().unwrap_or_default()
-                )
-                .trim_end()
-                .to_owned()
-            });
+            search.package = self.release(first);
             search.owner = program.method(site).and_then(|method| self.owner(&call.classes[0], method, name));
         }
         let is_shared = call.classes.iter().any(DeclaredClass::hears_bubbling);
@@ -83,18 +81,34 @@ impl Declarations<'_> {
         texts.inspect(|text| *is_incomplete |= text.is_incomplete).map(|text| text.occurrences(name)).collect()
     }
 
-    fn manifest(&self, root: &Path) -> Option<Manifest> {
-        Manifest::read(&self.run.files, root)?.ok()
+    /// The folder that holds all the project's own code.
+    pub(super) fn repository(&self) -> &Path {
+        let root = &self.package.layout.root;
+        git_root(&self.run.files, root).filter(|_| installed::root(&self.run.files, root).is_none()).unwrap_or(root)
     }
 
-    fn dependencies(&self, root: &Path, fields: &[&str]) -> Vec<String> {
+    /// A package's name and version.
+    pub(super) fn release(&self, root: &Path) -> Option<String> {
+        let manifest = self.manifest(root)?;
+        let version = manifest.field("version").as_str().unwrap_or_default();
+        Some(format!("{} {version}", manifest.name().unwrap_or(paths::name(root))).trim_end().to_owned())
+    }
+
+    pub(super) fn manifest(&self, root: &Path) -> Option<Arc<Manifest>> {
+        self.run
+            .declarations
+            .manifests
+            .get(root.to_owned(), || Manifest::read(&self.run.files, root)?.ok().map(Arc::new))
+    }
+
+    pub(super) fn dependencies(&self, root: &Path, fields: &[&str]) -> Vec<String> {
         let manifest = self.manifest(root).unwrap_or_default();
         let tables = fields.iter().filter_map(|field| manifest.field(field).as_object());
         tables.flat_map(|table| table.keys()).filter(|name| !name.starts_with("@types/")).cloned().collect()
     }
 
     /// Any library that the package depends on can dispatch an event on the page. `None` for one that is missing.
-    fn libraries(&self) -> Vec<Option<PathBuf>> {
+    pub(super) fn libraries(&self) -> Vec<Option<PathBuf>> {
         let root = &self.package.layout.root;
         let bundled =
             self.dependencies(root, &["devDependencies"]).into_iter().filter_map(|it| self.installed(root, &it));
@@ -102,7 +116,7 @@ impl Declarations<'_> {
         needed.iter().map(|name| self.installed(root, name)).chain(bundled.map(Some)).collect()
     }
 
-    /// What the packages depend on, and the plugins that the project depends on or that the site's file imports.
+    /// What the packages depend on, and their plugins.
     fn neighbours(
         &self,
         program: &Program,
@@ -110,7 +124,6 @@ impl Declarations<'_> {
         call: &CallTypes,
         packages: &[PathBuf],
     ) -> Vec<Option<PathBuf>> {
-        let (root, unit) = (&self.package.layout.root, program.unit(site.unit));
         let mut found = Vec::new();
         for package in packages {
             found.extend(
@@ -121,13 +134,35 @@ impl Declarations<'_> {
             );
         }
         let is_own = call.classes.iter().any(|it| matches!(it.lineage[0].origin, ClassOrigin::Project(..)));
+        // A plugin that is missing, and that the file does not import, weighs less than a closed list.
+        let is_closed = call.classes.iter().all(|it| it.declared.is_closed());
+        found.extend(
+            self.plugins(program, site, packages, is_own)
+                .into_iter()
+                .filter(|it| it.1 || it.0.is_some() || !is_closed)
+                .map(|it| it.0),
+        );
+        found
+    }
+
+    /// Those that the project depends on or that the site's file imports, for some packages and for the project itself.
+    /// Each has whether the file imports it.
+    pub(super) fn plugins(
+        &self,
+        program: &Program,
+        site: SiteRef,
+        packages: &[PathBuf],
+        is_own: bool,
+    ) -> Vec<(Option<PathBuf>, bool)> {
+        let (root, unit, mut found) = (&self.package.layout.root, program.unit(site.unit), Vec::new());
         let hosts = packages.iter().chain(is_own.then_some(root));
         let hosts: Vec<String> = hosts.filter_map(|it| Some(self.manifest(it)?.name()?.to_owned())).collect();
         let imported = unit.module.imports.iter().map(|it| paths::split_specifier(&it.specifier).0.to_owned());
+        let imported: Vec<String> = imported.collect();
         // A missing development dependency is a tool, unless the file imports it.
         let tools =
             self.dependencies(root, &["devDependencies"]).into_iter().filter(|it| self.installed(root, it).is_some());
-        for other in self.dependencies(root, &["dependencies"]).into_iter().chain(tools).chain(imported) {
+        for other in self.dependencies(root, &["dependencies"]).into_iter().chain(tools).chain(imported.clone()) {
             let installed = self.installed(root, &other);
             let peers =
                 installed.iter().flat_map(|it| self.dependencies(it, &["peerDependencies"])).collect::<Vec<_>>();
@@ -135,7 +170,7 @@ impl Declarations<'_> {
                 && !hosts.contains(&other)
                 && hosts.iter().any(|it| other.contains(it) || peers.contains(it))
             {
-                found.push(installed);
+                found.push((installed, imported.contains(&other)));
             }
         }
         found

@@ -1,15 +1,17 @@
 //! The files of one package, as declarations read them.
 
-use crate::api::{Memo, Sources};
+use crate::api::{GLOBAL_OBJECTS, Memo, Sources};
 use crate::load::{Models, Source};
 use crate::project::discover::Package;
 use crate::project::files::Files;
 use crate::project::manifest::{Manifest, package_root};
-use crate::project::paths;
+use crate::project::purpose::is_test;
 use crate::project::resolve::{Resolution, Resolver, ResolverFiles};
+use crate::project::{installed, paths};
 use oxc_resolver::{ResolveOptions, ResolverGeneric};
+use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A word that more files contain is too common to be the name of one function.
 const MAX_FILES_WITH_WORD: usize = 40;
@@ -23,7 +25,12 @@ pub struct PackageSources<'a> {
     for_code: Resolver<'a>,
     for_types: ResolverGeneric<ResolverFiles>,
     words: Memo<String, Option<Vec<PathBuf>>>,
+    amd_modules: OnceLock<Definitions>,
+    globals: OnceLock<Definitions>,
 }
+
+/// The file that defines each name; `None` if several do.
+type Definitions = FxHashMap<String, Option<PathBuf>>;
 
 pub fn is_declaration_file(path: &Path) -> bool {
     [".d.ts", ".d.mts", ".d.cts"].iter().any(|suffix| paths::name(path).ends_with(suffix))
@@ -35,7 +42,39 @@ impl<'a> PackageSources<'a> {
         let options = ResolveOptions { condition_names, node_path: false, ..ResolveOptions::default() };
         let for_types = ResolverGeneric::new_with_file_system(ResolverFiles(files.clone()), options);
         let for_code = Resolver::new(files.clone(), package);
-        PackageSources { files, package, loaded, models, for_code, for_types, words: Memo::default() }
+        PackageSources {
+            files,
+            package,
+            loaded,
+            models,
+            for_code,
+            for_types,
+            words: Memo::default(),
+            amd_modules: OnceLock::new(),
+            globals: OnceLock::new(),
+        }
+    }
+
+    /// `name` takes the text that follows one of `leads`. Tests are left out.
+    fn definitions(&self, leads: &[&str], name: impl Fn(&str) -> Option<&str>) -> Definitions {
+        let (mut found, root) = (Definitions::default(), &self.package.layout.root);
+        for finder in leads.iter().map(memchr::memmem::Finder::new) {
+            for source in self.loaded.iter().filter(|it| !it.path.strip_prefix(root).is_ok_and(is_test)) {
+                let ends = finder.find_iter(source.text.as_bytes()).map(|at| at + finder.needle().len());
+                for name in ends.filter_map(|end| name(&source.text[end..])) {
+                    let file = found.entry(name.to_owned()).or_insert_with(|| Some(source.path.clone()));
+                    file.take_if(|it| *it != source.path);
+                }
+            }
+        }
+        found
+    }
+
+    /// The file that has `define('name', …)`.
+    fn amd_module(&self, name: &str) -> Option<PathBuf> {
+        let define =
+            || self.definitions(&["define("], |rest| rest.strip_prefix(['\'', '"'])?.split(['\'', '"']).next());
+        self.amd_modules.get_or_init(define).get(name)?.clone()
     }
 
     /// The declarations that a repository keeps for a JavaScript file of its own.
@@ -64,14 +103,31 @@ impl Sources for PackageSources<'_> {
         }
         let is_require = !for_code.is_esm(importer);
         let is_ambiguous = |file: &Path| for_code.deciding_condition(importer, specifier, is_require, file).is_some();
+        // A bundler is often set to look in `src` as it does in `node_modules`.
+        let in_sources = || {
+            let path = self.package.layout.root.join("src").join(specifier);
+            let is_below = specifier.contains('/') && !specifier.starts_with(['.', '/', '@']);
+            let relative = is_below.then(|| format!("./{}", paths::relative(&path, paths::folder(importer))))?;
+            if let Resolution::Own(file) = for_code.resolve(importer, &relative, is_require) {
+                Some(file)
+            } else {
+                None
+            }
+        };
         match for_code.resolve(importer, specifier, is_require) {
             Resolution::Own(file) | Resolution::Sibling(file) => self.written_for(&file, specifier).or(Some(file)),
             Resolution::Installed(file) if specifier.starts_with('.') => Some(file),
             Resolution::Installed(file) => declared(specifier)
                 .filter(|it| paths::extension(it).ends_with("ts"))
                 .or_else(|| (!is_ambiguous(&file)).then_some(file)),
-            Resolution::Foreign | Resolution::Missing => declared(specifier),
+            Resolution::Foreign | Resolution::Missing => {
+                declared(specifier).or_else(|| self.amd_module(specifier)).or_else(in_sources)
+            }
         }
+    }
+
+    fn is_installed(&self, path: &Path) -> bool {
+        installed::root(self.files, path).is_some()
     }
 
     fn is_other_release(&self, importer: &Path, specifier: &str) -> bool {
@@ -88,6 +144,15 @@ impl Sources for PackageSources<'_> {
         found.retain(|path| self.read(path).is_some_and(|text| adds_to_others(&text)));
         found.truncate(MAX_DECLARATION_FILES);
         found
+    }
+
+    fn file_with_global(&self, name: &str) -> Option<PathBuf> {
+        fn assigned(rest: &str) -> Option<&str> {
+            let rest = rest.strip_prefix('.')?;
+            let (name, rest) = rest.split_at(rest.find(|it: char| !it.is_alphanumeric() && it != '_')?);
+            rest.trim_start().strip_prefix('=').filter(|it| !it.starts_with('=')).map(|_| name)
+        }
+        self.globals.get_or_init(|| self.definitions(&GLOBAL_OBJECTS, assigned)).get(name)?.clone()
     }
 
     fn files_with(&self, word: &str) -> Option<Vec<PathBuf>> {

@@ -1,40 +1,60 @@
 //! The text of a package or of a repository, for searching.
 
 use super::sources::is_declaration_file;
-use crate::api::{Memo, Occurrences};
+use crate::api::{Memo, Occurrences, Vocabulary};
 use crate::ir::Name;
 use crate::project::files::{Files, Kind};
+use crate::project::installed;
 use crate::project::paths::{self, SOURCE_EXTENSIONS};
 use memchr::memmem;
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 /// The rest of a larger package is not read.
 const MAX_BYTES: u64 = 96 << 20;
 /// A larger JSON file is data, not a table of names.
 const MAX_JSON_BYTES: u64 = 256 << 10;
+/// The same for the files that only tell whether a name exists, such as the description of a protocol.
+const MAX_DESCRIPTION_BYTES: u64 = 512 << 10;
 /// A package often has the same class in a build for each module system.
 const MAX_DEFINITIONS: usize = 3;
 
 const MARKUP_EXTENSIONS: [&str; 13] =
     ["vue", "svelte", "astro", "html", "htm", "ejs", "hbs", "tpl", "pug", "njk", "php", "erb", "coffee"];
 
+/// Documents, schemas, and the languages of native addons and of servers.
+const DESCRIPTION_EXTENSIONS: &str =
+    "md mdx json yml yaml proto c cc cpp h m mm rs swift java kt cs go py rb lua dart ex";
+const TRANSLATION_FOLDERS: [&str; 7] = ["i18n", "l10n", "language", "languages", "locale", "locales", "translations"];
+
 #[derive(Default)]
 pub struct PackageText {
+    files: Arc<Files>,
     code: Vec<(PathBuf, String)>,
+    words: Vocabulary,
+    /// The files that run no JavaScript but may name an event, declarations aside.
+    descriptions: Vec<PathBuf>,
+    described: OnceLock<Vocabulary>,
     declarations: Vec<PathBuf>,
     pub is_incomplete: bool,
     found: Memo<Name, Occurrences>,
 }
 
 impl PackageText {
-    pub fn read(files: &Files, root: &Path) -> PackageText {
+    pub fn read(files: &Arc<Files>, root: &Path) -> PackageText {
         let (mut text, mut folders, mut bytes) = (PackageText::default(), vec![root.to_owned()], 0);
+        text.files = files.clone();
         while let Some(folder) = folders.pop() {
+            let below = folder.strip_prefix(root).unwrap_or(&folder);
+            let is_translated = below.iter().any(|part| TRANSLATION_FOLDERS.iter().any(|it| part == *it));
             for (name, kind) in files.list(&folder).unwrap_or_default() {
                 let path = folder.join(&name);
                 match kind {
-                    Kind::Folder if name != "node_modules" && name != ".git" => folders.push(path),
+                    Kind::Folder if name == "node_modules" && !installed::holds_own_sources(files, &path) => {}
+                    Kind::Folder if name != ".git" => folders.push(path),
                     Kind::File if is_declaration_file(&path) => text.declarations.push(path),
+                    Kind::File if is_translated && !paths::is_source(&path) => {}
                     Kind::File if may_spell_events(files, &path) => {
                         bytes += files.size(&path);
                         match (bytes <= MAX_BYTES).then(|| files.read(&path)) {
@@ -42,16 +62,35 @@ impl PackageText {
                             _ => text.is_incomplete = true,
                         }
                     }
+                    Kind::File if may_describe_events(&path) => text.descriptions.push(path),
                     _ => {}
                 }
             }
         }
+        text.words = text.code.iter().map(|it| Cow::from(&it.1)).collect();
         text
     }
 
     pub fn occurrences(&self, name: Name) -> Occurrences {
         let spelled = name.text();
-        self.found.get(name, || self.code.iter().map(|(_, text)| Occurrences::find(text, &spelled)).collect())
+        self.found.get(name, || {
+            let all = || (0..self.code.len()).collect();
+            let files = if Vocabulary::covers(&spelled) { self.words.candidates(&spelled) } else { all() };
+            files.into_iter().map(|file| Occurrences::find(&self.code[file].1, &spelled)).collect()
+        })
+    }
+
+    /// Whether any file has the name as a string or a key, other than in a listen.
+    pub fn spells(&self, name: &str) -> bool {
+        let describe = || {
+            let small = self.descriptions.iter().filter(|it| self.files.size(it) <= MAX_DESCRIPTION_BYTES);
+            small.chain(&self.declarations).filter_map(|it| self.files.read(it).ok()).map(Cow::from).collect()
+        };
+        self.words.spells(name) || self.described.get_or_init(describe).spells(name)
+    }
+
+    pub fn may_build(&self, name: &str) -> bool {
+        self.words.may_build(name)
     }
 
     /// Whether it has any code: a package may hold only declarations, or a binary.
@@ -85,4 +124,11 @@ fn may_spell_events(files: &Files, path: &Path) -> bool {
         "json" => !paths::name(path).starts_with("package") && files.size(path) <= MAX_JSON_BYTES,
         extension => SOURCE_EXTENSIONS.contains(&extension) || MARKUP_EXTENSIONS.contains(&extension),
     }
+}
+
+/// A log of changes also has the names that are gone.
+fn may_describe_events(path: &Path) -> bool {
+    let name = paths::name(path).to_ascii_lowercase();
+    DESCRIPTION_EXTENSIONS.split(' ').any(|it| it == paths::extension(path))
+        && !["change", "history", "package", "pnpm-lock"].iter().any(|it| name.starts_with(it))
 }

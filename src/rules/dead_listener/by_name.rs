@@ -4,6 +4,7 @@ use super::RULE;
 use crate::api::with_article;
 use crate::facts::{EmitterId, Operation};
 use crate::ir::{Name, Origin, Role, SiteRef};
+use crate::rules::dead_emit::wrong_this;
 use crate::rules::{Context, Finding, Related, channel};
 use crate::verdict::{Cause, Death, Status, is_similar};
 use std::collections::BTreeSet;
@@ -25,6 +26,19 @@ pub fn explain(cx: &Context, site: SiteRef, death: &Death) -> Finding {
         (Cause::NeverCalled(emit), ..) => finding
             .help("the emitter is never started: nothing calls the method that emits")
             .also([Related::other_end(cx.focus(*emit), "this emit is never reached")]),
+        (Cause::UnusedBridgeMember(member), ..) => finding
+            .help(format!("{event} is sent, but no page calls {member}(), which this script exposes to listen for it")),
+        (Cause::SilentScript(script), id, _) => {
+            let is_worker = id.is_some_and(|id| cx.facts.emitter(id).message_method(cx.program) == Some("postMessage"));
+            let call = if is_worker { "parentPort.postMessage()" } else { "process.send()" };
+            let script = script.file_name().unwrap_or_default().display();
+            finding.help(format!("neither {script} nor what it imports calls {call}"))
+        }
+        (Cause::ListenerThis { class, field }, ..) => finding.help(wrong_this(class, field)),
+        (Cause::Unspelled(package), ..) => {
+            let packages = package.as_ref().map(|it| format!(", in {it} or in its dependencies")).unwrap_or_default();
+            finding.help(format!("nothing in the repository{packages} spells {event}, except to listen for it"))
+        }
         (Cause::NoSuchMethod, None, _) => finding.help("the value is null here"),
         (Cause::NoSuchMethod, ..) => {
             finding.help(format!("the value is not an emitter: it has no method '{}'", cx.program.text(cx.focus(site))))

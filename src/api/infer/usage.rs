@@ -1,0 +1,89 @@
+//! The class of a receiver that nothing declares, where the way in which it is used leaves no doubt.
+
+use super::Inference;
+use super::ty::{Env, Ty};
+use crate::api::library::{File, Home};
+use crate::api::outline::{Meaning, Outline, SymbolId, Term, TermId};
+use std::sync::Arc;
+use swc_atoms::Atom;
+
+/// How many calls and variables a selection is followed back through.
+const MAX_LINKS: u32 = 12;
+/// With more calls of one method than this in a file, the rest are not looked at.
+const MAX_CALLS: usize = 200;
+
+/// Only jQuery, and the libraries that copy it, have these.
+const SELECTION_METHODS: [&str; 9] =
+    ["addClass", "appendTo", "css", "hasClass", "parents", "prependTo", "removeAttr", "removeClass", "toggleClass"];
+/// These give something other than a selection.
+const GETTERS: [&str; 6] = ["attr", "data", "get", "prop", "triggerHandler", "val"];
+
+fn symbol(outline: &Outline, term: TermId) -> Option<SymbolId> {
+    if let Term::Name(scope, name, meaning) = &outline[term] { outline.lookup(*scope, name, *meaning) } else { None }
+}
+
+/// Whether two expressions are the same variable followed by the same names.
+fn is_same_place(outline: &Outline, one: TermId, other: TermId) -> bool {
+    match (&outline[one], &outline[other]) {
+        (Term::Member(left, name), Term::Member(right, same)) => name == same && is_same_place(outline, *left, *right),
+        (Term::Name(_, name, _), Term::Name(_, same, _)) => {
+            name == same && symbol(outline, one) == symbol(outline, other)
+        }
+        (Term::Instance(..), _) => one == other,
+        _ => false,
+    }
+}
+
+/// Whether a call is one that only a selection takes: `css(…)`, `find('.menu')` or `on('click', 'a', listener)`.
+fn is_selection_call(outline: &Outline, method: &str, args: &[TermId]) -> bool {
+    let is_text = |term: &TermId| matches!(outline[*term], Term::Literal(_) | Term::Concat(_));
+    let is_selector = |term: &TermId| matches!(&outline[*term], Term::Literal(text) if !text.starts_with('/'));
+    match (method, args) {
+        ("find", [selector]) => is_text(selector),
+        ("on", [_, selector, _]) => is_selector(selector),
+        _ => SELECTION_METHODS.contains(&method),
+    }
+}
+
+impl Inference<'_> {
+    /// Whether an expression is a selection of jQuery's.
+    pub(super) fn is_selection(&mut self, file: &Arc<File>, term: TermId) -> bool {
+        self.is_selection_within(file, term, MAX_LINKS)
+    }
+
+    fn is_selection_within(&mut self, file: &Arc<File>, term: TermId, links: u32) -> bool {
+        let outline = &file.outline;
+        let follow = |this: &mut Self, term: TermId| {
+            let is_jquery =
+                |ty: &Ty| matches!(ty, Ty::Instance(it, _) if it.0.home == Home::Browser && it.name == "JQuery");
+            links > 0
+                && this.guarded(false, |this| {
+                    this.is_selection_within(file, term, links - 1)
+                        || this.value(file, term, &Env::default()).alternatives().iter().any(is_jquery)
+                })
+        };
+        if let Some(call) = outline.call(term).filter(|it| !it.is_new) {
+            let Some(callee) = outline.last_name(call.callee) else { return false };
+            let Term::Member(object, method) = &outline[call.callee] else {
+                return callee == "$" || callee == "jQuery";
+            };
+            // A plugin gives its selection back, unless a string asks it for something else.
+            let is_asked = call.args.first().is_some_and(|&it| matches!(outline[it], Term::Literal(_)));
+            let is_chained = matches!(&**method, "on" | "off" | "one") || !is_asked && !GETTERS.contains(&&**method);
+            return is_selection_call(outline, method, &call.args) || is_chained && follow(self, *object);
+        }
+        let methods = SELECTION_METHODS.iter().chain(&["find", "on"]);
+        let calls =
+            methods.filter_map(|&it| outline.calls.get(&Atom::from(it))).flat_map(|it| it.iter().take(MAX_CALLS));
+        let is_used = calls.filter_map(|&it| outline.call(it)).any(|call| {
+            matches!(&outline[call.callee], Term::Member(object, method)
+                if is_same_place(outline, *object, term) && is_selection_call(outline, method, &call.args))
+        });
+        let assigned = symbol(outline, term).and_then(|it| outline[it].variable.as_ref()).map(|it| &it.assigned[..]);
+        is_used || matches!(assigned, Some(&[value]) if follow(self, value))
+    }
+
+    pub(super) fn selection(&mut self, file: &Arc<File>) -> Ty {
+        self.library.global(file, &"JQuery".into(), Meaning::Type).map_or(Ty::Unknown, |it| Ty::Instance(it, [].into()))
+    }
+}

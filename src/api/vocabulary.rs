@@ -1,0 +1,184 @@
+//! An index of the strings and keys of many files, and of the parts from which they build strings.
+//!
+//! Case and separators are left out of a word, since code often turns `user_left` into `userLeft`.
+
+use crate::ir::{Name, Role};
+
+/// A longer string is neither a name nor a list of names.
+const MAX_WORD_BYTES: usize = 400;
+/// How many of a name's parts are tried as its start or its end.
+const MAX_JOINTS: usize = 4;
+
+#[derive(Clone, Copy)]
+enum Piece {
+    Whole,
+    /// What a template or a sum starts with.
+    Start,
+    End,
+    /// A separator between two computed parts.
+    Joint,
+}
+
+/// Each entry is a hash above a file's number. Sorted.
+#[derive(Default)]
+pub struct Vocabulary(Vec<u64>);
+
+fn is_letter(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || !byte.is_ascii()
+}
+
+fn is_in_name(byte: u8) -> bool {
+    is_letter(byte) || matches!(byte, b'_' | b':' | b'.' | b'-' | b'/' | b' ' | b'$' | b'#' | b'*' | b'@')
+}
+
+fn hash(piece: Piece, word: &[u8]) -> u32 {
+    // The separator at which a part is joined does count: `'user ' + id` builds no `user:left`.
+    let edge = match piece {
+        Piece::Whole => None,
+        Piece::Start | Piece::Joint => word.last(),
+        Piece::End => word.first(),
+    };
+    let letters = word.iter().filter(|&&it| is_letter(it)).chain(edge.filter(|&&it| !is_letter(it)));
+    let mix = |sum: u64, byte: &u8| (sum ^ u64::from(byte.to_ascii_lowercase())).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (letters.fold(piece as u64 + 1, |sum, byte| mix(sum, byte).rotate_left(23)) >> 32) as u32
+}
+
+fn word_before(text: &[u8]) -> &[u8] {
+    let length = text.iter().rev().take(MAX_WORD_BYTES).take_while(|&&it| is_letter(it) || it == b'_').count();
+    &text[text.len() - length..]
+}
+
+/// A listen or a removal is no reason for an event to come.
+fn is_listen(before: &[u8]) -> bool {
+    let method = before.strip_suffix(b"(").map(|it| word_before(it.strip_suffix(b"?.").unwrap_or(it)));
+    let role = method.and_then(|it| Role::of(Name::known(str::from_utf8(it).ok()?)));
+    role.is_some_and(|role| role != Role::Emit)
+}
+
+/// Every quote is tried as an opening one, since in markup or after a regular expression there is no telling.
+fn scan(text: &[u8], mut add: impl FnMut(Piece, &[u8])) {
+    let run = |at: usize| {
+        let rest = &text[at + 1..];
+        let length = rest.iter().take(MAX_WORD_BYTES).take_while(|&&it| is_in_name(it)).count();
+        let is_before_hole = rest[..length].ends_with(b"$") && rest.get(length) == Some(&b'{');
+        rest.split_at(length - usize::from(is_before_hole))
+    };
+    for at in memchr::memchr3_iter(b'\'', b'"', b'`', text) {
+        let (word, after) = run(at);
+        if after.starts_with(b"${") {
+            add(Piece::Start, word);
+        }
+        let before = text[..at].trim_ascii_end();
+        let Some(after) = after.strip_prefix(&[text[at]]).filter(|_| !is_listen(before)) else { continue };
+        add(Piece::Whole, word);
+        if word.contains(&b' ') && !word[0].is_ascii_uppercase() {
+            word.split(|&it| it == b' ').for_each(|item| add(Piece::Whole, item));
+        }
+        let (follows, goes_on) = (before.ends_with(b"+"), matches!(after.trim_ascii_start(), [b'+' | b'.', ..]));
+        let pieces = [(Piece::Start, goes_on), (Piece::End, follows), (Piece::Joint, follows && goes_on)];
+        pieces.into_iter().filter(|it| it.1).for_each(|it| add(it.0, word));
+    }
+    for at in memchr::memchr2_iter(b':', b'}', text) {
+        if text[at] == b':' {
+            // A key stands first in its line, or follows a brace or a comma.
+            let key = word_before(&text[..at]);
+            let mut before = text[..at - key.len()].iter().rev().skip_while(|it| matches!(it, b' ' | b'\t'));
+            if matches!(before.next(), None | Some(b'{' | b',' | b'\n')) {
+                add(Piece::Whole, key);
+            }
+            continue;
+        }
+        match run(at) {
+            (word, [b'`', ..]) => add(Piece::End, word),
+            (word, [b'$', b'{', ..]) => add(Piece::Joint, word),
+            _ => {}
+        }
+    }
+}
+
+/// The starts and ends that a name could be built from.
+fn edges(name: &[u8]) -> impl Iterator<Item = u32> {
+    let joints = (1..name.len()).filter(|&at| !is_letter(name[at]) || name[at].is_ascii_uppercase()).take(MAX_JOINTS);
+    joints.flat_map(|at| {
+        let past = at + usize::from(!is_letter(name[at]));
+        [hash(Piece::Start, &name[..at]), hash(Piece::Start, &name[..past]), hash(Piece::End, &name[at..])]
+    })
+}
+
+impl<'t> FromIterator<std::borrow::Cow<'t, str>> for Vocabulary {
+    fn from_iter<I: IntoIterator<Item = std::borrow::Cow<'t, str>>>(texts: I) -> Self {
+        let (mut entries, mut own) = (Vec::new(), rustc_hash::FxHashSet::default());
+        for (file, text) in (0u64..).zip(texts) {
+            scan(text.as_bytes(), |piece, word| _ = !word.is_empty() && own.insert(hash(piece, word)));
+            entries.extend(own.drain().map(|hash| u64::from(hash) << 32 | file));
+        }
+        entries.sort_unstable();
+        Vocabulary(entries)
+    }
+}
+
+impl Vocabulary {
+    fn files(&self, hash: u32) -> impl Iterator<Item = usize> {
+        let entries = &self.0[self.0.partition_point(|&entry| entry >> 32 < u64::from(hash))..];
+        entries.iter().take_while(move |&&entry| entry >> 32 == u64::from(hash)).map(|&entry| entry as u32 as usize)
+    }
+
+    fn has(&self, hash: u32) -> bool {
+        self.files(hash).next().is_some()
+    }
+
+    /// The numbers of the files that may spell a name or build it, in order.
+    pub fn candidates(&self, name: &str) -> Vec<usize> {
+        let hashes = edges(name.as_bytes()).chain([hash(Piece::Whole, name.as_bytes())]);
+        let mut files: Vec<usize> = hashes.flat_map(|hash| self.files(hash)).collect();
+        files.sort_unstable();
+        files.dedup();
+        files
+    }
+
+    /// Whether it can index a name at all.
+    pub fn covers(name: &str) -> bool {
+        name.bytes().all(is_in_name) && name.bytes().any(is_letter) && name.len() < MAX_WORD_BYTES
+    }
+
+    pub fn spells(&self, name: &str) -> bool {
+        self.has(hash(Piece::Whole, name.as_bytes()))
+    }
+
+    /// Whether a file builds strings that start or end as the name does, or joins parts and spells all of the name's.
+    pub fn may_build(&self, name: &str) -> bool {
+        let is_joined = |joint: char| {
+            name.contains(joint)
+                && self.has(hash(Piece::Joint, &[joint as u8]))
+                && name.split(joint).all(|part| self.spells(part))
+        };
+        edges(name.as_bytes()).any(|hash| self.has(hash)) || [':', '.', '-', '_', '/'].into_iter().any(is_joined)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tells_what_a_text_spells_and_what_it_may_build() {
+        for (text, spells, may_build) in [
+            ("a.on('job:done', f); a.off?.(\n\"job:done\", f); log('job ' + id)", false, false),
+            ("emit('job:done')", true, false),
+            ("x = { jobDone: 1 }", true, false),
+            ("'job:start job:done'.split(' ')", true, false),
+            ("emit('job:' + state)", false, true),
+            ("emit(`job${SUFFIX}`)", false, true),
+            ("emit(`${kind}:done`)", false, true),
+            ("send('job', 'done'); emit(`${kind}:${state}`)", false, true),
+            ("send('job', 'done')", false, false),
+        ] {
+            let vocabulary: Vocabulary = [text.into()].into_iter().collect();
+            assert_eq!(
+                (vocabulary.spells("job:done"), vocabulary.may_build("job:done")),
+                (spells, may_build),
+                "{text}"
+            );
+        }
+    }
+}
