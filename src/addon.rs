@@ -104,7 +104,6 @@ fn analyze_json(options: &str, as_graph: bool) -> Result<String> {
     let heuristics = fields.get::<Vec<String>>("disabledHeuristics")?.unwrap_or_default();
     let ignores_baseline = as_graph || fields.0.get("baseline") == Some(&Value::Bool(false));
     let options = Options {
-        propagation: Default::default(),
         cwd: fields.get("cwd")?.unwrap_or_default(),
         paths: fields.get("paths")?.unwrap_or_default(),
         files: fields.files()?,
@@ -125,6 +124,7 @@ fn analyze_json(options: &str, as_graph: bool) -> Result<String> {
         baseline: if ignores_baseline { None } else { fields.get("baseline")? },
         baseline_mode: if ignores_baseline { BaselineMode::Ignore } else { BaselineMode::Apply },
         wants: Wants { stats: fields.flag("stats")?, graph: as_graph, ..Wants::default() },
+        ..Options::default()
     };
     let analysis = Session::new(fields.get("threads")?)?.analyze(&options, &|_| {})?;
     if !as_graph {

@@ -6,6 +6,7 @@ pub mod addon;
 #[allow(unsafe_code)]
 mod allocator;
 pub mod api;
+mod cancellation;
 mod check;
 pub mod cli;
 pub mod domain;
@@ -24,5 +25,6 @@ pub mod report;
 pub mod rules;
 pub mod verdict;
 
+pub use cancellation::Cancellation;
 pub use check::{Analysis, BaselineMode, Options, Session, Wants, analyze};
 pub use error::{Error, Result};

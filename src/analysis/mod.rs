@@ -10,7 +10,7 @@ mod survey;
 
 pub use order::{Propagation, Sensitivity, order};
 pub use replay::replay;
-pub use roots::roots;
+pub use roots::{Roots, roots};
 pub use summary::summarise;
 pub use survey::{Survey, SurveyOptions, catalog, survey};
 
@@ -20,7 +20,7 @@ use crate::ir::FunctionRef;
 const LARGE_PROGRAM: u32 = 12_000;
 
 /// How the solving of some roots went.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Effort {
     pub steps: u64,
     /// The roots that ran out of budget.

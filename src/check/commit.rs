@@ -31,6 +31,6 @@ pub fn narrow(run: &Run, results: &mut Results) {
 
 fn findings_of_head(run: &Run) -> Option<Vec<Diagnostic>> {
     let options = Options { baseline_mode: BaselineMode::Ignore, ..run.options.clone() };
-    let head = Run::prepare(&options, Revision::Head, run.cache, run.progress).ok()?;
+    let head = Run::prepare(&options, Revision::Head, run.session, run.progress).ok()?;
     Some(check_packages(&head).ok()?.diagnostics)
 }

@@ -22,8 +22,10 @@ pub use results::Analysis;
 pub use run::working_directory;
 pub use settings::settings;
 
+use crate::engine::Memo;
 use crate::error::{Error, Result, catch_panic, crash_message};
 use crate::load::Cache;
+use crate::report::Severity;
 use rayon::prelude::*;
 use results::Results;
 use run::{Revision, Run};
@@ -39,6 +41,7 @@ pub type Progress<'a> = &'a (dyn Fn(&str) + Sync);
 pub struct Session {
     pool: rayon::ThreadPool,
     cache: Cache,
+    memo: Option<Memo>,
 }
 
 pub fn analyze(options: &Options) -> Result<Analysis> {
@@ -47,11 +50,16 @@ pub fn analyze(options: &Options) -> Result<Analysis> {
 
 impl Session {
     pub fn new(threads: Option<NonZeroUsize>) -> Result<Session> {
-        Ok(Session { pool: threads::start(threads)?, cache: Cache::default() })
+        Ok(Session { pool: threads::start(threads)?, cache: Cache::default(), memo: None })
+    }
+
+    /// One that also keeps what it has worked out for each program, at the cost of memory.
+    pub fn incremental(threads: Option<NonZeroUsize>) -> Result<Session> {
+        Ok(Session { memo: Some(Memo::default()), ..Session::new(threads)? })
     }
 
     pub fn analyze(&self, options: &Options, progress: Progress) -> Result<Analysis> {
-        catch_panic(|| self.pool.install(|| check(options, &self.cache, progress)))
+        catch_panic(|| self.pool.install(|| check(options, self, progress)))
             .map_err(|panic| Error(crash_message(&panic)))?
     }
 
@@ -60,22 +68,31 @@ impl Session {
         self.cache.text(path)
     }
 
-    /// Forgets the files that no run has read since the last call.
+    /// Forgets the files and programs that no run has needed since the last call.
     pub fn forget_unused(&self) {
         self.cache.sweep();
+        self.memo.iter().for_each(Memo::sweep);
     }
 }
 
-fn check(options: &Options, cache: &Cache, progress: Progress) -> Result<Analysis> {
+fn check(options: &Options, session: &Session, progress: Progress) -> Result<Analysis> {
     let start = Instant::now();
     progress("finding files");
-    let run = Run::prepare(options, Revision::Index, cache, progress)?;
+    let run = Run::prepare(options, Revision::Index, session, progress)?;
     let mut results = Results { notices: notices::about_paths(&run), ..Results::default() };
     results.time("discover", start.elapsed());
 
     results.append(check_packages(&run)?);
     if options.staged {
         commit::narrow(&run, &mut results);
+    }
+    if options.cancellation.is_requested() {
+        return Err(Error("the run was cancelled".to_owned()));
+    } else if options.is_preview {
+        // Whatever else hears or emits a name is out of a preview's sight, so it proves nothing.
+        results.diagnostics.retain(|it| !it.rule.starts_with("dead-") || it.basis == "proof");
+        results.diagnostics.iter_mut().for_each(|it| it.severity = Severity::Warning);
+        return Ok(results.finish(run));
     }
     results.notices.extend(notices::about_unresolved(&results.unresolved));
     let skipped = run.discovery.packages.par_iter().flat_map_iter(|package| notices::skipped_in(&run, package));

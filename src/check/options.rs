@@ -27,6 +27,9 @@ pub struct Options {
     pub baseline: Option<PathBuf>,
     pub baseline_mode: BaselineMode,
     pub wants: Wants,
+    /// Read only the named files, and no text around them. It is quick, and gives the findings that need no more.
+    pub is_preview: bool,
+    pub cancellation: crate::Cancellation,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]

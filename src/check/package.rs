@@ -79,6 +79,7 @@ impl Subject<'_> {
                 .collect(),
             graph: options.wants.graph,
             values: options.wants.values,
+            cancellation: options.cancellation.clone(),
         }
     }
 
@@ -92,9 +93,12 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     let start = Instant::now();
     let subject = Subject { run, package, config: run.config_of(package)? };
     let models = Models::new(&run.files, &subject.config.models, &run.cwd)?;
-    let loader = Loader::new(&run.files, package, &models, run.cache);
+    let loader = Loader::new(&run.files, package, &models, &run.session.cache);
     (run.progress)(&format!("reading {}", count(package.sources.len(), "file")));
-    let sources = loader.load_package(|path, text| subject.is_passed_over(path, text));
+    let sources = match run.options.is_preview {
+        true => run.named.iter().filter(|path| package.has_source(path)).map(|path| loader.file(path)).collect(),
+        false => loader.load_package(|path, text| subject.is_passed_over(path, text)),
+    };
 
     let mut entries = package.layout.entries(&package.sources);
     entries.public.extend(package.sources.iter().filter(|path| subject.config.entries.matches(path)).cloned());
@@ -132,7 +136,8 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
             Results { notices: vec![notice.fatal_if(true)], ..Results::default() }
         })
     };
-    for group_results in groups.par_iter().with_max_len(1).map(check_group).collect::<Vec<_>>() {
+    let is_awaited = |_: &&Group| !run.options.cancellation.is_requested();
+    for group_results in groups.par_iter().with_max_len(1).filter(is_awaited).map(check_group).collect::<Vec<_>>() {
         results.append(group_results);
     }
     Ok((baseline::path_for(&subject), results))

@@ -5,7 +5,7 @@ use super::declarations::Declarations;
 use super::package::Subject;
 use super::repository;
 use super::results::Results;
-use crate::engine::{self, Host, Occurrence, Settings, Spelling};
+use crate::engine::{self, Host, Memo, Occurrence, Settings, Spelling};
 use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
 use crate::load::{Linker, Models, Spellings};
@@ -43,7 +43,11 @@ struct Round<'a> {
 
 impl Host for Round<'_> {
     fn can_read(&self, path: &Path) -> bool {
-        self.reruns + 1 < MAX_ROUNDS && self.linker.can_read(path)
+        !self.rounds.is_preview() && self.reruns + 1 < MAX_ROUNDS && self.linker.can_read(path)
+    }
+
+    fn memo(&self) -> Option<&Memo> {
+        self.rounds.subject.run.session.memo.as_ref()
     }
 
     fn models(&self) -> Program {
@@ -51,23 +55,27 @@ impl Host for Round<'_> {
     }
 
     fn declared(&self, program: &Program, facts: &Facts, sites: &[SiteRef]) -> Declared {
+        if self.rounds.is_preview() {
+            return Declared::default();
+        }
         self.rounds.declarations.of_sites(program, facts, sites)
     }
 
     fn spellings(&self, role: Role, name: Name) -> Vec<Spelling> {
-        let Subject { run, package, .. } = self.rounds.subject;
-        repository::spellings(
-            self.spellings.get_or_init(|| run.repositories.index_for(&run.files, package)),
-            package,
-            role,
-            name,
-        )
+        repository::spellings(self.index(), self.rounds.subject.package, role, name)
     }
 
     fn occurrences(&self, text: &str) -> Vec<Occurrence> {
         let Subject { run, package, .. } = self.rounds.subject;
-        let index = self.spellings.get_or_init(|| run.repositories.index_for(&run.files, package));
-        channels::occurrences(index.texts(&run.files).find(text), &package.layout.root)
+        channels::occurrences(self.index().texts(&run.files).find(text), &package.layout.root)
+    }
+}
+
+impl Round<'_> {
+    fn index(&self) -> &Spellings {
+        let Subject { run, package, .. } = self.rounds.subject;
+        let read = || run.repositories.index_for(&run.files, package);
+        self.spellings.get_or_init(|| if self.rounds.is_preview() { Arc::default() } else { read() })
     }
 }
 
@@ -76,6 +84,9 @@ impl Rounds<'_> {
     pub fn solve(&self, mut linker: Linker) -> Result<Solved, String> {
         let (mut reruns, mut stats) = (0, Stats::default());
         let mut start = Instant::now();
+        if !self.is_preview() {
+            linker.read_siblings();
+        }
         let (program, outcome) = loop {
             let program = self.link(&linker)?;
             stats.phases.push(("link", start.elapsed()));
@@ -93,6 +104,10 @@ impl Rounds<'_> {
         results.count("reruns with more dependencies", reruns);
         results.count("dependency files", linker.dependency_count() as u64);
         Ok(Solved { program, outcome, results })
+    }
+
+    fn is_preview(&self) -> bool {
+        self.subject.run.options.is_preview
     }
 
     fn link(&self, linker: &Linker) -> Result<Program, String> {

@@ -1,8 +1,7 @@
 //! What all the packages of a run share: the files, and which of them are to be reported on.
 
-use super::{Options, Progress};
+use super::{Options, Progress, Session};
 use crate::error::{Error, Result};
-use crate::load::Cache;
 use crate::project::config::Config;
 use crate::project::discover::{Discovery, Package, discover};
 use crate::project::files::{Files, describe, real_path};
@@ -15,7 +14,7 @@ use std::sync::Arc;
 
 pub struct Run<'a> {
     pub options: &'a Options,
-    pub cache: &'a Cache,
+    pub session: &'a Session,
     pub progress: Progress<'a>,
     pub cwd: PathBuf,
     pub files: Arc<Files>,
@@ -39,7 +38,7 @@ impl<'a> Run<'a> {
     pub fn prepare(
         options: &'a Options,
         revision: Revision,
-        cache: &'a Cache,
+        session: &'a Session,
         progress: Progress<'a>,
     ) -> Result<Run<'a>> {
         let cwd = working_directory(&options.cwd)?;
@@ -71,7 +70,7 @@ impl<'a> Run<'a> {
             false => discover_with_globs(&files, &named, &globs)?,
         };
         let (files, repositories, declarations) = (Arc::new(files), Default::default(), Default::default());
-        Ok(Run { options, cache, progress, cwd, files, named, discovery, repositories, declarations, staged })
+        Ok(Run { options, session, progress, cwd, files, named, discovery, repositories, declarations, staged })
     }
 
     /// A path as reports write it.

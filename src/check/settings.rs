@@ -2,17 +2,17 @@
 
 use super::package::Subject;
 use super::run::{Revision, Run};
-use super::{Options, baseline};
+use super::{Options, Session, baseline};
 use crate::engine::RULES;
 use crate::error::{Error, Result};
-use crate::load::Cache;
 use crate::project::config::{LEVELS, SENSITIVITIES};
 use serde_json::{Map, Value, json};
+use std::num::NonZeroUsize;
 
 /// `options` name one PATH, or none.
 pub fn settings(options: &Options) -> Result<Value> {
-    let cache = Cache::default();
-    let run = Run::prepare(options, Revision::Index, &cache, &|_| {})?;
+    let session = Session::new(Some(NonZeroUsize::MIN))?;
+    let run = Run::prepare(options, Revision::Index, &session, &|_| {})?;
     let path = run.named.first().filter(|_| options.paths.len() <= 1);
     let path = path.ok_or_else(|| Error("--print-config takes one file or folder".to_owned()))?;
     let around = run.discovery.packages.iter().filter(|package| path.starts_with(&package.layout.root));

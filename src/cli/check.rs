@@ -34,7 +34,7 @@ pub fn fixing(args: &CheckArgs) -> Result<Exit> {
 }
 
 pub fn watch(args: &CheckArgs) -> Result<Exit> {
-    let (session, options) = (Session::new(args.analysis.threads)?, args.options());
+    let (session, options) = (Session::incremental(args.analysis.threads)?, args.options());
     let (sender, changes) = mpsc::channel();
     let mut watcher = Watcher::new(move || _ = sender.send(()))?;
     let mut shown: Option<Result<Report>> = None;

@@ -3,7 +3,7 @@
 use crate::ir::{FunctionRef, SiteRef};
 
 /// Every list is sorted.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct CallGraph {
     /// Each function with a site that calls it, other than as a listener. A call that a model makes is put down to the
     /// program's call of that model.

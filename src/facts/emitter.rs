@@ -46,6 +46,7 @@ impl Emitter {
     }
 }
 
+#[derive(Clone)]
 pub struct Worker {
     pub emitter: EmitterId,
     pub script: PathBuf,

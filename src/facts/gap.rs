@@ -112,7 +112,7 @@ impl Scope {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Gaps(FxHashMap<Scope, Vec<Gap>>);
 
 impl Gaps {

@@ -48,7 +48,7 @@ pub struct Facts {
     pub summaries: summary::Summaries,
     /// The sites on unknown objects whose event has its other end on the same access path.
     pub matched_by_path: rustc_hash::FxHashSet<SiteRef>,
-    pub replays: Vec<Replay>,
+    pub replays: Arc<[Replay]>,
     /// Of the entries whose replays end in an unheard error, those whose file name the repository spells somewhere.
     pub named_by_path: Vec<UnitId>,
     /// Empty unless the order pass has run.

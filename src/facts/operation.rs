@@ -96,7 +96,7 @@ impl Operation {
 
 type Indices = Vec<u32>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Operations {
     all: Vec<Operation>,
     by_site: BTreeMap<(SiteRef, Role), Indices>,

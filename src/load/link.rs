@@ -28,19 +28,15 @@ pub struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    /// The files of sibling packages are read at once: a monorepo keeps its event names in them.
     pub fn new(loader: &'a Loader<'a>, group: &'a Group) -> Linker<'a> {
         let settled = group.iter().map(|(source, _)| source.path.clone()).collect();
-        let mut linker = Linker {
-            loader,
-            group,
-            dependencies: BTreeMap::new(),
-            settled,
-            bytes_by_package: FxHashMap::default(),
-            total_bytes: 0,
-        };
-        linker.read(siblings_of(group).map(Path::to_owned).collect());
-        linker
+        let (dependencies, bytes_by_package) = Default::default();
+        Linker { loader, group, dependencies, settled, bytes_by_package, total_bytes: 0 }
+    }
+
+    /// These are not left until the analysis asks for them: a monorepo keeps its event names in them.
+    pub fn read_siblings(&mut self) {
+        self.read(siblings_of(self.group).map(Path::to_owned).collect());
     }
 
     /// Reads `wanted`, and what those files import from their own packages, nearest first and within the budgets.
@@ -48,7 +44,7 @@ impl<'a> Linker<'a> {
         while !wanted.is_empty() {
             let admitted: Vec<PathBuf> = wanted.into_iter().filter(|path| self.admit(path)).collect();
             let loader = self.loader;
-            let wave: Vec<Arc<Source>> = admitted.par_iter().map(|path| loader.dependency(path)).collect();
+            let wave: Vec<Arc<Source>> = admitted.par_iter().map(|path| loader.file(path)).collect();
             let slight = wave.par_iter().flat_map_iter(|source| self.slight_imports(source));
             wanted = slight.cloned().collect();
             wanted.extend(wave.iter().flat_map(|source| nearby_imports(source)).cloned());
@@ -65,7 +61,7 @@ impl<'a> Linker<'a> {
         installed.filter(|path| {
             !self.settled.contains(*path)
                 && self.loader.files.size(path) <= SLIGHT_BYTES
-                && nearby_imports(&self.loader.dependency(path)).next().is_none()
+                && nearby_imports(&self.loader.file(path)).next().is_none()
         })
     }
 

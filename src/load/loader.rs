@@ -145,7 +145,8 @@ impl<'a> Loader<'a> {
         sources
     }
 
-    pub(super) fn dependency(&self, path: &Path) -> Arc<Source> {
+    /// One file, without those that it imports.
+    pub fn file(&self, path: &Path) -> Arc<Source> {
         let known = || self.dependencies.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = known().get(path).cloned();
         earlier.unwrap_or_else(|| {

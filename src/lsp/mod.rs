@@ -1,8 +1,11 @@
 //! The language server: a thin shell over `Session::analyze`, on standard input and output.
 
 mod features;
+mod preview;
 mod protocol;
 mod server;
+#[cfg(test)]
+mod tests;
 mod transport;
 mod worker;
 
@@ -41,11 +44,11 @@ pub fn serve() -> Result<bool> {
 
     let Connection { sender, receiver } = connection;
     let (events, queue) = mpsc::channel();
-    let jobs = worker::start(events.clone())?;
+    let (jobs, previews) = (worker::start(events.clone())?, worker::start_previews(events.clone())?);
     thread::spawn(move || {
         receiver.iter().map(Event::Message).chain([Event::Disconnected]).try_for_each(|event| events.send(event).ok())
     });
-    let was_shut_down = Server::new(Box::new(move |message| _ = sender.send(message)), jobs).run(&queue);
+    let was_shut_down = Server::new(Box::new(move |message| _ = sender.send(message)), jobs, previews).run(&queue);
     let written = writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
     written.map_err(|error| Error(format!("the connection to the editor failed: {error}")))?;
     Ok(was_shut_down)

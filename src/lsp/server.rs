@@ -2,12 +2,13 @@
 
 use super::Event;
 use super::features::{Document, Documents, View};
+use super::preview;
 use super::protocol::{self, path_of};
 use super::worker::{Finished, Job};
 use crate::project::files::Files;
 use crate::project::installed;
 use crate::report::{Notice, NoticeKind};
-use crate::{Options, Wants};
+use crate::{Cancellation, Options, Wants};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use serde_json::{Value, json};
 use std::path::Path;
@@ -18,10 +19,15 @@ const HOVER: &str = "textDocument/hover";
 pub struct Server {
     send: Box<dyn Fn(Message)>,
     jobs: Sender<Job>,
+    previews: Sender<Job>,
+    /// That of the run for `revision`.
+    cancellation: Cancellation,
     documents: Documents,
     revision: u64,
     /// The run for `revision`, once it has finished.
     current: Option<Finished>,
+    /// The last one that did, until then.
+    earlier: Option<Finished>,
     /// The requests that wait for it.
     waiting: Vec<Request>,
     /// The failure that the user has been shown, so that typing does not repeat it.
@@ -30,14 +36,17 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(send: Box<dyn Fn(Message)>, jobs: Sender<Job>) -> Server {
+    pub fn new(send: Box<dyn Fn(Message)>, jobs: Sender<Job>, previews: Sender<Job>) -> Server {
         let documents = Documents::new();
         Server {
             send,
             jobs,
+            previews,
+            cancellation: Cancellation::default(),
             documents,
             revision: 0,
             current: None,
+            earlier: None,
             waiting: Vec::new(),
             shown_failure: None,
             is_shut_down: false,
@@ -54,8 +63,9 @@ impl Server {
                 Event::Message(Message::Request(request)) => self.request(request),
                 Event::Message(Message::Response(_)) => {}
                 Event::DiskChanged => self.analyze(),
-                Event::Finished(finished) if finished.job.revision == self.revision => self.finish(*finished),
-                Event::Finished(_stale) => {}
+                Event::Finished(stale) if stale.job.revision != self.revision => {}
+                Event::Finished(preview) if preview.job.options.is_preview => _ = self.show_preview(*preview),
+                Event::Finished(finished) => self.finish(*finished),
             }
         }
         self.is_shut_down
@@ -77,7 +87,7 @@ impl Server {
         match method.as_str() {
             "textDocument/didOpen" => {
                 self.documents.insert(
-                    path,
+                    path.clone(),
                     Document { uri: uri.to_owned(), version, text: document["text"].as_str()?.to_owned() },
                 );
             }
@@ -97,12 +107,35 @@ impl Server {
             self.refuse(request.id, ErrorCode::ContentModified, "the document has changed");
         }
         self.analyze();
+        if method == "textDocument/didChange" {
+            let files = vec![(path.clone(), self.documents[&path].text.clone())];
+            let options = Options { paths: vec![path], files, is_preview: true, ..Options::default() };
+            _ = self.previews.send(Job { revision: self.revision, options });
+        }
         Some(())
+    }
+
+    fn show_preview(&self, Finished { job, analysis }: Finished) -> Option<()> {
+        let (mut analysis, (path, text), earlier) =
+            (analysis.ok()?, job.options.files.first()?, self.earlier.as_ref()?);
+        let earlier_text = &earlier.job.options.files.iter().find(|file| file.0 == *path)?.1;
+        let shown = &earlier.analysis.as_ref().ok()?.report.diagnostics;
+        let found = std::mem::take(&mut analysis.report.diagnostics);
+        analysis.report.diagnostics = preview::merge((earlier_text, shown), (text, found))?;
+        self.publish(path, View { analysis: &analysis, documents: &self.documents }.diagnostics(path));
+        Some(())
+    }
+
+    fn publish(&self, path: &Path, diagnostics: Vec<Value>) {
+        let Document { uri, version, .. } = &self.documents[path];
+        let params = json!({ "uri": uri, "version": version, "diagnostics": diagnostics });
+        self.notify("textDocument/publishDiagnostics", params);
     }
 
     fn analyze(&mut self) {
         self.revision += 1;
-        self.current = None;
+        self.earlier = self.current.take().or(self.earlier.take());
+        std::mem::take(&mut self.cancellation).request();
         if self.documents.is_empty() {
             return;
         }
@@ -115,6 +148,7 @@ impl Server {
                 values: self.waiting.iter().any(|request| request.method == HOVER),
                 ..Wants::default()
             },
+            cancellation: self.cancellation.clone(),
             ..Options::default()
         };
         _ = self.jobs.send(Job { revision: self.revision, options });
@@ -132,14 +166,10 @@ impl Server {
         }
         self.shown_failure = failure;
         let view = finished.analysis.as_ref().ok().map(|analysis| View { analysis, documents: &self.documents });
-        for (path, Document { uri, version, .. }) in &self.documents {
-            let diagnostics = view.as_ref().map(|view| view.diagnostics(path)).unwrap_or_default();
-            self.notify(
-                "textDocument/publishDiagnostics",
-                json!({ "uri": uri, "version": version, "diagnostics": diagnostics }),
-            );
+        for path in self.documents.keys() {
+            self.publish(path, view.as_ref().map(|view| view.diagnostics(path)).unwrap_or_default());
         }
-        self.current = Some(finished);
+        (self.earlier, self.current) = (None, Some(finished));
         for request in std::mem::take(&mut self.waiting) {
             self.request(request);
         }

@@ -2,6 +2,8 @@
 
 mod edits;
 mod growth;
+mod incremental;
+mod large;
 mod layers;
 mod order;
 #[path = "../support/mod.rs"]

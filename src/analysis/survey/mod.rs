@@ -16,6 +16,7 @@ mod store;
 mod uses;
 mod worklist;
 
+use crate::Cancellation;
 use crate::api::Catalog;
 use crate::domain::{Addr, mix};
 use crate::facts::Facts;
@@ -65,6 +66,7 @@ struct Surveyor {
     /// How many steps the survey takes before its bounds narrow.
     wide_steps: u64,
     narrow_steps: u64,
+    cancellation: Cancellation,
     creations: FxHashMap<Addr, u32>,
     /// The emitters of each class that is written outside the models.
     instances: FxHashMap<u32, Vec<Addr>>,
@@ -79,7 +81,7 @@ enum Until {
     Fixpoint,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct SurveyOptions {
     /// Keep what each expression can be.
     pub keeps_values: bool,
@@ -95,7 +97,28 @@ pub struct Survey {
     pub allocation_sites: Vec<Option<u32>>,
 }
 
-pub fn survey(code: &Code, options: SurveyOptions) -> Survey {
+impl Survey {
+    /// Takes only the facts that a survey gives.
+    pub fn copy(&self) -> Survey {
+        let Facts { operations, emitters, gaps, calls, pipes, attempts, workers, is_library, values, .. } = &self.facts;
+        let facts = Facts {
+            operations: operations.clone(),
+            emitters: emitters.clone(),
+            gaps: gaps.clone(),
+            calls: calls.clone(),
+            pipes: pipes.clone(),
+            attempts: attempts.clone(),
+            workers: workers.clone(),
+            is_library: *is_library,
+            values: values.clone(),
+            ..Facts::default()
+        };
+        Survey { facts, allocation_sites: self.allocation_sites.clone(), ..*self }
+    }
+}
+
+/// `None` if it has been cancelled.
+pub fn survey(code: &Code, options: SurveyOptions, cancellation: &Cancellation) -> Option<Survey> {
     let size = u64::from(code.own_size());
     let attempt = |is_call_site_sensitive| {
         let (budget, wide_steps) = match is_call_site_sensitive {
@@ -109,6 +132,7 @@ pub fn survey(code: &Code, options: SurveyOptions) -> Survey {
             relevance,
             observations: Observations::new(options.keeps_values),
             wide_steps,
+            cancellation: cancellation.clone(),
             ..Surveyor::default()
         };
         let mut solver = new_solver(code, store, budget);
@@ -116,7 +140,8 @@ pub fn survey(code: &Code, options: SurveyOptions) -> Survey {
         solver
     };
     let precise = (size <= CALL_SITE_SIZE).then(|| attempt(true)).filter(|solver| !solver.is_exhausted());
-    precise.unwrap_or_else(|| attempt(false)).conclude_survey()
+    let solver = precise.unwrap_or_else(|| attempt(false));
+    (!cancellation.is_requested()).then(|| solver.conclude_survey())
 }
 
 /// The classes that a program of models declares. The latest is kept, as the models rarely differ within one process.
@@ -172,7 +197,7 @@ impl Solver<'_> {
     }
 
     fn solve(&mut self, until: Until) {
-        while !self.is_exhausted() {
+        while !self.is_exhausted() && !self.store.cancellation.is_requested() {
             self.spread_exposure();
             match self.store.slots.worklist.next(until == Until::AllReached) {
                 Some((Reader::Context(index), stale)) => self.evaluate(index, &stale),
