@@ -9,8 +9,10 @@ import { home } from './packages.mjs';
  */
 function write(name, files) {
   const folder = path.join(home, name);
-  fs.mkdirSync(folder, { recursive: true });
-  for (const [file, text] of Object.entries({ 'package.json': '{}', ...files })) fs.writeFileSync(path.join(folder, file), text);
+  for (const [file, text] of Object.entries({ 'package.json': '{}', ...files })) {
+    fs.mkdirSync(path.dirname(path.join(folder, file)), { recursive: true });
+    fs.writeFileSync(path.join(folder, file), text);
+  }
   return folder;
 }
 
@@ -63,4 +65,50 @@ export function independentEmitters(count) {
     `const e${index} = new Emitter();\ne${index}.once('done', () => {});\nsetImmediate(() => e${index}.emit('done'));\n`);
   const bug = "const odd = new Emitter();\nodd.emit('done');\nsetImmediate(() => odd.on('done', () => {}));\n";
   return write(`emitters-${count}`, { 'main.js': `const Emitter = require('events');\n${emitters.join('')}${bug}` });
+}
+
+/**
+ * One program whose classes each extend an earlier one, and call each other through a table.
+ * @param {number} lines
+ */
+export function hierarchy(lines) {
+  const record = (/** @type {number} */ index) => `const kinds = require('./kinds');
+
+module.exports = kinds.record${index} = class extends require('${index === 0 ? 'events' : `./record${(index - 1) >> 2}`}') {
+${Array.from({ length: 12 }, (_, step) => `
+  step${step}(key, value) {
+    const child = (this.children[key] ??= new kinds[key](this));
+    child.once('step${step}', () => this.emit('step${(step + 1) % 12}', child));
+    this.emit('step${step}', { ...value, child });
+    return child.step${(step + 5) % 12}(key, value[key]);
+  }
+`).join('')}
+  children = {};
+};
+`;
+  const indices = [...Array(Math.round(lines / record(0).split('\n').length)).keys()];
+  return write(`hierarchy-${lines}`, {
+    ...Object.fromEntries(indices.map((index) => [`record${index}.js`, record(index)])),
+    'kinds.js': 'module.exports = {};\n',
+    'index.js': `${indices.map((index) => `require('./record${index}');\n`).join('')}module.exports = require('./kinds');\n`,
+  });
+}
+
+/**
+ * Workspaces of 2,500 lines each, which share the bus of another.
+ * @param {number} lines
+ */
+export function workspaces(lines) {
+  const indices = [...Array(Math.round(2500 / service(0).split('\n').length)).keys()];
+  const workspace = (/** @type {number} */ number) => [
+    [`app${number}/package.json`, `{ "name": "app${number}", "dependencies": { "bus": "*" } }`],
+    [`app${number}/main.js`, indices.map((index) => `require('./service${index}');\n`).join('')],
+    ...indices.map((index) => [`app${number}/service${index}.js`, service(index).replace('./bus', 'bus')]),
+  ];
+  return write(`workspaces-${lines}`, {
+    ...Object.fromEntries([...Array(lines / 2500).keys()].flatMap(workspace)),
+    'package.json': '{ "workspaces": ["*"] }',
+    'bus/package.json': '{ "name": "bus" }',
+    'bus/index.js': "module.exports = new (require('events'))();\n",
+  });
 }

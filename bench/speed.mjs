@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { check, corpusPackages, home, install, launcher, sources } from './packages.mjs';
-import { independentEmitters, services } from './projects.mjs';
+import { hierarchy, independentEmitters, services, workspaces } from './projects.mjs';
 
 const LIMIT_SECONDS = 120;
 const POLICIES = ['baseline', 'event', 'listener', 'combined'];
@@ -79,7 +79,10 @@ function questions() {
 function growth() {
   row('project', 'ms', 'MB');
   const sizes = [50_000, 500_000];
-  measure(sizes.map((lines) => radar(services(lines), []))).forEach(({ ms, megabytes }, index) => row(`${sizes[index]} lines`, ms, megabytes));
+  for (const generate of [services, hierarchy, workspaces]) {
+    const runs = measure(sizes.map((lines) => radar(generate(lines), [])), 3);
+    runs.forEach(({ ms, megabytes, isDone }, index) => row(`${generate.name}, ${sizes[index]} lines`, isDone ? ms : 'none', megabytes));
+  }
   row('policy', 'ms in the order pass for 20 emitters', 'for 200');
   for (const policy of POLICIES) {
     const time = (/** @type {number} */ count) => check(independentEmitters(count), ['--stats', '--sensitivity', policy]).stats?.phases.order;

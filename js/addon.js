@@ -3,8 +3,9 @@
 /**
  * @typedef {object} Addon The exports of `src/addon.rs`. Options and results are JSON text.
  * @property {(args: string[], layout: () => string) => number} main
- * @property {(options: string, asGraph: boolean) => Promise<string>} analyze
- * @property {(options: string, asGraph: boolean) => string} analyzeSync
+ * @property {(options: string, asGraph: boolean, session?: unknown) => Promise<string>} analyze
+ * @property {(options: string, asGraph: boolean, session?: unknown) => string} analyzeSync
+ * @property {() => unknown} createSession
  * @property {(report: string, options: string) => string} format
  * @property {() => string} rules
  */

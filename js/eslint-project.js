@@ -20,6 +20,8 @@ const PAUSE_MS = 5000;
 /** @type {Map<string, Analysis>} By the folder that each covers. */
 const analyses = new Map();
 let lastUse = 0;
+/** @type {{ root: string, session?: import('./types.js').Session } | undefined} What was analysed last. */
+let latest;
 
 /** @param {string} file */
 function* foldersAround(file) {
@@ -71,7 +73,9 @@ function findingsIn(filename, text, extraRules, cwd) {
     const rules = new Set([...(analyses.get(root)?.extraRules ?? []), ...extraRules]);
     const startedAt = Date.now();
     const levels = Object.fromEntries([...rules].map((rule) => [rule, 'warn']));
-    const report = api.analyzeSync({ cwd: root, files: { [file]: text }, rules: levels });
+    // An editor asks about one package again and again.
+    latest = latest?.root === root ? { root, session: latest.session ?? api.createSession() } : { root };
+    const report = (latest.session ?? api).analyzeSync({ cwd: root, files: { [file]: text }, rules: levels });
     analyses.set(root, { report, extraRules: rules, served: new Set(), startedAt });
   }
   const { report, served } = /** @type {Analysis} */ (analyses.get(root));

@@ -24,6 +24,15 @@ exports.analyze = async (options = {}) => JSON.parse(await load().analyze(serial
 /** @type {typeof import('./types.js').analyzeSync} */
 exports.analyzeSync = (options = {}) => JSON.parse(load().analyzeSync(serialize(options), false));
 
+/** @type {typeof import('./types.js').createSession} */
+exports.createSession = () => {
+  const session = load().createSession();
+  return {
+    analyze: async (options = {}) => JSON.parse(await load().analyze(serialize(options), false, session)),
+    analyzeSync: (options = {}) => JSON.parse(load().analyzeSync(serialize(options), false, session)),
+  };
+};
+
 /** @type {typeof import('./types.js').graph} */
 exports.graph = async (options = {}) => JSON.parse(await load().analyze(serialize(options), true));
 

@@ -2,7 +2,7 @@
 
 const path = require('node:path');
 const { createUnplugin } = require('unplugin');
-const { analyze, format } = require('./index.js');
+const { analyze, createSession, format } = require('./index.js');
 
 const THRESHOLDS = ['error', 'warning', 'never'];
 
@@ -28,8 +28,11 @@ function radar(given) {
     throw new TypeError(`radar: failOn must be one of ${THRESHOLDS.join(', ')}, not '${failOn}'`);
   }
   let isServer = false;
+  let hasBuilt = false;
   /** @type {Error | undefined} */
   let pending;
+  /** @type {import('./types.js').Session | undefined} */
+  let session;
 
   /**
    * Gives what should stop the build. Radar reads the sources from disk: a bundler's modules have other lines.
@@ -38,7 +41,7 @@ function radar(given) {
   async function check(watch) {
     let report;
     try {
-      report = await analyze(options);
+      report = await (session?.analyze ?? analyze)(options);
     } catch (error) {
       return new Error(`Radar cannot check the project: ${/** @type {Error} */ (error).message}`);
     }
@@ -61,11 +64,16 @@ function radar(given) {
     name: 'radar',
     async buildStart() {
       const native = this.getNativeBuildContext?.();
+      const isRollupWatch = /** @type {{ meta?: { watchMode: boolean } }} */ (this).meta?.watchMode;
+      const isWebpack = native?.framework === 'webpack' || native?.framework === 'rspack';
+      // A single build keeps nothing. esbuild shows that it watches only by building again.
+      if (hasBuilt || isRollupWatch || (isWebpack && native.compiler.watchMode)) session ??= createSession();
+      hasBuilt = true;
       const failure = await check((file) => native?.framework === 'esbuild' || this.addWatchFile(file));
-      if (native?.framework === 'webpack' || native?.framework === 'rspack') {
+      if (isWebpack) {
         // What a hook throws ends `webpack --watch`.
         if (failure) native.compilation?.errors.push(failure);
-      } else if (!isServer && /** @type {{ meta?: { watchMode: boolean } }} */ (this).meta?.watchMode) {
+      } else if (!isServer && isRollupWatch) {
         // Rollup watches a bundle's modules only once it has loaded them all.
         pending = failure;
       } else if (failure) {

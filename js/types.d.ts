@@ -4,6 +4,14 @@ export function analyze(options?: Options): Promise<Report>;
 /** The same, blocking the thread that calls it. */
 export function analyzeSync(options?: Options): Report;
 
+/** Gives the same reports, and repeats only the work that depends on what has changed since its last run. */
+export interface Session {
+  analyze: typeof analyze;
+  analyzeSync: typeof analyzeSync;
+}
+
+export function createSession(): Session;
+
 /** The event-based call graph. Also rejects if a file in `paths` cannot be analysed. */
 export function graph(options?: Options): Promise<Graph>;
 

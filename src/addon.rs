@@ -7,13 +7,13 @@ use crate::project::config::{parse_heuristic, parse_rule_level, parse_sensitivit
 use crate::project::files::{Files, real_path};
 use crate::report::{self, FORMAT_VERSION, Format, Report};
 use crate::{BaselineMode, Options, Session, Wants};
-use napi::bindgen_prelude::{Function, Object};
+use napi::bindgen_prelude::{External, Function, Object};
 use napi_derive::napi;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Once};
+use std::sync::{Arc, Once, OnceLock};
 
 /// Runs the command line, and gives its exit code. All the output has been flushed.
 #[napi(catch_unwind)]
@@ -23,18 +23,26 @@ pub fn main(arguments: Vec<String>, layout: Function<(), String>) -> u32 {
     crate::cli::main(&arguments, &layout) as u32
 }
 
+/// A session that starts at its first run, with that run's threads.
+pub type Kept = Arc<OnceLock<Result<Session>>>;
+
+#[napi(catch_unwind)]
+pub fn create_session() -> External<Kept> {
+    External::new(Kept::default())
+}
+
 /// Gives the report, or the graph if `as_graph`.
 #[napi(catch_unwind)]
-pub fn analyze_sync(options: String, as_graph: bool) -> napi::Result<String> {
-    guarded(|| analyze_json(&options, as_graph))
+pub fn analyze_sync(options: String, as_graph: bool, kept: Option<&External<Kept>>) -> napi::Result<String> {
+    guarded(|| analyze_json(&options, as_graph, kept.map(|kept| Kept::clone(kept))))
 }
 
 /// The same as a promise. It has a thread of its own, because libuv's few are needed for the host's file access.
 #[napi(catch_unwind)]
-pub fn analyze(env: &napi::Env, options: String, as_graph: bool) -> napi::Result<Object<'_>> {
-    let (deferred, promise) = env.create_deferred()?;
+pub fn analyze<'env>(env: &'env napi::Env, options: String, as_graph: bool, kept: Option<&External<Kept>>) -> napi::Result<Object<'env>> {
+    let ((deferred, promise), kept) = (env.create_deferred()?, kept.map(|kept| Kept::clone(kept)));
     let work = move || {
-        let result = guarded(|| analyze_json(&options, as_graph));
+        let result = guarded(|| analyze_json(&options, as_graph, kept));
         deferred.resolve(move |_| result);
     };
     std::thread::Builder::new().spawn(work)?;
@@ -84,7 +92,7 @@ fn silence_panics() {
     }
 }
 
-fn analyze_json(options: &str, as_graph: bool) -> Result<String> {
+fn analyze_json(options: &str, as_graph: bool, kept: Option<Kept>) -> Result<String> {
     const KEYS: [&str; 12] = [
         "paths",
         "cwd",
@@ -126,7 +134,14 @@ fn analyze_json(options: &str, as_graph: bool) -> Result<String> {
         wants: Wants { stats: fields.flag("stats")?, graph: as_graph, ..Wants::default() },
         ..Options::default()
     };
-    let analysis = Session::new(fields.get("threads")?)?.analyze(&options, &|_| {})?;
+    let threads = fields.get("threads")?;
+    let analysis = match kept {
+        Some(kept) => {
+            let session = kept.get_or_init(|| Session::incremental(threads)).as_ref().map_err(Error::clone)?;
+            session.analyze(&options, &|_| {}).inspect(|_| session.forget_unused())?
+        }
+        None => Session::new(threads)?.analyze(&options, &|_| {})?,
+    };
     if !as_graph {
         return Ok(report::json(&analysis.report));
     }

@@ -12,7 +12,7 @@ fn enlarged(mut files: Files) -> Files {
     let function = |index| format!("exports.sum{index} = (row) => {};\n", ["row.a * row.b"; 40].join(" + "));
     let importer = files
         .iter_mut()
-        .find(|file| !file.0.contains("node_modules") && file.0.ends_with("js"))
+        .find(|file| !file.0.contains("node_modules") && file.0.ends_with("js") && !file.0.ends_with(".tiny.js"))
         .map(|file| &mut file.1);
     importer.into_iter().for_each(|text| text.push_str(";import('./tables.cjs');\n"));
     files.push(("tables.cjs".to_owned(), (0..90).map(function).collect()));
