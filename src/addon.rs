@@ -39,7 +39,12 @@ pub fn analyze_sync(options: String, as_graph: bool, kept: Option<&External<Kept
 
 /// The same as a promise. It has a thread of its own, because libuv's few are needed for the host's file access.
 #[napi(catch_unwind)]
-pub fn analyze<'env>(env: &'env napi::Env, options: String, as_graph: bool, kept: Option<&External<Kept>>) -> napi::Result<Object<'env>> {
+pub fn analyze<'env>(
+    env: &'env napi::Env,
+    options: String,
+    as_graph: bool,
+    kept: Option<&External<Kept>>,
+) -> napi::Result<Object<'env>> {
     let ((deferred, promise), kept) = (env.create_deferred()?, kept.map(|kept| Kept::clone(kept)));
     let work = move || {
         let result = guarded(|| analyze_json(&options, as_graph, kept));

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { analyze, analyzeSync, format, graph } from 'event-radar';
-import { BUG, CLEAN, places, program, project, radar } from '../support/project.mjs';
+import { analyze, analyzeSync, createSession, format, graph } from 'event-radar';
+import { BUG, CLEAN, places, program, project, radar, write } from '../support/project.mjs';
 
 test('the API gives what the command prints', async () => {
   const cwd = project({ 'src/job.js': BUG, 'broken.js': '(' });
@@ -11,6 +11,14 @@ test('the API gives what the command prints', async () => {
     assert.equal(format(report, { format: name, cwd }), radar(cwd, '--format', name).stdout);
   }
   assert.deepEqual(await graph({ cwd, paths: ['src'] }), JSON.parse(radar(cwd, 'graph', 'src').stdout));
+});
+
+test('a session follows the disk, and analyses only the program that has changed', async () => {
+  const [cwd, session] = [project({ 'a.js': BUG, 'b.js': CLEAN }), createSession()];
+  assert.deepEqual(await session.analyze({ cwd }), await analyze({ cwd }));
+  write(cwd, { 'b.js': BUG });
+  const report = session.analyzeSync({ cwd, stats: true });
+  assert.deepEqual([places(report), report.stats.counts['surveys reused']], [['a.js:3', 'b.js:3'], 1]);
 });
 
 test('texts in memory replace files, and add files that can be imported', async () => {

@@ -103,7 +103,8 @@ describe('radar lsp', { timeout: 300_000 }, () => {
     const client = await editor(t, {}, 'job.js', 'job.on(');
     assert.match((await client.next()).diagnostics[0].message, /^not checked: /);
     await client.change(BUG);
-    assert.equal((await client.next()).diagnostics[0].severity, 1);
+    // A preview may come first, as a warning.
+    while ((await client.next()).diagnostics[0].severity !== 1);
 
     const shown = once(client.notifications, 'window/showMessage');
     write(client.folder, { 'radar.config.json': { rule: {} } });

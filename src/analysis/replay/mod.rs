@@ -36,6 +36,8 @@ const ENTRY: Allowance = Allowance { healthy_runs: 12, faulty_runs: 4, steps_per
 /// The total of a test or an example, which is often a server that could go on for ever.
 const TEST_STEPS: u64 = 50_000;
 const FUNCTION: Allowance = Allowance { healthy_runs: 4, faulty_runs: 2, steps_per_run: 32_000, total_steps: 8_000 };
+/// In a program with many of them, each function gets a share of this.
+const ALL_FUNCTIONS_STEPS: u64 = 1_000_000;
 const MODULE: Allowance = Allowance { steps_per_run: 100_000, total_steps: 20_000, ..FUNCTION };
 /// A run that could go on for ever stops, between tasks, after this many steps in its loop.
 const LOOP_STEPS: u64 = 150_000;
@@ -105,7 +107,8 @@ fn explore_functions(booted: &Start, functions: &[FunctionRef]) -> Vec<Explored>
     if functions.is_empty() {
         return Vec::new();
     }
-    let loaded = booted.with_modules_of(functions);
+    let share = (ALL_FUNCTIONS_STEPS / functions.len() as u64).clamp(FUNCTION.total_steps / 8, FUNCTION.total_steps);
+    let (loaded, allowance) = (booted.with_modules_of(functions), Allowance { total_steps: share, ..FUNCTION });
     let harnesses = loaded.harnesses();
     // The methods of one class share the making of an instance.
     let mut by_class: BTreeMap<Option<Addr>, Vec<(FunctionRef, Harness)>> = BTreeMap::new();
@@ -124,15 +127,15 @@ fn explore_functions(booted: &Start, functions: &[FunctionRef]) -> Vec<Explored>
         let start = with_instance.as_ref().unwrap_or(&loaded);
         members
             .into_par_iter()
-            .map(|(root, harness)| (root, catch_panic(|| explore(start, root, Mode::Function(harness), FUNCTION))))
+            .map(|(root, harness)| (root, catch_panic(|| explore(start, root, Mode::Function(harness), allowance))))
             .collect()
     };
     by_class.into_par_iter().flat_map(explore_class).collect()
 }
 
 fn explore(start: &Start, root: FunctionRef, mode: Mode, allowance: Allowance) -> Vec<Run> {
-    let run = |seed: u32| {
-        let mut machine = start.machine(allowance.steps_per_run);
+    let run = |seed: u32, budget: u64| {
+        let mut machine = start.machine(budget);
         machine.store.step_limit = LOOP_STEPS.min(allowance.total_steps);
         machine.store.choices.reset(seed, seed >= allowance.healthy_runs);
         machine.start_root(root, mode, &start.instance);
@@ -146,13 +149,18 @@ fn explore(start: &Start, root: FunctionRef, mode: Mode, allowance: Allowance) -
             trace: machine.into_trace(),
         }
     };
-    let mut runs = vec![run(0)];
+    let mut runs = vec![run(0, allowance.steps_per_run)];
     let affordable = if runs[0].has_chosen { (allowance.total_steps / runs[0].steps.max(1)) as usize } else { 0 };
-    let mut seeds = (1..allowance.healthy_runs + allowance.faulty_runs).take(affordable);
-    // The second schedule takes the other side of each branch. If neither starts anything, no other is tried.
-    runs.extend(seeds.next().map(run));
-    if runs.iter().any(|run| run.is_busy) {
-        runs.par_extend(seeds.collect::<Vec<u32>>().into_par_iter().map(run));
+    // Later schedules may be far longer than the first.
+    let mut left = 2 * allowance.total_steps;
+    for seed in (1..allowance.healthy_runs + allowance.faulty_runs).take(affordable) {
+        // The second schedule takes the other side of each branch. If neither starts anything, no other is tried.
+        if left == 0 || seed > 1 && !runs.iter().any(|run| run.is_busy) {
+            break;
+        }
+        let next = run(seed, left.min(allowance.steps_per_run));
+        left = left.saturating_sub(next.steps);
+        runs.push(next);
     }
     runs
 }
