@@ -95,7 +95,8 @@ fn check(options: &Options, session: &Session, progress: Progress) -> Result<Ana
         return Ok(results.finish(run));
     }
     results.notices.extend(notices::about_unresolved(&results.unresolved));
-    let skipped = run.discovery.packages.par_iter().flat_map_iter(|package| notices::skipped_in(&run, package));
+    let changed = run.discovery.packages.par_iter().filter(|package| run.is_changed(package));
+    let skipped = changed.flat_map_iter(|package| notices::skipped_in(&run, package));
     results.notices.extend(notices::about_skipped(skipped.collect()));
     results.time("total", start.elapsed());
     Ok(results.finish(run))

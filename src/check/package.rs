@@ -8,7 +8,7 @@ use super::run::Run;
 use super::{baseline, notices};
 use crate::engine::{RULES, Settings};
 use crate::error::{Result, catch_panic, crash_message};
-use crate::load::{Group, Linker, Loader, Models, groups};
+use crate::load::{Group, Linker, Loader, Models, groups, siblings_of};
 use crate::project::config::{Config, Level};
 use crate::project::discover::Package;
 use crate::project::generated::{is_compiled, is_minified};
@@ -83,8 +83,10 @@ impl Subject<'_> {
         }
     }
 
+    /// A commit gets at the programs of other packages only through the files that they read.
     fn must_run(&self, group: &Group) -> bool {
         group.iter().any(|(source, _)| self.is_reported(&source.path))
+            && (self.run.is_changed(self.package) || siblings_of(group).next().is_some())
     }
 }
 

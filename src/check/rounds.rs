@@ -66,8 +66,7 @@ impl Host for Round<'_> {
     }
 
     fn occurrences(&self, text: &str) -> Vec<Occurrence> {
-        let Subject { run, package, .. } = self.rounds.subject;
-        channels::occurrences(self.index().texts(&run.files).find(text), &package.layout.root)
+        channels::occurrences(self.index().texts.find(text), &self.rounds.subject.package.layout.root)
     }
 }
 

@@ -25,6 +25,8 @@ pub struct Run<'a> {
     pub declarations: super::declarations::Shared,
     /// With `--staged`, the files that the commit adds, changes or deletes.
     pub staged: Option<BTreeSet<PathBuf>>,
+    /// The packages that hold those, by their place in `discovery`.
+    changed: BTreeSet<usize>,
 }
 
 /// Which side of the commit a run with `--staged` sees.
@@ -69,8 +71,21 @@ impl<'a> Run<'a> {
             true => discover(&files, BTreeSet::new()),
             false => discover_with_globs(&files, &named, &globs)?,
         };
+        let changed = staged.iter().flatten().flat_map(|path| discovery.holders_of(path)).collect();
         let (files, repositories, declarations) = (Arc::new(files), Default::default(), Default::default());
-        Ok(Run { options, session, progress, cwd, files, named, discovery, repositories, declarations, staged })
+        Ok(Run {
+            options,
+            session,
+            progress,
+            cwd,
+            files,
+            named,
+            discovery,
+            repositories,
+            declarations,
+            staged,
+            changed,
+        })
     }
 
     /// A path as reports write it.
@@ -89,18 +104,17 @@ impl<'a> Run<'a> {
 
     /// Whether the commit can change the package's findings.
     pub fn concerns(&self, package: &Package) -> bool {
-        let Some(staged) = &self.staged else { return true };
-        let owner = |path: &Path| {
-            let around = self.discovery.packages.iter().map(|it| &it.layout.root).filter(|root| path.starts_with(root));
-            around.max_by_key(|root| root.as_os_str().len())
-        };
-        let has_staged = |package: &Package| {
-            let root = &package.layout.root;
-            staged.iter().any(|path| package.has_source(path) || (path.starts_with(root) && owner(path) == Some(root)))
-        };
-        let is_used =
-            |other: &Package| other.layout.manifest.name().is_some_and(|name| package.layout.manifest.depends_on(name));
-        has_staged(package) || self.discovery.packages.iter().any(|other| is_used(other) && has_staged(other))
+        let is_used = |name: &str| package.layout.manifest.depends_on(name);
+        self.is_changed(package) || self.changed_packages().filter_map(|it| it.layout.manifest.name()).any(is_used)
+    }
+
+    /// True of every package, without `--staged`.
+    pub fn is_changed(&self, package: &Package) -> bool {
+        self.staged.is_none() || self.changed_packages().any(|changed| std::ptr::eq(changed, package))
+    }
+
+    fn changed_packages(&self) -> impl Iterator<Item = &Package> {
+        self.changed.iter().map(|&index| &self.discovery.packages[index])
     }
 
     /// Where the search upward for the package's config and baseline starts.

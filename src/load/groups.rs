@@ -61,7 +61,7 @@ pub fn groups(sources: &[Arc<Source>], entries: &Entries) -> Vec<Group> {
 }
 
 /// The files of the repository's other packages that are read with a group: none, if it has no use for events.
-pub(super) fn siblings_of(group: &Group) -> impl Iterator<Item = &Path> {
+pub fn siblings_of(group: &Group) -> impl Iterator<Item = &Path> {
     let is_eventful = group.iter().any(|(source, _)| source.is_eventful());
     group.iter().filter(move |_| is_eventful).flat_map(|(source, _)| &source.targets).filter_map(
         |target| match target {

@@ -12,7 +12,7 @@ mod spellings;
 mod target;
 
 pub use cache::Cache;
-pub use groups::{Group, groups};
+pub use groups::{Group, groups, siblings_of};
 pub use link::Linker;
 pub use loader::{Failure, Loader, Source, Target};
 pub use models::Models;

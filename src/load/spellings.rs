@@ -6,17 +6,19 @@ use crate::ir::{Name, Role};
 use crate::project::files::{Files, Kind};
 use crate::project::generated::is_minified;
 use crate::project::paths;
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use crate::project::walk::gitignore;
+use ignore::gitignore::Gitignore;
 use rustc_hash::FxHashMap;
+use std::ffi::OsStr;
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// Besides JavaScript and TypeScript.
 const TEMPLATE_EXTENSIONS: [&str; 14] =
     ["vue", "svelte", "astro", "html", "htm", "ejs", "hbs", "pug", "njk", "tpl", "marko", "mdx", "coffee", "es6"];
 const SKIPPED_FOLDERS: [&str; 8] =
     [".git", ".yarn", "node_modules", "bower_components", "dist", "build", "out", "coverage"];
-const MAX_FILE_BYTES: u64 = 4 << 20;
+const MAX_FILE_BYTES: usize = 4 << 20;
 const MAX_NAME_BYTES: usize = 80;
 
 pub struct IndexedFile {
@@ -41,8 +43,7 @@ pub struct Use {
 pub struct Spellings {
     files: Vec<IndexedFile>,
     uses: FxHashMap<(Role, Name), Vec<Use>>,
-    paths: Vec<Arc<Path>>,
-    texts: OnceLock<Texts>,
+    pub texts: Texts,
 }
 
 impl Spellings {
@@ -56,19 +57,13 @@ impl Spellings {
         self.uses.get(&(role, name)).into_iter().flatten().map(|&it| (&self.files[it.file as usize], it))
     }
 
-    /// The files are read again, since few runs need their whole text.
-    pub fn texts(&self, files: &Files) -> &Texts {
-        self.texts.get_or_init(|| Texts::read(files, &self.paths))
-    }
-
-    fn visit(&mut self, files: &Files, folder: &Path, ignored: &mut Vec<Gitignore>, is_hidden: bool) {
+    fn visit(&mut self, files: &Files, folder: &Path, ignored: &mut Vec<Arc<Gitignore>>, is_hidden: bool) {
         let depth = ignored.len();
-        if let Ok(text) = files.read(&folder.join(".gitignore")) {
-            let mut builder = GitignoreBuilder::new(folder);
-            text.lines().for_each(|line| _ = builder.add_line(None, line));
-            ignored.extend(builder.build());
+        let children = files.list(folder).unwrap_or_default();
+        if children.contains_key(OsStr::new(".gitignore")) {
+            ignored.extend(gitignore(files, folder));
         }
-        for (name, kind) in files.list(folder).unwrap_or_default() {
+        for (name, kind) in children {
             let (path, name) = (folder.join(&name), name.to_string_lossy());
             let is_code = paths::is_source(&path) || TEMPLATE_EXTENSIONS.contains(&paths::extension(&path));
             let is_wanted = if kind == Kind::Folder {
@@ -83,11 +78,9 @@ impl Spellings {
             }
             if kind == Kind::Folder {
                 self.visit(files, &path, ignored, is_hidden || name.starts_with('.'));
-            } else if files.size(&path) <= MAX_FILE_BYTES
-                && let Ok(text) = files.read(&path)
-            {
+            } else if let Some(text) = files.read(&path).ok().filter(|text| text.len() <= MAX_FILE_BYTES) {
                 self.add(&path, &text, is_hidden);
-                self.paths.push(path.into());
+                self.texts.add(path.into(), text);
             }
         }
         ignored.truncate(depth);

@@ -6,6 +6,7 @@ use super::files::{Files, real_path};
 use super::manifest::package_root;
 use super::walk::{Listing, Walk, git_root, holds_source, project_top};
 use super::{installed, paths};
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -61,6 +62,14 @@ impl Discovery {
         path.ancestors().any(|ancestor| self.scope.contains(ancestor))
     }
 
+    /// The places in `packages` of those that list a file, and of the innermost one around it.
+    pub fn holders_of(&self, path: &Path) -> impl Iterator<Item = usize> {
+        let numbered = || self.packages.iter().enumerate();
+        let around = numbered().filter(|it| path.starts_with(&it.1.layout.root));
+        let innermost = around.max_by_key(|it| it.1.layout.root.as_os_str().len());
+        numbered().filter(|it| it.1.has_source(path)).chain(innermost).map(|it| it.0)
+    }
+
     pub(super) fn narrow(&mut self, scope: BTreeSet<PathBuf>) {
         self.scope = scope;
         let mut packages = std::mem::take(&mut self.packages);
@@ -92,7 +101,7 @@ pub fn discover(files: &Files, named: BTreeSet<PathBuf>) -> Discovery {
         if is_file {
             continue;
         }
-        pending.extend(draft.listing.packages.iter().filter(|inner| inner.starts_with(&path)).cloned());
+        let inner: Vec<PathBuf> = draft.listing.packages.iter().filter(|it| it.starts_with(&path)).cloned().collect();
         for link in draft.listing.links.iter().filter(|link| link.starts_with(&path)) {
             let target = real_path(link);
             if files.kind(link).is_none() {
@@ -106,6 +115,10 @@ pub fn discover(files: &Files, named: BTreeSet<PathBuf>) -> Discovery {
                 pending.insert(target);
             }
         }
+        let unlisted = inner.par_iter().filter(|&root| !drafts.contains_key(&Some(root.clone())));
+        let listed: Vec<_> = unlisted.map(|root| (Some(root.clone()), Draft::new(files, Some(root), root))).collect();
+        drafts.extend(listed);
+        pending.extend(inner);
     }
     discovery.packages = drafts.into_iter().map(|(root, draft)| draft.finish(root.is_none())).collect();
     discovery

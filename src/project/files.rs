@@ -5,12 +5,14 @@ use super::memo::Memo;
 use super::paths;
 use super::workspace::Workspaces;
 use super::yarn::Yarn;
+use ignore::gitignore::Gitignore;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub const MAX_FILE_BYTES: u64 = crate::lower::MAX_SOURCE_BYTES as u64;
 
@@ -44,6 +46,7 @@ pub struct Files {
     pub(super) yarn: Yarn,
     /// Whether a `node_modules` holds the project's own sources.
     pub(super) own_modules: Memo<bool>,
+    pub(super) gitignores: Memo<Option<Arc<Gitignore>>>,
     pub(super) workspaces: Memo<Workspaces>,
 }
 

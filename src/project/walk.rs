@@ -75,13 +75,7 @@ impl IgnoreFiles {
     }
 
     fn add(&mut self, files: &Files, folder: &Path) {
-        let Ok(text) = files.read(&folder.join(".gitignore")) else { return };
-        let mut builder = GitignoreBuilder::new(folder);
-        for line in text.lines() {
-            // Git, too, passes over a pattern that it cannot read.
-            _ = builder.add_line(None, line);
-        }
-        self.0.extend(builder.build().ok().map(Arc::new));
+        self.0.extend(gitignore(files, folder));
     }
 
     fn ignores(&self, path: &Path, is_folder: bool) -> bool {
@@ -93,6 +87,18 @@ impl IgnoreFiles {
         let mut verdicts = self.0.iter().rev().map(|rules| rules.matched(path, is_folder));
         verdicts.find(|verdict| !verdict.is_none()).map(|verdict| verdict.is_ignore())
     }
+}
+
+/// The patterns of a folder's own `.gitignore`.
+pub fn gitignore(files: &Files, folder: &Path) -> Option<Arc<Gitignore>> {
+    files.gitignores.get(folder, || {
+        let (text, mut builder) = (files.read(&folder.join(".gitignore")).ok()?, GitignoreBuilder::new(folder));
+        for line in text.lines() {
+            // Git, too, passes over a pattern that it cannot read.
+            _ = builder.add_line(None, line);
+        }
+        builder.build().ok().map(Arc::new)
+    })
 }
 
 /// Whether a `!` pattern of a `.gitignore` takes the folder back.
