@@ -5,6 +5,7 @@ use super::run::{Revision, Run};
 use super::{BaselineMode, Options, check_packages};
 use crate::project::paths;
 use crate::report::{Diagnostic, NoticeKind};
+use std::path::PathBuf;
 
 pub fn narrow(run: &Run, results: &mut Results) {
     let is_staged = |file: &str| run.is_staged(&paths::normalize(&run.cwd.join(file)));
@@ -12,7 +13,8 @@ pub fn narrow(run: &Run, results: &mut Results) {
         is_staged(&diagnostic.location.file) || diagnostic.related.iter().any(|end| is_staged(&end.location.file))
     };
     // If `HEAD` cannot be checked, as when the commit mends the config, nothing shows that a finding is new.
-    let earlier = (!results.diagnostics.iter().all(touches)).then(|| findings_of_head(run)).flatten();
+    let untouched = results.diagnostics.iter().filter(|it| !touches(it)).map(|it| PathBuf::from(&it.location.file));
+    let earlier = findings_of_head(run, untouched.collect());
     // These stand in files that the commit leaves alone, so they have not moved.
     let is_new = |now: &Diagnostic| {
         let is_same = |then: &Diagnostic| {
@@ -29,8 +31,9 @@ pub fn narrow(run: &Run, results: &mut Results) {
     });
 }
 
-fn findings_of_head(run: &Run) -> Option<Vec<Diagnostic>> {
-    let options = Options { baseline_mode: BaselineMode::Ignore, ..run.options.clone() };
+fn findings_of_head(run: &Run, paths: Vec<PathBuf>) -> Option<Vec<Diagnostic>> {
+    paths.first()?;
+    let options = Options { paths, baseline_mode: BaselineMode::Ignore, ..run.options.clone() };
     let head = Run::prepare(&options, Revision::Head, run.session, run.progress).ok()?;
     Some(check_packages(&head).ok()?.diagnostics)
 }

@@ -25,7 +25,7 @@ pub struct Run<'a> {
     pub declarations: super::declarations::Shared,
     /// With `--staged`, the files that the commit adds, changes or deletes.
     pub staged: Option<BTreeSet<PathBuf>>,
-    /// The packages that hold those, by their place in `discovery`.
+    /// The packages that hold those, by their place in `discovery`. Of `HEAD`, all that are named are checked.
     changed: BTreeSet<usize>,
 }
 
@@ -71,7 +71,10 @@ impl<'a> Run<'a> {
             true => discover(&files, BTreeSet::new()),
             false => discover_with_globs(&files, &named, &globs)?,
         };
-        let changed = staged.iter().flatten().flat_map(|path| discovery.holders_of(path)).collect();
+        let changed = match revision {
+            Revision::Index => staged.iter().flatten().flat_map(|path| discovery.holders_of(path)).collect(),
+            Revision::Head => (0..discovery.packages.len()).collect(),
+        };
         let (files, repositories, declarations) = (Arc::new(files), Default::default(), Default::default());
         Ok(Run {
             options,
