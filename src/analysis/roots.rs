@@ -8,6 +8,8 @@ use rustc_hash::FxHashSet;
 
 /// A function is worth starting from if something asynchronous starts within this many calls of it.
 const CALLS_TO_ACTIVITY: usize = 2;
+/// A replay of a program of more instructions than this seldom gets through all its modules, so each is also run alone.
+const ISOLATING_SIZE: u32 = 2000;
 
 pub struct Roots {
     /// The top levels of entries, and functions.
@@ -16,8 +18,7 @@ pub struct Roots {
     pub isolated: Vec<FunctionRef>,
 }
 
-/// A replay of a large program seldom gets through all its modules, so there each is also run alone. A test is run only
-/// that way, as it would load all of the program once more.
+/// In a large program a test is only run alone, as it would load all of the program once more.
 pub fn roots(code: &Code, calls: &CallGraph) -> Roots {
     let (program, is_large) = (code.program, code.own_size() > LARGE_PROGRAM);
     let mut near: FxHashSet<FunctionRef> = calls.active.iter().copied().collect();
@@ -37,7 +38,8 @@ pub fn roots(code: &Code, calls: &CallGraph) -> Roots {
     let is_own = |unit| program.origin(unit) == Origin::Project;
     let functions: Vec<_> =
         calls.entry_points.iter().copied().filter(|it| is_own(it.unit) && near.contains(it)).collect();
-    let top_levels = program.unit_ids().filter(|&unit| is_large && is_own(unit)).map(FunctionRef::top_level);
+    let top_levels =
+        program.unit_ids().filter(|&unit| code.own_size() > ISOLATING_SIZE && is_own(unit)).map(FunctionRef::top_level);
     let isolated = top_levels.filter(|top_level| near.contains(top_level)).collect();
     while widen(&mut near) {}
     let is_busy = |unit| is_own(unit) && near.contains(&FunctionRef::top_level(unit));

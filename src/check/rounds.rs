@@ -17,6 +17,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 const MAX_ROUNDS: u64 = 3;
+/// A program whose first survey takes more steps than this gets a second, but no third.
+const SLOW_SURVEY_STEPS: u64 = 150_000;
 
 pub struct Rounds<'a> {
     pub subject: &'a Subject<'a>,
@@ -37,13 +39,13 @@ pub struct Solved {
 struct Round<'a> {
     rounds: &'a Rounds<'a>,
     linker: &'a Linker<'a>,
-    reruns: u64,
+    is_last: bool,
     spellings: OnceCell<Arc<Spellings>>,
 }
 
 impl Host for Round<'_> {
     fn can_read(&self, path: &Path) -> bool {
-        !self.rounds.is_preview() && self.reruns + 1 < MAX_ROUNDS && self.linker.can_read(path)
+        !self.is_last && self.linker.can_read(path)
     }
 
     fn memo(&self) -> Option<&Memo> {
@@ -89,7 +91,10 @@ impl Rounds<'_> {
         let (program, outcome) = loop {
             let program = self.link(&linker)?;
             stats.phases.push(("link", start.elapsed()));
-            let round = Round { rounds: self, linker: &linker, reruns, spellings: OnceCell::new() };
+            let was_slow =
+                stats.counts.iter().any(|&(name, count)| name == "survey steps" && count > SLOW_SURVEY_STEPS);
+            let is_last = self.is_preview() || was_slow || reruns + 1 == MAX_ROUNDS;
+            let round = Round { rounds: self, linker: &linker, is_last, spellings: OnceCell::new() };
             let wanted = match engine::run(&program, &self.settings, &round, &mut stats) {
                 Ok(outcome) => break (program, outcome),
                 Err(wanted) => wanted,

@@ -15,6 +15,9 @@ use std::sync::Arc;
 /// A recursion that guesses keep going, such as a walk over unknown folders, is followed only this deep.
 const GUESSED_RECURSION: usize = 4;
 
+/// Going through a larger table for each key that is not known would make a run's time grow with the program.
+const LISTED_KEYS: usize = 200;
+
 /// When a run begins: long after a time stamp of 0.
 const EPOCH: u64 = 1_000_000_000;
 const READINGS_PER_MILLISECOND: u64 = 100;
@@ -104,6 +107,12 @@ impl<'p> Store for Replayer<'p> {
 
     fn keys(&mut self, object: Addr) -> Vec<Name> {
         self.slot_keys(object)
+    }
+
+    fn has_too_many_keys(machine: &Interp<Self>, object: Addr) -> bool {
+        let stored = machine.store.changed.get(&object).or_else(|| machine.store.base.get(&object));
+        matches!(object.kind(), Kind::Object | Kind::Prototype)
+            && stored.is_some_and(|it| it.slots().len() > LISTED_KEYS)
     }
 
     fn has_keys(&mut self, object: Addr) -> bool {
