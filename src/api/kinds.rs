@@ -117,6 +117,12 @@ pub fn made_by(export: (Name, Name)) -> Option<&'static Kind> {
     FACTORIES.iter().find(|factory| includes(factory.0, export)).map(|factory| factory.1)
 }
 
+/// The kind that has a method of this name, and the kind that the method makes.
+pub fn made_by_method(method: Name) -> Option<(&'static Kind, &'static Kind)> {
+    let methods = [("duplicate", &REDIS, &REDIS), ("request", &SESSION, &REQUEST)];
+    methods.into_iter().find(|it| Name::known(it.0) == method).map(|it| (it.1, it.2))
+}
+
 pub fn deliveries_of(export: (Name, Name)) -> impl Iterator<Item = &'static Delivery> {
     DELIVERIES.iter().filter(move |delivery| includes(delivery.source, export))
 }

@@ -69,8 +69,7 @@ struct Completion<'a> {
 }
 
 fn completion<'a>(file: File, listen: &'a Subscription) -> Option<Completion<'a>> {
-    // One that is assigned again may have been wrapped, or emptied.
-    let is_callback = |path, name: &str| matches!(file.paths[path], Path::Param(..)) && file.is_callback(path, name);
+    let is_callback = |path, name: &str| file.is_callback(path, name) && is_as_given(file, path);
     let written = file.argument_text(listen.effect, 1);
     if is_callback(listen.listener, written) {
         return Some(Completion { listen, callback: listen.listener, name: written.to_owned(), is_error_first: false });
@@ -89,6 +88,17 @@ fn completion<'a>(file: File, listen: &'a Subscription) -> Option<Completion<'a>
         name,
         is_error_first: call.arg(0) == PathId::EMPTY,
     })
+}
+
+/// A callback that is assigned again may have been wrapped, or emptied, unless it only gets a default.
+fn is_as_given(file: File, callback: PathId) -> bool {
+    let is_plain = |path| match file.paths[path] {
+        Path::Function(default) => file.calls_among(file.effects_of(default)).next().is_none(),
+        other => matches!(other, Path::Param(..) | Path::Variable { .. } | Path::Merge(..)),
+    };
+    let is_set_at_start =
+        |(write, value): (EffectId, _)| value != PathId::EMPTY && file.home(callback) == Some(file[write].function);
+    file.own_sources(callback).into_iter().all(is_plain) && file.writes_to(callback).all(is_set_at_start)
 }
 
 fn always_calls(file: File, function: FunctionId, callback: PathId, depth: u32) -> bool {
@@ -173,7 +183,11 @@ fn on_repeat(file: File, completion: &Completion) -> Option<Finding> {
     let is_plain_socket = made.any(|(_, call)| call.export.and_then(kinds::made_by) == Some(&kinds::SOCKET));
     let comes_again = match listen.is_for(&["connect"]) {
         true => !is_plain_socket && completion.is_error_first,
-        false => listen.is_for(kinds::READY_AGAIN),
+        false => {
+            listen.is_for(kinds::READY_AGAIN)
+                || listen.is_for(&["drain"])
+                    && file.calls_on(listen.emitter).any(|it| it.1.is(&["write"]) && file.reaches(it.0, listen.effect))
+        }
     };
     if listen.is_once || !comes_again || ends_emitter(file, listen) || file.removals_of(listen).next().is_some() {
         return None;

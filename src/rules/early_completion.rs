@@ -56,7 +56,27 @@ fn before_flush(file: File, id: EffectId, call: &Call) -> Option<Finding> {
         matches!(file.paths[it.callee], Path::Param(owner, _) if file.promise_of(owner).is_none())
             && it.arg(0) != PathId::EMPTY
     };
-    let (done, _) = next.find(|&(done, it)| file.completes(it) && !is_failure(it) && file.dominates(id, done))?;
+    let function = file[id].function;
+    // An async function that has the stream to itself says that it is done by returning.
+    let returned = || {
+        let holders = file.all.holders([(file.summary, stream)]);
+        let is_private =
+            holders.is_in_sight() && holders.paths.iter().all(|it| matches!(it.0.paths[it.1], Path::Result(_)));
+        // A wait for the source, such as an archive's `finalize()`, is none for the file.
+        let is_for_source =
+            |it| file.awaited_call(it).and_then(|it| file.call(it)).is_some_and(|it| it.receiver == call.receiver);
+        let later = file.after(id, |it| Step::stop_if(file.is_await(it) && !is_for_source(it)));
+        let is_last = |&it: &EffectId| matches!(file[it].action, Action::Return(value) if value != PathId::EMPTY && file.producer(value).is_none_or(|it| !it.1.is(&["Promise"])));
+        later
+            .into_iter()
+            .find(is_last)
+            .filter(|_| is_private && file.body(function).is_async && file.home(stream) == Some(function))
+            .map(|_| id)
+    };
+    let done = next
+        .find(|&(done, it)| file.completes(it) && !is_failure(it) && file.dominates(id, done))
+        .map(|it| it.0)
+        .or_else(returned)?;
     let is_made_for_this = matches!(file.paths[stream], Path::Result(_)) && is_file_stream(file, stream);
     let mut listens = file.body(file[id].function).takers.iter().filter_map(|&it| file.listen_at(it));
     if !is_made_for_this
@@ -65,17 +85,18 @@ fn before_flush(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     {
         return None;
     }
-    let message = "this completes while the stream may still be writing its file".to_owned();
+    let who = if done == id { "the function returns" } else { "this completes" };
+    let message = format!("{who} while the stream may still be writing its file");
     let finding = file.finding(&RULE, Heuristic::DoneBeforeFlush, done, message).help("wait for the stream's 'finish'");
     Some(
         finding
-            .also(file.note(id, "this only starts the last writes"))
+            .also(file.note(id, "this only starts the last writes").filter(|_| done != id))
             .also(file.note(file.producer(stream)?.0, "the file is opened here")),
     )
 }
 
 fn on_source_end(file: File, listen: &Subscription) -> Option<Finding> {
-    let is_sibling = |id: EffectId| listen.is_for(&["end"]) && file[id].function == file[listen.effect].function;
+    let is_sibling = |id: EffectId| listen.is_for(&["end"]) && file.host(id) == file.host(listen.effect);
     let (pipe, call) = file.calls_on(listen.emitter).find(|(id, call)| call.is(&["pipe"]) && is_sibling(*id))?;
     let is_file =
         is_file_stream(file, call.arg(0)) || file.argument_text(pipe, 0).to_lowercase().ends_with("writestream");

@@ -2,7 +2,7 @@
 
 use super::file::File;
 use crate::facts::summary::{Action, EffectId, Path, PathId};
-use crate::ir::{FunctionId, SiteRef};
+use crate::ir::FunctionId;
 
 pub struct History {
     /// Latest first.
@@ -61,16 +61,8 @@ impl File<'_> {
         let call = self.call(taker).filter(|_| Some(self[taker].function) == body.parent)?;
         let is_later = call.is_method(&["then", "catch", "finally"])
             || call.is(&["setTimeout"])
-            || !call.runs_callbacks_now() && self.listen_at(taker).is_none() && self.takes_error_first(function);
+            || !call.runs_callbacks_now() && self.listen_at(taker).is_none() && self.body(function).takes_error_first;
         is_later.then_some(taker)
-    }
-
-    /// Whether a function's first parameter is named as an error.
-    pub fn takes_error_first(self, function: FunctionId) -> bool {
-        let text = self.program.text(self.program.place(SiteRef { unit: self.unit, id: self.body(function).site }));
-        let head = &text[..text.find([')', '=', ',', ':']).unwrap_or(0)];
-        let name = head.rsplit(['(', ' ', '\n']).find(|it| !it.is_empty());
-        self.body(function).params > 0 && matches!(name, Some("err" | "error" | "er"))
     }
 
     /// The call whose outcome is waited for.

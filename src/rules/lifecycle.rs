@@ -6,13 +6,14 @@ use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Subscription};
 use crate::ir::{FunctionId, Name};
 
 /// Methods that can be called in turn, again and again.
-pub const PAIRS: [(&[&str], &[&str]); 12] = [
+pub const PAIRS: [(&[&str], &[&str]); 13] = [
     (&["start"], &["stop"]),
     (&["attach"], &["detach"]),
     (&["mount"], &["unmount"]),
     (&["subscribe"], &["unsubscribe"]),
     (&["register"], &["unregister"]),
     (&["connect"], &["disconnect"]),
+    (&["init", "initialize", "setup"], &["destroy", "dispose", "teardown", "cleanup"]),
     (&["enable"], &["disable"]),
     (&["activate"], &["deactivate"]),
     (&["componentDidMount", "componentWillMount"], &["componentWillUnmount"]),
@@ -78,13 +79,16 @@ impl File<'_> {
             })
     }
 
-    /// Whether an effect takes a lock, or waits for a promise that earlier calls have left.
+    /// Whether an effect takes a lock, pauses the input, or waits for a promise that earlier calls have left.
     pub fn takes_turn(self, id: EffectId) -> bool {
         match &self[id].action {
             Action::Await(promise) => self.paths.is_place(*promise),
-            Action::Call(call) => call.name.is_some_and(|name| {
-                ["lock", "acquire", "pause"].iter().any(|word| name.text().to_lowercase().contains(word))
-            }),
+            Action::Call(call) => {
+                let name = call.name.map_or(String::new(), |it| it.to_string());
+                call.is_method(&["pause"])
+                    || name.starts_with("lock")
+                    || ["Lock", "acquire"].iter().any(|it| name.contains(it))
+            }
             _ => false,
         }
     }
@@ -121,6 +125,12 @@ impl File<'_> {
     pub fn completes(self, call: &Call) -> bool {
         call.name.is_some_and(|name| self.is_completion(call.callee, &name.text()))
             || call.is_method(&["resolve"]) && self.home(call.receiver).is_some()
+    }
+
+    /// Whether a function is a promise's executor that uses its `reject`.
+    pub fn can_reject(self, function: FunctionId) -> bool {
+        let reject = self.promise_of(function).and_then(|_| self.paths.find(Path::Param(function, 1)));
+        reject.is_some_and(|reject| self.uses.get(reject).next().is_some())
     }
 
     /// The executor whose `resolve` a listener is, or calls.

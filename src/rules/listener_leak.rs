@@ -1,5 +1,6 @@
 mod owners;
 mod repeats;
+mod shared;
 pub mod summarised;
 mod waits;
 
@@ -39,6 +40,7 @@ Radar also reports, whatever the emitter is, a listener that nothing removes and
 - for each call, to a signal that the caller gives, or to an emitter that outlives the call's promise;
 - by `start()`, when `stop()` does not undo it, or for each instance to an emitter of the whole process;
 - by a React effect, or a component as it mounts, with no clean-up;
+- for each request to its socket, which is kept alive;
 - together with another that a clean-up does remove;
 - for each attempt of a retry, or as the loser to another `once` listener or to a timer;
 - to a connection that is replaced while it is open.

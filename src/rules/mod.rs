@@ -90,6 +90,7 @@ static CHECKS: &[(&Rule, Check)] = &[
     (&state_race::RULE, Program(state_race::check)),
     (&state_race::RULE, Summary(state_race::stale::check)),
     (&state_race::RULE, Summary(state_race::overlap::check)),
+    (&state_race::RULE, Summary(state_race::replaced::check)),
     (&state_race::RULE, Summary(state_race::output::check)),
     (&early_completion::RULE, Summary(early_completion::check)),
     (&missing_error_listener::RULE, Summary(missing_error_listener::check)),

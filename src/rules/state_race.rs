@@ -1,6 +1,7 @@
 mod interrupted;
 pub mod output;
 pub mod overlap;
+pub mod replaced;
 pub mod stale;
 
 use super::{Context, Finding, REPLAYED, Rule, one_per_site};
@@ -35,9 +36,10 @@ It also reports these races:
 | Race | Cure |
 | --- | --- |
 | a field or a map's entry is tested, and used after an `await` or in a callback; a teardown or a second call can clear it in between | test it again, or keep it in a local |
-| a connection is looked for, and stored after a wait, so two calls make two | store the promise |
+| a connection is looked for, and stored after a wait, so two calls make two; or before it is ready, so the second gets it too soon | store the promise |
 | a value is read before a wait and written back after it, or a list is emptied after it has been sent | read and write on one side of the wait |
 | the answer to an old keystroke overwrites a newer one | number the calls, or abort the old one |
+| a connection is replaced, and the old one's `close` then clears the field | compare before clearing |
 | a connection is called ready after a wait in which it has failed | check it again |
 | a repeating timer is started after a wait in which `stop()` has run | check again, or wait for the start in `stop()` |
 | a child's output is handed on at its `exit`, before the last `data` | wait for `close` |

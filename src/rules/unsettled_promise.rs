@@ -32,7 +32,8 @@ const reply = new Promise((resolve, reject) => {
 
 Radar reports a wait for:
 
-- a reply from a worker or a forked process, or a line of a child's output, with no listener for `exit`;
+- a reply from a worker, a forked process or a WebSocket, or a line of a child's output, with no listener for `exit`
+  or `close`;
 - the `end` of an HTTP response, or the `finish` of what it is piped into, with no listener for the response's own
   `error` or `close`. When a connection is cut in the middle of a body, the request emits no `error`. A callback that
   waits so is reported too;
@@ -48,8 +49,11 @@ pub fn check(file: File) -> Vec<Finding> {
     let made = file.calls().filter_map(|(id, call)| {
         let export = call.export?;
         match kinds::made_by(export) {
-            _ if kinds::starts_peer(export) => reply(file, id, call),
+            _ if kinds::starts_peer(export) => {
+                reply(file, id, call, if call.is_new { "worker exits" } else { "child exits" })
+            }
             Some(kind) if kind == &kinds::REQUEST => response(file, id, call),
+            Some(kind) if kind == &kinds::WEB_SOCKET => reply(file, id, call, "connection closes"),
             Some(kind) if kind == &kinds::CHILD => failure::announcement(file, call),
             _ => None,
         }
@@ -70,7 +74,7 @@ fn resolved_through_table(file: File, listen: &Subscription) -> Option<FunctionI
     })
 }
 
-fn reply(file: File, id: EffectId, call: &Call) -> Option<Finding> {
+fn reply(file: File, id: EffectId, call: &Call, ending: &str) -> Option<Finding> {
     let peer = file.all.holders([(file.summary, call.result)]);
     if !peer.is_in_sight() || peer.may_hear(&["exit", "close", "disconnect"]) || file.is_startup(file[id].function) {
         return None;
@@ -80,11 +84,11 @@ fn reply(file: File, id: EffectId, call: &Call) -> Option<Finding> {
             let owner = file.other(owner);
             Some((owner, listen, owner.resolved_by(listen).or_else(|| resolved_through_table(owner, listen))?))
         })?;
-    let label = if call.is_new { "worker" } else { "child" };
-    let message = format!("a promise waits for this 'message', and stays pending if the {label} exits first");
+    let last = if ending.ends_with("exits") { "exit" } else { "close" };
+    let message = format!("a promise waits for this 'message', and stays pending if the {ending} first");
     let finding = owner.finding(&RULE, Heuristic::WaitWithoutExit, listen.effect, message).event(listen.name);
     let finding = finding
-        .help("listen for 'exit' too, and reject what is pending")
+        .help(format!("listen for '{last}' too, and reject what is pending"))
         .also(owner.context(owner.promise_of(executor)?, "the promise"));
     (!owner.has_way_out(executor)).then_some(finding)
 }

@@ -28,6 +28,26 @@ const STEPS = [
   '{ const link = this.link; await pause(); link?.send(); }',
   'this.timer = setTimeout(() => this.link.send());',
   'setTimeout(() => { if (this.link) this.link.send(); });',
+  'pause().then(() => this.link.send()).catch(fail);',
+  'pause().then(() => this.link?.send()).catch(fail);',
+];
+
+const ENTRY_STEPS = [
+  'await pause();',
+  'await pause();',
+  'this.peers.get(key).send();',
+  'this.peers.get(key).send();',
+  'this.peers.get(key)?.send();',
+  'if (!this.peers.has(key)) return;',
+  '{ const peer = this.peers.get(key); await pause(); peer?.send(); }',
+];
+
+const UPDATES = [
+  'this.total += await pause(); count();',
+  'const part = await pause(); this.total += part; count();',
+  'const { total } = this; await pause(); this.total = total + 1; count();',
+  'await pause(); const { total } = this; this.total = total + 1; count();',
+  'if (this.isBusy) return; this.isBusy = true; this.total += await pause(); count(); this.isBusy = false;',
 ];
 
 const LOOKUPS = [
@@ -44,14 +64,18 @@ const LOOKUPS = [
 function generate(seed) {
   const random = randomFrom(seed);
   const pick = (choices) => choices[Math.floor(random() * choices.length)];
-  const work = () => `if (!this.link) return; ${Array.from({ length: 2 + Math.floor(random() * 4) }, () => pick(STEPS)).join(' ')}`;
+  const some = (steps) => Array.from({ length: 2 + Math.floor(random() * 4) }, () => pick(steps)).join(' ');
+  const useField = () => `if (!this.link) return; ${some(STEPS)}`;
+  const useEntry = () => `if (!this.peers.has(key)) return; ${some(ENTRY_STEPS)}`;
+  const body = () => pick([useField, useField, useEntry, () => pick(LOOKUPS), () => pick(UPDATES)])();
   return [
-    "const { connect, pause } = require('driver');",
+    "const { connect, count, fail, key, pause } = require('driver');",
     'module.exports = class {',
-    '  link = { send() {} }; pools = new Map(); isSlow = true;',
-    ...METHODS.map((name) => `  async ${name}() { ${random() < 0.25 ? pick(LOOKUPS) : work()} }`),
+    '  link = { send() {} }; pools = new Map(); peers = new Map([[key, this.link]]); total = 0; isSlow = true;',
+    ...METHODS.map((name) => `  async ${name}() { ${body()} }`),
     '  send() { this.link.send(); }',
-    `  stop() { this.link = null; ${pick(['', 'this.isStopped = true;'])} ${pick(['', 'clearTimeout(this.timer);'])} }`,
+    `  stop() { this.link = null; this.peers.delete(key); ${pick(['', 'this.isStopped = true;'])} ${pick(['', 'clearTimeout(this.timer);'])} }`,
+    `  serve(bus) { ${METHODS.map((name) => `bus.on('message', () => this.${name}());`).join(' ')} }`,
     '};',
   ].join('\n');
 }
@@ -59,11 +83,12 @@ function generate(seed) {
 /** Calls a method, and has `interrupt` run after so many of its waits have ended. Says whether that does harm. */
 async function doesHarm(source, method, waits, interrupt) {
   const [pending, module] = [new Set(), {}];
-  let [connections, hasThrown] = [0, false];
+  let [connections, updates, hasThrown] = [0, 0, false];
   const later = (task) => (pending.add(task), task);
-  const pause = () => new Promise(later);
+  const pause = () => new Promise(later).then(() => 1);
   const connect = () => (connections++, pause().then(() => ({})));
-  new Function('require', 'module', 'setTimeout', 'clearTimeout', source)(() => ({ connect, pause }), module, later, (task) => pending.delete(task));
+  const driver = { connect, count: () => updates++, fail: () => (hasThrown = true), key: 1, pause };
+  new Function('require', 'module', 'setTimeout', 'clearTimeout', source)(() => driver, module, later, (task) => pending.delete(task));
   const object = new module.exports();
   const attempt = (task) => (async () => task())().catch(() => (hasThrown = true));
   attempt(() => object[method]());
@@ -72,7 +97,7 @@ async function doesHarm(source, method, waits, interrupt) {
     for (const task of [...pending].slice(0, 1)) attempt(() => (pending.delete(task), task()));
     await new Promise(setImmediate);
   }
-  return hasThrown || connections > 1;
+  return hasThrown || connections > 1 || object.total < updates;
 }
 
 async function races(source, method) {

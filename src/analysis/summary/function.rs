@@ -31,6 +31,10 @@ impl<'b, 'm> Reader<'b, 'm> {
         let effects = &reader.file.summary.effects[first as usize..];
         let start = |block| first + effects.partition_point(|effect| effect.block.0 < block) as u32;
         let starts: Vec<u32> = (0..=function.blocks.len() as u32).map(start).collect();
+        let span = reader.file.module.sites[function.site.0 as usize].span;
+        let source =
+            reader.file.text.get(span.start as usize..span.end as usize).filter(|_| id.0 > 0 && function.params > 0);
+        let names = first_parameters(source.unwrap_or(""));
         Body {
             name: function.name,
             site: function.site,
@@ -41,6 +45,8 @@ impl<'b, 'm> Reader<'b, 'm> {
             last_inner: id,
             params: function.params,
             is_variadic: function.rest.is_some() || function.arguments.is_some(),
+            takes_error_first: matches!(names[0], "err" | "error" | "er"),
+            is_request_handler: matches!(names, ["req", "res" | "reply"] | ["request", "response" | "reply"]),
             this,
             effects: first..first + effects.len() as u32,
             blocks: blocks(function, &starts),
@@ -139,6 +145,9 @@ impl<'b, 'm> Reader<'b, 'm> {
         match self.function.blocks[block.0 as usize].terminator {
             Terminator::Branch { test, .. } => {
                 let (subject, other) = test.operands();
+                if let Some(since) = self.input(subject).and_then(|node| self.time_of_read(node)) {
+                    self.file.summary.old_values.insert(self.next_effect(), since);
+                }
                 let (subject, other) = (self.operand(subject), other.map(|other| self.operand(other)));
                 let other = match test {
                     Test::Nullish(_) => Some(PathId::EMPTY),
@@ -195,6 +204,13 @@ impl<'b, 'm> Reader<'b, 'm> {
         self.read_at[self.node as usize] = Some(self.next_effect());
     }
 
+    /// A test gives what it has narrowed a node of its own, soon after the read.
+    fn time_of_read(&self, node: usize) -> Option<EffectId> {
+        const MAX_DISTANCE: usize = 16;
+        let same = (0..=node).rev().take(MAX_DISTANCE).filter(|&it| self.values[it] == self.values[node]);
+        same.filter_map(|it| self.read_at[it]).next()
+    }
+
     /// Notes whether the write that comes next is computed from an earlier read of its target.
     pub fn note_old_value(&mut self, target: PathId) {
         const MAX_NODES: usize = 16;
@@ -202,9 +218,7 @@ impl<'b, 'm> Reader<'b, 'm> {
         while let Some(&node) = nodes.get(next) {
             next += 1;
             if node != self.node && self.values[node as usize] == target {
-                // A test gives what it has narrowed a node of its own, soon after the read.
-                let mut reads = (0..=node as usize).rev().take(MAX_NODES).filter(|&it| self.values[it] == target);
-                let (write, since) = (self.next_effect(), reads.find_map(|it| self.read_at[it]));
+                let (write, since) = (self.next_effect(), self.time_of_read(node as usize));
                 return self.file.summary.old_values.extend(since.map(|since| (write, since)));
             }
             let (skipped, step) = if matches!(self.flow.node(node), Node::Merge) { (2, 2) } else { (1, 1) };
@@ -238,4 +252,16 @@ impl<'b, 'm> Reader<'b, 'm> {
     pub fn record(&mut self, site: SiteId, action: Action) {
         self.file.summary.effects.push(Effect { function: self.id, block: self.block, site, action });
     }
+}
+
+/// The names of the first two parameters, which the IR does not keep, from a function's text.
+fn first_parameters(source: &str) -> [&str; 2] {
+    let Some(start) = source.find(['(', '=']) else { return [""; 2] };
+    if source[start..].starts_with('=') {
+        return [source[..start].split_whitespace().last().unwrap_or(""), ""];
+    }
+    let list = source[start + 1..].split(')').next().unwrap_or("");
+    let mut names =
+        list.split(',').map(|it| it.split([':', '=', '?']).next().unwrap_or("").trim().trim_start_matches('_'));
+    [names.next().unwrap_or(""), names.next().unwrap_or("")]
 }

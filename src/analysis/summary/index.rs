@@ -106,7 +106,11 @@ fn imported_in(summary: &Summary, table: PathId) -> Option<(Name, Name)> {
 }
 
 fn subscription(summary: &Summary, effect: EffectId, call: &Call) -> Option<(Role, Subscription)> {
-    let role = if call.is(&["removeAllListeners"]) { Role::Remove } else { Role::of(call.name?)? };
+    let role = match () {
+        () if call.is(&["removeAllListeners", "$off"]) => Role::Remove,
+        () if call.is(&["$on", "$once"]) => Role::Listen,
+        () => Role::of(call.name?)?,
+    };
     let is_global = matches!(summary.paths[call.callee], Path::Global(_));
     let emitter = match call.receiver {
         PathId::EMPTY if is_global && call.is(&["addEventListener", "removeEventListener"]) => {
@@ -123,7 +127,7 @@ fn subscription(summary: &Summary, effect: EffectId, call: &Call) -> Option<(Rol
     } else if listener == PathId::EMPTY && matches!(summary.paths[event], Path::Element(_)) && role == Role::Listen {
         listener = event;
     }
-    let is_once = call.is(&["once", "prependOnceListener"])
+    let is_once = call.is(&["once", "$once", "prependOnceListener"])
         || call.args.len() > 2 && summary.option(call, "once").is_some_and(|it| summary.paths[it] != Path::Bool(false));
     let found = Subscription { effect, emitter, event, name: summary.paths.text(event), listener, is_once };
     (role == Role::Remove || role == Role::Listen && listener != PathId::EMPTY).then_some((role, found))

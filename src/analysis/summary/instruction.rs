@@ -5,6 +5,10 @@ use crate::facts::summary::{Action, Call, Path, PathId, is_among};
 use crate::ir::{Argument, FunctionKind, ImportId, Instr, Name, Operand, SiteId};
 use smallvec::SmallVec;
 
+/// What tsc, Babel and esbuild wrap a `require` in.
+const INTEROP_HELPERS: &[&str] =
+    &["__importStar", "__importDefault", "_interopRequireDefault", "_interopRequireWildcard", "__toESM"];
+
 impl Reader<'_, '_> {
     pub fn instruction(&mut self, instr: &Instr) -> PathId {
         let path = match *instr {
@@ -218,6 +222,7 @@ impl Reader<'_, '_> {
                 self.note_read();
                 self.intern(Path::Element(call.receiver))
             }
+            [module, ..] if matches!(paths[module], Path::Module(_)) && call.is(INTEROP_HELPERS) => module,
             [] if call.is_method(&["values"]) => call.receiver,
             [object] if call.is_method(&["values", "from"]) && matches!(paths[call.receiver], Path::Global(_)) => {
                 object

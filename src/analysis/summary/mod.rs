@@ -40,6 +40,7 @@ fn imports(program: &Program, unit: UnitId) -> impl Iterator<Item = (Name, UnitI
 
 struct Builder<'m> {
     module: &'m Module,
+    text: &'m str,
     summary: Summary,
     variables: Variables,
     /// The values of the variables that never change.
@@ -83,6 +84,7 @@ fn of_unit(program: &Program, unit: UnitId) -> Summary {
     };
     let mut builder = Builder {
         module,
+        text: &program.unit(unit).text,
         summary,
         variables: Variables::of(module),
         constants: FxHashMap::default(),

@@ -10,7 +10,7 @@ const MAX_RUN: usize = 48;
 /// Why a function runs again and again.
 #[derive(Clone, Copy, Debug)]
 pub struct Recurrence {
-    /// The call that it is given to.
+    /// The call that it is given to, or else its first effect.
     pub effect: EffectId,
     /// `None` for a timer.
     pub event: Option<Name>,
@@ -83,7 +83,7 @@ impl Summary {
     }
 
     pub fn recurrence(&self, function: FunctionId) -> Option<Recurrence> {
-        self.calls_among(self.body(function).takers.iter().copied()).find_map(|(effect, call)| {
+        let given = self.calls_among(self.body(function).takers.iter().copied()).find_map(|(effect, call)| {
             let is_route = || self.paths.text(call.arg(0)).is_some_and(|it| it.text().starts_with('/'));
             let event = match self.listen_at(effect) {
                 Some(listen) if listen.is_once || self.removes_itself(listen, function) => return None,
@@ -96,7 +96,11 @@ impl Summary {
                 None => return None,
             };
             Some(Recurrence { effect, event })
-        })
+        });
+        // A handler that another file mounts is known by its parameters.
+        let is_handler = self.body(function).is_request_handler && self.body(function).takers.is_empty();
+        let first = || self.effects_of(function).next().filter(|_| is_handler);
+        given.or_else(|| Some(Recurrence { effect: first()?, event: Some(Name::new("request")) }))
     }
 
     fn comes_again(&self, listen: &Subscription, event: Name) -> bool {

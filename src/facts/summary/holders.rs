@@ -12,7 +12,7 @@ pub struct Holders<'s> {
     pub paths: Vec<(&'s Summary, PathId)>,
     /// The effects by which code that has no summary may get it.
     pub escapes: Vec<(&'s Summary, EffectId)>,
-    /// The effects that put it in a property of some other object than `this`.
+    /// The effects that put it in a property, or in a list, of some other object than `this`.
     stores: Vec<(&'s Summary, EffectId)>,
     /// The calls of `resolve` that it is given to.
     pub resolves: Vec<(&'s Summary, EffectId)>,
@@ -46,7 +46,11 @@ impl Summaries {
             holders.follow(file, path);
         }
         // Code that listens to an object is in charge of it, wherever else it keeps it.
-        if holders.listens().next().is_none() && holders.member_listens().next().is_none() {
+        let has_callback = holders.paths.first().is_some_and(|&(file, path)| {
+            file.producer(path)
+                .is_some_and(|(_, call)| call.args.iter().any(|&it| matches!(file.paths[it], Path::Function(_))))
+        });
+        if !has_callback && holders.listens().next().is_none() && holders.member_listens().next().is_none() {
             holders.escapes.append(&mut holders.stores);
         }
         holders
@@ -233,6 +237,13 @@ impl<'s> Holders<'s> {
                 if matches!(file.paths[object], Path::Literal(..)) && uses().next().is_some() && uses().all(is_logged) {
                     return false;
                 }
+                // An interface of `readline` emits the errors of its input.
+                if let Some((_, lines)) =
+                    file.calls_among(file.uses.get(object)).find(|it| it.1.is(&["createInterface"]))
+                {
+                    self.add(file, lines.result);
+                    return false;
+                }
                 self.summaries.iter().for_each(|other| self.add_emitters_named(other, key));
                 file.paths.members_named(key).for_each(|it| self.add(file, it));
                 self.stores.push((file, id));
@@ -242,6 +253,10 @@ impl<'s> Holders<'s> {
                     }
                     other => matches!(other, Action::Return(_) | Action::Escape(_)),
                 })
+            }
+            Path::Element(collection) if matches!(file.paths[collection], Path::Member(..)) => {
+                self.stores.extend((!file.is_private_collection(collection)).then_some((file, id)));
+                false
             }
             Path::Element(collection) => !file.is_private_collection(collection),
             _ => true,

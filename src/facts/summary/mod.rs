@@ -59,7 +59,8 @@ pub struct Summary {
     /// For a `Path::Merge`, the paths that meet there.
     pub merged_from: Index<PathId>,
     pub merged_into: Index<PathId>,
-    /// For a write whose value is computed from its target's, the effect that was next to come when that was read.
+    /// For a write whose value is computed from its target's, and for a test of a place, the effect that was next to
+    /// come when the place was read.
     pub old_values: FxHashMap<EffectId, EffectId>,
 }
 
@@ -76,6 +77,10 @@ pub struct Body {
     pub params: u32,
     /// Whether it has a rest parameter or reads `arguments`.
     pub is_variadic: bool,
+    /// Whether its first parameter is named as an error.
+    pub takes_error_first: bool,
+    /// Whether its first two parameters are named as a request and a response.
+    pub is_request_handler: bool,
     pub this: PathId,
     pub effects: Range<u32>,
     pub blocks: Vec<Block>,

@@ -11,7 +11,7 @@ pub fn check(file: File, first: EffectId, call: &Call) -> Option<Finding> {
     let name = call.name.filter(|_| matches!(file.paths[callback], Path::Param(..)))?.text();
     let is_failure = |&(test, outcome): &(EffectId, bool)| {
         file.outcome_if_set(test, error) == Some(outcome)
-            && matches!(file.paths[error], Path::Param(owner, 0) if file.takes_error_first(owner))
+            && matches!(file.paths[error], Path::Param(owner, 0) if file.body(owner).takes_error_first)
             || file
                 .producer(error)
                 .is_some_and(|(_, it)| it.is_new && it.name.is_some_and(|it| it.text().ends_with("Error")))

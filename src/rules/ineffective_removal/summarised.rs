@@ -221,6 +221,7 @@ fn adds_instead(file: File, listen: &Subscription) -> Option<Finding> {
     let opposite = match &*file.call(listen.effect)?.name?.text() {
         "addEventListener" => "removeEventListener",
         "addListener" => "removeListener",
+        "$on" => "$off",
         _ => "off",
     };
     let finding =

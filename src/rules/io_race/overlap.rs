@@ -40,7 +40,11 @@ fn rewritten(file: File, write: EffectId, call: &Call) -> Option<Finding> {
             let mut calls = file.calls_among(file.effects_within(helper));
             calls.any(|(_, it)| is_fs(it, READS) && file.paths[it.arg(0)] == Path::Param(helper, 0))
         };
+        let reads_it = |&helper: &FunctionId| {
+            file.calls_among(file.effects_of(helper)).any(|(_, it)| is_fs(it, READS) && it.arg(0) == call.arg(0))
+        };
         it.arg(0) == call.arg(0) && (is_fs(it, READS) || it.targets.iter().any(reads_own_param))
+            || it.targets.iter().any(reads_it)
     };
     let awaited = file.calls_among(file.effects_of(function)).find(|(id, it)| is_read(it) && file.reaches(*id, write));
     let (read, _) = awaited.or_else(|| continued_call(file, function).filter(|it| is_read(it.1)))?;

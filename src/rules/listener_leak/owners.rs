@@ -33,6 +33,10 @@ pub fn on_signal(file: File, listen: &Subscription) -> Option<Finding> {
         && ["req.", "request."].iter().any(|it| file.receiver_text(listen.effect).starts_with(it));
     let is_bounded = file.promise_of(function).is_some() && settles_otherwise(file, function, listen)
         || file.body(function).is_async
+        || file
+            .returns_of(function)
+            .filter_map(|it| file.producer(it))
+            .any(|it| it.1.is(&["fetch", "then", "catch", "finally"]))
         || file.body(function).kind == FunctionKind::Constructor
             && !file.methods(file.body(function).this, &["_destroy", "_read", "_write", "dispose"]).is_empty();
     let message = format!(
@@ -96,9 +100,15 @@ fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
     Some(finding.help("return a function from the effect that removes it").also(file.context(hook, "the effect")))
 }
 
-/// Whether an emitter is what a provider gives to all the components below it.
+/// Whether an emitter is given to a component by a parent or a provider, which outlives it.
 fn is_from_context(file: File, emitter: PathId) -> bool {
-    let Path::Result(id) = file.paths.root(emitter) else { return false };
+    let id = match file.paths.root(emitter) {
+        Path::Result(id) => id,
+        root => {
+            return matches!(root, Path::Param(..))
+                && file.paths.prefixes(emitter).all(|it| !is_among(file.paths.last_name(it), &["current"]));
+        }
+    };
     let name = file.call(id).and_then(|it| it.name).map_or(String::new(), |it| it.to_string());
     name.starts_with("use") && (name.ends_with("Context") || name.ends_with("Socket"))
 }
@@ -118,7 +128,7 @@ fn is_root_component(file: File) -> bool {
 fn on_mount(file: File, listen: &Subscription) -> Option<Finding> {
     let hook = file.host(listen.effect);
     let mut takers = file.calls_among(file.body(hook).takers.iter().copied());
-    let is_method = file.is_named(hook, &["componentDidMount", "mounted", "ngOnInit"]);
+    let is_method = file.is_named(hook, &["componentDidMount", "mounted", "created", "ngOnInit"]);
     if !is_method && !takers.any(|(_, call)| call.is(&["onMounted", "onMount"])) {
         return None;
     }
@@ -132,8 +142,9 @@ fn on_mount(file: File, listen: &Subscription) -> Option<Finding> {
     // The DOM adds one function only once.
     let is_same_function =
         file.call(listen.effect)?.is(&["addEventListener"]) && !is_method && file.home(listen.listener).is_none();
-    let is_page =
-        matches!(file.paths.root(listen.emitter), Path::Global(_) | Path::Module(_)) && file.is_shared(listen.emitter);
+    let is_page = matches!(file.paths.root(listen.emitter), Path::Global(_) | Path::Module(_))
+        && file.is_shared(listen.emitter)
+        || is_of_application(file, listen.emitter);
     if has_end
         || !is_page
         || is_same_function
@@ -215,23 +226,45 @@ fn survives_teardown(file: File, listen: &Subscription, teardown: FunctionId, me
 /// Whether an emitter is shared, or comes from a parameter.
 fn is_given(file: File, emitter: PathId) -> bool {
     let mut sources = file.paths.prefixes(emitter).flat_map(|it| file.own_sources(it));
-    sources.any(|it| file.is_shared(it) || matches!(file.paths.root(it), Path::Param(..)))
+    sources
+        .any(|it| file.is_shared(it) || is_of_application(file, it) || matches!(file.paths.root(it), Path::Param(..)))
 }
 
-/// Each instance adds it to an emitter of the whole process, and its teardown leaves it.
+/// Vue's `this.$root`, and what a plugin has put on every component, such as `this.$bus`.
+fn is_of_application(file: File, path: PathId) -> bool {
+    let name = file.paths.last_name(path).filter(|_| matches!(file.paths[path], Path::Member(..)));
+    name.is_some_and(|it| {
+        ["$root", "$socket"].contains(&&*it.text())
+            || it.text().starts_with('$') && it.text().to_lowercase().ends_with("bus")
+    })
+}
+
+/// Each instance adds it to an emitter that outlives it, and its teardown leaves it.
 fn after_dispose(file: File, listen: &Subscription) -> Option<Finding> {
     let host = file.host(listen.effect);
     let mut makers = [host].into_iter().chain(file.body(host).callers.iter().map(|&it| file.host(it)));
     let (constructor, teardown) = makers.find_map(|maker| {
-        let instance = (file.body(maker).kind == FunctionKind::Constructor).then(|| file.body(maker).this);
+        let instance = Some(file.body(maker).this).filter(
+            |&it| matches!(file.paths[it], Path::Instance(class) if file.paths[class] == Path::Function(maker)),
+        );
         let returned =
             file.returns_of(maker).filter(|&it| matches!(file.paths[it], Path::Literal(home, _) if home == maker));
-        let mut teardowns =
-            instance.into_iter().chain(returned).flat_map(|it| file.methods(it, &["dispose", "destroy", "close"]));
+        // What can be opened again is not done with when it is closed.
+        let objects = instance.into_iter().chain(returned).filter(|&it| file.methods(it, &["open"]).is_empty());
+        let mut teardowns = objects.flat_map(|it| file.methods(it, &["dispose", "destroy", "close"]));
         Some((maker, teardowns.next()?))
     })?;
     let is_singleton = file.body(constructor).callers.iter().any(|&it| file[it].function == FunctionId(0));
-    if !file.is_shared(listen.emitter)
+    // An emitter that is given to the constructor may be the instance's own connection, which ends with it.
+    let is_injected = is_given(file, listen.emitter)
+        && !file.is_made_here(listen.emitter)
+        && file.call(listen.effect)?.is(&["on", "addListener", "$on"])
+        && !file.listens.iter().any(|it| {
+            file.may_alias(it.emitter, listen.emitter)
+                && (it.is_for(kinds::FINAL) || it.is_for(&["error", "data", "message"]))
+        })
+        && !file.calls().any(|(_, it)| it.is(TEARDOWNS) && file.may_alias(it.receiver, listen.emitter));
+    if !file.is_shared(listen.emitter) && !is_injected
         || is_singleton
         || file.is_done_once(listen.effect)
         || is_undone(file, teardown, listen)

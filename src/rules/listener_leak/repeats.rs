@@ -1,7 +1,7 @@
 //! A listener that is added by code which runs again and again, to an emitter that stays the same.
 
 use super::RULE;
-use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Recurrence, Step, Subscription};
+use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Recurrence, Step, Subscription, is_among};
 use crate::ir::Name;
 use crate::rules::Finding;
 use crate::rules::file::File;
@@ -52,7 +52,12 @@ fn repetition(file: File<'_>, id: EffectId, emitter: PathId, depth: u32) -> Opti
         return None;
     }
     if let Some(why) = file.recurrence(function) {
-        return param.is_none().then_some((file, why));
+        // An object that keeps a request or its connection in a field has them anew each time.
+        let is_of_request = file
+            .paths
+            .prefixes(emitter)
+            .any(|it| is_among(file.paths.last_name(it), &["req", "request", "res", "response"]));
+        return (param.is_none() && !is_of_request).then_some((file, why));
     }
     // A caller's guard may be what makes it happen once, and another object's method has another `this`.
     let callers = file.all.callers(file.summary, function).into_iter().filter(|_| depth > 0).take(MAX_CALLERS);

@@ -1,6 +1,6 @@
 //! The leaks that one file's summary shows, with no run from an entry.
 
-use super::{owners, repeats, waits};
+use super::{owners, repeats, shared, waits};
 use crate::facts::summary::{Path, PathId, Subscription, Summary};
 use crate::rules::file::File;
 use crate::rules::{Finding, Related};
@@ -13,6 +13,7 @@ pub fn check(file: File) -> Vec<Finding> {
         false => owners::check(file, listen)
             .or_else(|| waits::check(file, listen))
             .or_else(|| repeats::per_event(file, listen))
+            .or_else(|| shared::check(file, listen))
             .filter(|_| !is_removed_elsewhere(file, listen)),
     };
     let listens = file
@@ -29,7 +30,10 @@ pub fn check(file: File) -> Vec<Finding> {
         }
         last = Some(function);
     }
-    findings.extend(file.calls().filter_map(|(id, call)| repeats::iterator(file, id, call)));
+    findings.extend(
+        file.calls()
+            .filter_map(|(id, call)| repeats::iterator(file, id, call).or_else(|| shared::raced(file, id, call))),
+    );
     findings
 }
 

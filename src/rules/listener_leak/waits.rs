@@ -23,7 +23,7 @@ pub fn check(file: File, listen: &Subscription) -> Option<Finding> {
 }
 
 /// Whether the function around an effect is one that the program, or its users, call more than once.
-fn is_called_again(file: File, id: EffectId) -> bool {
+pub fn is_called_again(file: File, id: EffectId) -> bool {
     let function = file.host(id);
     let callers = file.all.callers(file.summary, function);
     let is_used_again = match callers[..] {

@@ -38,8 +38,9 @@ fn delivered(file: File, id: EffectId, call: &Call, delivery: &Delivery) -> Opti
 
 /// Whatever the emitter is, `(request, socket, head)` on 'upgrade' is HTTP's, which has let go of the socket.
 fn upgraded(file: File, listen: &Subscription) -> Option<Finding> {
-    let is_http =
-        listen.is_for(&["upgrade"]) && file.functions(listen.listener).iter().all(|&it| file.body(it).params > 1);
+    let has_params = |count| file.functions(listen.listener).iter().all(|&it| file.body(it).params >= count);
+    let is_http = listen.is_for(&["upgrade"]) && has_params(2)
+        || listen.is_for(&["connect"]) && has_params(3) && file.argument_text(listen.effect, 1).contains("head");
     // Another listener of the same server may guard every socket.
     let is_guarded = || {
         file.all.iter().any(|other| {
@@ -110,12 +111,10 @@ fn cannot_bind(file: File, call: &Call) -> Option<Finding> {
     let function = file[effect].function;
     let takes_any_port =
         file.argument_text(effect, 0) == "0" || !file.functions(listen.arg(0)).is_empty() || listen.args.is_empty();
-    let can_reject = file.promise_of(function).is_some()
-        && file.paths.find(Path::Param(function, 1)).is_some_and(|reject| file.uses.get(reject).next().is_some());
     let expects_error =
-        listen.args.iter().any(|&it| matches!(file.paths[it], Path::Function(it) if file.takes_error_first(it)));
-    let is_meant_to_go_on =
-        (can_reject || expects_error) && !file.is_startup(function) || file.is_run_by_events(file.host(effect));
+        listen.args.iter().any(|&it| matches!(file.paths[it], Path::Function(it) if file.body(it).takes_error_first));
+    let is_meant_to_go_on = (file.can_reject(function) || expects_error) && !file.is_startup(function)
+        || file.is_run_by_events(file.host(effect));
     if takes_any_port || !is_meant_to_go_on || !server.handlers("error")?.is_empty() {
         return None;
     }

@@ -12,9 +12,12 @@ pub fn cannot_fail(file: File, id: EffectId, call: &Call) -> bool {
     }
 }
 
-/// A command that hands its terminal to a child has nothing left to do if the child cannot start.
-pub fn has_terminal(file: File, call: &Call, kind: &Kind) -> bool {
-    kind == &kinds::CHILD && file.option(call, "stdio").is_some_and(|it| is_among(file.paths.text(it), &["inherit"]))
+/// A command that hands its terminal to a child has nothing left to do if the child cannot start, unless it has a
+/// promise to reject.
+pub fn has_terminal(file: File, id: EffectId, call: &Call, kind: &Kind) -> bool {
+    kind == &kinds::CHILD
+        && !file.can_reject(file[id].function)
+        && file.option(call, "stdio").is_some_and(|it| is_among(file.paths.text(it), &["inherit"]))
 }
 
 /// Whether the program has just looked at, written or run the file that it opens.
@@ -33,5 +36,8 @@ fn always_starts(file: File, call: &Call) -> bool {
             || is_among(file.paths.text(path), &["node", "sh", "/bin/sh", "cmd", "cmd.exe"])
     };
     file.sources(call.arg(0)).into_iter().any(is_always_there)
-        || file.option(call, "shell").is_some_and(|shell| file.paths[shell] != Path::Bool(false))
+        || file.option(call, "shell").is_some_and(|shell| {
+            matches!(file.paths[shell], Path::Bool(true) | Path::Text(_))
+                || matches!(file.paths.root(shell), Path::Param(..))
+        })
 }

@@ -60,10 +60,16 @@ fn stripped(file: File, removal: &Subscription) -> Option<Finding> {
     let kind = made.filter_map(|(_, call)| kinds::made_by(call.export?)).next()?;
     let handler = file.listens_on(removal.emitter).find(|it| it.is_for(&["error"]))?;
     let function = file[removal.effect].function;
+    // Closing a WebSocket that is still connecting is an error.
+    let can_close = kind != &kinds::WEB_SOCKET
+        || file
+            .paths
+            .member(removal.emitter, "readyState")
+            .is_some_and(|state| file.uses.get(state).any(|it| file[it].function == function));
     let is_made_safe = |id: EffectId| {
-        file.call(id)
-            .is_some_and(|it| it.receiver == removal.emitter && it.is(&["destroy", "close", "kill", "terminate"]))
-            || id > removal.effect && file.listen_at(id).is_some_and(|it| it.is_for(&["error"]))
+        file.call(id).is_some_and(|it| {
+            can_close && it.receiver == removal.emitter && it.is(&["destroy", "close", "kill", "terminate"])
+        }) || id > removal.effect && file.listen_at(id).is_some_and(|it| it.is_for(&["error"]))
     };
     // An error that is already on its way has come by the time that a deferred removal runs.
     let mut takers = file.calls_among(file.body(function).takers.iter().copied());

@@ -14,16 +14,24 @@ pub fn check(file: File) -> Vec<Finding> {
     let mut findings = Vec::new();
     for (id, call) in file.calls() {
         findings.extend(wrapper(file, id, call));
-        let Some(export) = call.export else { continue };
-        findings.extend(kinds::made_by(export).and_then(|kind| created(file, id, call, kind)));
+        findings.extend(kind_of(file, call).and_then(|kind| created(file, id, call, kind)));
     }
     findings
+}
+
+/// What an import, or a method of another emitter, makes.
+fn kind_of(file: File, call: &Call) -> Option<&'static Kind> {
+    call.export.and_then(kinds::made_by).or_else(|| {
+        let (parent, kind) = kinds::made_by_method(call.name?)?;
+        let mut makers = file.own_sources(call.receiver).into_iter().filter_map(|it| file.producer(it)?.1.export);
+        makers.any(|it| kinds::made_by(it) == Some(parent)).then_some(kind)
+    })
 }
 
 fn created(file: File, id: EffectId, call: &Call, kind: &Kind) -> Option<Finding> {
     let is_super =
         matches!(file.paths[call.receiver], Path::Instance(_)) && call.name.is_none_or(|it| it.text() == "super");
-    if is_super || cannot_fail(file, id, call) || has_terminal(file, call, kind) {
+    if is_super || cannot_fail(file, id, call) || has_terminal(file, id, call, kind) {
         return None;
     }
     // A factory's callback may get the emitter as `this`.

@@ -56,7 +56,19 @@ fn takes_care(file: File, update: &Update, wait: Wait) -> bool {
 /// Whether a call opens something that has to be closed.
 fn makes_resource(call: &Call) -> bool {
     const VERBS: &[&str] = &["open", "connect", "launch", "spawn", "start", "listen"];
-    const NOUNS: &[&str] = &["connection", "client", "server", "pool", "socket", "worker", "browser", "channel"];
+    const NOUNS: &[&str] = &[
+        "connection",
+        "client",
+        "server",
+        "pool",
+        "socket",
+        "worker",
+        "browser",
+        "channel",
+        "session",
+        "watcher",
+        "transport",
+    ];
     let name = call.name.map_or(String::new(), |it| it.text().trim_start_matches(['_', '#']).to_lowercase());
     VERBS.iter().any(|it| name.starts_with(it))
         || (call.is_new || name.starts_with("create")) && NOUNS.iter().any(|it| name.ends_with(it))

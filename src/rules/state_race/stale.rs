@@ -6,6 +6,7 @@ use crate::facts::summary::{Action, EffectId, Path, PathId, Step};
 use crate::ir::FunctionId;
 use crate::rules::Finding;
 use crate::rules::file::{File, quote};
+use crate::rules::lifecycle::TEARDOWNS;
 use crate::verdict::Heuristic;
 
 /// A property is read from a place, as that was when `since` was next to come.
@@ -18,18 +19,39 @@ struct Use {
 
 pub fn check(file: File) -> Vec<Finding> {
     let (mut findings, mut reported) = (Vec::new(), Vec::new());
-    for at in file.effect_ids() {
-        let Action::Dereference { path, since } = file[at].action else { continue };
-        let used = Use { at, path, since };
-        if file.writes_to(path).any(|write| write.1 == PathId::EMPTY)
-            && !reported.contains(&(file[at].function, path))
+    for used in file.effect_ids().flat_map(|at| uses(file, at)) {
+        let key = (file[used.at].function, used.path);
+        if !reported.contains(&key)
             && let Some(finding) = after_wait(file, used).or_else(|| in_own_listener(file, used))
         {
             findings.push(finding);
-            reported.push((file[at].function, path));
+            reported.push(key);
         }
     }
     findings
+}
+
+/// What an effect reads a property of, of the places that are ever cleared. A call counts for what its function uses
+/// before it has tested or set anything.
+fn uses(file: File, at: EffectId) -> Vec<Use> {
+    let dereferenced = |id: EffectId| match file[id].action {
+        Action::Dereference { path, since } if file.writes_to(path).any(|it| it.1 == PathId::EMPTY) => {
+            Some((path, since))
+        }
+        _ => None,
+    };
+    let Some(call) = file.call(at) else {
+        return dereferenced(at).map(|(path, since)| Use { at, path, since }).into_iter().collect();
+    };
+    let (&[helper], true) = (&call.targets[..], file.body(file[at].function).is_async) else { return Vec::new() };
+    let is_plain = |&id: &EffectId| match &file[id].action {
+        Action::Call(call) => call.targets.is_empty(),
+        other => matches!(other, Action::Dereference { .. }),
+    };
+    let paths = file.effects_of(helper).take_while(is_plain).filter_map(dereferenced).map(|it| it.0);
+    let is_same_object = call.receiver == PathId::EMPTY || call.receiver == file.body(helper).this;
+    let is_field = |&path: &PathId| is_same_object && !matches!(file.paths[path], Path::Element(_));
+    paths.filter(is_field).map(|path| Use { at, path, since: at }).collect()
 }
 
 fn after_wait(file: File, used: Use) -> Option<Finding> {
@@ -83,7 +105,14 @@ fn refreshes(file: File<'_>, used: Use, clearer: FunctionId) -> impl Fn(EffectId
     let written = file.run_by(clearer).into_iter().flat_map(|it| file.effects_of(it)).filter_map(|it| file.target(it));
     let changed: Vec<PathId> = written.flat_map(|it| [it, file.paths.whole(it)]).collect();
     move |id| {
-        let looks = |it| file.tested(it).iter().any(|it| changed.contains(it));
+        // A local that was filled before a wait says nothing of the place.
+        let is_old = |test: EffectId| {
+            let since = file.old_values.get(&test).filter(|_| matches!(file[test].action, Action::Test { subject, other: None | Some(PathId::EMPTY) } if subject == used.path));
+            since.is_some_and(|&since| {
+                file.always_before(test).take_while(|&it| it >= since).any(|it| file.is_await(it))
+            })
+        };
+        let looks = |it| file.tested(it).iter().any(|it| changed.contains(it)) && !is_old(it);
         let tells = |it: EffectId| matches!(file[it].action, Action::Return(value) if file.ingredients([value]).iter().any(|it| changed.contains(it)));
         let asks_helper =
             || file.tested(id).iter().filter_map(|&it| file.producer(it)).any(|it| file.leads_to(it.0, tells));
@@ -125,7 +154,7 @@ fn unchecked_wait(file: File, used: Use, clearer: FunctionId) -> Option<EffectId
 /// A write that empties a path, and the teardown, other than `user`, that makes it.
 fn teardown(file: File, path: PathId, user: FunctionId) -> Option<(EffectId, FunctionId)> {
     // Nobody tears down an object that is already being torn down, or that they are still setting up.
-    if file.ancestors(user).any(|it| file.is_teardown(it))
+    if file.ancestors(user).any(|it| file.is_named(it, TEARDOWNS))
         || file.is_named(user, &["init", "initialize", "setup", "configure", "onConfigure"])
     {
         return None;
@@ -138,7 +167,8 @@ fn teardown(file: File, path: PathId, user: FunctionId) -> Option<(EffectId, Fun
         let waits = file.effects_of(function).any(|it| it < write && awaits_kept_promise(file, it));
         // A module is shut down when its process ends.
         let ends_process = file.is_named(teardown, &["shutdown"]) && file.home(path) == Some(FunctionId(0));
-        (function != user && !waits && !ends_process && !file.is_hook(teardown)).then_some((write, teardown))
+        (function != user && !file.encloses(teardown, user) && !waits && !ends_process && !file.is_hook(teardown))
+            .then_some((write, teardown))
     })
 }
 

@@ -2,7 +2,6 @@
 
 use super::exceptions::{is_in_caught_executor, is_in_plain_try, uncaught_throw};
 use super::{RULE, has_no_handler};
-use crate::facts::summary::Path;
 use crate::facts::{EmitterId, Operation};
 use crate::ir::{Name, Role, SiteRef};
 use crate::rules::file::File;
@@ -35,10 +34,7 @@ fn is_safe(cx: &Context, created: SiteRef) -> bool {
 
 /// Whether an executor has a use of its own for the `try` around it.
 fn rejects(cx: &Context, site: SiteRef) -> bool {
-    File::at(cx, site).is_some_and(|(file, id, _)| {
-        let reject = file.paths.find(Path::Param(file[id].function, 1));
-        reject.is_some_and(|reject| file.uses.get(reject).next().is_some())
-    })
+    File::at(cx, site).is_some_and(|(file, id, _)| file.can_reject(file[id].function))
 }
 
 fn unheard(cx: &Context, site: SiteRef, id: EmitterId, heuristic: Heuristic) -> Finding {
