@@ -130,7 +130,7 @@ EventEmitter.once = function (emitter, name, options) {
 };
 
 // Iterates over the events of one name. `toValue` turns the arguments of one into the value to yield.
-EventEmitter.$iterate = function (emitter, name, options, toValue) {
+EventEmitter.on = function (emitter, name, options, toValue) {
   const values = [];
   const waiting = [];
   const closers = (options && options.close) || [];
@@ -147,7 +147,7 @@ EventEmitter.$iterate = function (emitter, name, options, toValue) {
     }
   }
   function receive(...args) {
-    values.push(toValue(args));
+    values.push(toValue ? toValue(args) : args);
     settle();
   }
   function close() {
@@ -186,8 +186,6 @@ EventEmitter.$iterate = function (emitter, name, options, toValue) {
     [Symbol.asyncIterator]: support.self,
   };
 };
-
-EventEmitter.on = (emitter, name, options) => EventEmitter.$iterate(emitter, name, options, (args) => args);
 
 EventEmitter.addAbortListener = function (signal, listener) {
   return { [Symbol.dispose]: support.onAbort({ signal }, listener) };

@@ -93,7 +93,7 @@ $class(Interface, EventEmitter, {
   },
   // As in Node, this does not check `closed`: a loop that starts late never ends.
   [Symbol.asyncIterator]() {
-    return EventEmitter.$iterate(this, 'line', { close: ['close'] }, () => $string());
+    return EventEmitter.on(this, 'line', { close: ['close'] }, () => $string());
   },
   getCursorPos: support.anything,
   getPrompt: support.anyString,

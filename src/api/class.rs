@@ -72,6 +72,14 @@ pub struct DeclaredNames {
     pub is_relayed: bool,
 }
 
+/// Where a target stands on the way up that a bubbling event takes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Level {
+    Element,
+    Document,
+    Window,
+}
+
 impl Ancestor {
     /// The name by which a model knows it.
     fn type_name(&self) -> Option<Name> {
@@ -130,6 +138,11 @@ impl DeclaredClass {
     /// Whether it is a node of the page, or the window above them.
     pub fn hears_bubbling(&self) -> bool {
         self.has_browser_ancestor(&["Node", "JQuery"])
+    }
+
+    pub fn level(&self) -> Option<Level> {
+        let levels = [("Window", Level::Window), ("Document", Level::Document), ("Element", Level::Element)];
+        levels.into_iter().find(|it| self.has_browser_ancestor(&[it.0])).map(|it| it.1)
     }
 
     pub fn is_jquery(&self) -> bool {

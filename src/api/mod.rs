@@ -12,7 +12,7 @@ mod outline;
 mod vocabulary;
 
 pub use catalog::Catalog;
-pub use class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames};
+pub use class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames, Level};
 pub use event_api::{EventApi, with_article};
 pub use library::{Library, Memo, Outlines, Sources, is_browser_word};
 pub use occurrences::Occurrences;

@@ -28,7 +28,7 @@ fn is_letter(byte: u8) -> bool {
 }
 
 fn is_in_name(byte: u8) -> bool {
-    is_letter(byte) || matches!(byte, b'_' | b':' | b'.' | b'-' | b'/' | b' ' | b'$' | b'#' | b'*' | b'@')
+    matches!(byte, b'a'..=b'z' | b'@'..=b'Z' | b'-'..=b':' | b'_' | b' ' | b'#' | b'$' | b'*' | 0x80..)
 }
 
 fn hash(piece: Piece, word: &[u8]) -> u32 {
@@ -68,8 +68,11 @@ fn scan(text: &[u8], mut add: impl FnMut(Piece, &[u8])) {
         if after.starts_with(b"${") {
             add(Piece::Start, word);
         }
+        let Some((_, after)) = after.split_first().filter(|it| *it.0 == text[at]) else { continue };
         let before = text[..at].trim_ascii_end();
-        let Some(after) = after.strip_prefix(&[text[at]]).filter(|_| !is_listen(before)) else { continue };
+        if is_listen(before) {
+            continue;
+        }
         add(Piece::Whole, word);
         if word.contains(&b' ') && !word[0].is_ascii_uppercase() {
             word.split(|&it| it == b' ').for_each(|item| add(Piece::Whole, item));
@@ -78,7 +81,9 @@ fn scan(text: &[u8], mut add: impl FnMut(Piece, &[u8])) {
         let pieces = [(Piece::Start, goes_on), (Piece::End, follows), (Piece::Joint, follows && goes_on)];
         pieces.into_iter().filter(|it| it.1).for_each(|it| add(it.0, word));
     }
-    for at in memchr::memchr2_iter(b':', b'}', text) {
+    // The keys of JSON are strings.
+    let is_json = text.iter().find(|it| !b"[{ \t\r\n".contains(it)) == Some(&b'"') && matches!(text[0], b'[' | b'{');
+    for at in memchr::memchr2_iter(b':', b'}', if is_json { &[] } else { text }) {
         if text[at] == b':' {
             // A key stands first in its line, or follows a brace or a comma.
             let key = word_before(&text[..at]);

@@ -55,6 +55,8 @@ pub struct Siblings {
 #[derive(Clone, Default, Debug)]
 pub struct Search {
     pub in_repository: Occurrences,
+    /// How many places there give it to something like an emit. Counted only for a target of the DOM.
+    pub emits_in_repository: usize,
     /// In the installed packages that the classes come from.
     pub in_packages: Occurrences,
     /// In other packages that can get at the object: their dependencies and plugins, and for the DOM any library.

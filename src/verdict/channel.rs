@@ -8,6 +8,18 @@ use crate::ir::Role;
 use std::path::Path;
 
 impl Judge<'_> {
+    /// Where the survey does not know a name, its declared type may list it.
+    fn share_name(&self, one: &Operation, other: &Operation) -> bool {
+        let declared = |it: &Operation| {
+            let call = self.facts.declared.calls.get(&it.site).filter(|_| it.names.is_open());
+            call.map_or(&[][..], |call| &call.names.listed)
+        };
+        let (ours, theirs) = (declared(one), declared(other));
+        one.names.shares_spelling(&other.names)
+            || one.names.iter().chain(ours.iter().copied()).any(|it| theirs.contains(&it))
+            || other.names.iter().any(|it| ours.contains(&it))
+    }
+
     /// `None` for an operation that is on no channel.
     pub(super) fn on_channel(&self, operation: &Operation) -> Option<Judgement> {
         let (facts, is_listen) = (self.facts, operation.role == Role::Listen);
@@ -19,7 +31,7 @@ impl Judge<'_> {
         if is_listen && !facts.channels.is_searched && is_in_preload() {
             return Some(Undecided(Doubt::PeerNames));
         }
-        if facts.far_operations(operation).any(|other| other.names.shares_spelling(&operation.names)) {
+        if facts.far_operations(operation).any(|other| self.share_name(operation, other)) {
             return Some(Live(if is_listen { Evidence::Emitted } else { Evidence::Heard }));
         }
         let Some(name) = operation.names.single() else { return Some(Undecided(Doubt::UnknownName)) };

@@ -54,9 +54,13 @@ impl Judge<'_> {
     /// A file that did not parse, and that may have the role for an event: with the name itself or a constant for it.
     pub(super) fn unparsed_gap(&self, name: Name, role: Role) -> Option<Gap> {
         let verbs: &[&str] = if role == Role::Emit { &["emit", "dispatch"] } else { &[".on(", "once(", "Listener"] };
-        let may_have_role = |text: &str| {
-            text.contains(&*name.text()) || verbs.iter().any(|verb| text.contains(verb)) && self.is_mentioned(name)
+        let (written, is_letter) = (name.text(), |it: char| it.is_alphanumeric());
+        let has_word = |text: &str| {
+            let mut found = text.match_indices(&*written).map(|(at, _)| (&text[..at], &text[at + written.len()..]));
+            found.any(|(before, after)| !before.ends_with(is_letter) && !after.starts_with(is_letter))
         };
+        let may_have_role =
+            |text: &str| has_word(text) || verbs.iter().any(|verb| text.contains(verb)) && self.is_mentioned(name);
         let gap = Gap { kind: GapKind::UnfollowedText, location: GapLocation::Nowhere };
         self.program.unparsed.iter().any(|text| may_have_role(text)).then_some(gap)
     }

@@ -7,6 +7,7 @@ mod heuristic;
 mod listen;
 mod mentions;
 mod proof;
+mod propagation;
 mod site;
 mod spelling;
 mod status;

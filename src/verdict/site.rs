@@ -133,7 +133,13 @@ impl Judge<'_> {
             let location = created(&operations[0]).map_or(GapLocation::Nowhere, GapLocation::Site);
             return Some(Doubt::Gap(Gap { kind: GapKind::TestDouble, location }));
         }
-        let mut names = operations.iter().flat_map(|it| it.names.iter());
+        // Any text has Node's names somewhere. That says little about a library's own object.
+        let is_librarys =
+            operations.iter().all(|it| it.emitter().is_some_and(|id| self.facts.emitter(id).library_class().is_some()));
+        let mut names = operations
+            .iter()
+            .flat_map(|it| it.names.iter())
+            .filter(|&it| !is_librarys || !self.facts.catalog.knows(it));
         names.find_map(|name| self.unparsed_gap(name, role.opposite())).map(Doubt::Gap)
     }
 
@@ -175,7 +181,10 @@ impl Judge<'_> {
         let unmodelled = operations.iter().filter(|it| self.facts.modelled_channel(it).is_none());
         let on_channel =
             unmodelled.filter_map(|it| self.on_channel(it)).min_by_key(|it| !matches!(it, Judgement::Live(_)));
-        match on_channel {
+        // An event that is handed to an unknown target may be changed there, so its name is not the only one.
+        let dispatched =
+            name.or_else(|| operations.iter().find_map(|it| it.names.iter().next()).filter(|_| role == Role::Emit));
+        match on_channel.or_else(|| self.by_propagation(site, role, dispatched?)) {
             Some(Judgement::Live(evidence)) => return (Status::Live(evidence), None),
             Some(Judgement::LikelyDead(cause, heuristic)) if !doubts.contains(&Doubt::Infeasible) => {
                 return dead(cause, heuristic);

@@ -106,6 +106,8 @@ pub enum Cause {
     UnusedBridgeMember(Name),
     /// The script of the worker or the child sends no message.
     SilentScript(std::path::PathBuf),
+    /// This emit dispatches it on another part of the page, from which it does not arrive.
+    NotPropagated(SiteRef),
     NoSuchMethod,
     NotAName,
     /// The name is read from a listener's `this`, which is the emitter and has no such field.

@@ -25,7 +25,18 @@ impl Usage {
 
 impl Judge<'_> {
     pub(super) fn by_use(&self, site: SiteRef, name: Name, operations: &[&Operation]) -> Option<Judgement> {
+        // Programs spell `err` for other purposes, so it is enough that nothing emits it.
+        if name == Name::known("err") && self.may_be_nodes(site, operations) {
+            return Some(Judgement::LikelyDead(Cause::Misspelled(Name::ERROR), Heuristic::Misspelling));
+        }
         if self.facts.catalog.knows(name) { self.by_class(site, name, operations) } else { self.by_spelling(name) }
+    }
+
+    fn may_be_nodes(&self, site: SiteRef, operations: &[&Operation]) -> bool {
+        let facts = self.facts;
+        let known = operations.iter().filter_map(|it| facts.emitter(it.emitter()?).library_class());
+        let declared = facts.declared.calls.get(&site).into_iter().flat_map(|it| &it.classes);
+        known.chain(declared.filter_map(|it| it.model(&facts.catalog))).any(|it| it.is_specific() && !it.peer)
     }
 
     fn by_spelling(&self, name: Name) -> Option<Judgement> {

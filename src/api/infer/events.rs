@@ -114,13 +114,13 @@ impl Inference<'_> {
             };
         }
         let Term::Member(object, name) = &file.outline[term] else { return None };
-        let (written, object) = (*object, self.value(file, *object, env));
-        if let Some(global) = file.outline.global_name(written).filter(|_| object == Ty::Unknown) {
-            return Some(Name::known(&format!("{global}.{name}")).bits());
-        }
+        let global = file.outline.global_name(*object).map(|global| Name::known(&format!("{global}.{name}")).bits());
+        let object = self.value(file, *object, env);
         let shapes = self.lineage(&object).shapes;
-        let (shape, _) = shapes.iter().rfind(|(shape, _)| shape.members.contains_key(name))?;
-        (shape.0.home == Home::Project).then(|| identity(&shape.0, &(shape.1, name)))
+        match shapes.iter().rfind(|(shape, _)| shape.members.contains_key(name)) {
+            Some((shape, _)) => (shape.0.home == Home::Project).then(|| identity(&shape.0, &(shape.1, name))),
+            None => global,
+        }
     }
 
     fn class(&mut self, object: &Ty, method: &Atom) -> Option<DeclaredClass> {

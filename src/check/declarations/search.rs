@@ -3,7 +3,7 @@
 use super::Declarations;
 use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Occurrences};
 use crate::facts::{Facts, Search};
-use crate::ir::{Name, Program, SiteRef};
+use crate::ir::{Name, Program, Role, SiteRef};
 use crate::project::manifest::{Manifest, package_root};
 use crate::project::walk::git_root;
 use crate::project::{installed, paths};
@@ -59,6 +59,10 @@ impl Declarations<'_> {
             search.owner = program.method(site).and_then(|method| self.owner(&call.classes[0], method, name));
         }
         let is_shared = call.classes.iter().any(DeclaredClass::hears_bubbling);
+        if is_shared && search.in_repository == Occurrences::EMIT {
+            let index = self.run.repositories.index_for(&self.run.files, self.package);
+            search.emits_in_repository = index.find(Role::Emit, name).count();
+        }
         if is_shared && !search.in_repository.is_empty() || call.classes.iter().any(DeclaredClass::is_jquery) {
             return Some(search);
         }

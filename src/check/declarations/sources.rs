@@ -103,9 +103,9 @@ impl Sources for PackageSources<'_> {
         }
         let is_require = !for_code.is_esm(importer);
         let is_ambiguous = |file: &Path| for_code.deciding_condition(importer, specifier, is_require, file).is_some();
-        // A bundler is often set to look in `src` as it does in `node_modules`.
-        let in_sources = || {
-            let path = self.package.layout.root.join("src").join(specifier);
+        // A bundler is often set to look in the package's folder, or in `src`, as it does in `node_modules`.
+        let in_folder = |folder: &str| {
+            let path = self.package.layout.root.join(folder).join(specifier);
             let is_below = specifier.contains('/') && !specifier.starts_with(['.', '/', '@']);
             let relative = is_below.then(|| format!("./{}", paths::relative(&path, paths::folder(importer))))?;
             if let Resolution::Own(file) = for_code.resolve(importer, &relative, is_require) {
@@ -120,9 +120,9 @@ impl Sources for PackageSources<'_> {
             Resolution::Installed(file) => declared(specifier)
                 .filter(|it| paths::extension(it).ends_with("ts"))
                 .or_else(|| (!is_ambiguous(&file)).then_some(file)),
-            Resolution::Foreign | Resolution::Missing => {
-                declared(specifier).or_else(|| self.amd_module(specifier)).or_else(in_sources)
-            }
+            Resolution::Foreign | Resolution::Missing => declared(specifier)
+                .or_else(|| self.amd_module(specifier))
+                .or_else(|| ["src", ""].into_iter().find_map(in_folder)),
         }
     }
 

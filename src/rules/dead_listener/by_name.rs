@@ -34,6 +34,9 @@ pub fn explain(cx: &Context, site: SiteRef, death: &Death) -> Finding {
             let script = script.file_name().unwrap_or_default().display();
             finding.help(format!("neither {script} nor what it imports calls {call}"))
         }
+        (Cause::NotPropagated(emit), ..) => finding
+            .help("an event goes only up, from an element to the document and the window, and only with { bubbles: true }")
+            .also([Related::other_end(cx.focus(*emit), format!("{event} is dispatched here"))]),
         (Cause::ListenerThis { class, field }, ..) => finding.help(wrong_this(class, field)),
         (Cause::Unspelled(package), ..) => {
             let packages = package.as_ref().map(|it| format!(", in {it} or in its dependencies")).unwrap_or_default();
