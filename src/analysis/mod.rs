@@ -8,7 +8,7 @@ mod roots;
 mod summary;
 mod survey;
 
-pub use order::{Propagation, Sensitivity, order};
+pub use order::{OrderOptions, Propagation, Sensitivity, order};
 pub use replay::replay;
 pub use roots::{Roots, roots};
 pub use summary::summarise;

@@ -19,11 +19,11 @@ use crate::Cancellation;
 use crate::facts::{Declared, Facts, Replay};
 use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
-use crate::ir::{FunctionRef, Link, Name, Origin, Program, Role, SiteRef, Unit};
+use crate::ir::{Link, Name, Origin, Program, Role, SiteRef, Unit};
 use crate::outcome::{Outcome, Stats};
 use crate::rules::{self, Context, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
-use analysis::{Effort, Roots, Survey, SurveyOptions};
+use analysis::{Effort, OrderOptions, Roots, Survey, SurveyOptions};
 use memo::Solution;
 use std::path::Path;
 use std::sync::Arc;
@@ -117,18 +117,16 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         }
     });
 
-    // Whatever is dead in every schedule is dead in the replayed ones, so a check needs the order pass only to prove
-    // what a replay has shown.
-    if (settings.graph || !suspected.is_empty()) && !outcome.is_survey_exhausted {
-        let mut roots = roots.whole;
-        roots.retain(|root| settings.graph || root.is_top_level() || suspected.contains(root));
-        let effort = timed(stats, "order", || add_order(code, &mut survey, &roots, settings));
+    survey.facts.summaries = timed(stats, "summaries", || analysis::summarise(program));
+    if !outcome.is_survey_exhausted {
+        let options = OrderOptions { sensitivity: settings.sensitivity, propagation: settings.propagation, is_for_graph: settings.graph };
+        let (order, effort) = timed(stats, "order", || analysis::order(code, &survey.facts, &roots.whole, &suspected, options));
+        survey.facts.order = order;
         stats.counts.push(("order steps", effort.steps));
         note_troubles(&mut outcome, program, effort);
     }
     stats.counts.push(("roots out of budget", outcome.exhausted.len() as u64));
 
-    survey.facts.summaries = timed(stats, "summaries", || analysis::summarise(program));
     let cx = &Context { program, facts: &survey.facts, verdicts: &verdicts };
     outcome.findings = timed(stats, "rules", || rules::check(cx, &settings.extra_rules, &settings.disabled_heuristics));
     outcome.sites = event_sites(cx, &outcome.findings);
@@ -193,12 +191,6 @@ fn describe_open_sites(program: &Program, facts: &mut Facts, verdicts: &mut Verd
         *verdicts = judge(program, facts);
     }
     !open.is_empty()
-}
-
-fn add_order<'p>(code: &'p Code<'p>, survey: &mut Survey, roots: &[FunctionRef], settings: &Settings) -> Effort {
-    let (order, effort) = analysis::order(code, survey, roots, settings.sensitivity, settings.propagation);
-    survey.facts.order = order;
-    effort
 }
 
 fn note_troubles(outcome: &mut Outcome, program: &Program, effort: Effort) {

@@ -19,7 +19,7 @@ pub use emitter::{Emitter, EmitterId, Worker};
 pub use gap::{Gap, GapKind, GapLocation, Gaps, Scope};
 pub use names::EventNames;
 pub use operation::{Callback, CallbackObject, Operation, Operations, Receiver};
-pub use order::{Order, Point};
+pub use order::{LateListen, Lifecycle, Order, Point, SliceOrder};
 pub use trace::*;
 pub use value::{Alternative, Alternatives};
 

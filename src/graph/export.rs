@@ -1,6 +1,6 @@
 //! The event-based call graph.
 
-use crate::facts::{EmitterId, Facts, Operation, Point, Receiver};
+use crate::facts::{EmitterId, Facts, GapKind, Operation, Point, Receiver};
 use crate::ir::{FunctionRef, Name, Origin, Program, Role, SiteRef};
 use crate::outcome::{Edge, EdgeKind, EventGraph, Node, NodeKind};
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,11 +20,14 @@ struct Builder<'a> {
     edges: BTreeSet<(Key<'a>, Key<'a>, EdgeKind, Option<Name>)>,
     /// The nodes that act on each emitter.
     sharing: BTreeMap<EmitterId, BTreeSet<Key<'a>>>,
+    thrown: Vec<EmitterId>,
 }
 
 pub fn event_graph(program: &Program, facts: &Facts) -> EventGraph {
+    let is_thrown = |&id: &EmitterId| facts.gaps.on_emitter(id).any(|gap| gap.kind == GapKind::Exception);
+    let thrown = facts.emitter_ids().filter(is_thrown).collect();
     let mut builder =
-        Builder { program, facts, nodes: BTreeMap::new(), edges: BTreeSet::new(), sharing: BTreeMap::new() };
+        Builder { program, facts, nodes: BTreeMap::new(), edges: BTreeSet::new(), sharing: BTreeMap::new(), thrown };
     builder.add_calls();
     facts.operations.all().iter().for_each(|operation| builder.add_operation(operation));
     builder.share_unknown_receivers();
@@ -96,7 +99,20 @@ impl<'a> Builder<'a> {
                 && [listen.receiver, emit.receiver].contains(&Receiver::Unknown)
         });
         let fits = |listen: &&Operation| name.is_none_or(|name| listen.names.may_be(name));
-        facts.operations.counterparts(emit, Role::Listen).filter(fits).chain(guessed).collect()
+        facts.operations.counterparts(emit, Role::Listen).chain(self.through_catch(emit)).filter(fits).chain(guessed).collect()
+    }
+
+    /// What is caught is unknown, so a site on an unknown object may be on any emitter that is thrown, whatever its name.
+    fn through_catch(&self, emit: &Operation) -> Vec<&'a Operation> {
+        let operations = &self.facts.operations;
+        let on_unknown = operations.on_unknown(Role::Listen).filter(|it| it.receiver == Receiver::Unknown);
+        match emit.emitter() {
+            Some(emitter) if self.thrown.contains(&emitter) => on_unknown.collect(),
+            None if emit.receiver == Receiver::Unknown && !self.thrown.is_empty() => {
+                self.thrown.iter().flat_map(|&it| operations.on(it, Role::Listen)).chain(on_unknown).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     fn function_key(&self, function: FunctionRef) -> Option<Key<'a>> {

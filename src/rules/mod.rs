@@ -26,7 +26,7 @@ mod write_after_end;
 pub use context::Context;
 pub use finding::{Finding, Related, RelatedKind};
 
-use crate::ir::{FunctionRef, Origin, Place};
+use crate::ir::{FunctionRef, Origin, Place, SiteRef};
 use crate::verdict::{Basis, Heuristic};
 use Check::{Program, Summary};
 use context::one_per_site;
@@ -126,6 +126,6 @@ pub fn check(cx: &Context, extra: &[&str], off: &[Heuristic]) -> Vec<Finding> {
 }
 
 /// The roots whose replays show something that the order pass may be able to prove of every schedule.
-pub fn roots_to_order(cx: &Context) -> Vec<FunctionRef> {
+pub fn roots_to_order(cx: &Context) -> Vec<(FunctionRef, SiteRef)> {
     dead_listener::roots_to_order(cx).chain(unhandled_error::roots_to_order(cx)).collect()
 }

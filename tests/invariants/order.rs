@@ -19,7 +19,8 @@ pub fn count(analysis: &Analysis, name: &str) -> u64 {
 
 /// The policies that prove the program's late listener dead. The others still report it, as a race.
 fn provers(program: &str) -> Vec<&'static str> {
-    let source = format!("const bus = new (require('events'))();\nsetTimeout(() => {{}}, 50);\n{program}");
+    // The timer keeps the tasks from being followed one by one, which needs no policy.
+    let source = format!("const bus = new (require('events'))();\nsetTimeout(() => bus, 50);\n{program}");
     let proves = |policy: &&str| match &rules(&support::analyze_source(&source, &format!("--sensitivity {policy}")))[..]
     {
         [rule] if rule == "dead-listener" => true,
@@ -45,6 +46,71 @@ fn listener_sensitivity_beats_the_baseline_and_event_sensitivity() {
           setImmediate(() => bus.on('go', () => {}));
         });";
     assert_eq!(provers(program), ["listener", "combined"]);
+}
+
+/// The findings of a check, with the steps of its order pass.
+fn checked(source: &str) -> (Vec<(String, Severity)>, u64) {
+    let analysis = support::run(&support::options(&[("main.js", source)], "").unwrap()).unwrap();
+    let own = analysis.report.diagnostics.iter().filter(|it| it.event.as_deref() == Some("go"));
+    (own.map(|it| (it.rule.clone(), it.severity)).collect(), count(&analysis, "order steps"))
+}
+
+#[test]
+fn code_that_cannot_touch_an_emitter_changes_neither_its_proof_nor_much_its_steps() {
+    let bug = "const bus = new (require('events'))();
+        setImmediate(() => { bus.emit('go'); setImmediate(() => bus.on('go', () => {})); });";
+    let (findings, steps) = checked(bug);
+    assert_eq!(findings, [("dead-listener".to_owned(), Severity::Error)]);
+    for unrelated in [
+        "require('http').createServer((request, response) => request.on('end', () => response.end()).resume()).listen(80);",
+        "const net = require('net'); new net.Server((peer) => peer.pipe(net.connect(1))).listen(2);",
+        "require('child_process').spawn('ls').stdout.pipe(require('fs').createWriteStream('list'));",
+        "let ticks = 0; setInterval(() => ticks++, 5); require('fs').readFile('a', (error, text) => console.log(text));",
+    ] {
+        let (found, more) = checked(&format!("{bug}\n{unrelated}"));
+        println!("{steps} {more}");
+        assert!(found == findings && more < 3 * steps, "{unrelated}: {found:?} in {more} steps, against {steps}");
+    }
+}
+
+/// The pairs of a graph that may happen in this order, each as a library's event or a site's line.
+fn orders(source: &str, policy: &str) -> BTreeSet<String> {
+    let graph = support::analyze_source(source, &format!("--sensitivity {policy}")).graph;
+    let name = |id: usize| {
+        let node = &graph.nodes[id];
+        node.name.as_ref().and(node.event.clone()).unwrap_or(node.location.line.to_string())
+    };
+    let edges = graph.edges.iter().filter(|edge| edge.kind == EdgeKind::MayHappenBefore);
+    edges.map(|edge| format!("{} {}", name(edge.from), name(edge.to))).collect()
+}
+
+#[test]
+fn a_class_keeps_its_own_order_under_every_policy() {
+    for policy in POLICIES {
+        let found = orders("exports.open = (path) => require('fs').createReadStream(path).on('data', () => {});", policy);
+        assert!(["open close", "data data", "1 close"].iter().all(|&pair| found.contains(pair)), "{found:?}");
+        assert!(["close open", "close close", "end data", "close 1"].iter().all(|&pair| !found.contains(pair)));
+    }
+}
+
+#[test]
+fn a_socket_that_dials_again_can_close_again() {
+    let socket = |listener| format!("const link = require('net').connect(1);\nlink.on('close', () => {listener});");
+    assert!(!orders(&socket("0"), "listener").contains("close close"));
+    assert!(orders(&socket("link.connect(1)"), "listener").contains("close close"));
+}
+
+#[test]
+fn the_policies_know_that_a_listener_of_a_library_object_runs_once() {
+    let source = "const link = require('net').connect(1);
+        link.on('connect', () => {
+          link.on('data', () => {});
+          link.on('end', () => {});
+        });";
+    let allows = |pair: &str| Vec::from_iter(POLICIES.into_iter().filter(|it| orders(source, it).contains(pair)));
+    assert_eq!(allows("3 4"), POLICIES);
+    assert_eq!(allows("4 3"), ["baseline"]);
+    assert_eq!(allows("3 connect"), ["baseline"]);
 }
 
 fn with_graph(fixture: &fixture::Fixture, propagation: Propagation) -> Analysis {

@@ -1,20 +1,16 @@
 //! Which sites the order pass has seen every run of. Only for those does the absence of an order mean anything.
 
 use super::Orderings;
-use crate::engine::analysis::{Effort, LARGE_PROGRAM, Survey};
-use crate::facts::{Facts, Order};
+use crate::engine::analysis::{Effort, LARGE_PROGRAM};
+use crate::facts::Facts;
 use crate::interp::Code;
 use crate::ir::{Entry, FunctionRef, Program, Role, SiteRef, Terminator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub fn conclude(code: &Code, survey: &Survey, orderings: Orderings, effort: &Effort) -> Order {
-    let (facts, unfollowed) = (&survey.facts, unfollowed(code, &survey.facts, &orderings, effort));
+pub fn covered_sites(code: &Code, facts: &Facts, orderings: &Orderings, effort: &Effort) -> FxHashSet<SiteRef> {
+    let unfollowed = unfollowed(code, facts, orderings, effort);
     let is_settled =
         |site: &SiteRef| !unfollowed.contains(&code.program.owner(*site)) && !orderings.unsettled.contains(site);
-    let emitters = facts.emitter_ids().zip(&survey.allocation_sites).filter(|&(id, site)| {
-        site.is_some_and(|site| !orderings.escaped.contains(&site))
-            && facts.emitter(id).created.as_ref().is_some_and(is_settled)
-    });
     // Each entry is solved alone, but two can run in one process.
     let program = code.program;
     let is_entry = |unit| program.unit(unit).entry != Entry::Internal && !program.is_test(unit);
@@ -29,12 +25,7 @@ pub fn conclude(code: &Code, survey: &Survey, orderings: Orderings, effort: &Eff
         let mut others = operations.flat_map(|it| facts.operations.counterparts(it, it.role.opposite()));
         is_settled(site) && others.all(|other| !other.is_explicit || is_followed(*site, other.site))
     };
-    Order {
-        covered_sites: orderings.visited.iter().copied().filter(is_covered).collect(),
-        covered_emitters: emitters.map(|entry| entry.0).collect(),
-        before: orderings.before,
-        matched: orderings.matched,
-    }
+    orderings.visited.iter().copied().filter(is_covered).collect()
 }
 
 /// The functions that can run without the order pass following them.

@@ -1,31 +1,46 @@
-//! What runs before what. Flow- and context-sensitive, on persistent states, over every schedule.
+//! What runs before what, in every schedule.
+//!
+//! Library objects are stepped as automata by `typestate`. The program's own emitters are interpreted, flow- and
+//! context-sensitively on persistent states, one slice at a time.
 
 mod coverage;
 mod event_loop;
+mod holder;
+mod lifecycle;
 mod memo;
 mod policy;
 mod recency;
+mod slice;
 mod store;
+mod typestate;
 
 pub use policy::Sensitivity;
 
 use super::harness::{Harness, harnesses};
 use super::memory::Memory;
-use super::{Effort, Survey};
+use super::{Effort, LARGE_PROGRAM};
 use crate::domain::{Heap, Value};
 use crate::error::catch_panic;
-use crate::facts::{GapKind, Order, Point};
+use crate::facts::{EmitterId, Facts, GapKind, Operation, Order, SliceOrder};
 use crate::interp::{Code, Func, Interp};
-use crate::ir::{Entry, FunctionRef, Name, SiteRef};
+use crate::ir::{Entry, FunctionRef, Name, Program, Role, SiteRef};
+use holder::{Holder, Holders};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
+use slice::{Slice, is_driven_by_library};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use store::Orderer;
 
-/// The entries share one budget, and the functions another.
-const SHARED_STEPS: u64 = 1_000_000;
+/// For the proof of what a replay has shown. Past a few slices, they share it.
+const CHECK_STEPS: u64 = 1_000_000;
+const SLICES_PER_BUDGET: usize = 4;
+/// For the edges of the graph, where running out costs only precision.
+const GRAPH_STEPS: u64 = 100_000;
 /// An eager step is many times as slow.
 const EAGER_STEPS: u64 = 50_000;
-const LEAST_STEPS: u64 = 10_000;
+/// A root gets at least this share of its budget.
+const LEAST_SHARE: u64 = 100;
 
 type Solver<'p> = Interp<'p, Orderer<'p>>;
 
@@ -42,7 +57,7 @@ pub enum Propagation {
 #[derive(Default)]
 pub struct Orderings {
     /// Pairs that can happen in this order on one object.
-    before: FxHashSet<(Point, Point)>,
+    before: FxHashSet<(SiteRef, SiteRef)>,
     visited: FxHashSet<SiteRef>,
     /// The listen sites whose listener can run, and the emit sites that can find a listener.
     matched: FxHashSet<SiteRef>,
@@ -50,8 +65,6 @@ pub struct Orderings {
     unsettled: FxHashSet<SiteRef>,
     /// The functions that code which is not followed can call.
     lost: FxHashSet<Func>,
-    /// The allocation sites of the emitters that it can reach.
-    escaped: FxHashSet<u32>,
     finished: FxHashSet<FunctionRef>,
 }
 
@@ -62,19 +75,102 @@ impl Orderings {
         self.matched.extend(other.matched);
         self.unsettled.extend(other.unsettled);
         self.lost.extend(other.lost);
-        self.escaped.extend(other.escaped);
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct OrderOptions {
+    pub sensitivity: Sensitivity,
+    pub propagation: Propagation,
+    /// Order all the sites, and not only those that may be proved dead.
+    pub is_for_graph: bool,
+}
+
+/// `suspects` are the sites that a replay has seen to miss their counterpart, each with the root of that replay.
 pub fn order<'p>(
     code: &'p Code<'p>,
-    survey: &Survey,
+    facts: &Facts,
     roots: &[FunctionRef],
-    sensitivity: Sensitivity,
-    propagation: Propagation,
+    suspects: &[(FunctionRef, SiteRef)],
+    options: OrderOptions,
 ) -> (Order, Effort) {
+    let (mut order, mut effort) = (Order::default(), Effort::default());
+    effort.steps = order_held_objects(code.program, facts, options, &mut order);
+
+    let slices = suspected_slices(code, facts, suspects);
+    let steps = CHECK_STEPS / slices.len().div_ceil(SLICES_PER_BUDGET).max(1) as u64;
+    for (slice, suspected) in slices {
+        let roots: Vec<_> = roots.iter().copied().filter(|it| it.is_top_level() || suspected.contains(it)).collect();
+        let (orderings, own) = interpret(code, slice, &roots, steps, options);
+        let covered = coverage::covered_sites(code, facts, &orderings, &own);
+        order.never_matched.extend(covered.difference(&orderings.matched));
+        order.slices.push(SliceOrder { covered, before: orderings.before });
+        effort.steps += own.steps;
+        effort.exhausted.extend(own.exhausted);
+        effort.crashed.extend(own.crashed);
+    }
+
+    // The interpreter would not get through the modules of a large program.
+    if options.is_for_graph && code.own_size() <= LARGE_PROGRAM {
+        let is_own = |&id: &EmitterId| {
+            let is_used = |role| facts.operations.on(id, role).any(|it| it.is_explicit && it.is_modelled());
+            !is_driven_by_library(facts, id) && (is_used(Role::Listen) || is_used(Role::Emit))
+        };
+        let emitters: BTreeSet<EmitterId> = facts.emitter_ids().filter(is_own).collect();
+        if !emitters.is_empty() {
+            let (orderings, own) = interpret(code, Slice::of(code, facts, &emitters), roots, GRAPH_STEPS, options);
+            let covered = coverage::covered_sites(code, facts, &orderings, &own);
+            order.slices.push(SliceOrder { covered, before: orderings.before });
+            effort.steps += own.steps;
+            effort.crashed.extend(own.crashed);
+        }
+    }
+    (order, effort)
+}
+
+/// A check takes only the objects that get a listener from one of their own listeners. Gives the number of steps.
+fn order_held_objects(program: &Program, facts: &Facts, options: OrderOptions, order: &mut Order) -> u64 {
+    let lifecycles = lifecycle::lifecycles(program, facts);
+    let holders = Holders { program, facts, lifecycles: &lifecycles };
+    let all: Vec<Holder> = facts.summaries.iter().flat_map(|summary| holders.in_file(summary)).collect();
+    order.lifecycles = lifecycles.clone();
+    let listens_late = |holder: &&Holder| {
+        let is_listener = |function| holder.sites.iter().any(|site| site.listener == Some(function));
+        holder.sites.iter().any(|it| it.role == Role::Listen && is_listener(program.owner(it.site).id))
+    };
+    let chosen = all.iter().filter(|holder| options.is_for_graph || listens_late(holder));
+    chosen.map(|holder| typestate::solve(program, facts, holder, options.sensitivity, order)).sum()
+}
+
+/// Each with the roots of its suspects.
+fn suspected_slices(code: &Code, facts: &Facts, suspects: &[(FunctionRef, SiteRef)]) -> Vec<(Slice, Vec<FunctionRef>)> {
+    let mut by_emitters: BTreeMap<BTreeSet<EmitterId>, Vec<FunctionRef>> = BTreeMap::new();
+    for &(root, site) in suspects {
+        let operations = [Role::Listen, Role::Emit].into_iter().flat_map(|role| facts.operations.at(site, role));
+        by_emitters.entry(operations.filter_map(Operation::emitter).collect()).or_default().push(root);
+    }
+    let mut slices: Vec<(Slice, Vec<FunctionRef>)> = Vec::new();
+    for (emitters, roots) in by_emitters.into_iter().filter(|entry| !entry.0.is_empty()) {
+        let slice = Slice::around(code, facts, emitters);
+        match slices.iter_mut().find(|known| known.0 == slice) {
+            Some(known) => known.1.extend(roots),
+            None => slices.push((slice, roots)),
+        }
+    }
+    slices
+}
+
+/// The entries share `steps`, and so do the functions.
+fn interpret<'p>(
+    code: &'p Code<'p>,
+    slice: Slice,
+    roots: &[FunctionRef],
+    steps: u64,
+    OrderOptions { sensitivity, propagation, .. }: OrderOptions,
+) -> (Orderings, Effort) {
+    let slice = Arc::new(slice);
     let new_solver = |heap: &Heap, setters: &FxHashSet<Name>| {
-        let mut solver = Interp::new(code, Orderer::new(code, heap.clone(), sensitivity, propagation), SHARED_STEPS);
+        let mut solver = Interp::new(code, Orderer::new(code, heap.clone(), slice.clone(), sensitivity, propagation), steps);
         solver.setters = setters.clone();
         solver
     };
@@ -90,8 +186,8 @@ pub fn order<'p>(
         catch_panic(|| {
             let mut solver = new_solver(heap, setters);
             let sharers = roots.iter().filter(|other| other.is_top_level() == root.is_top_level());
-            let steps = if propagation == Propagation::Eager { EAGER_STEPS } else { SHARED_STEPS };
-            solver.budget = (steps / sharers.count() as u64).max(LEAST_STEPS);
+            let steps = if propagation == Propagation::Eager { EAGER_STEPS } else { steps };
+            solver.budget = steps / LEAST_SHARE.min(sharers.count() as u64);
             let has_started = solver.solve_root(root, harness);
             (has_started, solver.is_exhausted(), solver.steps, solver.store.orderings)
         })
@@ -108,7 +204,7 @@ pub fn order<'p>(
             Err(message) => effort.crashed.push((root, message)),
         }
     }
-    (coverage::conclude(code, survey, all, &effort), effort)
+    (all, effort)
 }
 
 impl Solver<'_> {

@@ -2,10 +2,11 @@
 
 use super::memo::Memo;
 use super::policy::EMITTED;
+use super::slice::{Slice, Trials};
 use super::{Orderings, Propagation, Sensitivity};
 use crate::domain::{Addr, Age, Heap, Kind, Lattice, Member, Object, Types, Value, mix};
 use crate::engine::analysis::memory::{Memory, is_scope};
-use crate::facts::{GapKind, Point};
+use crate::facts::GapKind;
 use crate::interp::{
     Activation, Code, Completion, Func, Interp, Observation, Queue, Site, Source, Store, Strategy, Update,
 };
@@ -14,7 +15,7 @@ use crate::ir::{Name, SiteRef};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// On an emitter: the points that may have acted on it.
+/// On an emitter: the sites that may have acted on it.
 const HISTORY: Name = Name::slot("history");
 /// A call that is on the stack this often is recursion, which is not followed further.
 const REENTRIES: usize = 3;
@@ -48,6 +49,8 @@ impl Context {
 pub struct Orderer<'p> {
     code: &'p Code<'p>,
     pub heap: Heap,
+    pub slice: Arc<Slice>,
+    pub trials: Trials,
     pub sensitivity: Sensitivity,
     pub propagation: Propagation,
     pub context: Context,
@@ -59,16 +62,18 @@ pub struct Orderer<'p> {
     pub touched: Vec<Addr>,
     pub memo: Memo,
     listen_sites: FxHashMap<Addr, Vec<SiteRef>>,
-    points: FxHashMap<Name, Point>,
+    marks: FxHashMap<Name, SiteRef>,
     pub orderings: Orderings,
 }
 
 impl<'p> Orderer<'p> {
-    pub fn new(code: &'p Code<'p>, heap: Heap, sensitivity: Sensitivity, propagation: Propagation) -> Self {
-        let (context, lineage, allocated, touched, memo, listen_sites, points, orderings) = Default::default();
+    pub fn new(code: &'p Code<'p>, heap: Heap, slice: Arc<Slice>, sensitivity: Sensitivity, propagation: Propagation) -> Self {
+        let (context, lineage, allocated, touched, memo, listen_sites, marks, orderings, trials) = Default::default();
         Orderer {
             code,
             heap,
+            slice,
+            trials,
             sensitivity,
             propagation,
             context,
@@ -77,7 +82,7 @@ impl<'p> Orderer<'p> {
             touched,
             memo,
             listen_sites,
-            points,
+            marks,
             orderings,
         }
     }
@@ -88,27 +93,17 @@ impl<'p> Orderer<'p> {
         }
     }
 
-    fn note_point(&mut self, source: Source, target: Addr, name: &Value) {
+    fn note_site(&mut self, source: Source, target: Addr) {
         let site = self.code.site_ref(source.site);
-        let library = name.names().map(Point::Library).filter(|_| !source.chose_name);
-        let points: Vec<Point> = library.chain(source.chose_name.then_some(Point::Site(site))).collect();
-        if source.chose_name {
-            self.orderings.visited.insert(site);
-            if self.is_escaped(target) {
-                self.orderings.unsettled.insert(site);
-            }
+        self.orderings.visited.insert(site);
+        if self.is_escaped(target) {
+            self.orderings.unsettled.insert(site);
         }
-        for point in points {
-            let history = self.read_slot(target, HISTORY);
-            self.orderings.before.extend(history.names().filter_map(|mark| Some((*self.points.get(&mark)?, point))));
-            let identity = match point {
-                Point::Site(_) => source.site.0.into(),
-                Point::Library(name) => name.bits(),
-            };
-            let mark = Name::from_bits(HISTORY.bits() ^ mix(identity, 0) >> 8);
-            self.points.insert(mark, point);
-            self.add_mark(target, HISTORY, &mark.into());
-        }
+        let history = self.read_slot(target, HISTORY);
+        self.orderings.before.extend(history.names().filter_map(|mark| Some((*self.marks.get(&mark)?, site))));
+        let mark = Name::from_bits(HISTORY.bits() ^ mix(source.site.0.into(), 0) >> 8);
+        self.marks.insert(mark, site);
+        self.add_mark(target, HISTORY, &mark.into());
     }
 
     fn add_mark(&mut self, target: Addr, key: Name, marks: &Value) {
@@ -139,6 +134,10 @@ impl<'p> Memory<'p> for Orderer<'p> {
     }
 
     fn lose(&mut self, addr: Addr) {
+        if let Some(is_needed) = &mut self.trials.current {
+            *is_needed |= self.slice.needs(self.code, addr);
+            return;
+        }
         match addr.kind() {
             Kind::Function => {
                 self.orderings.lost.insert(Func(addr.site()));
@@ -146,9 +145,6 @@ impl<'p> Memory<'p> for Orderer<'p> {
             Kind::Frame => {
                 let marks = self.read_slot(addr, slot::CALLBACK);
                 self.orderings.lost.extend(marks.objects().map(|mark| Func(mark.site())));
-            }
-            Kind::Emitter => {
-                self.orderings.escaped.insert(addr.site());
             }
             Kind::Listener => self.orderings.matched.extend(self.sites_of(addr)),
             _ => {}
@@ -260,7 +256,7 @@ impl<'p> Store for Orderer<'p> {
             (other.func, other.site) == (call.func, call.site)
                 && (!is_model || other.this == call.this && other.args == call.args)
         };
-        if solver.activations.iter().filter(is_same).count() >= REENTRIES {
+        if solver.leaves_slice(&call) || solver.activations.iter().filter(is_same).count() >= REENTRIES {
             [&call.callee, &call.this]
                 .into_iter()
                 .chain(call.args.values())
@@ -292,6 +288,10 @@ impl<'p> Store for Orderer<'p> {
     }
 
     fn schedule(solver: &mut Interp<Self>, queue: Queue, task: Addr, surely: bool) {
+        // The jobs of promises, and the tasks of a library object, are needed or not as a whole.
+        if queue != Queue::Microtask && solver.store.context.owner == 0 && solver.drop_task(task) {
+            return;
+        }
         solver.store.push_member(queue.addr(), task, false, surely && queue != Queue::Fault && queue != Queue::Peer);
     }
 
@@ -306,7 +306,7 @@ impl<'p> Store for Orderer<'p> {
     fn observe(solver: &mut Interp<Self>, observation: Observation) {
         let store = &mut solver.store;
         match observation {
-            Observation::Listen { source, target, name, listener, callback, .. } => {
+            Observation::Listen { source, target, listener, callback, .. } => {
                 let is_users = source.chose_name
                     || callback
                         .objects()
@@ -315,11 +315,13 @@ impl<'p> Store for Orderer<'p> {
                     let sites = store.listen_sites.entry(listener.aged()).or_default();
                     let site = store.code.site_ref(source.site);
                     sites.extend((!sites.contains(&site)).then_some(site));
-                    store.note_point(Source { chose_name: true, ..source }, target, name);
+                    store.note_site(source, target);
                 }
             }
             Observation::Emit { source, target, name, heard, .. } => {
-                store.note_point(source, target, name);
+                if source.chose_name {
+                    store.note_site(source, target);
+                }
                 store.add_mark(target, EMITTED, &event_names(name).filter(Types::empty(), |_| true, |_| false));
                 store.orderings.matched.extend((heard && source.chose_name).then(|| store.code.site_ref(source.site)));
             }

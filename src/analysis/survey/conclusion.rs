@@ -64,8 +64,7 @@ impl Solver<'_> {
             attempts,
             ..Facts::default()
         };
-        let allocation_sites = numbering.0.iter().map(|it| (it.kind() == Kind::Emitter).then(|| it.site())).collect();
-        Survey { facts, steps: self.steps, contexts: self.store.contexts.len() as u64, allocation_sites }
+        Survey { facts, steps: self.steps, contexts: self.store.contexts.len() as u64 }
     }
 
     fn operations(&mut self, seen: &Observations, numbering: &mut Numbering) -> Vec<Operation> {

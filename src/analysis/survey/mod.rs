@@ -93,8 +93,6 @@ pub struct Survey {
     pub facts: Facts,
     pub steps: u64,
     pub contexts: u64,
-    /// For each emitter, the site of its address.
-    pub allocation_sites: Vec<Option<u32>>,
 }
 
 impl Survey {
@@ -113,7 +111,7 @@ impl Survey {
             values: values.clone(),
             ..Facts::default()
         };
-        Survey { facts, allocation_sites: self.allocation_sites.clone(), ..*self }
+        Survey { facts, ..*self }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Listeners that have an emit of their name, and meet it in no schedule.
 
 use super::RULE;
-use crate::facts::{Emit, Replay, Trace};
+use crate::facts::{Emit, LateListen, Replay, Trace};
 use crate::ir::{FunctionRef, Name, Role, SiteRef};
 use crate::rules::listener_race::late_listeners;
 use crate::rules::{Context, Finding, Related, one_per_site};
@@ -17,9 +17,9 @@ struct Replaced {
     root: FunctionRef,
 }
 
-pub fn roots_to_order(cx: &Context) -> impl Iterator<Item = FunctionRef> {
-    let late = late_listeners(cx).into_iter().filter(|late| late.emit.is_some()).map(|late| late.root);
-    late.chain(replaced_emitters(cx).into_iter().map(|it| it.root))
+pub fn roots_to_order(cx: &Context) -> impl Iterator<Item = (FunctionRef, SiteRef)> {
+    let late = late_listeners(cx).into_iter().filter(|late| late.emit.is_some()).map(|late| (late.root, late.site));
+    late.chain(replaced_emitters(cx).into_iter().map(|it| (it.root, it.site)))
 }
 
 pub fn check(cx: &Context) -> Vec<Finding> {
@@ -42,7 +42,16 @@ pub fn check(cx: &Context) -> Vec<Finding> {
         let help = format!("{} is emitted on another object, which has no listener", event.quoted());
         Some(new(site, event, "")?.help(help).also([other_end]))
     });
-    late.chain(replaced).collect()
+    let nested = cx.facts.order.late.iter().filter_map(|&LateListen { site, event, outer, after }| {
+        let (name, first) = (event.quoted(), after.quoted());
+        let (reason, help) = match event == after {
+            true => (format!(": {name} has come by then, and comes only once"), "run its code at once".to_owned()),
+            false => (format!(": {name} never comes after {first}"), format!("add it beside the listener for {first}")),
+        };
+        let steps = [(Some(outer), format!("{first} comes")), (Some(site), "only then is this listener added".to_owned())];
+        Some(new(site, event, &reason)?.steps(cx.program, steps).help(help))
+    });
+    late.chain(replaced).chain(nested).collect()
 }
 
 /// The survey takes all that a field ever holds for one thing, and so misses an emitter that is replaced.

@@ -45,9 +45,9 @@ fn may_withdraw_timers(cx: &Context, unit: UnitId) -> bool {
     cx.program.calls_in(unit).any(|call| call.1.name.is_some_and(|name| methods.contains(&name)))
 }
 
-pub fn roots_to_order(cx: &Context) -> impl Iterator<Item = FunctionRef> {
+pub fn roots_to_order(cx: &Context) -> impl Iterator<Item = (FunctionRef, SiteRef)> {
     let is_open = |site| cx.verdicts.get(site, Role::Emit).is_some_and(|verdict| verdict.deaths.is_empty());
-    witnessed(cx).into_iter().filter(move |it| is_open(it.0)).map(|it| it.1)
+    witnessed(cx).into_iter().filter(move |it| is_open(it.0)).map(|it| (it.1, it.0))
 }
 
 /// Whether the process has a handler of last resort, so that an uncaught error does not end it.
