@@ -6,6 +6,7 @@ mod access_paths;
 mod analysis;
 mod backstop;
 mod channels;
+mod globals;
 mod memo;
 mod wanted;
 
@@ -119,14 +120,22 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
 
     survey.facts.summaries = timed(stats, "summaries", || analysis::summarise(program));
     if !outcome.is_survey_exhausted {
-        let options = OrderOptions { sensitivity: settings.sensitivity, propagation: settings.propagation, is_for_graph: settings.graph };
-        let (order, effort) = timed(stats, "order", || analysis::order(code, &survey.facts, &roots.whole, &suspected, options));
+        let options = OrderOptions {
+            sensitivity: settings.sensitivity,
+            propagation: settings.propagation,
+            is_for_graph: settings.graph,
+        };
+        let (order, effort) =
+            timed(stats, "order", || analysis::order(code, &survey.facts, &roots.whole, &suspected, options));
         survey.facts.order = order;
         stats.counts.push(("order steps", effort.steps));
         note_troubles(&mut outcome, program, effort);
     }
     stats.counts.push(("roots out of budget", outcome.exhausted.len() as u64));
 
+    if settings.extra_rules.contains(&"type-error") {
+        survey.facts.lone_globals = globals::lone_globals(program, host);
+    }
     let cx = &Context { program, facts: &survey.facts, verdicts: &verdicts };
     outcome.findings = timed(stats, "rules", || rules::check(cx, &settings.extra_rules, &settings.disabled_heuristics));
     outcome.sites = event_sites(cx, &outcome.findings);

@@ -21,10 +21,10 @@ pub use names::EventNames;
 pub use operation::{Callback, CallbackObject, Operation, Operations, Receiver};
 pub use order::{LateListen, Lifecycle, Order, Point, SliceOrder};
 pub use trace::*;
-pub use value::{Alternative, Alternatives};
+pub use value::{Alternative, Alternatives, Operand};
 
 use crate::api::Catalog;
-use crate::ir::{Place, SiteRef, UnitId};
+use crate::ir::{Name, Place, SiteRef, UnitId};
 use std::sync::Arc;
 
 /// All that is known of one program.
@@ -53,6 +53,10 @@ pub struct Facts {
     pub named_by_path: Vec<UnitId>,
     /// Empty unless the order pass has run.
     pub order: Order,
+    /// The operands that are known and are no function. Only when a rule that is off by default is on.
+    pub operands: Vec<Operand>,
+    /// The free names that only one file spells. Only for `type-error`.
+    pub lone_globals: rustc_hash::FxHashSet<(UnitId, Name)>,
     /// What each expression can be. Only for the editor.
     pub values: Vec<(Place, Alternatives)>,
 }

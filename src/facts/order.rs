@@ -61,7 +61,8 @@ impl Order {
                 self.lifecycles.get(&emitter).is_some_and(|it| it.never_before.contains(&(first, second)))
             }
             (Point::Site(first), Point::Site(second)) => self.slices.iter().any(|slice| {
-                [first, second].iter().all(|site| slice.covered.contains(site)) && !slice.before.contains(&(first, second))
+                [first, second].iter().all(|site| slice.covered.contains(site))
+                    && !slice.before.contains(&(first, second))
             }),
             _ => false,
         };

@@ -1,6 +1,6 @@
 //! What an expression can be, in as much detail as a message needs.
 
-use crate::ir::Name;
+use crate::ir::{Name, SiteRef};
 use std::fmt;
 
 /// How many alternatives a description lists.
@@ -27,6 +27,14 @@ pub enum Alternative {
 
 #[derive(Clone, PartialEq, Debug, Default)]
 pub struct Alternatives(pub Vec<Alternative>);
+
+/// All that is called at a site, or all that has a property used there.
+#[derive(Clone)]
+pub struct Operand {
+    pub site: SiteRef,
+    pub is_call: bool,
+    pub value: Alternatives,
+}
 
 impl Alternatives {
     /// Whether one that is no string becomes this name when it is used as a key.

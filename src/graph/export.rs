@@ -99,7 +99,13 @@ impl<'a> Builder<'a> {
                 && [listen.receiver, emit.receiver].contains(&Receiver::Unknown)
         });
         let fits = |listen: &&Operation| name.is_none_or(|name| listen.names.may_be(name));
-        facts.operations.counterparts(emit, Role::Listen).chain(self.through_catch(emit)).filter(fits).chain(guessed).collect()
+        facts
+            .operations
+            .counterparts(emit, Role::Listen)
+            .chain(self.through_catch(emit))
+            .filter(fits)
+            .chain(guessed)
+            .collect()
     }
 
     /// What is caught is unknown, so a site on an unknown object may be on any emitter that is thrown, whatever its name.

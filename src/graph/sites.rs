@@ -48,7 +48,9 @@ pub fn event_sites(cx: &Context, findings: &[Finding]) -> Vec<EventSite> {
             channel: operations.iter().find_map(|operation| cx.facts.channel_of(operation)),
             receiver: receiver_spelling(cx.program, site),
             class: classes.first().map(DeclaredClass::name).filter(|it| !BARE_CLASSES.contains(it)).map(str::to_owned),
-            counterparts: sorted(operations.iter().filter(|_| verdict.status != Status::Dead).flat_map(|it| counterparts(cx, it))),
+            counterparts: sorted(
+                operations.iter().filter(|_| verdict.status != Status::Dead).flat_map(|it| counterparts(cx, it)),
+            ),
         }
     };
     cx.verdicts.all().map(describe).collect()

@@ -60,6 +60,7 @@ impl<'p, S: Store> Interp<'p, S> {
         } else if callee.is_unknown() && syntax.is_some() {
             S::observe(self, Observation::ComputedCall { receiver: &receiver });
         }
+        self.note_use(&callee, true);
         let is_super = frame.info.ir.kind == FunctionKind::Constructor
             && this == Operand::Reg(Reg::THIS)
             && syntax.is_none_or(|it| it.name.is_none() && it.receiver.is_none());

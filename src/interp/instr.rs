@@ -53,6 +53,7 @@ impl<'p, S: Store> Interp<'p, S> {
             Instr::Get { dst, object, key, site } => {
                 self.locate(frame, site);
                 let (object, key) = (frame.value(object), self.property_key(&frame.value(key))?);
+                self.note_use(&object, false);
                 let value = self.get(&object, &key)?;
                 if Self::EXACT && frame.info.origin == Origin::Project {
                     self.note_property_read(&object, &key, &value, purpose(frame, site));
@@ -66,6 +67,7 @@ impl<'p, S: Store> Interp<'p, S> {
                 if Self::EXACT && frame.info.origin == Origin::Project {
                     self.note_property_write(&object, &key, &value);
                 }
+                self.note_use(&object, false);
                 return self.set(&object, &key, &value).and(Some(None));
             }
             Instr::Define { object, key, src, definition, site } => {
@@ -101,7 +103,9 @@ impl<'p, S: Store> Interp<'p, S> {
             Instr::New { dst, callee, ref args, site } => {
                 self.locate(frame, site);
                 let args = self.arguments(frame, args)?;
-                (dst, self.construct(&frame.value(callee), &args)?)
+                let callee = frame.value(callee);
+                self.note_use(&callee, true);
+                (dst, self.construct(&callee, &args)?)
             }
             Instr::Import { dst, import, kind, site } => {
                 self.locate(frame, site);
@@ -120,6 +124,12 @@ impl<'p, S: Store> Interp<'p, S> {
             S::observe(self, Observation::Evaluated { value: &value });
         }
         Some(Some((dst, value)))
+    }
+
+    pub(super) fn note_use(&mut self, value: &Value, is_call: bool) {
+        if !Self::ORDERED {
+            S::observe(self, Observation::Used { value, is_call });
+        }
     }
 
     pub(super) fn locate(&mut self, frame: &Frame<'p, S>, site: SiteId) {

@@ -89,6 +89,11 @@ pub enum Observation<'a> {
         receiver: &'a Value,
         args: &'a Args,
     },
+    /// A value is called, or a property of it is read or written.
+    Used {
+        value: &'a Value,
+        is_call: bool,
+    },
     /// A property of `null` or `undefined` is used.
     Crash,
     /// `path` lies in `directory`.

@@ -18,6 +18,7 @@ mod listener_race;
 mod missing_error_listener;
 mod mixed_call;
 mod state_race;
+mod type_error;
 mod unhandled_error;
 mod unreachable_function;
 mod unsettled_promise;
@@ -25,6 +26,7 @@ mod write_after_end;
 
 pub use context::Context;
 pub use finding::{Finding, Related, RelatedKind};
+pub use type_error::is_known_global;
 
 use crate::ir::{FunctionRef, Origin, Place, SiteRef};
 use crate::verdict::{Basis, Heuristic};
@@ -51,7 +53,7 @@ enum Check {
 
 const REPLAYED: Basis = Basis::Heuristic(Heuristic::ReplayedSchedule);
 
-pub static RULES: [&Rule; 16] = [
+pub static RULES: [&Rule; 17] = [
     &invalid_listener::RULE,
     &dead_listener::RULE,
     &listener_race::RULE,
@@ -68,6 +70,7 @@ pub static RULES: [&Rule; 16] = [
     &unsettled_promise::RULE,
     &mixed_call::RULE,
     &unreachable_function::RULE,
+    &type_error::RULE,
 ];
 
 /// In order of precedence: a place that an earlier check names as one end of its bug gets no second diagnostic.
@@ -98,6 +101,7 @@ static CHECKS: &[(&Rule, Check)] = &[
     (&unsettled_promise::RULE, Summary(unsettled_promise::check)),
     (&mixed_call::RULE, Program(mixed_call::check)),
     (&unreachable_function::RULE, Program(unreachable_function::check)),
+    (&type_error::RULE, Program(type_error::check)),
 ];
 
 /// `extra` names the rules that are off by default and wanted; `off` the heuristics that are not.

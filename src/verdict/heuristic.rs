@@ -40,6 +40,7 @@ heuristics! {
     IntendedEvent = "intended-event": "a listener for an event that nothing sets up, such as a timeout, is more than a precaution",
     UncalledMethod = "uncalled-method": "a method that nothing is seen to call is never called",
     ObservedValue = "observed-value": "a value is only what the code that was read makes it",
+    UnknownGlobal = "unknown-global": "a name that no environment has and that no file makes global is not declared",
     UnheardEmit = "unheard-emit": "an emit is meant to be heard",
     ConstructorEmit = "constructor-emit": "nobody listens before a constructor returns",
     UncaughtError = "uncaught-error": "an error that no caller is seen to catch ends the process",

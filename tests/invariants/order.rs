@@ -87,7 +87,8 @@ fn orders(source: &str, policy: &str) -> BTreeSet<String> {
 #[test]
 fn a_class_keeps_its_own_order_under_every_policy() {
     for policy in POLICIES {
-        let found = orders("exports.open = (path) => require('fs').createReadStream(path).on('data', () => {});", policy);
+        let found =
+            orders("exports.open = (path) => require('fs').createReadStream(path).on('data', () => {});", policy);
         assert!(["open close", "data data", "1 close"].iter().all(|&pair| found.contains(pair)), "{found:?}");
         assert!(["close open", "close close", "end data", "close 1"].iter().all(|&pair| !found.contains(pair)));
     }

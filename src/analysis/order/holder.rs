@@ -55,9 +55,16 @@ impl<'a> Holders<'a> {
             Path::Function(function) if role == Role::Listen => Some(function),
             _ => None,
         };
-        let is_own_use = |it: &Call| it.receiver == call.receiver && it.name.and_then(Role::of).is_some_and(|it| it != Role::Emit);
+        let is_own_use =
+            |it: &Call| it.receiver == call.receiver && it.name.and_then(Role::of).is_some_and(|it| it != Role::Emit);
         let listener = listener.filter(|&function| self.is_only_used_by(summary, function, is_own_use));
-        is_plain.then(|| HeldSite { site, role, is_once: call.is(&["once", "prependOnceListener"]), operations, listener })
+        is_plain.then(|| HeldSite {
+            site,
+            role,
+            is_once: call.is(&["once", "prependOnceListener"]),
+            operations,
+            listener,
+        })
     }
 
     fn is_only_used_by(&self, summary: &Summary, id: FunctionId, is_expected: impl Fn(&Call) -> bool) -> bool {
@@ -79,7 +86,8 @@ impl<'a> Holders<'a> {
 
     fn holder(&self, summary: &'a Summary, path: PathId, sites: Vec<HeldSite<'a>>) -> Option<Holder<'a>> {
         let unit = summary.unit;
-        let emitters: BTreeSet<EmitterId> = sites.iter().flat_map(|it| &it.operations).filter_map(|it| it.emitter()).collect();
+        let emitters: BTreeSet<EmitterId> =
+            sites.iter().flat_map(|it| &it.operations).filter_map(|it| it.emitter()).collect();
         let whole = match summary.paths[path] {
             Path::Member(object, name) if is_among(name, PARTS) && summary.writes_to(path).next().is_none() => object,
             _ => path,
@@ -96,16 +104,24 @@ impl<'a> Holders<'a> {
         };
         let function = FunctionRef { unit, id };
         // A generator can be resumed in the middle of anything.
-        (!self.program.function(function).is_generator).then_some(Holder { summary, function, creation, emitters, sites })
+        (!self.program.function(function).is_generator).then_some(Holder {
+            summary,
+            function,
+            creation,
+            emitters,
+            sites,
+        })
     }
 
     /// Whether each run of a call gives an object that no other run has given.
     fn is_made_by(&self, id: EmitterId, call: SiteRef, is_new: bool) -> bool {
         let emitter = self.facts.emitter(id);
         let returns_another = |&class: &FunctionRef| {
-            self.program.function(class).blocks.iter().any(|block| {
-                matches!(block.terminator, Terminator::Return(Operand::Reg(reg)) if reg != Reg::THIS)
-            })
+            self.program
+                .function(class)
+                .blocks
+                .iter()
+                .any(|block| matches!(block.terminator, Terminator::Return(Operand::Reg(reg)) if reg != Reg::THIS))
         };
         emitter.created == Some(call)
             && (is_new || self.lifecycles.contains_key(&id))
@@ -126,7 +142,8 @@ impl<'a> Holders<'a> {
                     && (site == created || runs_once_per_object(self.program, facts, site, created)),
             )
         };
-        let mut listens = facts.operations.all().iter().filter(|it| it.callback.functions.contains(&function)).peekable();
+        let mut listens =
+            facts.operations.all().iter().filter(|it| it.callback.functions.contains(&function)).peekable();
         self.is_only_used_by(summary, id, |call| summary.call(taker).is_some_and(|it| it.result == call.result))
             && listens.peek().is_some()
             && listens.all(|listen| listen.site == site && introduces(listen) == Some(true))
@@ -141,7 +158,9 @@ pub fn runs_once_per_object(program: &Program, facts: &Facts, call: SiteRef, cre
         let receiver = calls.find(|it| summary[it.0].site == call.id).map(|it| it.1.receiver);
         receiver.and_then(|it| summary.producer(it)).is_some_and(|it| summary[it.0].site == created.id)
     };
-    owner == program.owner(created) && !is_in_loop(program, call) && facts.summaries.of(call.unit).is_some_and(is_on_result)
+    owner == program.owner(created)
+        && !is_in_loop(program, call)
+        && facts.summaries.of(call.unit).is_some_and(is_on_result)
 }
 
 /// Only a loop jumps backwards, and its body is one range of blocks.

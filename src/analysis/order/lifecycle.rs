@@ -28,7 +28,8 @@ static ORDERS: LazyLock<Vec<ClassOrder>> = LazyLock::new(|| {
 pub fn lifecycles(program: &Program, facts: &Facts) -> FxHashMap<EmitterId, Lifecycle> {
     let has_model =
         |name: &String| program.units.iter().any(|unit| unit.origin == Origin::Model && unit.path.ends_with(name));
-    let orders: Vec<&ClassOrder> = ORDERS.iter().filter(|it| !it.unless_model.as_ref().is_some_and(has_model)).collect();
+    let orders: Vec<&ClassOrder> =
+        ORDERS.iter().filter(|it| !it.unless_model.as_ref().is_some_and(has_model)).collect();
     let of_emitter = |id: EmitterId| {
         let label = &facts.emitter(id).api.as_ref()?.label;
         let mut own = orders.iter().copied().filter(|order| order.classes.contains(label)).peekable();

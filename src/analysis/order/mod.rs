@@ -170,7 +170,8 @@ fn interpret<'p>(
 ) -> (Orderings, Effort) {
     let slice = Arc::new(slice);
     let new_solver = |heap: &Heap, setters: &FxHashSet<Name>| {
-        let mut solver = Interp::new(code, Orderer::new(code, heap.clone(), slice.clone(), sensitivity, propagation), steps);
+        let mut solver =
+            Interp::new(code, Orderer::new(code, heap.clone(), slice.clone(), sensitivity, propagation), steps);
         solver.setters = setters.clone();
         solver
     };

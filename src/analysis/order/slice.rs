@@ -49,7 +49,8 @@ impl Slice {
 
     pub fn of(code: &Code, facts: &Facts, emitters: &BTreeSet<EmitterId>) -> Slice {
         let program = code.program;
-        let operations = facts.operations.all().iter().filter(|it| it.emitter().is_some_and(|id| emitters.contains(&id)));
+        let operations =
+            facts.operations.all().iter().filter(|it| it.emitter().is_some_and(|id| emitters.contains(&id)));
         let created: FxHashSet<_> = emitters.iter().filter_map(|&id| facts.emitter(id).created).collect();
         let sites = operations.flat_map(|it| [it.site, it.inner_site]).chain(created.iter().copied());
         let mut pending: Vec<FunctionRef> = sites.map(|site| program.owner(site)).collect();

@@ -67,7 +67,13 @@ pub struct Orderer<'p> {
 }
 
 impl<'p> Orderer<'p> {
-    pub fn new(code: &'p Code<'p>, heap: Heap, slice: Arc<Slice>, sensitivity: Sensitivity, propagation: Propagation) -> Self {
+    pub fn new(
+        code: &'p Code<'p>,
+        heap: Heap,
+        slice: Arc<Slice>,
+        sensitivity: Sensitivity,
+        propagation: Propagation,
+    ) -> Self {
         let (context, lineage, allocated, touched, memo, listen_sites, marks, orderings, trials) = Default::default();
         Orderer {
             code,

@@ -74,7 +74,8 @@ struct Solver<'a> {
 pub fn solve(program: &Program, facts: &Facts, holder: &Holder, sensitivity: Sensitivity, order: &mut Order) -> u64 {
     let mut lifecycles = holder.emitters.iter().map(|emitter| order.lifecycles.get(emitter));
     let lifecycle = lifecycles.next().flatten().filter(|&first| lifecycles.all(|other| other == Some(first)));
-    let Some(mut solver) = Solver::new(program, facts, holder, &lifecycle.cloned().unwrap_or_default(), sensitivity) else {
+    let Some(mut solver) = Solver::new(program, facts, holder, &lifecycle.cloned().unwrap_or_default(), sensitivity)
+    else {
         return 0;
     };
     let mut start = State { is_born: holder.creation.is_none(), ..State::default() };
@@ -99,7 +100,8 @@ impl<'a> Solver<'a> {
         let ordered = lifecycle.never_before.iter().flat_map(|pair| [pair.0, pair.1]);
         let events = Vec::from_iter(BTreeSet::from_iter(ordered.chain(lifecycle.deferred.iter().copied())));
         let size = Some(events.len() + holder.sites.len()).filter(|&size| size <= Points::BITS as usize)?;
-        let events_where = |test: &dyn Fn(Name) -> bool| (0..events.len()).filter(|&it| test(events[it])).map(|it| 1 << it).sum();
+        let events_where =
+            |test: &dyn Fn(Name) -> bool| (0..events.len()).filter(|&it| test(events[it])).map(|it| 1 << it).sum();
         let listens_where = |test: &dyn Fn(&HeldSite) -> bool| -> Points {
             let sites = holder.sites.iter().zip(events.len()..);
             sites.filter(|(site, _)| site.role == Role::Listen && test(site)).map(|(_, point)| 1 << point).sum()
@@ -115,8 +117,14 @@ impl<'a> Solver<'a> {
         };
         let mut listens = holder.emitters.iter().flat_map(|&emitter| facts.operations.on(emitter, Role::Listen));
         Some(Solver {
-            blockers: events.iter().map(|&event| events_where(&|it| lifecycle.never_before.contains(&(it, event)))).collect(),
-            hearers: events.iter().map(|&event| listens_where(&|site| site.event().is_none_or(|it| it == event))).collect(),
+            blockers: events
+                .iter()
+                .map(|&event| events_where(&|it| lifecycle.never_before.contains(&(it, event))))
+                .collect(),
+            hearers: events
+                .iter()
+                .map(|&event| listens_where(&|site| site.event().is_none_or(|it| it == event)))
+                .collect(),
             synchronous: events_where(&|event| !lifecycle.deferred.contains(&event)),
             followed: listens_where(&is_followed),
             has_new_listener: listens.any(|listen| listen.names.may_be(Name::known("newListener"))),
@@ -186,7 +194,8 @@ impl<'a> Solver<'a> {
             Instr::Closure { function, .. } => {
                 let adders = self.sites_where(|site| site.listener == Some(function));
                 if adders == 0 || adders & !self.followed != 0 {
-                    let is_inside = |site: &HeldSite| self.holder.summary.encloses(function, self.program.owner(site.site).id);
+                    let is_inside =
+                        |site: &HeldSite| self.holder.summary.encloses(function, self.program.owner(site.site).id);
                     state.free |= self.sites_where(is_inside);
                 }
             }
@@ -277,17 +286,22 @@ impl<'a> Solver<'a> {
     }
 
     fn conclude(&self, facts: &Facts, order: &mut Order) {
-        let name = |point: usize| self.events.get(point).map_or_else(|| Point::Site(self.site(point).site), |&it| Point::Library(it));
+        let name = |point: usize| {
+            self.events.get(point).map_or_else(|| Point::Site(self.site(point).site), |&it| Point::Library(it))
+        };
         let (size, first_site) = (self.before.len(), self.events.len());
         for (first, second) in (0..size).flat_map(|first| (0..size).map(move |second| (first, second))) {
             if first.max(second) >= first_site && self.before[second] & 1 << first == 0 {
-                order.ruled_out.extend(self.holder.emitters.iter().map(|&emitter| (emitter, name(first), name(second))));
+                order
+                    .ruled_out
+                    .extend(self.holder.emitters.iter().map(|&emitter| (emitter, name(first), name(second))));
             }
         }
         let unmatched = self.hearers.iter().fold(0, |all, hearers| all | hearers) & !self.matched;
         let late = each(unmatched).map(|point| self.site(point)).filter_map(|site| {
             let owner = self.program.owner(site.site).id;
-            let outer = each(self.followed & self.matched).map(|it| self.site(it)).find(|it| it.listener == Some(owner))?;
+            let outer =
+                each(self.followed & self.matched).map(|it| self.site(it)).find(|it| it.listener == Some(owner))?;
             let late = LateListen { site: site.site, event: site.event()?, outer: outer.site, after: outer.event()? };
             is_library_only(facts, site).then_some(late)
         });

@@ -4,7 +4,7 @@ use super::exposure::Reach;
 use super::observer::{EventCall, Observations, Record};
 use super::{Solver, Survey};
 use crate::domain::{Addr, Kind, Types, Value};
-use crate::facts::{CallGraph, EmitterId, Facts, GapKind, Operation, Operations, Receiver, Worker};
+use crate::facts::{CallGraph, EmitterId, Facts, GapKind, Operand, Operation, Operations, Receiver, Worker};
 use crate::interp::{Func, Role};
 use crate::ir::{FunctionRef, Name};
 use indexmap::IndexSet;
@@ -50,11 +50,20 @@ impl Solver<'_> {
         let (calls, mut gaps) = (self.call_graph(&seen), self.gaps(&seen, &numbering, &emitters, &operations));
         super::gaps::add_intercepted_listeners(code.program, &calls, &operations, &mut gaps);
         let values = seen.values.iter().filter(|entry| !entry.1.is_none());
+        let is_known = |value: &Value| !value.is_none() && !value.is_unknown() && !value.has_callable();
+        let operands = seen.operands.iter().filter(|(_, (value, is_feasible))| *is_feasible && is_known(value));
         let mut entry_points = self.store.entry_points.all.iter();
         let facts = Facts {
             is_library: entry_points
                 .any(|it| it.escape.is_some_and(|it| it.reach == Reach::Public) && it.function().is_some()),
             gaps,
+            operands: operands
+                .map(|(&(site, is_call), it)| Operand {
+                    site: code.site_ref(site),
+                    is_call,
+                    value: self.alternatives(&it.0),
+                })
+                .collect(),
             values: values.map(|(&place, value)| (place, self.alternatives(value))).collect(),
             operations: Operations::new(code.program, operations),
             workers,

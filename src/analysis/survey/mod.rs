@@ -109,6 +109,7 @@ impl Survey {
             workers: workers.clone(),
             is_library: *is_library,
             values: values.clone(),
+            operands: self.facts.operands.clone(),
             ..Facts::default()
         };
         Survey { facts, ..*self }
@@ -128,7 +129,7 @@ pub fn survey(code: &Code, options: SurveyOptions, cancellation: &Cancellation) 
             contexts: Contexts::new(code, is_call_site_sensitive),
             narrow_steps: NARROW_STEPS + relevance.size(code) * NARROW_STEPS_PER_INSTRUCTION,
             relevance,
-            observations: Observations::new(options.keeps_values),
+            observations: Observations::new(options.keeps_values, options.follows_all),
             wide_steps,
             cancellation: cancellation.clone(),
             ..Surveyor::default()

@@ -48,11 +48,14 @@ pub struct Observations {
     pub workers: BTreeSet<(Addr, Name)>,
     pub keeps_values: bool,
     pub values: BTreeMap<Place, Value>,
+    keeps_operands: bool,
+    /// What is called or has a property used, and whether that can be reached.
+    pub operands: BTreeMap<(Site, bool), (Value, bool)>,
 }
 
 impl Observations {
-    pub fn new(keeps_values: bool) -> Observations {
-        Observations { keeps_values, ..Observations::default() }
+    pub fn new(keeps_values: bool, keeps_operands: bool) -> Observations {
+        Observations { keeps_values, keeps_operands, ..Observations::default() }
     }
 }
 
@@ -114,6 +117,11 @@ impl Solver<'_> {
             }
             Observation::Evaluated { value } if !self.in_model() => {
                 self.store.observations.values.entry(self.code.place(self.at.site)).or_default().join(value);
+            }
+            Observation::Used { value, is_call } if self.store.observations.keeps_operands && !self.in_model() => {
+                let known = self.store.observations.operands.entry((self.at.site, is_call)).or_default();
+                known.0.join(value);
+                known.1 |= self.at.feasible;
             }
             Observation::Passed { receiver, args } if !self.in_model() => self.keep_operands(receiver, args),
             _ => {}

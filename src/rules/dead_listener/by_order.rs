@@ -48,7 +48,8 @@ pub fn check(cx: &Context) -> Vec<Finding> {
             true => (format!(": {name} has come by then, and comes only once"), "run its code at once".to_owned()),
             false => (format!(": {name} never comes after {first}"), format!("add it beside the listener for {first}")),
         };
-        let steps = [(Some(outer), format!("{first} comes")), (Some(site), "only then is this listener added".to_owned())];
+        let steps =
+            [(Some(outer), format!("{first} comes")), (Some(site), "only then is this listener added".to_owned())];
         Some(new(site, event, &reason)?.steps(cx.program, steps).help(help))
     });
     late.chain(replaced).chain(nested).collect()
