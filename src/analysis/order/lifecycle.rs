@@ -1,4 +1,4 @@
-//! Which of the orders of `node-models/orders.json` hold for an emitter. `docs/models.md` explains the fields.
+//! Which of the orders of `node-models/orders.json` hold for an emitter. `docs/order.md` explains the fields.
 
 use super::holder::runs_once_per_object;
 use crate::facts::{EmitterId, Facts, Lifecycle, Operation};
