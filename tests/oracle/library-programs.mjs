@@ -51,7 +51,9 @@ export function generate(seed) {
 
   function use(scope) {
     const { name, kind } = objectOf(scope);
-    add(`${kind === 'duplex' ? 'if (fuel-- > 0) ' : ''}${name}.${pick(KINDS[kind].calls)};`);
+    // To kill a child that has failed to start is to signal one's own process group.
+    const guard = { duplex: 'if (fuel-- > 0) ', child: `if (${name}.pid) ` }[kind] ?? '';
+    add(`${guard}${name}.${pick(KINDS[kind].calls)};`);
   }
 
   function create(scope) {

@@ -33,6 +33,7 @@ function note(object, point) {
   run.histories.get(object).push(point);
 }
 
+EventEmitter.defaultMaxListeners = 0;
 const { emit } = EventEmitter.prototype;
 EventEmitter.prototype.emit = function traced(name, ...args) {
   if (!run) return emit.call(this, name, ...args);
@@ -50,10 +51,15 @@ EventEmitter.prototype.emit = function traced(name, ...args) {
   }
 };
 
+function stop(object) {
+  object.on('error', () => {});
+  if (object.pid) object.kill();
+  else (object.destroy ?? object.close)?.call(object);
+}
+
 /** Runs a program with a call of the tracer at each site and in each listener. */
 async function trace(source, seed) {
   const current = (run = { histories: new Map(), fired: [], objects: [], operations: 0, hasEnded: false });
-  const stop = (object) => (object.on('error', () => {}), (object.kill ?? object.destroy ?? object.close).call(object));
   const tracer = {
     site(object, line, method) {
       current.hasEnded ||= ++current.operations > OPERATIONS;

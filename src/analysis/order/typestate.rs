@@ -148,11 +148,12 @@ impl<'a> Solver<'a> {
 
     /// Says whether `states` has grown.
     fn add(&self, states: &mut Partitions, state: State) -> bool {
+        let heard = each(state.emitted).filter(|&event| self.hearers[event] != 0).map(|event| 1 << event).sum();
         let key = match self.sensitivity {
             Sensitivity::Baseline => (0, 0),
-            Sensitivity::Event => (state.emitted, 0),
+            Sensitivity::Event => (heard, 0),
             Sensitivity::Listener => (0, state.listeners),
-            Sensitivity::Combined => (state.emitted, state.listeners),
+            Sensitivity::Combined => (heard, state.listeners),
         };
         let key = if states.len() < PARTITIONS || states.contains_key(&key) { key } else { (Points::MAX, 0) };
         let joined = states.get(&key).map_or(state, |known| known.join(state));

@@ -29,7 +29,8 @@ pub fn check(cx: &Context) -> Vec<Finding> {
         let message = format!("this listener for {} can never run{reason}", event.quoted());
         Some(Finding::new(&RULE, cx.focus(site), basis, message).event(event))
     };
-    let late = late_listeners(cx).into_iter().filter_map(|late| {
+    let is_nested = |site| cx.facts.order.late.iter().any(|it| it.site == site);
+    let late = late_listeners(cx).into_iter().filter(|late| !is_nested(late.site)).filter_map(|late| {
         let steps = [
             (late.emit, &*format!("{} is emitted", late.event.quoted())),
             (Some(late.site), "the listener is added, and the event does not come again"),
