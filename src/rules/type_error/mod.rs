@@ -1,3 +1,4 @@
+mod closed;
 mod undeclared;
 mod values;
 
@@ -23,10 +24,12 @@ connection.write('hi');   // always null
 console.log(totla);       // declared nowhere
 ```
 
-The rule reports only what holds on every way to the expression: a value that is sometimes `undefined` is no finding. It
-leaves out tests, code in a `try`, and branches that cannot be taken. A variable counts as declared if any environment
-has it (Node, browsers, test runners), if the file tests it with `typeof` or names it in a `/* global */` comment, or if
-other code may make it global. TypeScript's variables are left to `tsc`. The rule is off unless you switch it on.
+The rule reports only what is definite: the file itself must show every value that the expression can have, and all
+must be wrong. It leaves out tests, code in a `try`, and branches that cannot be taken.
+
+A variable counts as declared if Node or a browser has it, if the file tests it with `typeof` or names it in a
+`/* global */` comment, or if other code may make it global, as any script of a page can. TypeScript's variables are left
+to `tsc`. The rule is off unless you switch it on.
 ",
 };
 

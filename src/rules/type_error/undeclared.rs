@@ -7,14 +7,15 @@ use crate::verdict::{Basis, Heuristic};
 use rustc_hash::FxHashSet;
 use std::sync::LazyLock;
 
-static KNOWN: LazyLock<FxHashSet<Name>> = LazyLock::new(|| {
-    let lines = include_str!("globals.txt").lines().filter(|line| !line.starts_with('#'));
-    lines.flat_map(str::split_whitespace).map(Name::known).collect()
+/// Those of Node, and those of other environments.
+static KNOWN: LazyLock<[FxHashSet<Name>; 2]> = LazyLock::new(|| {
+    let (node, others) = include_str!("globals.txt").split_once("# Those that Chromium").unwrap_or_default();
+    [node, others].map(|part| part.lines().skip(1).flat_map(str::split_whitespace).map(Name::known).collect())
 });
 
-/// Bundlers define names that start with two underscores.
+/// Bundlers define names that start with two underscores, and the lowering `require.main`.
 pub fn is_known_global(name: Name) -> bool {
-    KNOWN.contains(&name) || name.text().starts_with("__")
+    KNOWN.iter().any(|names| names.contains(&name)) || name.text().starts_with("__") || name.text().contains('.')
 }
 
 pub fn check(cx: &Context) -> Vec<Finding> {
@@ -25,9 +26,12 @@ pub fn check(cx: &Context) -> Vec<Finding> {
     let assigned = assigned_globals(program);
     let mut findings = Vec::new();
     for unit in units.filter(|&unit| is_javascript(unit)) {
-        for &name in &program.unit(unit).module.globals {
-            // A page's scripts share their variables, and a bundler may put any in.
-            let is_unshared = cx.facts.lone_globals.contains(&(unit, name)) || runs_on_node(program, unit);
+        let (globals, is_lone) =
+            (&program.unit(unit).module.globals, |name| cx.facts.lone_globals.contains(&(unit, name)));
+        // A page's scripts share their variables, with libraries that the repository need not hold.
+        let may_be_in_page = globals.iter().any(|&it| KNOWN[1].contains(&it) || !is_known_global(it) && !is_lone(it));
+        for &name in globals {
+            let is_unshared = is_lone(name) && !may_be_in_page || runs_on_node(program, unit);
             if is_unshared && !assigned.contains(&name) && !is_known_global(name) && !is_excused(program, unit, name) {
                 let message = format!("'{name}' is not declared");
                 let place = program.functions_in(unit).find_map(|function| first_read(program, function, name));

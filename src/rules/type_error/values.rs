@@ -1,5 +1,6 @@
 //! Calls and property accesses whose operand is wrong in every context.
 
+use super::closed::has_closed_operand;
 use super::{RULE, site_of};
 use crate::facts::{Alternative, Operand};
 use crate::ir::{Origin, Place};
@@ -26,7 +27,7 @@ fn explain(cx: &Context, Operand { site, is_call, value }: &Operand) -> Option<F
     let blocks = &program.function(program.owner(*site)).blocks;
     let is_caught =
         || blocks.iter().any(|it| it.has_catch() && it.instrs.iter().any(|instr| site_of(instr) == Some(site.id)));
-    if !value.0.iter().all(is_wrong) || is_caught() {
+    if !value.0.iter().all(is_wrong) || is_caught() || !has_closed_operand(cx, *site) {
         return None;
     }
     let whole = program.place(*site);
