@@ -70,7 +70,9 @@ fn is_closed_within(file: File, path: PathId, depth: u32) -> bool {
                     call.callee == callee && !is_spread && is_closed(call.arg(index as usize))
                 })
             };
-            file.merged_into.get(callee).next().is_none() && file.uses.get(callee).all(is_given)
+            // A parameter's default has no uses of its own.
+            let mut uses = file.uses.get(callee).peekable();
+            file.merged_into.get(callee).next().is_none() && uses.peek().is_some() && uses.all(is_given)
         }
         Path::Member(object, key) => {
             (is_private_literal(file, object) || lacks_key(file, object, key)) && has_closed_writes()
