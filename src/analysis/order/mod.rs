@@ -32,9 +32,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use store::Orderer;
 
-/// For the proof of what a replay has shown. Past a few slices, they share it.
-const CHECK_STEPS: u64 = 1_000_000;
-const SLICES_PER_BUDGET: usize = 4;
+/// For the proofs of what the replays of one program have shown.
+const CHECK_STEPS: u64 = 300_000;
 /// For the edges of the graph, where running out costs only precision.
 const GRAPH_STEPS: u64 = 100_000;
 /// An eager step is many times as slow.
@@ -98,11 +97,13 @@ pub fn order<'p>(
     effort.steps = order_held_objects(code.program, facts, options, &mut order);
 
     let slices = suspected_slices(code, facts, suspects);
-    let steps = CHECK_STEPS / slices.len().div_ceil(SLICES_PER_BUDGET).max(1) as u64;
+    let steps = CHECK_STEPS / slices.len().max(1) as u64;
     for (slice, suspected) in slices {
-        let roots: Vec<_> = roots.iter().copied().filter(|it| it.is_top_level() || suspected.contains(it)).collect();
-        let (orderings, own) = interpret(code, slice, &roots, steps, options);
-        let covered = coverage::covered_sites(code, facts, &orderings, &own);
+        let Some(roots) = slice.roots(code, roots, &suspected) else { continue };
+        let slice = Arc::new(slice);
+        let (orderings, own) = interpret(code, &slice, &roots, steps, options);
+        let mut covered = coverage::covered_sites(code, facts, &orderings, &own);
+        covered.retain(|&site| slice.has(code.program.owner(site)));
         order.never_matched.extend(covered.difference(&orderings.matched));
         order.slices.push(SliceOrder { covered, before: orderings.before });
         effort.steps += own.steps;
@@ -118,7 +119,8 @@ pub fn order<'p>(
         };
         let emitters: BTreeSet<EmitterId> = facts.emitter_ids().filter(is_own).collect();
         if !emitters.is_empty() {
-            let (orderings, own) = interpret(code, Slice::of(code, facts, &emitters), roots, GRAPH_STEPS, options);
+            let (orderings, own) =
+                interpret(code, &Arc::new(Slice::of(code, facts, &emitters)), roots, GRAPH_STEPS, options);
             let covered = coverage::covered_sites(code, facts, &orderings, &own);
             order.slices.push(SliceOrder { covered, before: orderings.before });
             effort.steps += own.steps;
@@ -163,12 +165,11 @@ fn suspected_slices(code: &Code, facts: &Facts, suspects: &[(FunctionRef, SiteRe
 /// The entries share `steps`, and so do the functions.
 fn interpret<'p>(
     code: &'p Code<'p>,
-    slice: Slice,
+    slice: &Arc<Slice>,
     roots: &[FunctionRef],
     steps: u64,
     OrderOptions { sensitivity, propagation, .. }: OrderOptions,
 ) -> (Orderings, Effort) {
-    let slice = Arc::new(slice);
     let new_solver = |heap: &Heap, setters: &FxHashSet<Name>| {
         let mut solver =
             Interp::new(code, Orderer::new(code, heap.clone(), slice.clone(), sensitivity, propagation), steps);

@@ -3,10 +3,11 @@
 
 use super::store::Orderer;
 use crate::domain::{Addr, Kind, Types, Value};
+use crate::engine::analysis::LARGE_PROGRAM;
 use crate::engine::analysis::memory::Memory;
 use crate::facts::{EmitterId, Facts, Operation};
 use crate::interp::{Activation, Code, Func, Interp, Site};
-use crate::ir::{FunctionRef, Instr, Name, Role, Variable};
+use crate::ir::{FunctionRef, Instr, Link, Name, Origin, Program, Role, UnitId, Variable};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
@@ -71,6 +72,24 @@ impl Slice {
         Slice { creations: creations.map(|site| code.site(site)).collect(), variables: variables.collect(), functions }
     }
 
+    pub fn has(&self, function: FunctionRef) -> bool {
+        self.functions.contains(&function)
+    }
+
+    /// The suspected functions, and the entries that load some of the slice. `None` if those load too much to get through.
+    pub fn roots(&self, code: &Code, all: &[FunctionRef], suspected: &[FunctionRef]) -> Option<Vec<FunctionRef>> {
+        let (mut roots, mut loaded) = (Vec::new(), FxHashSet::default());
+        for &root in all.iter().filter(|it| it.is_top_level() || suspected.contains(it)) {
+            let units = loaded_by(code.program, root.unit);
+            if !root.is_top_level() || self.functions.iter().any(|it| units.contains(&it.unit)) {
+                roots.push(root);
+                loaded.extend(units);
+            }
+        }
+        let functions = loaded.into_iter().flat_map(|unit| code.program.functions_in(unit));
+        (functions.map(|it| code.program.function(it).traits.size).sum::<u32>() <= LARGE_PROGRAM).then_some(roots)
+    }
+
     /// Whether the slice loses anything if unread code gets hold of an object.
     pub fn needs(&self, code: &Code, object: Addr) -> bool {
         match object.kind() {
@@ -83,6 +102,19 @@ impl Slice {
             _ => false,
         }
     }
+}
+
+/// The models aside.
+fn loaded_by(program: &Program, entry: UnitId) -> FxHashSet<UnitId> {
+    let (mut loaded, mut pending) = (FxHashSet::default(), vec![entry]);
+    while let Some(unit) = pending.pop() {
+        if program.origin(unit) != Origin::Model && loaded.insert(unit) {
+            pending.extend(
+                program.unit(unit).links.iter().filter_map(|it| if let Link::Unit(id) = *it { Some(id) } else { None }),
+            );
+        }
+    }
+    loaded
 }
 
 /// A trial lets a task escape on a copy of the heap.

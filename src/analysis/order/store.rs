@@ -51,6 +51,8 @@ pub struct Orderer<'p> {
     pub heap: Heap,
     pub slice: Arc<Slice>,
     pub trials: Trials,
+    /// The objects that have escaped since the last call, each of which counts as a step.
+    escapes: u64,
     pub sensitivity: Sensitivity,
     pub propagation: Propagation,
     pub context: Context,
@@ -80,6 +82,7 @@ impl<'p> Orderer<'p> {
             heap,
             slice,
             trials,
+            escapes: 0,
             sensitivity,
             propagation,
             context,
@@ -140,6 +143,7 @@ impl<'p> Memory<'p> for Orderer<'p> {
     }
 
     fn lose(&mut self, addr: Addr) {
+        self.escapes += 1;
         if let Some(is_needed) = &mut self.trials.current {
             *is_needed |= self.slice.needs(self.code, addr);
             return;
@@ -257,6 +261,7 @@ impl<'p> Store for Orderer<'p> {
     }
 
     fn call(solver: &mut Interp<Self>, call: Activation) -> Completion {
+        solver.steps += std::mem::take(&mut solver.store.escapes);
         let is_model = solver.code.is_model(call.func);
         let is_same = |other: &&Activation| {
             (other.func, other.site) == (call.func, call.site)
