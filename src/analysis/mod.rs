@@ -10,7 +10,7 @@ mod survey;
 
 pub use order::{OrderOptions, Propagation, Sensitivity, order};
 pub use replay::replay;
-pub use roots::{Roots, roots};
+pub use roots::roots;
 pub use summary::summarise;
 pub use survey::{Survey, SurveyOptions, catalog, survey};
 

@@ -11,8 +11,28 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 /// What has been worked out for one program.
 #[derive(Default)]
 pub struct Solution {
-    pub survey: OnceLock<Survey>,
-    pub replays: OnceLock<(Arc<[Replay]>, Effort)>,
+    survey: OnceLock<Survey>,
+    replays: OnceLock<(Arc<[Replay]>, Effort)>,
+}
+
+// No cell is locked while it is worked out, since a thread that waits for others takes on more programs.
+impl Solution {
+    pub fn has_survey(&self) -> bool {
+        self.survey.get().is_some()
+    }
+
+    /// `run` gives `None` if it is cancelled.
+    pub fn survey(&self, run: impl FnOnce() -> Option<Survey>) -> Option<Survey> {
+        if !self.has_survey() {
+            _ = self.survey.set(run()?);
+        }
+        self.survey.get().map(Survey::copy)
+    }
+
+    pub fn replays(&self, run: impl FnOnce() -> (Arc<[Replay]>, Effort)) -> (Arc<[Replay]>, Effort) {
+        let replayed = self.replays.get().cloned().unwrap_or_else(run);
+        self.replays.get_or_init(|| replayed).clone()
+    }
 }
 
 struct Entry {

@@ -7,27 +7,26 @@ mod analysis;
 mod backstop;
 mod channels;
 mod globals;
+mod host;
 mod memo;
 mod wanted;
 
 pub use analysis::{Propagation, Sensitivity};
 pub use backstop::{Proximity, Spelling};
 pub use channels::Occurrence;
+pub use host::Host;
 pub use memo::Memo;
 pub use wanted::Wanted;
 
 use crate::Cancellation;
-use crate::facts::{Declared, Facts, Replay};
+use crate::facts::Facts;
 use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
-use crate::ir::{Link, Name, Origin, Program, Role, SiteRef, Unit};
+use crate::ir::{Link, Origin, Program, Role, SiteRef, Unit};
 use crate::outcome::{Outcome, Stats};
 use crate::rules::{self, Context, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
-use analysis::{Effort, OrderOptions, Roots, Survey, SurveyOptions};
-use memo::Solution;
-use std::path::Path;
-use std::sync::Arc;
+use analysis::{Effort, OrderOptions, SurveyOptions};
 use std::time::Instant;
 
 #[derive(Clone, Debug, Default)]
@@ -43,22 +42,6 @@ pub struct Settings {
     pub cancellation: Cancellation,
 }
 
-/// What the engine, which reads no file, asks of its caller. It asks only when the answer can matter.
-pub trait Host {
-    /// Whether the program can be run again, with this file in it.
-    fn can_read(&self, path: &Path) -> bool;
-    /// What earlier runs have worked out, if there will be later ones.
-    fn memo(&self) -> Option<&Memo>;
-    /// A program of all the models.
-    fn models(&self) -> Program;
-    /// What declarations say of the receivers of some sites.
-    fn declared(&self, program: &Program, facts: &Facts, sites: &[SiteRef]) -> Declared;
-    /// The places in the repository's text that give a name to something like an emit, or like a listen.
-    fn spellings(&self, role: Role, name: Name) -> Vec<Spelling>;
-    /// The places where the repository's code has a word or a string.
-    fn occurrences(&self, text: &str) -> Vec<Occurrence>;
-}
-
 pub static RULES: &[&Rule] = &rules::RULES;
 
 /// Gives the outcome, or the files to run the program again with. Needs a large stack, and uses the current rayon pool.
@@ -69,9 +52,10 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     let code = &Code::new(program);
     let options = SurveyOptions { keeps_values: settings.values, follows_all: !settings.extra_rules.is_empty() };
     let solution = host.memo().map(|memo| memo.solution(program, options));
-    let Some(mut survey) = surveyed(code, options, settings, solution.as_deref(), stats) else {
-        return Ok(Outcome::default());
-    };
+    stats.counts.extend(solution.as_ref().filter(|it| it.has_survey()).map(|_| ("surveys reused", 1)));
+    let run_survey = || analysis::survey(code, options, &settings.cancellation);
+    let surveyed = timed(stats, "survey", || solution.as_ref().map_or_else(run_survey, |it| it.survey(run_survey)));
+    let Some(mut survey) = surveyed else { return Ok(Outcome::default()) };
     stats.counts.extend([("survey steps", survey.steps), ("survey contexts", survey.contexts)]);
 
     let mut verdicts = timed(stats, "verdicts", || judge(program, &survey.facts));
@@ -92,7 +76,8 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     if settings.cancellation.is_requested() {
         return Ok(outcome);
     }
-    let (replays, effort) = timed(stats, "replay", || replayed(code, &roots, solution.as_deref()));
+    let run_replay = || analysis::replay(code, &roots);
+    let (replays, effort) = timed(stats, "replay", || solution.map_or_else(run_replay, |it| it.replays(run_replay)));
     let runs = replays.iter().map(|replay| replay.traces.len() as u64).sum();
     stats.counts.extend([
         ("roots", (roots.whole.len() + roots.isolated.len()) as u64),
@@ -144,33 +129,6 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         outcome.graph = event_graph(program, cx.facts);
     }
     Ok(outcome)
-}
-
-/// `None` if the run has been cancelled.
-fn surveyed(
-    code: &Code,
-    options: SurveyOptions,
-    settings: &Settings,
-    solution: Option<&Solution>,
-    stats: &mut Stats,
-) -> Option<Survey> {
-    if let Some(known) = solution.and_then(|solution| solution.survey.get()) {
-        stats.counts.push(("surveys reused", 1));
-        return Some(known.copy());
-    }
-    let survey = timed(stats, "survey", || analysis::survey(code, options, &settings.cancellation))?;
-    _ = solution.map(|solution| solution.survey.set(survey.copy()));
-    Some(survey)
-}
-
-fn replayed<'p>(code: &'p Code<'p>, roots: &Roots, solution: Option<&Solution>) -> (Arc<[Replay]>, Effort) {
-    if let Some(known) = solution.and_then(|solution| solution.replays.get()) {
-        return known.clone();
-    }
-    let (replays, effort) = analysis::replay(code, roots);
-    let replayed = (Arc::from(replays), effort);
-    _ = solution.map(|solution| solution.replays.set(replayed.clone()));
-    replayed
 }
 
 /// Tests that have no listen, emit, file, stream or process in them have nothing to get wrong.

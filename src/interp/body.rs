@@ -100,7 +100,7 @@ impl<'p, S: Store> Interp<'p, S> {
     ) -> Completion {
         let outer = self.at;
         let site = self.code.function_site(self.activations[index as usize].func);
-        self.at = Position { activation: Some(index), site, variant: 0, feasible, ..outer };
+        self.at = Position { activation: Some(index), site, variant: 0, bindings: 0, feasible, ..outer };
         let result = action(self);
         self.at = outer;
         result

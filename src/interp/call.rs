@@ -8,6 +8,8 @@ use crate::ir::{Argument, FunctionKind, Name, Operand, Origin, Reg, SiteId};
 
 /// Calls nested deeper than this would overflow the stack.
 const NESTING: u32 = 400;
+/// Where one address stands for several functions, `call.bind(f)` may seem to call itself without end.
+const NESTED_BINDINGS: u16 = 3;
 
 /// A call, apart from its callee.
 #[derive(Clone, Copy)]
@@ -144,10 +146,16 @@ impl<'p, S: Store> Interp<'p, S> {
         match function.kind() {
             Kind::Native => self.call_native(Native::at(function), call),
             Kind::Resolver => self.call_resolver(function, call.args.get(0)),
+            Kind::Bound if !Self::EXACT && self.at.bindings == NESTED_BINDINGS => {
+                self.call_unknown(&Value::UNKNOWN, call)
+            }
             Kind::Bound => {
                 let (callee, this, args) = self.unbind(function, call.args);
                 let this = if call.new_target.has_objects() { call.this } else { &this };
-                self.invoke(&callee, Invocation { this, args: &args, ..call })
+                self.at.bindings += 1;
+                let result = self.invoke(&callee, Invocation { this, args: &args, ..call });
+                self.at.bindings -= 1;
+                result
             }
             _ => {
                 let activation = Activation {

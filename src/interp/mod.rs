@@ -74,6 +74,8 @@ pub struct Position {
     pub guarded: bool,
     /// Whether that would be by a `catch` in the program's own code.
     pub in_try: bool,
+    /// How many bound functions the running call is in the middle of.
+    pub bindings: u16,
 }
 
 impl<'p, S: Store> Interp<'p, S> {

@@ -18,6 +18,7 @@ use crate::ir::{Entry, FunctionRef};
 use rayon::prelude::*;
 use start::Start;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use store::Replayer;
 
 /// How many schedules a root gets, and how long they may be.
@@ -64,10 +65,10 @@ struct Run {
 /// The runs of a root, or the message of a panic.
 type Explored = (FunctionRef, Result<Vec<Run>, String>);
 
-pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots) -> (Vec<Replay>, Effort) {
+pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots) -> (Arc<[Replay]>, Effort) {
     let (mut replays, mut effort) = (Vec::new(), Effort::default());
     if roots.whole.is_empty() && roots.isolated.is_empty() {
-        return (replays, effort);
+        return (replays.into(), effort);
     }
     let booted = Start::boot(code);
     let (entries, functions): (Vec<FunctionRef>, Vec<FunctionRef>) =
@@ -86,7 +87,7 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots) -> (Vec<Replay>, Effort) {
             Err(message) => effort.crashed.push((root, message)),
         }
     }
-    (replays, effort)
+    (replays.into(), effort)
 }
 
 fn explore_entries(booted: &Start, entries: &[FunctionRef]) -> Vec<Explored> {
