@@ -69,6 +69,11 @@ pub struct Search {
     pub owner: Option<String>,
 }
 
+impl Declared {
+    /// How many of the operations that share a name with a site are tried as its other end.
+    pub const MAX_CANDIDATES: usize = 200;
+}
+
 impl Search {
     pub fn anywhere(&self) -> Occurrences {
         self.in_repository | self.in_packages | self.in_others

@@ -3,7 +3,7 @@
 use super::status::Judgement::{self, LikelyDead, Live};
 use super::{Cause, Evidence, Heuristic, Judge, is_similar, is_typo};
 use crate::api::{CallTypes, ClassOrigin, DeclaredClass, EventApi, Occurrences};
-use crate::facts::{EmitterId, Operation, Search};
+use crate::facts::{Declared, EmitterId, Operation, Search};
 use crate::ir::{Name, Role, SiteRef};
 
 impl Judge<'_> {
@@ -40,8 +40,8 @@ impl Judge<'_> {
         }
         let is_named =
             |other: &&Operation| self.facts.declared.calls.get(&other.site).is_some_and(|it| it.names.matches(name));
-        let mut others =
-            self.facts.operations.named(name, role.opposite()).chain(self.computed(role.opposite()).filter(is_named));
+        let named = self.facts.operations.named(name, role.opposite()).take(Declared::MAX_CANDIDATES);
+        let mut others = named.chain(self.computed(role.opposite()).take(Declared::MAX_CANDIDATES).filter(is_named));
         let has_counterpart = own.matches(name) || others.any(|other| self.is_on_same_object(site, class, other));
         has_counterpart.then_some(found)
     }
@@ -87,11 +87,7 @@ impl Judge<'_> {
         let mut computed = self.computed(Role::Emit).filter(|emit| self.is_on_same_object(site, class, emit));
         let is_data =
             |emit: &Operation| !self.facts.declared.calls.get(&emit.site).is_some_and(|it| it.names.is_relayed);
-        if name == Name::ERROR
-            || class.declared.matches(name)
-            || !class.is_browser()
-                && computed.any(|emit| emit.names.may_be(name) && (is_data(emit) || !search.anywhere().is_empty()))
-        {
+        if name == Name::ERROR || class.declared.matches(name) {
             return None;
         }
         let meant = self.meant(class, name);
@@ -100,6 +96,8 @@ impl Judge<'_> {
             () if class.is_installed() => is_absent_from_package(class, search),
             () => self.is_absent_from_project(class, name, search),
         };
+        let may_emit = |emit: &Operation| emit.names.may_be(name) && (is_data(emit) || !search.anywhere().is_empty());
+        let is_absent = is_absent && (class.is_browser() || !computed.any(may_emit));
         let model = class.model(&self.facts.catalog);
         let label = model.map_or_else(|| class.name().to_owned(), |model| model.label.clone());
         let modelled_owner = || Some(self.facts.catalog.classes.iter().find(|it| it.emits(name))?.label.clone());

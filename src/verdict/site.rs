@@ -48,6 +48,10 @@ impl Judge<'_> {
         }
         let has_object = operations.iter().any(|it| it.is_modelled() || it.is_custom());
         let has_model = operations.iter().any(|it| it.is_modelled() && it.inner_site != site);
+        // What a test puts in place of the product's own object says nothing of the product.
+        let is_double = |it: &Operation| it.emitter().is_some_and(|id| self.is_double(id));
+        let has_own =
+            !self.program.is_test(site.unit) && operations.iter().any(|it| it.is_modelled() && !is_double(it));
         let (mut doubts, mut dead) = (Vec::new(), Vec::new());
         for &operation in operations {
             let judgement = match operation.receiver {
@@ -56,6 +60,7 @@ impl Judge<'_> {
             };
             match judgement {
                 Judgement::Live(evidence) => return (Status::Live(evidence), None),
+                _ if has_own && is_double(operation) => {}
                 // An override that ends in the model's method is judged by that.
                 _ if operation.is_custom() && has_model && !self.is_intercepted(operation, name) => {}
                 Judgement::Undecided(doubt) => doubts.push(doubt),
@@ -128,7 +133,7 @@ impl Judge<'_> {
             return Some(Doubt::UnknownName);
         }
         let created = |operation: &&Operation| self.facts.emitter(operation.emitter()?).created;
-        let is_double = |operation| created(operation).is_some_and(|it| self.program.is_test(it.unit));
+        let is_double = |it: &&Operation| it.emitter().is_some_and(|id| self.is_double(id));
         if !self.program.is_test(site.unit) && operations.iter().all(is_double) {
             let location = created(&operations[0]).map_or(GapLocation::Nowhere, GapLocation::Site);
             return Some(Doubt::Gap(Gap { kind: GapKind::TestDouble, location }));

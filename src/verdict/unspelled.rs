@@ -72,7 +72,7 @@ impl Judge<'_> {
         events.find(|it| is_typo(&written, &it.text())).or(unspelled.swapped)
     }
 
-    fn is_double(&self, id: EmitterId) -> bool {
+    pub(super) fn is_double(&self, id: EmitterId) -> bool {
         self.facts.emitter(id).created.is_some_and(|it| self.program.is_test(it.unit))
     }
 

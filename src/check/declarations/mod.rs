@@ -50,7 +50,7 @@ impl<'a> Declarations<'a> {
 
     pub fn of_sites(&self, program: &Program, facts: &Facts, open: &[SiteRef]) -> Declared {
         let mut declared = Declared::default();
-        let (mut wanted, mut has_questions) = (BTreeSet::new(), false);
+        let (mut wanted, mut asked) = (BTreeSet::new(), BTreeSet::new());
         for &site in open {
             let Some((role, call)) = program.method(site).and_then(Role::of).zip(self.call(program, site)) else {
                 continue;
@@ -65,8 +65,10 @@ impl<'a> Declarations<'a> {
             for name in
                 names.into_iter().filter(|&name| !call.classes.is_empty() && !is_accounted_for(&call, facts, name))
             {
-                has_questions = true;
-                wanted.extend(facts.operations.named(name, role.opposite()).map(|other| other.site));
+                if asked.insert((name, role)) {
+                    let others = facts.operations.named(name, role.opposite());
+                    wanted.extend(others.take(Declared::MAX_CANDIDATES).map(|other| other.site));
+                }
                 if role == Role::Listen {
                     declared
                         .searches
@@ -75,7 +77,7 @@ impl<'a> Declarations<'a> {
             }
             declared.calls.insert(site, call);
         }
-        for role in [Role::Listen, Role::Emit].into_iter().filter(|_| has_questions) {
+        for role in [Role::Listen, Role::Emit].into_iter().filter(|_| !asked.is_empty()) {
             let computed = facts.operations.sites(role).filter(|(_, all)| all.iter().any(|it| it.names.is_open()));
             declared.computed.extend(computed.map(|(site, _)| site));
         }

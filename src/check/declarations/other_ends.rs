@@ -54,7 +54,7 @@ impl Declarations<'_> {
         }
         let written = Name::known(program.text(Place { unit: site.unit, span: receiver.span }));
         let index = self.run.repositories.index_for(&self.run.files, self.package);
-        let alike = index.find(role.opposite(), name).filter(|(file, it)| {
+        let alike = index.find(role.opposite(), name).take(Declared::MAX_CANDIDATES).filter(|(file, it)| {
             it.receiver == written && self.package.has_source(&file.path) && program.unit_at(&file.path).is_none()
         });
         alike.take(MAX_PLACES).any(|(file, it)| self.library.holder_near(&file.path, it.offset) == call.holder)
@@ -70,6 +70,10 @@ pub(super) fn forwarded_channel(program: &Program, facts: &Facts, declared: &Dec
         classes.iter().any(|class| class.unit == inner.inner_site.unit)
             && enclosing.any(|it| program.function(it).name == Some(Name::known("emit")))
     };
-    let mut inner = facts.operations.named(emit.names.single()?, Role::Emit).filter(is_in_its_method);
+    let mut inner = facts
+        .operations
+        .named(emit.names.single()?, Role::Emit)
+        .take(Declared::MAX_CANDIDATES)
+        .filter(is_in_its_method);
     inner.find_map(|it| facts.modelled_channel(it).or(declared.channels.get(&it.inner_site).copied()))
 }
