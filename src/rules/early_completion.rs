@@ -66,7 +66,8 @@ fn before_flush(file: File, id: EffectId, call: &Call) -> Option<Finding> {
         let is_for_source =
             |it| file.awaited_call(it).and_then(|it| file.call(it)).is_some_and(|it| it.receiver == call.receiver);
         let later = file.after(id, |it| Step::stop_if(file.is_await(it) && !is_for_source(it)));
-        let is_last = |&it: &EffectId| matches!(file[it].action, Action::Return(value) if value != PathId::EMPTY && file.producer(value).is_none_or(|it| !it.1.is(&["Promise"])));
+        let is_promise = |value| file.producer(value).is_some_and(|it| it.1.is(&["Promise"]));
+        let is_last = |&id: &EffectId| file.returned(id).is_some_and(|it| it != PathId::EMPTY && !is_promise(it));
         later
             .into_iter()
             .find(is_last)

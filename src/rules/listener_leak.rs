@@ -1,3 +1,4 @@
+mod components;
 mod owners;
 mod repeats;
 mod shared;

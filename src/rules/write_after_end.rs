@@ -24,8 +24,9 @@ fs.readFile(file, (error, text) => res.end(text));
 ```
 
 A stream that has been ended, and that stays in a list of clients until its `close`, is written to by the next
-broadcast. Take it out of the list when you end it. The same happens to a socket whose listener goes on through a chunk's
-commands after one has ended it, or answers after a wait, and to a response whose heartbeat is stopped only on `close`.
+broadcast. Take it out of the list when you end it. The same happens to a socket whose listener goes on through a
+chunk's commands after one has ended it, or answers after a wait, and to a response whose heartbeat is stopped only on
+`close`.
 ",
 };
 

@@ -121,6 +121,23 @@ impl Summary {
         if let Action::Write { target, .. } = self[id].action { Some(target) } else { None }
     }
 
+    /// What an effect writes to a place.
+    pub fn written(&self, id: EffectId, place: PathId) -> Option<PathId> {
+        match self[id].action {
+            Action::Write { target, value } if target == place => Some(value),
+            _ => None,
+        }
+    }
+
+    /// Whether an effect writes something other than `null` or `undefined` to a place.
+    pub fn fills(&self, id: EffectId, place: PathId) -> bool {
+        self.written(id, place).is_some_and(|value| value != PathId::EMPTY)
+    }
+
+    pub fn returned(&self, id: EffectId) -> Option<PathId> {
+        if let Action::Return(value) = self[id].action { Some(value) } else { None }
+    }
+
     pub fn effects_of(&self, function: FunctionId) -> impl DoubleEndedIterator<Item = EffectId> + Clone + use<> {
         self.body(function).effects.clone().map(EffectId)
     }

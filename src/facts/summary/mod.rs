@@ -7,6 +7,7 @@ mod calls;
 mod control;
 mod effect;
 mod holders;
+mod imports;
 mod path;
 mod sources;
 mod subscription;

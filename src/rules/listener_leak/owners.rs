@@ -1,11 +1,12 @@
-//! A listener that stays when the thing that it belongs to has gone: a call, a render, a start, or a connection.
+//! A listener that stays when the thing that it belongs to has gone: a call, a start, an instance, or a connection.
 
 use super::RULE;
+use super::components::{in_effect, is_from_context, is_of_application, on_mount};
 use crate::api::kinds;
 use crate::facts::summary::{Action, EffectId, Path, PathId, Step, Subscription, is_among};
 use crate::ir::{FunctionId, FunctionKind};
 use crate::rules::file::File;
-use crate::rules::lifecycle::{PAIRS, TEARDOWNS, UNMOUNTS};
+use crate::rules::lifecycle::{PAIRS, TEARDOWNS};
 use crate::rules::{Finding, Related};
 use crate::verdict::Heuristic;
 
@@ -74,98 +75,8 @@ fn settles_otherwise(file: File, executor: FunctionId, listen: &Subscription) ->
         || file.calls_among(around).any(|(_, call)| call.is_method(&["race"]))
 }
 
-fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
-    let effect = file.host(listen.effect);
-    if !file.is_react_effect(effect) || !file.outlives(listen.emitter, effect) || file.is_done_once(listen.effect) {
-        return None;
-    }
-    let (hook, call) = file.calls_among(file.body(effect).takers.iter().copied()).next()?;
-    let runs_once = call.args.len() > 1 && file.paths.find(Path::Element(call.arg(1))).is_none();
-    let dependencies = file.paths.find(Path::Element(call.arg(1))).into_iter().flat_map(|it| file.writes_to(it));
-    let follows_emitter = call.args.len() > 1
-        && dependencies.into_iter().all(|it| file.paths.prefixes(listen.emitter).any(|part| part == it.1));
-    // An emitter that belongs to the component goes when the component does.
-    if (runs_once || follows_emitter)
-        && (!file.is_shared(listen.emitter) && !is_from_context(file, listen.emitter) || is_root_component(file))
-    {
-        return None;
-    }
-    let mut cleanups = file.returns_of(effect).filter(|&it| it != PathId::EMPTY);
-    if cleanups.any(|it| file.is_opaque(it) || file.effects_run_by(it).any(|id| may_release(file, id, listen))) {
-        return None;
-    }
-    let each = if runs_once { "each time that the component mounts" } else { "each time that the effect runs" };
-    let message = format!("a listener for {} is added {each}, and never removed", file.event(listen));
-    let finding = file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message);
-    Some(finding.help("return a function from the effect that removes it").also(file.context(hook, "the effect")))
-}
-
-/// Whether an emitter is given to a component by a parent or a provider, which outlives it.
-fn is_from_context(file: File, emitter: PathId) -> bool {
-    let id = match file.paths.root(emitter) {
-        Path::Result(id) => id,
-        root => {
-            return matches!(root, Path::Param(..))
-                && file.paths.prefixes(emitter).all(|it| !is_among(file.paths.last_name(it), &["current"]));
-        }
-    };
-    let name = file.call(id).and_then(|it| it.name).map_or(String::new(), |it| it.to_string());
-    name.starts_with("use") && (name.ends_with("Context") || name.ends_with("Socket"))
-}
-
-/// Whether a file is imported by the one that puts the application on its page.
-fn is_root_component(file: File) -> bool {
-    let mut importers = file.importers.iter().filter_map(|it| file.all.of(it.0)).chain([file.summary]);
-    importers.any(|importer| {
-        importer.calls().filter_map(|it| it.1.export).any(|(module, name)| {
-            is_among(module, &["react-dom", "react-dom/client", "vue"])
-                && is_among(name, &["render", "createRoot", "hydrateRoot", "createApp"])
-        })
-    })
-}
-
-/// A component listens to the page when it mounts, and has no hook for its end.
-fn on_mount(file: File, listen: &Subscription) -> Option<Finding> {
-    let hook = file.host(listen.effect);
-    let mut takers = file.calls_among(file.body(hook).takers.iter().copied());
-    let is_method = file.is_named(hook, &["componentDidMount", "mounted", "created", "ngOnInit"]);
-    if !is_method && !takers.any(|(_, call)| call.is(&["onMounted", "onMount"])) {
-        return None;
-    }
-    let has_end = match file.body(hook).parent.filter(|_| !is_method) {
-        Some(setup) => file.calls_among(file.effects_of(setup)).any(|(_, call)| {
-            call.is(&["onUnmounted", "onBeforeUnmount", "onDestroy"])
-                && file.functions(call.arg(0)).into_iter().any(|it| is_undone(file, it, listen))
-        }),
-        None => !file.methods(file.body(hook).this, UNMOUNTS).is_empty(),
-    };
-    // The DOM adds one function only once.
-    let is_same_function =
-        file.call(listen.effect)?.is(&["addEventListener"]) && !is_method && file.home(listen.listener).is_none();
-    let is_page = matches!(file.paths.root(listen.emitter), Path::Global(_) | Path::Module(_))
-        && file.is_shared(listen.emitter)
-        || is_of_application(file, listen.emitter);
-    if has_end
-        || !is_page
-        || is_same_function
-        || listen.is_once
-        || is_root_component(file)
-        || file.is_done_once(listen.effect)
-    {
-        return None;
-    }
-    let message = format!(
-        "a listener for {} is added each time that the component mounts, and never removed",
-        file.event(listen)
-    );
-    Some(
-        file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message)
-            .help("remove it when the component unmounts"),
-    )
-}
-
 /// Whether a call closes the emitter, or gives it to code that may.
-fn may_release(file: File, id: EffectId, listen: &Subscription) -> bool {
+pub fn may_release(file: File, id: EffectId, listen: &Subscription) -> bool {
     let is_part =
         |path| file.paths.prefixes(listen.emitter).any(|it| it == path && !matches!(file.paths[it], Path::Instance(_)));
     file.call(id).is_some_and(|call| {
@@ -174,7 +85,7 @@ fn may_release(file: File, id: EffectId, listen: &Subscription) -> bool {
     })
 }
 
-fn is_undone(file: File, teardown: FunctionId, listen: &Subscription) -> bool {
+pub fn is_undone(file: File, teardown: FunctionId, listen: &Subscription) -> bool {
     let mut effects = file.run_by(teardown).into_iter().flat_map(|it| file.effects_within(it));
     effects.any(|id| may_release(file, id, listen))
 }
@@ -228,15 +139,6 @@ fn is_given(file: File, emitter: PathId) -> bool {
     let mut sources = file.paths.prefixes(emitter).flat_map(|it| file.own_sources(it));
     sources
         .any(|it| file.is_shared(it) || is_of_application(file, it) || matches!(file.paths.root(it), Path::Param(..)))
-}
-
-/// Vue's `this.$root`, and what a plugin has put on every component, such as `this.$bus`.
-fn is_of_application(file: File, path: PathId) -> bool {
-    let name = file.paths.last_name(path).filter(|_| matches!(file.paths[path], Path::Member(..)));
-    name.is_some_and(|it| {
-        ["$root", "$socket"].contains(&&*it.text())
-            || it.text().starts_with('$') && it.text().to_lowercase().ends_with("bus")
-    })
 }
 
 /// Each instance adds it to an emitter that outlives it, and its teardown leaves it.

@@ -1,6 +1,7 @@
 //! Servers, and the connections and streams that an emitter hands to its listeners.
 
 use super::RULE;
+use super::expected::is_private_server;
 use crate::api::kinds::{self, Delivery, Kind};
 use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Step, Subscription, Use};
 use crate::ir::FunctionId;
@@ -29,6 +30,9 @@ pub fn check(file: File) -> Vec<Finding> {
 
 fn delivered(file: File, id: EffectId, call: &Call, delivery: &Delivery) -> Option<Finding> {
     let source = file.all.holders([(file.summary, call.result)]);
+    if is_private_server(file, id, &source) {
+        return None;
+    }
     let listens = source.listens().filter(|(_, listen)| listen.is_for(&[delivery.event]));
     let given = call.args.last().filter(|_| delivery.is_default).map(|&listener| (file, id, listener));
     let listeners: Vec<_> =

@@ -1,12 +1,14 @@
-//! The emitters that the program has good reason to think cannot fail, or whose failure it hears in another way.
+//! The emitters that the program has good reason to think cannot fail, or that may end the process.
 
 use crate::api::kinds::{self, Kind};
-use crate::facts::summary::{Call, EffectId, Path, is_among};
+use crate::facts::summary::{Call, EffectId, Holders, Path, Use, is_among};
 use crate::rules::file::File;
 
 pub fn cannot_fail(file: File, id: EffectId, call: &Call) -> bool {
     match call.export.and_then(kinds::made_by) {
-        Some(kind) if kind == &kinds::CHILD => always_starts(file, call) || is_checked(file, id, call),
+        Some(kind) if kind == &kinds::CHILD => {
+            always_starts(file, call) || is_checked(file, id, call) || has_run(file, id, call)
+        }
         Some(kind) if kind == &kinds::READ_STREAM => is_checked(file, id, call),
         _ => false,
     }
@@ -26,6 +28,28 @@ fn is_checked(file: File, id: EffectId, call: &Call) -> bool {
     const WRITES: &[&str] = &["createWriteStream", "writeFile", "writeFileSync"];
     let mut earlier = file.calls_among(file.uses.get(call.arg(0))).filter(|it| it.0 < id);
     earlier.any(|(other, it)| it.is(LOOKS) || it.is(WRITES) && file.encloses(file[other].function, file[id].function))
+}
+
+/// Whether the function has already run the program that it starts, or looked for it.
+fn has_run(file: File, id: EffectId, call: &Call) -> bool {
+    let mut earlier = file.calls_among(file.effects_of(file[id].function).take_while(|&it| it < id));
+    earlier.any(|(_, it)| {
+        it.is(&["execSync", "execFileSync", "which", "commandExists"])
+            && file.ingredients([it.arg(0)]).contains(&call.arg(0))
+    })
+}
+
+/// A server that one operation opens on a path of its own talks to that operation's helpers only.
+pub fn is_private_server(file: File, id: EffectId, server: &Holders) -> bool {
+    let is_on_path = |it: Use| {
+        it.call.is(&["listen"]) && file.other(it.file).argument_text(it.effect, 0).to_lowercase().ends_with("path")
+    };
+    let closes_itself = |it: Use| {
+        it.call.is(&["close"])
+            && it.file.unit == file.unit
+            && file.encloses(file[id].function, file[it.effect].function)
+    };
+    file.promise_of(file[id].function).is_some() && server.calls().any(is_on_path) && server.calls().any(closes_itself)
 }
 
 /// A shell, Node itself and what is installed beside it are there; what they cannot find shows in the exit code.

@@ -17,7 +17,8 @@ pub(super) fn ready_too_late(file: File, update: &Update) -> Option<Finding> {
         .any(|word| name.text().to_lowercase().trim_start_matches(['_', '#']).trim_start_matches("is") == *word);
     let wait = update.history.waits().next().filter(|_| is_readiness)?;
     let work = file.call(file.awaited_call(wait.at)?)?;
-    let takes_back = |&id: &EffectId| matches!(file[id].action, Action::Write { target, value } if target == update.target && file.paths[value] == Path::Bool(false));
+    let takes_back =
+        |&id: &EffectId| file.written(id, update.target).is_some_and(|it| file.paths[it] == Path::Bool(false));
     let (listen, reset) =
         file.listens.iter().filter(|it| it.is_for(kinds::FINAL) || it.is_for(&["error"])).find_map(|listen| {
             let is_there = wait.before.iter().any(|&id| file.leads_to(id, |it| it == listen.effect));
@@ -52,7 +53,12 @@ pub(super) fn timer_after_stop(file: File, update: &Update) -> Option<Finding> {
     let (clear, _) = file.calls_among(file.uses.get(update.target)).find(|&(id, call)| {
         let teardown = file[id].function;
         // Of a start that is called once, only a teardown that leaves a mark shows that it can come early.
-        let marks = || file.effects_of(teardown).any(|it| matches!(file[it].action, Action::Write { value, .. } if matches!(file.paths[value], Path::Bool(_))));
+        let marks = || {
+            file.effects_of(teardown).any(|it| match file[it].action {
+                Action::Write { value, .. } => matches!(file.paths[value], Path::Bool(_)),
+                _ => false,
+            })
+        };
         call.is(&["clearInterval", "clearTimeout"])
             && file.is_teardown(teardown)
             && !file.always_before(id).any(|it| file.is_await(it))

@@ -28,11 +28,12 @@ fn read_on_exit(file: File, exit: &Subscription) -> Option<Finding> {
     let mut completions = file.calls_among(direct).filter(|(_, call)| file.completes(call));
     let (done, write) = completions.find_map(|(done, call)| Some((done, gathering(&call.args)?))).or_else(|| {
         let waits = file.listens_on(exit.emitter).chain(file.listens_on(stdout)).any(|it| it.is_for(&["close", "end"]));
+        let is_in_result = |id: EffectId, target| {
+            matches!(file.paths.root(target), Path::Literal(..)) && file.home(target) == Some(file[id].function)
+        };
         let handed_on = |id: EffectId| match &file[id].action {
             Action::Call(call) if file.completes(call) => gathering(&call.args),
-            Action::Write { target, value } if matches!(file.paths.root(*target), Path::Literal(home, _) if home == file[id].function) => {
-                gathering(&[*value])
-            }
+            Action::Write { target, value } if is_in_result(id, *target) => gathering(&[*value]),
             _ => None,
         };
         Some((exit.effect, file.effects_run_by(exit.listener).filter(|_| !waits).find_map(handed_on)?))

@@ -94,7 +94,9 @@ fn made_twice(file: File, update: &Update) -> Option<Finding> {
         file.own_sources(update.value).into_iter().filter_map(|it| Some(file.producer(it)?.0)).filter(|&it| it > test);
     file.calls_among(awaited.chain(direct)).find(|it| makes_resource(it.1))?;
     // A method that sets the object up is called once, by its owner, unless it is called from several places.
+    let is_lazy = file.body(function).name.is_some_and(|it| it.text().starts_with("ensure"));
     let is_setup = match file.all.callers(file.summary, function).len() {
+        0 | 1 if is_flag && !is_lazy => !file.is_run_by_events(function),
         0 => file.is_named(function, &["init", "initialize", "start", "connect", "open", "setup"]),
         1 => file.is_setup(function) && !file.is_run_by_events(function),
         _ => false,

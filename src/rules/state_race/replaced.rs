@@ -28,7 +28,7 @@ fn late_close(file: File, listen: &Subscription) -> Option<Finding> {
     let closes = |id| {
         file.call(id).is_some_and(|it| it.receiver == field && it.is(&["close", "end", "destroy", "kill", "terminate"]))
     };
-    let fills = |id: EffectId| matches!(file[id].action, Action::Write { target, value } if target == field && value != PathId::EMPTY);
+    let fills = |id| file.fills(id, field);
     let direct = file.calls_on(field).map(|it| it.0).filter(|&it| closes(it));
     let mut starts = direct.flat_map(|it| [it].into_iter().chain(file.body(file[it].function).callers.iter().copied()));
     let (close, fill) = starts.find_map(|close| {

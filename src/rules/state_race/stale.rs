@@ -107,16 +107,16 @@ fn refreshes(file: File<'_>, used: Use, clearer: FunctionId) -> impl Fn(EffectId
     move |id| {
         // A local that was filled before a wait says nothing of the place.
         let is_old = |test: EffectId| {
-            let since = file.old_values.get(&test).filter(|_| matches!(file[test].action, Action::Test { subject, other: None | Some(PathId::EMPTY) } if subject == used.path));
+            let since = file.old_values.get(&test).filter(|_| file.outcome_if_set(test, used.path).is_some());
             since.is_some_and(|&since| {
                 file.always_before(test).take_while(|&it| it >= since).any(|it| file.is_await(it))
             })
         };
         let looks = |it| file.tested(it).iter().any(|it| changed.contains(it)) && !is_old(it);
-        let tells = |it: EffectId| matches!(file[it].action, Action::Return(value) if file.ingredients([value]).iter().any(|it| changed.contains(it)));
+        let tells = |it| file.ingredients(file.returned(it)).iter().any(|it| changed.contains(it));
         let asks_helper =
             || file.tested(id).iter().filter_map(|&it| file.producer(it)).any(|it| file.leads_to(it.0, tells));
-        let sets = |it: EffectId| matches!(file[it].action, Action::Write { target, value } if target == used.path && value != PathId::EMPTY);
+        let sets = |it| file.fills(it, used.path);
         id < used.since && (asks_helper() || file.leads_to(id, |it| looks(it) || sets(it)))
     }
 }

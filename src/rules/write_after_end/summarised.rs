@@ -32,7 +32,7 @@ fn same_function(file: File, end: EffectId, stream: PathId) -> Option<Finding> {
     {
         return None;
     }
-    let replaces = |id| matches!(file[id].action, Action::Write { target, .. } if file.paths.prefixes(stream).any(|it| it == target));
+    let replaces = |id| file.paths.prefixes(stream).any(|it| file.target(id) == Some(it));
     let later = file.after(end, |id| {
         Step::stop_if(
             matches!(file[id].action, Action::Test { .. }) || file.is_await(id) || file.leads_to(id, replaces),
@@ -73,7 +73,12 @@ fn still_listed(file: File, end: EffectId, stream: PathId) -> Option<Finding> {
     }
     let members = [entry].into_iter().chain(file.merged_into.get(entry));
     let (write, _) = members.flat_map(|it| file.calls_on(it)).find(|&(id, call)| {
-        let looks_first = |test| matches!(file[test].action, Action::Test { subject, .. } if subject != call.receiver && file.tested(test).contains(&call.receiver) && file.paths.is_place(subject));
+        let looks_first = |test: EffectId| match file[test].action {
+            Action::Test { subject, .. } => {
+                subject != call.receiver && file.tested(test).contains(&call.receiver) && file.paths.is_place(subject)
+            }
+            _ => false,
+        };
         call.is(&["write"]) && !file.effects_of(file[id].function).any(looks_first)
     })?;
     Some(finding(
