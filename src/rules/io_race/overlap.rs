@@ -54,9 +54,7 @@ fn rewritten(file: File, write: EffectId, call: &Call) -> Option<Finding> {
         && file.is_named(outer, &["set", "put", "add", "append", "update", "delete", "remove"]);
     let takes_turns = file.always_before(read).any(|id| file.takes_turn(id));
     let has_lock_file = file.paths.find(Path::Text(Name::known("wx"))).is_some();
-    if takes_turns
-        || has_lock_file
-        || !file.is_run_by_events(outer) && !(is_store && file.body(outer).takers.is_empty())
+    if takes_turns || has_lock_file || !(file.is_run_by_events(outer) || is_store && file.body(outer).takers.is_empty())
     {
         return None;
     }

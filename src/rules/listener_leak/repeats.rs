@@ -19,7 +19,11 @@ pub fn per_event(file: File, listen: &Subscription) -> Option<Finding> {
         file.call(listen.effect)?.is(&["addEventListener"]) && file.outlives(listen.listener, file.host(listen.effect));
     // A new function that is stored somewhere is stored in order to be removed.
     let is_stored = matches!(file.paths[listen.listener], Path::Function(_)) && file.is_kept_elsewhere(listen.listener);
+    // A helper that puts its one function on what it is given keeps nothing of the call alive.
+    let is_helper = matches!(file.paths[listen.emitter], Path::Param(owner, _) if owner == file.host(listen.effect))
+        && file.outlives(listen.listener, file.host(listen.effect));
     if listen.is_once
+        || is_helper
         || is_same_function
         || is_stored
         || listen.name.is_none() && !file.outlives(listen.event, file.host(listen.effect))
