@@ -34,6 +34,7 @@ export type RuleName =
   | 'unsettled-promise'
   | 'early-completion'
   | 'mixed-call'
+  | 'type-error'
   | 'unreachable-function';
 
 export type Level = 'off' | 'warn' | 'error';

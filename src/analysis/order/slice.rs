@@ -3,13 +3,15 @@
 
 use super::store::Orderer;
 use crate::domain::{Addr, Kind, Types, Value};
-use crate::engine::analysis::LARGE_PROGRAM;
 use crate::engine::analysis::memory::Memory;
 use crate::facts::{EmitterId, Facts, Operation};
 use crate::interp::{Activation, Code, Func, Interp, Site};
 use crate::ir::{FunctionRef, Instr, Link, Name, Origin, Program, Role, UnitId, Variable};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
+
+/// Each function that is loaded puts objects on the heap, and a step on a large heap is slow.
+const MOST_FUNCTIONS: usize = 500;
 
 #[derive(PartialEq, Eq)]
 pub struct Slice {
@@ -87,7 +89,7 @@ impl Slice {
             }
         }
         let functions = loaded.into_iter().flat_map(|unit| code.program.functions_in(unit));
-        (functions.map(|it| code.program.function(it).traits.size).sum::<u32>() <= LARGE_PROGRAM).then_some(roots)
+        (functions.count() <= MOST_FUNCTIONS).then_some(roots)
     }
 
     /// Whether the slice loses anything if unread code gets hold of an object.

@@ -98,7 +98,10 @@ impl<'a> Solver<'a> {
         sensitivity: Sensitivity,
     ) -> Option<Solver<'a>> {
         let ordered = lifecycle.never_before.iter().flat_map(|pair| [pair.0, pair.1]);
-        let events = Vec::from_iter(BTreeSet::from_iter(ordered.chain(lifecycle.deferred.iter().copied())));
+        // It has no order, but it cannot come before the object is there.
+        let error = (*lifecycle != Lifecycle::default()).then_some(Name::ERROR);
+        let events =
+            Vec::from_iter(BTreeSet::from_iter(ordered.chain(lifecycle.deferred.iter().copied()).chain(error)));
         let size = Some(events.len() + holder.sites.len()).filter(|&size| size <= Points::BITS as usize)?;
         let events_where =
             |test: &dyn Fn(Name) -> bool| (0..events.len()).filter(|&it| test(events[it])).map(|it| 1 << it).sum();

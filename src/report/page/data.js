@@ -74,8 +74,9 @@ export const isUnder = (/** @type {string} */ file, /** @type {string} */ path) 
 const endsOf = (/** @type {string} */ path) => path.split('/').map((_, index, parts) => parts.slice(-index - 2).join('/'));
 const pathsByEnd = groupBy(Object.keys(data.sources), endsOf);
 
-/** The name, with as many folders as tell it from the others. */
-export const shortPath = (/** @type {string} */ path) => endsOf(path).find((end) => (pathsByEnd.get(end)?.length ?? 0) <= 1) ?? path;
+/** The name, with as many folders as tell it from the others and say where it is. */
+export const shortPath = (/** @type {string} */ path) =>
+  endsOf(path).find((end) => (pathsByEnd.get(end)?.length ?? 0) <= 1 && !/^(lib|src|dist)\//.test(end)) ?? path;
 
 /** A library's emit is shown while a listener for it is. */
 export function shownPoints(/** @type {Group} */ group) {

@@ -89,7 +89,7 @@ function layOut(boxes, arrows, rankdir) {
  * @param {Arrow[]} arrows
  * @param {('LR' | 'TB')[]} directions The first that fits the pane is taken, or else the narrowest.
  */
-export function diagram(boxes, arrows, directions) {
+function drawPart(boxes, arrows, directions) {
   const layouts = directions.map((direction) => layOut(boxes, arrows, direction));
   const { graph, key, isAcross, width, height } =
     layouts.find((it) => it.width * FITTING_SCALE <= byId('view').clientWidth) ?? layouts.sort((a, b) => a.width - b.width)[0];
@@ -103,7 +103,7 @@ export function diagram(boxes, arrows, directions) {
     return shape('g', { class: `arrow ${className}` }, shape('title', {}, tip ?? ''), path, ...text);
   });
   const tip = { id: 'tip', viewBox: '0 0 8 8', refX: 8, refY: 4, markerWidth: 6, markerHeight: 6, orient: 'auto-start-reverse' };
-  const size = { viewBox: `0 0 ${width} ${height}`, style: `max-width: ${width}px; min-width: ${width * LEAST_SCALE}px` };
+  const size = { viewBox: `0 0 ${width} ${height}`, style: `flex-basis: ${width}px; min-width: ${width * LEAST_SCALE}px` };
   const svg = shape('svg', size, shape('marker', tip, shape('path', { d: 'M0,0L8,4L0,8z' })), ...lines);
   const nodes = boxes.map((box) => drawBox(box, graph.node(key(box.id))));
   svg.append(...nodes);
@@ -118,5 +118,24 @@ export function diagram(boxes, arrows, directions) {
     for (const event of ['mouseenter', 'focus']) node.addEventListener(event, () => highlight(boxes[index].id));
     for (const event of ['mouseleave', 'blur']) node.addEventListener(event, () => highlight(undefined));
   });
-  return element('div', 'diagram', svg);
+  return svg;
+}
+
+/**
+ * The parts that no arrow joins are laid out one by one, and wrap like words.
+ * @param {Box[]} boxes
+ * @param {Arrow[]} arrows
+ * @param {('LR' | 'TB')[]} directions
+ */
+export function diagram(boxes, arrows, directions) {
+  const [parts, left] = [element('div', 'diagram'), new Set(boxes.map((box) => box.id))];
+  for (const first of left) {
+    const ids = new Set([first]);
+    for (const id of ids) {
+      left.delete(id);
+      for (const { from, to } of arrows) if (from === id || to === id) ids.add(from).add(to);
+    }
+    parts.append(drawPart(boxes.filter((box) => ids.has(box.id)), arrows.filter((arrow) => ids.has(arrow.from)), directions));
+  }
+  return parts;
 }
