@@ -13,6 +13,14 @@ pub enum Harness {
     Method { closure: Addr, prototype: Addr },
 }
 
+impl Harness {
+    pub fn closure(self) -> Addr {
+        let (Harness::Construct { class: closure } | Harness::Call { closure, .. } | Harness::Method { closure, .. }) =
+            self;
+        closure
+    }
+}
+
 /// Finds the closures that module initialisers have made, and the objects that hold them.
 pub fn harnesses<'h>(code: &Code, objects: impl Iterator<Item = (Addr, &'h Object)>) -> FxHashMap<Func, Harness> {
     let mut objects: Vec<(Addr, &Object)> = objects.collect();

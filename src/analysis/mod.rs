@@ -9,7 +9,7 @@ mod summary;
 mod survey;
 
 pub use order::{OrderOptions, Propagation, Sensitivity, order};
-pub use replay::replay;
+pub use replay::{direct, replay};
 pub use roots::roots;
 pub use summary::summarise;
 pub use survey::{Survey, SurveyOptions, catalog, survey};

@@ -197,7 +197,7 @@ pub const FINAL: &[&str] = &["close", "exit", "end", "finish", "disconnect", "ab
 /// Whether one emitter can emit `second` after `first`. `error` excludes `end` and `finish`, so those are not here.
 pub fn can_follow(first: Name, second: Name) -> bool {
     const SEQUENCES: [(&[&str], &[&str]); 3] = [
-        (&["open", "connect", "secureConnect", "spawn", "online"], &["error", "close"]),
+        (&["open", "ready", "connect", "secureConnect", "spawn", "online"], &["error", "close"]),
         (&["error", "end", "finish", "exit"], &["close"]),
         (&["timeout"], &["error", "close"]),
     ];

@@ -52,8 +52,8 @@ pub fn about_package(subject: &Subject, sources: &[Arc<Source>]) -> Vec<Notice> 
     let minified: Vec<&PathBuf> = package.sources.iter().filter(is_minified).collect();
     if let Some((first, others)) = minified.split_first() {
         let message = match others.len() {
-            0 => "this file looks minified; name it to have it checked".to_owned(),
-            more => format!("this file and {more} more of its package look minified; name one to have it checked"),
+            0 => "this file looks minified or bundled; name it to have it checked".to_owned(),
+            more => format!("this file and {more} more of its package look minified or bundled; name one to have it checked"),
         };
         notices.push(Notice::on_file(NoticeKind::Skipped, run.show(first), message));
     }

@@ -11,7 +11,7 @@ use crate::error::{Result, catch_panic, crash_message};
 use crate::load::{Group, Linker, Loader, Models, groups, siblings_of};
 use crate::project::config::{Config, Level};
 use crate::project::discover::Package;
-use crate::project::generated::{is_compiled, is_minified};
+use crate::project::generated::{is_bundle, is_compiled, is_minified};
 use crate::project::paths;
 use crate::report::{Notice, NoticeKind, count};
 use crate::rules::Rule;
@@ -40,6 +40,12 @@ impl Subject<'_> {
         path.starts_with(&self.package.layout.root) && inner_paths.all(crate::project::purpose::is_vendored)
     }
 
+    pub fn is_test(&self, path: &Path) -> bool {
+        // A package in an `examples` folder is an example only to one who looks from outside that folder.
+        let (root, cwd) = (&self.package.layout.root, &self.run.cwd);
+        path.strip_prefix(if root.starts_with(cwd) { cwd } else { root }).is_ok_and(crate::project::purpose::is_test)
+    }
+
     /// `None` leaves each finding the severity that its proof earns.
     pub fn level(&self, rule: &Rule, path: &Path) -> Option<Level> {
         let levels = self.config.levels_for(path).chain(self.run.options.rules.iter().copied());
@@ -47,10 +53,10 @@ impl Subject<'_> {
         set.map(|(_, level)| level).or((!rule.on_by_default).then_some(Level::Off))
     }
 
-    /// A minified file that is not named; or a compiled one, such as `lib/a.js` when `src` is checked.
+    /// A minified file or a bundle that is not named; or a compiled one, such as `lib/a.js` when `src` is checked.
     fn is_passed_over(&self, path: &Path, text: &str) -> bool {
         let top = || self.package.layout.top_folder(path);
-        (is_minified(text) && !self.run.named.contains(path))
+        ((is_minified(text) || is_bundle(text)) && !self.run.named.contains(path))
             || (is_compiled(text) && top().is_some_and(|top| !self.run.discovery.touches(top)))
     }
 
@@ -129,7 +135,7 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     };
     let check_group = |group: &Group| {
         let checked = catch_panic(|| {
-            let Solved { program, outcome, mut results } = rounds.solve(Linker::new(&loader, group))?;
+            let Solved { program, outcome, mut results } = rounds.solve(group, Linker::new(&loader, group))?;
             collect(&subject, group, &program, outcome, &mut results);
             Ok(results)
         });

@@ -8,9 +8,8 @@ use super::results::Results;
 use crate::engine::{self, Host, Memo, Occurrence, Settings, Spelling};
 use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
-use crate::load::{Linker, Models, Spellings};
+use crate::load::{Group, Linker, Models, Spellings};
 use crate::outcome::{Outcome, Stats};
-use crate::project::purpose::is_test;
 use std::cell::OnceCell;
 use std::path::Path;
 use std::sync::Arc;
@@ -82,10 +81,11 @@ impl Round<'_> {
 
 impl Rounds<'_> {
     /// An error names a broken model.
-    pub fn solve(&self, mut linker: Linker) -> Result<Solved, String> {
+    pub fn solve(&self, group: &Group, mut linker: Linker) -> Result<Solved, String> {
         let (mut reruns, mut stats) = (0, Stats::default());
         let mut start = Instant::now();
-        if !self.is_preview() {
+        // A repository has many small test projects, and each would survey the product again.
+        if !self.is_preview() && !group.iter().all(|(source, _)| self.subject.is_test(&source.path)) {
             linker.read_siblings();
         }
         let (program, outcome) = loop {
@@ -120,11 +120,8 @@ impl Rounds<'_> {
             has_computed_imports: self.has_computed_imports,
             ..linker.program()?
         };
-        let Subject { run, package, .. } = self.subject;
-        // A package in an `examples` folder is an example only to one who looks from outside that folder.
-        let root = if package.layout.root.starts_with(&run.cwd) { &run.cwd } else { &package.layout.root };
         for unit in program.units.iter_mut().filter(|unit| unit.origin == Origin::Project) {
-            unit.is_test = unit.path.strip_prefix(root).is_ok_and(is_test);
+            unit.is_test = self.subject.is_test(&unit.path);
         }
         Ok(program)
     }

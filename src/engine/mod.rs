@@ -24,7 +24,7 @@ use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
 use crate::ir::{Link, Origin, Program, Role, SiteRef, Unit};
 use crate::outcome::{Outcome, Stats};
-use crate::rules::{self, Context, Rule};
+use crate::rules::{self, Context, Finding, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
 use analysis::{Effort, OrderOptions, SurveyOptions};
 use std::time::Instant;
@@ -122,7 +122,12 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         survey.facts.lone_globals = globals::lone_globals(program, host);
     }
     let cx = &Context { program, facts: &survey.facts, verdicts: &verdicts };
-    outcome.findings = timed(stats, "rules", || rules::check(cx, &settings.extra_rules, &settings.disabled_heuristics));
+    let candidates = timed(stats, "rules", || rules::check(cx, &settings.extra_rules, &settings.disabled_heuristics));
+    let confirm = |finding: Finding| match finding.interleaving {
+        Some(interleaving) => finding.after_replay(analysis::direct(code, interleaving)),
+        None => Some(finding),
+    };
+    outcome.findings = timed(stats, "replay", || candidates.into_iter().filter_map(confirm).collect());
     outcome.sites = event_sites(cx, &outcome.findings);
     outcome.values = cx.facts.values.iter().map(|(place, value)| (*place, value.to_string())).collect();
     if settings.graph {

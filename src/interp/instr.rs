@@ -134,6 +134,7 @@ impl<'p, S: Store> Interp<'p, S> {
 
     pub(super) fn locate(&mut self, frame: &Frame<'p, S>, site: SiteId) {
         self.at.site = frame.info.site(site);
+        self.store.reach(self.at.site);
     }
 
     pub fn new_closure(&mut self, func: Func, scope: &Value) -> Value {

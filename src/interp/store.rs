@@ -80,6 +80,9 @@ pub trait Store: Sized {
     fn has_escaped(&mut self, object: Addr) -> bool;
     fn observe(interp: &mut Interp<Self>, observation: Observation);
 
+    /// An instruction at this site is about to run.
+    fn reach(&mut self, _site: Site) {}
+
     /// What is read from now on is read by this step of `Interp::refresh`.
     fn begin_step(&mut self, _step: u32) {}
 

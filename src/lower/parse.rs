@@ -113,6 +113,10 @@ fn flow() -> Syntax {
 /// Whether an error that swc recovered from means that the tree is a guess. The rest concern strict mode and types.
 fn is_malformed(complaint: &Complaint) -> bool {
     use Complaint::*;
+    // Babel 7 takes a bare `>` in JSX's text.
+    if matches!(complaint, UnexpectedTokenWithSuggestions { candidate_list } if candidate_list.contains(&"`&gt;`")) {
+        return false;
+    }
     matches!(
         complaint,
         Eof | Expected(..)

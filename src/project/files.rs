@@ -1,8 +1,10 @@
 //! The file system as a run sees it: the disk, under unsaved or staged contents.
 
 use super::decode::decode;
+use super::manifest::Manifest;
 use super::memo::Memo;
 use super::paths;
+use super::tsconfig::TsConfig;
 use super::workspace::Workspaces;
 use super::yarn::Yarn;
 use ignore::gitignore::Gitignore;
@@ -47,6 +49,8 @@ pub struct Files {
     /// Whether a `node_modules` holds the project's own sources.
     pub(super) own_modules: Memo<bool>,
     pub(super) gitignores: Memo<Option<Arc<Gitignore>>>,
+    pub(super) manifests: Memo<Option<Result<Manifest, String>>>,
+    pub(super) tsconfigs: Memo<Option<Arc<TsConfig>>>,
     pub(super) workspaces: Memo<Workspaces>,
 }
 
@@ -61,6 +65,7 @@ impl Files {
             kind = Kind::Folder;
         }
         self.contents.insert(path, bytes);
+        self.manifests = Memo::default();
     }
 
     pub fn hide(&mut self, path: PathBuf) {
@@ -69,6 +74,7 @@ impl Files {
             siblings.remove(name);
         }
         self.hidden.insert(path);
+        self.manifests = Memo::default();
     }
 
     pub fn unignore(&mut self, path: &Path) {

@@ -5,15 +5,19 @@ use super::files::{Files, describe};
 use super::{conditions, installed, paths};
 use serde_json::Value;
 use std::path::Path;
+use std::sync::Arc;
 
 #[derive(Clone, Default, Debug)]
-pub struct Manifest(Value);
+pub struct Manifest(Arc<Value>);
 
 impl Manifest {
     /// The manifest in `folder`, if it has one.
     pub fn read(files: &Files, folder: &Path) -> Option<Result<Manifest, String>> {
-        let path = folder.join("package.json");
-        files.is_file(&path).then(|| parse_jsonc(&files.read(&path).map_err(|error| describe(&error))?).map(Manifest))
+        files.manifests.get(folder, || {
+            let path = folder.join("package.json");
+            let parse = || parse_jsonc(&files.read(&path).map_err(|error| describe(&error))?);
+            files.is_file(&path).then(|| parse().map(|value| Manifest(Arc::new(value))))
+        })
     }
 
     /// `null` for a field that it lacks.

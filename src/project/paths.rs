@@ -52,9 +52,11 @@ pub fn may_hold_code(path: &Path) -> bool {
     SOURCE_EXTENSIONS.contains(&extension(path)) || COMPONENT_EXTENSIONS.contains(&extension(path)) || is_page(path)
 }
 
-/// Whether the name is that of a file with code that runs: declarations and Radar's models have none.
+/// Whether the path is that of a file with code that runs: declarations, also Flow's, and Radar's models have none.
 pub fn is_source(path: &Path) -> bool {
-    may_hold_code(path) && ![".d.ts", ".d.mts", ".d.cts", ".tiny.js"].iter().any(|suffix| name(path).ends_with(suffix))
+    may_hold_code(path)
+        && ![".d.ts", ".d.mts", ".d.cts", ".tiny.js"].iter().any(|suffix| name(path).ends_with(suffix))
+        && !path.ancestors().skip(1).take(3).any(|folder| name(folder) == "flow-typed")
 }
 
 /// The folder in a `node_modules` that holds `path`. `installed::root` knows whether it is an installed package.

@@ -289,7 +289,8 @@ impl<'a> Resolver<'a> {
             }
             // An installed package's tsconfig describes sources that were not published.
             if !self.is_installed(folder) {
-                found.tsconfig = TsConfig::read(&self.files, folder).map(Arc::new).or(found.tsconfig);
+                let own = self.files.tsconfigs.get(folder, || TsConfig::read(&self.files, folder).map(Arc::new));
+                found.tsconfig = own.or(found.tsconfig);
             }
             found
         })

@@ -36,8 +36,8 @@ function openLog(file, done) {
 
 A flag, a `once` wrapper, a removal or a promise makes the second call harmless, and Radar is then silent.
 
-It also reports a timer that gives up and leaves the listener in place, and a missing `return` after
-`if (error) done(error)`.
+It also reports a timer that gives up and leaves the listener in place; a missing `return` after `done(error)`, in an
+`if` or a `catch`; and a loop whose operations each hand their failure to the one callback.
 
 And it reports a stream that emits `close` by hand after its end. Node emits `close` too, unless the stream is
 made with `autoDestroy: false` or `emitClose: false`. Call `destroy()` instead.

@@ -1,8 +1,9 @@
 //! One file's summary together with its text, for the rules that judge summaries.
 
 use super::{Context, Finding, Related, RelatedKind, Rule};
+use crate::facts::Interleaving;
 use crate::facts::summary::{Call, EffectId, Subscription, Summaries, Summary};
-use crate::ir::{FunctionId, Place, Program, SiteRef};
+use crate::ir::{FunctionId, FunctionRef, Place, Program, SiteRef};
 use crate::verdict::{Basis, Heuristic};
 
 /// Longer expressions are not quoted in a message.
@@ -89,6 +90,12 @@ impl<'a> File<'a> {
 
     pub fn finding(self, rule: &'static Rule, heuristic: Heuristic, id: EffectId, message: String) -> Finding {
         Finding::new(rule, self.place(id), Basis::Heuristic(heuristic), message)
+    }
+
+    /// The work that leads to `harm` is interrupted by a call of `second`, which gets to `cause`.
+    pub fn interleaving(self, second: FunctionId, cause: EffectId, harm: EffectId) -> Interleaving {
+        let [first, second] = [self.history(harm).start, second].map(|id| FunctionRef { unit: self.unit, id });
+        Interleaving { first, second, cause: self.site(cause), harm: self.site(harm) }
     }
 
     /// An interleaving, numbered.

@@ -1,6 +1,7 @@
 //! What a rule reports.
 
 use super::Rule;
+use crate::facts::{Interleaving, Showing};
 use crate::ir::{Name, Place, Program, SiteRef, Span};
 use crate::verdict::Basis;
 
@@ -45,12 +46,25 @@ pub struct Finding {
     pub fix: Option<(Span, String)>,
     /// Whether it says that the listen or emit site at its place is dead.
     pub is_dead_site: bool,
+    /// The schedule that it supposes, if a replay can try that.
+    pub interleaving: Option<Interleaving>,
 }
 
 impl Finding {
     pub(super) fn new(rule: &'static Rule, place: Place, basis: Basis, message: impl Into<String>) -> Finding {
         let (message, related) = (message.into(), Vec::new());
-        Finding { rule, basis, place, event: None, message, help: None, related, fix: None, is_dead_site: false }
+        Finding {
+            rule,
+            basis,
+            place,
+            event: None,
+            message,
+            help: None,
+            related,
+            fix: None,
+            is_dead_site: false,
+            interleaving: None,
+        }
     }
 
     pub(super) fn event(self, name: impl Into<Option<Name>>) -> Finding {
@@ -67,6 +81,19 @@ impl Finding {
 
     pub(super) fn dead_site(self) -> Finding {
         Finding { is_dead_site: true, ..self }
+    }
+
+    pub(super) fn supposing(self, interleaving: Interleaving) -> Finding {
+        Finding { interleaving: Some(interleaving), ..self }
+    }
+
+    /// What is left of it once its interleaving has been replayed.
+    pub fn after_replay(mut self, showing: Showing) -> Option<Finding> {
+        let last_step = self.related.iter_mut().rfind(|it| it.kind == RelatedKind::Step);
+        if let (Showing::Shown, Some(step)) = (showing, last_step) {
+            step.message += " (a replay confirms these steps)";
+        }
+        (showing != Showing::Refuted).then_some(self)
     }
 
     pub(super) fn also(mut self, related: impl IntoIterator<Item = Related>) -> Finding {

@@ -77,6 +77,7 @@ heuristics! {
     CallbackOnTwoEvents = "callback-on-two-events": "a parameter named like a completion callback is meant to be called once",
     CallbackOnRepeatedEvent = "callback-on-repeated-event": "a connection can say again that it is ready",
     CallbackAfterError = "callback-after-error": "a completion callback that has been given an error is not meant to be called again",
+    CallbackPerFailure = "callback-per-failure": "two of the operations that a loop starts can fail",
     CallbackAfterTimeout = "callback-after-timeout": "an event can still come after the timer that gives up on it",
     FinalEventByHand = "final-event-by-hand": "a stream that does not opt out is closed by Node after its end",
     WaitWithoutExit = "wait-without-exit": "a worker, a child or a WebSocket can end before it replies",

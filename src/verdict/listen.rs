@@ -4,7 +4,7 @@ use super::proof::event_gap;
 use super::status::Judgement::{self, Absent, LikelyDead, Live, Undecided};
 use super::{Cause, Doubt, Evidence, Heuristic, Judge};
 use crate::facts::{Emitter, EmitterId, Gap, GapKind, Operation};
-use crate::ir::{Name, Origin, Role, SiteRef};
+use crate::ir::{Link, Name, Origin, Role, SiteRef};
 
 /// People listen for these in case they come.
 const DEFENSIVE: [Name; 8] = [
@@ -70,12 +70,20 @@ impl Judge<'_> {
             Some(gap) if is_coincidence(gap) => LikelyDead(cause, Heuristic::ClassEvents),
             Some(gap) => Undecided(Doubt::Gap(gap.clone())),
             None if self.is_dependency_singleton(emitter) => LikelyDead(cause, Heuristic::EscapedEmitter),
+            // Any package can start what is there without being made, such as the standard input.
+            None if advice.is_some() && emitter.created.is_none() && self.has_unread_imports() => {
+                LikelyDead(cause, Heuristic::EscapedEmitter)
+            }
             None if is_sibling_event => LikelyDead(cause, Heuristic::OtherInstance),
             None if advice.is_some() && name.is_some_and(|name| DEFENSIVE.contains(&name)) => {
                 LikelyDead(cause, Heuristic::IntendedEvent)
             }
             None => Absent(cause),
         }
+    }
+
+    fn has_unread_imports(&self) -> bool {
+        self.program.units.iter().flat_map(|unit| &unit.links).any(|link| !matches!(link, Link::Unit(_)))
     }
 
     /// For a listen or an emit whose first argument names no event.

@@ -40,6 +40,7 @@ impl Judge<'_> {
             || unspelled.may_be_built
             || has_peer
             || !is_plain
+            || operations.iter().any(|it| self.has_other_name(it))
             || classes().any(|it| it.is_browser())
         {
             return None;
@@ -62,6 +63,17 @@ impl Judge<'_> {
             }
         };
         is_absent.then(|| LikelyDead(Cause::Unspelled(unspelled.package.clone()), Heuristic::UnspelledName))
+    }
+
+    /// One function is given several spellings of a name, in case a peer uses any of them.
+    fn has_other_name(&self, listen: &Operation) -> bool {
+        let letters = |it: &Operation| Some(it.names.single()?.text().to_lowercase().replace(['_', '-', ':', '.'], ""));
+        let is_variant = |other: &Operation| {
+            letters(listen).zip(letters(other)).is_some_and(|(ours, theirs)| ours.starts_with(&theirs))
+        };
+        let mut others = listen.emitter().into_iter().flat_map(|id| self.facts.operations.on(id, Role::Listen));
+        !listen.callback.functions.is_empty()
+            && others.any(|it| it.site != listen.site && it.callback.functions == listen.callback.functions && is_variant(it))
     }
 
     fn misspelled(&self, site: SiteRef, name: Name, unspelled: &Unspelled) -> Option<Name> {

@@ -23,6 +23,13 @@ test('ignored, installed, built and minified files are skipped, unless they are 
   assert.deepEqual(places(check(folder, 'dist', 'made', 'src/vendor.js')), ['dist/a.js:3', 'made/a.js:3', 'src/vendor.js:1']);
 });
 
+test("webpack's bundle is skipped with a notice, unless it is named", () => {
+  const folder = project({ 'a.js': CLEAN, 'bin/tool.js': `${BUG}/******/ (function () { // webpackBootstrap\n})();` });
+  const report = check(folder);
+  assert.deepEqual([places(report), report.notices.map(({ file }) => file)], [[], ['bin/tool.js']]);
+  assert.deepEqual(places(check(folder, 'bin/tool.js')), ['bin/tool.js:3']);
+});
+
 test('what is skipped is not mentioned if it holds no code, or the config ignores it', () => {
   const files = { 'a.js': CLEAN, '.github/workflows/ci.yml': '', 'build/make.js': BUG, 'a.min.js': BUG };
   assert.deepEqual(check(project({ ...files, 'radar.config.json': { ignore: ['build/', '*.min.js'] } })).notices, []);

@@ -249,8 +249,7 @@ impl Solver<'_> {
     }
 
     fn call_from_outside(&mut self, harness: Harness) -> Option<Value> {
-        let (Harness::Construct { class: closure } | Harness::Call { closure, .. } | Harness::Method { closure, .. }) =
-            harness;
+        let closure = harness.closure();
         let args = self.unknown_args(closure);
         match harness {
             Harness::Construct { .. } => self.construct(&closure.into(), &args),

@@ -17,7 +17,7 @@ const INTERVAL_FIRINGS: u32 = 12;
 const SLOW_ODDS: usize = 8;
 
 #[derive(Default)]
-struct Clock {
+pub(super) struct Clock {
     due: FxHashMap<Addr, u64>,
     firings: FxHashMap<Addr, u32>,
 }
@@ -39,7 +39,7 @@ impl Machine<'_> {
         }
     }
 
-    fn is_running(&self) -> bool {
+    pub(super) fn is_running(&self) -> bool {
         self.store.recorder.ending == Ending::Running && self.steps < self.store.step_limit && !self.is_exhausted()
     }
 
@@ -68,6 +68,14 @@ impl Machine<'_> {
         self.poll(clock);
         self.pending(Queue::Immediate).into_iter().for_each(|task| self.perform(clock, Queue::Immediate, task));
         has_work || next_timer.is_some()
+    }
+
+    /// Runs one task, and a timer only if nothing else is under way. Says whether there was any.
+    pub(super) fn perform_next(&mut self, clock: &mut Clock) -> bool {
+        let work = [Queue::Immediate, Queue::Io, Queue::Peer].into_iter().find_map(|it| Some((it, self.first(it)?)));
+        let timer = self.pending(Queue::Timer).into_iter().min_by_key(|timer| clock.due.get(timer).copied());
+        let next = work.or(timer.map(|timer| (Queue::Timer, timer)));
+        next.map(|(queue, task)| self.perform(clock, queue, task)).is_some()
     }
 
     fn poll(&mut self, clock: &mut Clock) {
@@ -128,7 +136,7 @@ impl Machine<'_> {
         self.run_task(task);
     }
 
-    fn after_task(&mut self, clock: &mut Clock, microtasks_first: bool) {
+    pub(super) fn after_task(&mut self, clock: &mut Clock, microtasks_first: bool) {
         let mut queues = [Queue::Tick, Queue::Microtask].into_iter().cycle().skip(microtasks_first.into());
         let mut idle = 0;
         while let Some(queue) = queues.next().filter(|_| idle < 2) {

@@ -1,11 +1,14 @@
 //! Bounded replays: one schedule at a time, with exact values and no joins. Each gives a trace for the rules to read.
 
 mod choices;
+mod directed;
 mod event_loop;
 mod observer;
 mod recorder;
 mod start;
 mod store;
+
+pub use directed::direct;
 
 use super::Effort;
 use super::harness::Harness;

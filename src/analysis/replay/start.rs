@@ -2,13 +2,13 @@
 
 use super::recorder::Ending;
 use super::store::Replayer;
-use super::{FUNCTION, Machine};
+use super::{FUNCTION, MODULE, Machine};
 use crate::domain::{Addr, Value};
 use crate::engine::analysis::harness::{Harness, harnesses};
 use crate::engine::analysis::memory::Memory;
 use crate::facts::GapKind;
 use crate::interp::{Code, Func, Interp, Queue};
-use crate::ir::{FunctionRef, Link, Name, Origin};
+use crate::ir::{FunctionRef, Link, Name, Origin, UnitId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const STEPS_TO_INITIALISE: u64 = 3_000_000;
@@ -17,6 +17,7 @@ const STEPS_TO_INITIALISE: u64 = 3_000_000;
 pub struct Start<'p> {
     store: Replayer<'p>,
     setters: FxHashSet<Name>,
+    is_isolated: bool,
     /// What a method is called on.
     pub instance: Value,
 }
@@ -24,7 +25,12 @@ pub struct Start<'p> {
 impl<'p> Start<'p> {
     fn of(mut machine: Machine<'p>) -> Start<'p> {
         machine.store.freeze();
-        Start { store: machine.store, setters: machine.setters, instance: Value::NONE }
+        Start {
+            store: machine.store,
+            setters: machine.setters,
+            is_isolated: machine.is_isolated,
+            instance: Value::NONE,
+        }
     }
 
     pub fn code(&self) -> &'p Code<'p> {
@@ -34,6 +40,7 @@ impl<'p> Start<'p> {
     pub fn machine(&self, budget: u64) -> Machine<'p> {
         let mut machine = Interp::new(self.code(), self.store.clone(), budget);
         machine.setters = self.setters.clone();
+        machine.is_isolated = self.is_isolated;
         machine
     }
 
@@ -68,6 +75,15 @@ impl<'p> Start<'p> {
         Start::of(machine)
     }
 
+    /// All else that the module imports is unknown.
+    pub fn with_module_alone(&self, unit: UnitId) -> Start<'p> {
+        let mut machine = self.machine(MODULE.steps_per_run);
+        machine.is_isolated = true;
+        machine.load_unit(unit);
+        machine.forget_tasks();
+        Start::of(machine)
+    }
+
     /// Tries a few schedules, since a constructor that guesses wrong rejects its arguments.
     pub fn with_instance(&self, prototype: Addr) -> Option<Start<'p>> {
         (0..FUNCTION.healthy_runs).find_map(|seed| {
@@ -78,7 +94,7 @@ impl<'p> Start<'p> {
             // What goes wrong only because of when the caller calls is the caller's bug.
             machine.forget_tasks();
             machine.store.recorder.forget_history();
-            Some(Start { store: machine.store, setters: machine.setters, instance })
+            Some(Start { store: machine.store, setters: machine.setters, is_isolated: self.is_isolated, instance })
         })
     }
 }

@@ -1,12 +1,13 @@
 //! The replay as a `Store`: every allocation is a new object, and every doubt is settled by a seeded choice.
 
 use super::choices::Choices;
+use super::directed::Probe;
 use super::recorder::Recorder;
 use crate::domain::{Addr, Age, Kind, Member, Object, Value};
 use crate::engine::analysis::memory::Memory;
 use crate::facts::GapKind;
 use crate::interp::{
-    Activation, Code, Completion, Interp, Invocation, Observation, Question, Queue, Store, Strategy, Update,
+    Activation, Code, Completion, Interp, Invocation, Observation, Question, Queue, Site, Store, Strategy, Update,
 };
 use crate::ir::Name;
 use rustc_hash::FxHashMap;
@@ -36,12 +37,24 @@ pub struct Replayer<'p> {
     clock_readings: u64,
     pub choices: Choices,
     pub recorder: Recorder,
+    pub probe: Option<Probe>,
 }
 
 impl<'p> Replayer<'p> {
     pub fn new(code: &'p Code<'p>) -> Self {
-        let (base, changed, choices, recorder) = Default::default();
-        Replayer { code, base, changed, terms: 0, step_limit: 0, elapsed: 0, clock_readings: 0, choices, recorder }
+        let (base, changed, choices, recorder, probe) = Default::default();
+        Replayer {
+            code,
+            base,
+            changed,
+            terms: 0,
+            step_limit: 0,
+            elapsed: 0,
+            clock_readings: 0,
+            choices,
+            recorder,
+            probe,
+        }
     }
 
     pub fn freeze(&mut self) {
@@ -171,6 +184,13 @@ impl<'p> Store for Replayer<'p> {
 
     fn observe(machine: &mut Interp<Self>, observation: Observation) {
         machine.record(observation);
+    }
+
+    #[inline]
+    fn reach(&mut self, site: Site) {
+        if let Some(probe) = &mut self.probe {
+            probe.note(site, self.recorder.trace.tasks.len());
+        }
     }
 
     fn fresh_term(&mut self) -> u32 {

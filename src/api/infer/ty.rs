@@ -5,6 +5,9 @@ use crate::api::outline::{FunctionId, ScopeId, ShapeId, SymbolId, TermId};
 use std::rc::Rc;
 use swc_atoms::Atom;
 
+/// A value that may be more kinds of object than this is as good as unknown.
+const MAX_ALTERNATIVES: usize = 128;
+
 #[derive(Clone, PartialEq)]
 pub enum Ty {
     Unknown,
@@ -35,10 +38,14 @@ pub enum Ty {
 
 impl Ty {
     pub fn union(parts: Vec<Ty>) -> Ty {
-        let mut all: Vec<Ty> = Vec::new();
+        let (mut all, mut classes) = (Vec::new(), 0);
         for part in parts.iter().flat_map(Ty::alternatives) {
             // Lists of names are long, and their duplicates do no harm.
             if matches!(part, Ty::Literal(_)) && all.len() > 16 || !all.contains(part) {
+                classes += usize::from(!part.is_primitive());
+                if classes > MAX_ALTERNATIVES {
+                    return Ty::Unknown;
+                }
                 all.push(part.clone());
             }
         }

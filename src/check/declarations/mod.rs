@@ -14,9 +14,9 @@ use crate::ir::{Name, Program, Role, SiteRef};
 use crate::load::{Models, Source};
 use crate::project::discover::Package;
 use crate::project::files::real_path;
-use crate::project::manifest::Manifest;
 use crate::project::paths;
 use other_ends::forwarded_channel;
+use rayon::prelude::*;
 use sources::PackageSources;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -28,7 +28,8 @@ use text::PackageText;
 pub struct Shared {
     outlines: Arc<Outlines>,
     texts: Memo<PathBuf, Arc<PackageText>>,
-    manifests: Memo<PathBuf, Option<Arc<Manifest>>>,
+    /// Where a package is installed, by the folder that it is imported from and its name.
+    roots: Memo<(PathBuf, String), Option<PathBuf>>,
 }
 
 pub struct Declarations<'a> {
@@ -51,10 +52,8 @@ impl<'a> Declarations<'a> {
     pub fn of_sites(&self, program: &Program, facts: &Facts, open: &[SiteRef]) -> Declared {
         let mut declared = Declared::default();
         let (mut wanted, mut asked) = (BTreeSet::new(), BTreeSet::new());
-        for &site in open {
-            let Some((role, call)) = program.method(site).and_then(Role::of).zip(self.call(program, site)) else {
-                continue;
-            };
+        let infer = |&site: &SiteRef| Some((site, program.method(site).and_then(Role::of)?, self.call(program, site)?));
+        for (site, role, call) in open.par_iter().filter_map(infer).collect::<Vec<_>>() {
             let operations = facts.operations.at(site, role);
             let names: BTreeSet<Name> =
                 operations.iter().flat_map(|it| it.names.iter()).chain(call.names.listed.clone()).collect();
@@ -145,9 +144,11 @@ impl<'a> Declarations<'a> {
     }
 
     fn installed(&self, from: &Path, name: &str) -> Option<PathBuf> {
-        let mut candidates = from.ancestors().map(|folder| folder.join("node_modules").join(name));
-        let found = candidates.find(|root| self.run.files.is_file(&root.join("package.json")))?;
-        Some(real_path(&found))
+        self.run.declarations.roots.get((from.to_owned(), name.to_owned()), || {
+            let mut candidates = from.ancestors().map(|folder| folder.join("node_modules").join(name));
+            let found = candidates.find(|root| self.run.files.is_file(&root.join("package.json")))?;
+            Some(real_path(&found))
+        })
     }
 
     fn text(&self, root: &Path) -> Arc<PackageText> {

@@ -9,7 +9,6 @@ use crate::project::walk::git_root;
 use crate::project::{installed, paths};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 /// How many of a package's declaration files are read to find the class that has an event.
 const MAX_OWNER_FILES: usize = 60;
@@ -98,11 +97,8 @@ impl Declarations<'_> {
         Some(format!("{} {version}", manifest.name().unwrap_or(paths::name(root))).trim_end().to_owned())
     }
 
-    pub(super) fn manifest(&self, root: &Path) -> Option<Arc<Manifest>> {
-        self.run
-            .declarations
-            .manifests
-            .get(root.to_owned(), || Manifest::read(&self.run.files, root)?.ok().map(Arc::new))
+    pub(super) fn manifest(&self, root: &Path) -> Option<Manifest> {
+        Manifest::read(&self.run.files, root)?.ok()
     }
 
     pub(super) fn dependencies(&self, root: &Path, fields: &[&str]) -> Vec<String> {

@@ -6,6 +6,7 @@ use crate::api::{CallTypes, ClassOrigin, Vocabulary, is_browser_word};
 use crate::facts::{Declared, Facts, Operation, Siblings, Unspelled};
 use crate::ir::{Link, Name, Origin, Program, Role, SiteRef};
 use crate::project::{installed, paths};
+use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -90,14 +91,12 @@ impl Declarations<'_> {
             next += 1;
         }
 
-        let mut texts: Vec<Arc<PackageText>> = vec![repository];
-        for root in &packages.roots {
-            let text = self.text(root);
-            if text.spells(&written) {
-                return None;
-            }
-            texts.push(text);
+        let spells = |root: &PathBuf| self.text(root).spells(&written);
+        if packages.roots[..origins].iter().any(spells) || packages.roots[origins..].iter().par_bridge().any(spells) {
+            return None;
         }
+        let texts: Vec<Arc<PackageText>> =
+            [repository].into_iter().chain(packages.roots.iter().map(|root| self.text(root))).collect();
         let is_spelled = |name: &str| texts.iter().any(|text| text.spells(name));
         let swapped = |texts: &[Arc<PackageText>]| swaps(&written).find(|it| texts.iter().any(|text| text.spells(it)));
         let mut siblings = Siblings::default();

@@ -207,7 +207,10 @@ fn captures(file: File, it: &Subscription) -> Option<bool> {
 fn adds_instead(file: File, listen: &Subscription) -> Option<Finding> {
     let function = file[listen.effect].function;
     let is_own_param = matches!(file.paths[listen.listener], Path::Param(owner, _) if owner == function);
-    let is_remover = is_own_param && file.is_named(function, &["off", "removeListener", "removeEventListener"]);
+    let mut heard = file.body(function).takers.iter().filter_map(|&it| file.listen_at(it));
+    let is_remover = is_own_param
+        && (file.is_named(function, &["off", "removeListener", "removeEventListener"])
+            || heard.any(|it| it.is_for(&["removeListener"])));
     let is_unmount = (file.is_named(function, UNMOUNTS) || file.is_react_cleanup(function))
         && !listen.is_once
         && !file.argument_text(listen.effect, 1).contains(['(', '=']);

@@ -149,8 +149,8 @@ fn after_dispose(file: File, listen: &Subscription) -> Option<Finding> {
         let instance = Some(file.body(maker).this).filter(
             |&it| matches!(file.paths[it], Path::Instance(class) if file.paths[class] == Path::Function(maker)),
         );
-        let returned =
-            file.returns_of(maker).filter(|&it| matches!(file.paths[it], Path::Literal(home, _) if home == maker));
+        let returned = file.returns_of(maker).flat_map(|it| file.own_sources(it));
+        let returned = returned.filter(|&it| matches!(file.paths[it], Path::Literal(home, _) if home == maker));
         // What can be opened again is not done with when it is closed.
         let objects = instance.into_iter().chain(returned).filter(|&it| file.methods(it, &["open"]).is_empty());
         let mut teardowns = objects.flat_map(|it| file.methods(it, &["dispose", "destroy", "close"]));

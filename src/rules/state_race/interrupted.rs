@@ -76,5 +76,6 @@ pub(super) fn timer_after_stop(file: File, update: &Update) -> Option<Finding> {
     ];
     let message = format!("this timer can start after {stop}, and then never stops");
     let finding = file.finding(&RULE, Heuristic::TimerAfterTeardown, update.write, message).also(file.steps(steps));
+    let finding = finding.supposing(file.interleaving(file[clear].function, clear, update.write));
     Some(finding.help("after the wait, check that the object has not been stopped"))
 }

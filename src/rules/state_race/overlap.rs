@@ -132,6 +132,7 @@ fn made_twice(file: File, update: &Update) -> Option<Finding> {
         (update.write, harm.to_owned()),
     ];
     let finding = file.finding(&RULE, Heuristic::CheckThenAct, update.write, message).also(file.steps(steps));
+    let finding = finding.supposing(file.interleaving(function, update.write, update.write));
     Some(finding.help("store the promise before awaiting it"))
 }
 

@@ -93,6 +93,7 @@ fn after_wait(file: File, used: Use) -> Option<Finding> {
         (used.at, "the function goes on, and uses it".to_owned()),
     ];
     let finding = file.finding(&RULE, Heuristic::StaleTest, used.at, message).also(file.steps(steps));
+    let finding = finding.supposing(file.interleaving(clearer, clear, used.at));
     Some(finding.help("test it again after the wait, or keep the value in a local"))
 }
 
@@ -131,6 +132,7 @@ fn unchecked_wait(file: File, used: Use, clearer: FunctionId) -> Option<EffectId
         let sets = |&it: &FunctionId| {
             file.writes_to(used.path).any(|write| write.1 != PathId::EMPTY && file.encloses(it, file[write.0].function))
         };
+        let sets = |&target: &FunctionId| file.run_by(target).iter().any(sets);
         call.is_some_and(|call| {
             call.targets.contains(&clearer)
                 || call.targets.iter().any(sets)
