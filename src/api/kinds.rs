@@ -31,6 +31,7 @@ pub static DECOMPRESSOR: Kind = kind("decompressor", "the data is corrupt or cut
 pub static ARCHIVE: Kind = kind("extractor", "the archive is corrupt or cut short", false);
 pub static PARSER: Kind = kind("parser", "its input is malformed", false);
 pub static DOWNLOAD: Kind = kind("download", "the host cannot be reached, or the body is cut short", false);
+pub static STORED: Kind = kind("stream", "what it reads is missing or cannot be reached", false);
 pub static WORKER: Kind = kind("worker", "its script throws", false);
 pub static CLIENT: Kind = kind("client", "the connection to its server is lost", true);
 pub static REDIS: Kind = kind("Redis client", "the connection to its server is lost", true);
@@ -58,6 +59,7 @@ static FACTORIES: &[(Exports, &Kind)] = &[
     ((&["got"], &["stream"]), &DOWNLOAD),
     ((&["stream"], &["fromWeb"]), &DOWNLOAD),
     ((&["csv-parse", "fast-csv", "JSONStream"], &["parse"]), &PARSER),
+    ((&["sax"], &["createStream"]), &PARSER),
     ((&["unzipper"], &["Extract", "Parse"]), &ARCHIVE),
     ((&["tar", "tar-fs", "tar-stream"], &["x", "extract"]), &ARCHIVE),
     ((&["electron"], &["request"]), &REQUEST),
@@ -123,13 +125,18 @@ pub fn made_by_method(method: Name) -> Option<(&'static Kind, &'static Kind)> {
     methods.into_iter().find(|it| Name::known(it.0) == method).map(|it| (it.1, it.2))
 }
 
+/// Whether a method of this name streams a file out of a store, whoever's it is: S3's, Cloud Storage's, GridFS's.
+pub fn reads_from_store(method: Name) -> bool {
+    has(&["createReadStream", "openDownloadStream", "openDownloadStreamByName"], method)
+}
+
 pub fn deliveries_of(export: (Name, Name)) -> impl Iterator<Item = &'static Delivery> {
     DELIVERIES.iter().filter(move |delivery| includes(delivery.source, export))
 }
 
 /// Whether a kind is an emitter only where it is used in a pipe: its factory also takes a callback, or gives a promise.
 pub fn needs_pipe(kind: &Kind) -> bool {
-    [&DOWNLOAD, &PARSER, &ARCHIVE].contains(&kind)
+    [&DOWNLOAD, &PARSER, &ARCHIVE, &STORED].contains(&kind)
 }
 
 /// Whether an emitter of a kind goes on after an error.

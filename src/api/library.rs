@@ -270,7 +270,7 @@ impl<S: Sources + ?Sized> Library<S> {
 
     /// What the project's declaration files add to an interface of the DOM or of a package.
     pub(super) fn augmentations(&self, symbol: &In<SymbolId>) -> Vec<In<SymbolId>> {
-        let root = paths::installed_root(&symbol.0.path);
+        let root = (symbol.0.home == Home::Installed).then(|| paths::installed_root(&symbol.0.path)).flatten();
         let added_by = |file: &Arc<File>| match symbol.0.home {
             Home::Browser => global_in(file, &symbol.name),
             Home::Installed => {

@@ -53,7 +53,9 @@ pub fn about_package(subject: &Subject, sources: &[Arc<Source>]) -> Vec<Notice> 
     if let Some((first, others)) = minified.split_first() {
         let message = match others.len() {
             0 => "this file looks minified or bundled; name it to have it checked".to_owned(),
-            more => format!("this file and {more} more of its package look minified or bundled; name one to have it checked"),
+            more => format!(
+                "this file and {more} more of its package look minified or bundled; name one to have it checked"
+            ),
         };
         notices.push(Notice::on_file(NoticeKind::Skipped, run.show(first), message));
     }

@@ -149,7 +149,7 @@ fn describe_open_sites(program: &Program, facts: &mut Facts, verdicts: &mut Verd
     let is_settled = |site, verdict: &Verdict| match verdict.status {
         Status::Live(_) => match &facts.operations.at(site, Role::Listen)[..] {
             [] | [_] => true,
-            listens => !listens.iter().any(|listen| triggers_itself(program, facts, listen)),
+            listens => !listens.iter().any(|listen| triggers_itself(facts, listen)),
         },
         _ => verdict.deaths.first().is_some_and(|death| matches!(death.basis, Basis::Proof(_))),
     };

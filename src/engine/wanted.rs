@@ -1,5 +1,6 @@
 //! The unread files that a program is to be run again with.
 
+use crate::facts::Operation;
 use crate::ir::{Block, ImportId, ImportKind, Instr, Link, Origin, Reg, Role, Unit};
 use crate::rules::Context;
 use crate::verdict::Status;
@@ -20,13 +21,12 @@ pub fn is_quick(survey_steps: u64) -> bool {
 pub fn wanted(cx: &Context, survey_steps: u64, has_suspects: bool) -> Wanted {
     let scripts = cx.facts.workers.iter().map(|worker| &worker.script);
     let mut files: Wanted = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();
-    let is_worth_reading = |status: &Status| match status {
-        Status::Live(_) => false,
-        Status::Undecided(_) => is_quick(survey_steps),
-        Status::Dead => true,
-    };
-    for (site, _) in cx.verdicts.of_role(Role::Listen).filter(|it| is_worth_reading(&it.1.status)) {
-        for listen in cx.facts.operations.at(site, Role::Listen) {
+    for (site, verdict) in cx.verdicts.of_role(Role::Listen).filter(|it| !matches!(it.1.status, Status::Live(_))) {
+        let wants_all = verdict.status == Status::Dead || is_quick(survey_steps);
+        let has_one_source = |listen: &Operation| listen.unread_files.len() == 1 && listen.names.single().is_some();
+        for listen in
+            cx.facts.operations.at(site, Role::Listen).into_iter().filter(|it| wants_all || has_one_source(it))
+        {
             let of_emitter = listen.emitter().into_iter().flat_map(|id| &cx.facts.emitter(id).unread_files);
             files.extend(listen.unread_files.iter().chain(of_emitter).cloned());
         }

@@ -104,6 +104,7 @@ pub struct Operations {
     /// Those that may have an unlisted name are also under `None`.
     by_event: FxHashMap<(EmitterId, Role, Option<Name>), Indices>,
     by_name: FxHashMap<(Name, Role), Indices>,
+    emits_by_owner: FxHashMap<FunctionRef, Indices>,
 }
 
 impl Operations {
@@ -121,6 +122,9 @@ impl Operations {
                 continue;
             }
             names.iter().for_each(|name| index.by_name.entry((name, role)).or_default().push(number));
+            if role == Role::Emit {
+                index.emits_by_owner.entry(program.owner(site)).or_default().push(number);
+            }
             // A wrapper's own call is no site when all that it knows of the name is that someone passes one.
             let is_wrapper = wrapped.contains(&site) && names.listed.is_empty();
             if program.origin(site.unit) == Origin::Project && !is_wrapper {
@@ -160,6 +164,11 @@ impl Operations {
     /// The explicit ones that list a name.
     pub fn named(&self, name: Name, role: Role) -> impl Iterator<Item = &Operation> + Clone {
         self.listed(self.by_name.get(&(name, role)))
+    }
+
+    /// The explicit emits that are written in a function.
+    pub fn emits_in(&self, function: FunctionRef) -> impl Iterator<Item = &Operation> {
+        self.listed(self.emits_by_owner.get(&function))
     }
 
     /// The names that the explicit ones list, in a fixed order.

@@ -40,7 +40,7 @@ Radar also reports:
 - the only listener, where `off()` or `removeAllListeners()` takes it off too soon, or where it is that of an
   `events.once()` that waits for the connection;
 - each connection that a server accepts or upgrades, and each WebSocket. The server's own listener does not hear them;
-- a download, a parser or an extractor in a `pipe()`;
+- a download, a file from a store such as S3, a parser or an extractor in a `pipe()`;
 - input that is written to a child's `stdin`, which has errors of its own, and a later `send()` to a forked child;
 - a server whose `listen()` is meant to report a taken port to a promise or a callback, or runs for a request.
 

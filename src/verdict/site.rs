@@ -3,14 +3,14 @@
 use super::status::Judgement;
 use super::{Basis, Cause, Claim, Death, Doubt, Evidence, Heuristic, Judge, Status, Verdict, prove};
 use crate::facts::{Facts, Gap, GapKind, GapLocation, Operation, Receiver};
-use crate::ir::{Name, Program, Role, SiteRef};
+use crate::ir::{Name, Role, SiteRef};
 use std::collections::BTreeMap;
 
 /// Whether a listener emits its own event, on the emitter that it listens to.
-pub fn triggers_itself(program: &Program, facts: &Facts, listen: &Operation) -> bool {
+pub fn triggers_itself(facts: &Facts, listen: &Operation) -> bool {
     let Some(name) = listen.names.single().filter(|_| listen.is_modelled()) else { return false };
-    let is_inside = |emit: &Operation| listen.callback.functions.contains(&program.owner(emit.site));
-    facts.operations.named(name, Role::Emit).any(|emit| emit.receiver == listen.receiver && is_inside(emit))
+    let mut emits = listen.callback.functions.iter().flat_map(|&function| facts.operations.emits_in(function));
+    emits.any(|emit| emit.receiver == listen.receiver && emit.names.iter().any(|it| it == name))
 }
 
 impl Judge<'_> {
@@ -99,7 +99,7 @@ impl Judge<'_> {
     ) -> Option<Death> {
         name.filter(|&name| role == Role::Listen && self.facts.catalog.knows(name))?;
         let others: Vec<&Operation> =
-            operations.iter().copied().filter(|it| !triggers_itself(self.program, self.facts, it)).collect();
+            operations.iter().copied().filter(|it| !triggers_itself(self.facts, it)).collect();
         if others.len() == operations.len() || !others.iter().any(|it| it.is_modelled()) {
             return None;
         }

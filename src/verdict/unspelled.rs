@@ -73,7 +73,9 @@ impl Judge<'_> {
         };
         let mut others = listen.emitter().into_iter().flat_map(|id| self.facts.operations.on(id, Role::Listen));
         !listen.callback.functions.is_empty()
-            && others.any(|it| it.site != listen.site && it.callback.functions == listen.callback.functions && is_variant(it))
+            && others.any(|it| {
+                it.site != listen.site && it.callback.functions == listen.callback.functions && is_variant(it)
+            })
     }
 
     fn misspelled(&self, site: SiteRef, name: Name, unspelled: &Unspelled) -> Option<Name> {

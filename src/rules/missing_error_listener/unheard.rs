@@ -21,7 +21,16 @@ pub fn check(file: File) -> Vec<Finding> {
 
 /// What an import, or a method of another emitter, makes.
 fn kind_of(file: File, call: &Call) -> Option<&'static Kind> {
-    call.export.and_then(kinds::made_by).or_else(|| {
+    let is_open_file = || {
+        file.ingredients([call.receiver]).into_iter().any(|it| file.producer(it).is_some_and(|it| it.1.is(&["open"])))
+    };
+    let is_from_store = || {
+        call.receiver != PathId::EMPTY
+            && call.name.is_some_and(kinds::reads_from_store)
+            && file.all.targets(file.summary, call).is_empty()
+            && !is_open_file()
+    };
+    call.export.and_then(kinds::made_by).or_else(|| is_from_store().then_some(&kinds::STORED)).or_else(|| {
         let (parent, kind) = kinds::made_by_method(call.name?)?;
         let mut makers = file.own_sources(call.receiver).into_iter().filter_map(|it| file.producer(it)?.1.export);
         makers.any(|it| kinds::made_by(it) == Some(parent)).then_some(kind)
