@@ -52,15 +52,15 @@ impl Judge<'_> {
             let emitter = self.facts.emitter(id);
             emitter.constructor.is_none() && emitter.library_class().is_none() && self.facts.has_escaped(id)
         };
+        let may_come_from_elsewhere = || {
+            unspelled.lacks_import
+                || known().any(|it| self.may_emit_any(it))
+                || classes().any(|it| it.emitted.is_open)
+                || unspelled.lacks_dependency && known().filter_map(|it| it.emitter()).any(is_handed_out)
+        };
         let is_absent = match unspelled.siblings.come_from_code() {
             true => is_known || classes().next().is_some(),
-            false => {
-                is_known
-                    && !unspelled.lacks_import
-                    && !known().any(|it| self.may_emit_any(it))
-                    && !classes().any(|it| it.emitted.is_open)
-                    && !(unspelled.lacks_dependency && known().filter_map(|it| it.emitter()).any(is_handed_out))
-            }
+            false => is_known && !may_come_from_elsewhere(),
         };
         is_absent.then(|| LikelyDead(Cause::Unspelled(unspelled.package.clone()), Heuristic::UnspelledName))
     }

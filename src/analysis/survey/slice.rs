@@ -22,6 +22,8 @@ enum Demand {
     Arguments(Func),
 }
 
+type NameUse = ((Use, Key), NodeId);
+
 struct Slicer<'a> {
     code: &'a Code<'a>,
     uses: &'a Uses,
@@ -33,7 +35,7 @@ struct Slicer<'a> {
     /// For each unit, whether its listens and emits are starting points.
     is_seeded: Vec<bool>,
     /// The nodes of each function that has been looked into, by what they do with a name.
-    nodes: FxHashMap<Func, Vec<((Use, Key), NodeId)>>,
+    nodes: FxHashMap<Func, Vec<NameUse>>,
 }
 
 pub struct Slice {
