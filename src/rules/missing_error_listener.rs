@@ -8,8 +8,8 @@ pub(super) use expected::cannot_fail;
 
 use super::file::File;
 use super::{Finding, Rule};
-use crate::facts::summary::{Path, is_among};
-use crate::ir::Name;
+use crate::facts::summary::{Action, Path, is_among};
+use crate::ir::{FunctionId, Name};
 
 pub static RULE: Rule = Rule {
     name: "missing-error-listener",
@@ -63,8 +63,13 @@ pub fn check(file: File) -> Vec<Finding> {
 /// A tool of the project's developers, or a command that nothing else uses.
 fn is_script(file: File) -> bool {
     let path = &file.program.unit(file.unit).path;
+    // As in `require.main === module`.
+    let asks_if_main = |id| {
+        file.tested(id).iter().any(|&it| file.paths[it] == Path::Global(Name::known("module")))
+            && matches!(file[id].action, Action::Test { other: Some(_), .. })
+    };
     let is_command = file.importers.is_empty()
-        && file.program.unit(file.unit).text.contains("require.main === module")
+        && file.effects_of(FunctionId(0)).any(asks_if_main)
         && !file
             .function_ids()
             .any(|it| file.recurrence(it).is_some_and(|it| is_among(it.event, &["request", "connection"])));

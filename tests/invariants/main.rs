@@ -74,8 +74,9 @@ fn assert_harmless(fixtures: Vec<fixture::Fixture>, edit: impl Fn(&mut Files, &m
 
 #[test]
 fn renaming_variables_changes_no_finding() {
-    // Summaries know a completion callback by its name.
-    let fixtures = fixture::all().into_iter().filter(|it| !it.origin.contains("/summaries/")).collect();
+    // Summaries know a completion callback by its name, and a bundler's config may have a variable named `alias`.
+    let goes_by_name = |it: &fixture::Fixture| ["/summaries/", "/aliases."].iter().any(|part| it.origin.contains(part));
+    let fixtures = fixture::all().into_iter().filter(|it| !goes_by_name(it)).collect();
     assert_harmless(fixtures, |files, random| {
         files.iter_mut().for_each(|(path, text)| edits::rename(path, text, random))
     });

@@ -25,13 +25,19 @@ export function randomFrom(seed) {
   };
 }
 
-/** Gives the sources by file name. The program starts in `main.js`. */
-export function generate(seed) {
+/** Seeded choices, and the lines so far. An `@` in a line becomes a comment with its number. */
+export function startProgram(seed) {
   const random = randomFrom(seed);
   const below = (count) => Math.floor(random() * count);
   const pick = (options) => options[below(options.length)];
   const lines = [];
   const add = (text) => lines.push(text.replace('@', `/*${lines.length + 1}*/`));
+  return { random, below, pick, lines, add };
+}
+
+/** Gives the sources by file name. The program starts in `main.js`. */
+export function generate(seed) {
+  const { random, below, pick, lines, add } = startProgram(seed);
   let fresh = 0;
   let room = 0;
   const hasStreams = random() < 0.2;

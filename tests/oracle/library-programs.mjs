@@ -1,6 +1,6 @@
 // Writes random programs of streams, files, sockets on loopback and child processes. Each line holds at most one site
 // and one listener, so that a line number names it.
-import { randomFrom } from './generate.mjs';
+import { startProgram } from './generate.mjs';
 
 const READS = ['data', 'end', 'close', 'error'];
 const WRITES = ['finish', 'close', 'error'];
@@ -21,11 +21,7 @@ const KINDS = {
 };
 
 export function generate(seed) {
-  const random = randomFrom(seed);
-  const below = (count) => Math.floor(random() * count);
-  const pick = (options) => options[below(options.length)];
-  const lines = [];
-  const add = (text) => lines.push(text.replace('@', `/*${lines.length + 1}*/`));
+  const { random, below, pick, lines, add } = startProgram(seed);
   let fresh = 0;
   let room = 24;
 

@@ -34,7 +34,8 @@ impl Probe {
 
 pub fn direct<'p>(code: &'p Code<'p>, interleaving: Interleaving) -> Showing {
     let Some(scene) = Scene::new(code, interleaving) else { return Showing::Unreached };
-    (0..SCHEDULES).map(|seed| scene.judge(seed)).max().unwrap_or(Showing::Unreached)
+    let try_next = |best: Showing, seed| if best == Showing::Shown { best } else { best.max(scene.judge(seed)) };
+    (0..SCHEDULES).fold(Showing::Unreached, try_next)
 }
 
 /// Two functions, and the state in which they are called.
