@@ -9,7 +9,7 @@ use radar::{Options, Session};
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 
-static SESSION: LazyLock<Session> = LazyLock::new(|| Session::new(Some(NonZeroUsize::MIN)).unwrap());
+static SESSION: LazyLock<Session> = LazyLock::new(|| Session::incremental(Some(NonZeroUsize::MIN)).unwrap());
 static INPUT: LazyLock<String> = LazyLock::new(|| std::env::var("INPUT").unwrap_or_default());
 
 const MAIN: &str = "import { Client, open } from 'queue';

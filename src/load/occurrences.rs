@@ -1,6 +1,6 @@
 //! Finds a name in the text of a repository's files.
 
-use super::spellings::{is_commented_out, last_word};
+use super::spellings::{code_before, is_commented_out, last_word};
 use memchr::memmem::Finder;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -50,7 +50,7 @@ impl Texts {
                 let (before, after) = (&text[..at], &text[at + name.len()..]);
                 let is_part = before.ends_with(is_letter) && name.starts_with(is_letter)
                     || after.starts_with(is_letter) && name.ends_with(is_letter);
-                let call = before.strip_suffix(is_quote).and_then(|it| it.trim_end().strip_suffix('('));
+                let call = before.strip_suffix(is_quote).and_then(|it| code_before(it).strip_suffix('('));
                 let callee = call.filter(|_| after.starts_with(is_quote)).map(last_word);
                 (!is_part && !is_commented_out(before)).then_some((&**path, callee))
             })

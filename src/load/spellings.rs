@@ -89,7 +89,7 @@ impl Spellings {
     fn add(&mut self, path: &Path, text: &str, is_hidden: bool) {
         let (number, mut imports, mut has_uses) = (self.files.len() as u32, Vec::new(), false);
         for (offset, literal) in literals(text) {
-            let before = text[..offset - 1].trim_end();
+            let before = code_before(&text[..offset - 1]);
             let callee = last_word(before.strip_suffix('(').unwrap_or(before));
             if matches!(callee, "from" | "import" | "require") {
                 imports.push(literal.to_owned());
@@ -136,8 +136,27 @@ fn role_of(callee: &str) -> Option<Role> {
     if emits { Some(Role::Emit) } else { Role::of(Name::known(callee)).filter(|&role| role == Role::Listen) }
 }
 
+/// The end of a text, as far back as a comment is looked for.
+fn tail(text: &str) -> &str {
+    &text[text.floor_char_boundary(text.len().saturating_sub(200))..]
+}
+
+/// Without the white space at its end, nor a comment there that follows a call's parenthesis.
+pub(super) fn code_before(text: &str) -> &str {
+    let code = text.trim_end();
+    let opening = match code.ends_with("*/") {
+        true => tail(code).rfind("/*"),
+        false if text[code.len()..].contains('\n') => {
+            tail(code).rfind("//").filter(|&at| !tail(code)[at..].contains('\n'))
+        }
+        false => None,
+    };
+    let call = opening.map(|at| code[..code.len() - tail(code).len() + at].trim_end());
+    call.filter(|it| it.ends_with('(')).unwrap_or(code)
+}
+
 pub(super) fn is_commented_out(before: &str) -> bool {
-    let tail = &before[before.floor_char_boundary(before.len().saturating_sub(200))..];
-    let line = tail.rsplit('\n').next().unwrap_or_default().trim_start();
-    line.starts_with('*') || line.starts_with("/*") || line.starts_with("//") || line.contains(" // ")
+    let line = tail(before).rsplit('\n').next().unwrap_or_default().trim_start();
+    let is_in_block = (line.starts_with('*') || line.starts_with("/*")) && !line.contains("*/");
+    is_in_block || line.starts_with("//") || line.contains(" // ")
 }
