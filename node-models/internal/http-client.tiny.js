@@ -170,6 +170,11 @@ $class(ClientRequest, messages.OutgoingMessage, {
     if (this.res && !this.res.complete) this.res.destroy(support.codedError('ECONNRESET'));
     this.$close();
   },
+  // The rest of the response is thrown away, so it can end although nothing reads it.
+  destroy(error) {
+    if (this.res && !this.destroyed) this.res.resume();
+    return messages.OutgoingMessage.prototype.destroy.call(this, error);
+  },
   abort() {
     if (!this.aborted) $tick(() => $emit(this, 'abort'));
     this.aborted = true;

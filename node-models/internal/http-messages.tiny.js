@@ -44,7 +44,7 @@ $class(IncomingMessage, Readable, {
 });
 
 function OutgoingMessage(options) {
-  Writable.call(this, { autoDestroy: false, emitClose: false, signal: options && options.signal });
+  Writable.call(this, { emitClose: false, signal: options && options.signal });
   this.socket = null;
   this.connection = null;
   this.headersSent = false;
@@ -56,6 +56,7 @@ $class(OutgoingMessage, Writable, {
   types: ['http.OutgoingMessage'],
   events: ['socket', 'timeout'],
 }, {
+  $destroysByDefault: false,
   write(chunk, encoding, callback) {
     this.flushHeaders();
     return Writable.prototype.write.call(this, chunk, encoding, callback);

@@ -38,8 +38,10 @@ function BaseStream(options) {
   if (options && typeof options.destroy === 'function') this._destroy = options.destroy;
   if (options && typeof options.construct === 'function') this._construct = options.construct;
   this.$stopWatching = support.onAbort(options, () => { this.destroy(support.abortError()); });
-  this.$constructed = typeof this._construct !== 'function';
-  if (!this.$constructed) $tick(() => this.$runHook(this._construct, (error) => $tick(() => this.$afterConstruct(error))));
+  // A local, since the survey also sees what subclasses write to the field.
+  const hasHook = typeof this._construct === 'function';
+  this.$constructed = !hasHook;
+  if (hasHook) $tick(() => this.$runHook(this._construct, (error) => $tick(() => this.$afterConstruct(error))));
 }
 
 $class(BaseStream, Stream, { label: 'stream', events: ['close', 'error'], once: ['close', 'error'] }, {

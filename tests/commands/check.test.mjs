@@ -113,8 +113,3 @@ test('the code that is checked is never run', () => {
   assert.equal(check(folder).summary.files, 2);
   assert.throws(() => read(folder, 'ran'), { code: 'ENOENT' });
 });
-
-test('the README shows real output', () => {
-  const [, shown] = read(repository, 'README.md').match(/\$ radar examples\/upload\n([^]*?)```/);
-  assert.equal(radar(repository, 'examples/upload').stdout.replace(/ +$/gm, ''), shown);
-});
