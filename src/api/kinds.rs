@@ -201,7 +201,7 @@ pub const READY_AGAIN: &[&str] = &["connect", "secureConnect", "reconnect"];
 /// The events after which an emitter's work is over, in one way or another.
 pub const FINAL: &[&str] = &["close", "exit", "end", "finish", "disconnect", "aborted"];
 
-/// Whether one emitter can emit `second` after `first`. `error` excludes `end` and `finish`, so those are not here.
+/// Whether one emitter can emit `second` after `first`. Neither `end` nor `finish` follows `error`.
 pub fn can_follow(first: Name, second: Name) -> bool {
     const SEQUENCES: [(&[&str], &[&str]); 3] = [
         (&["open", "ready", "connect", "secureConnect", "spawn", "online"], &["error", "close"]),

@@ -15,6 +15,7 @@ use swc_atoms::Atom;
 /// A larger file is not read. The largest declarations in common use have 4 MB.
 const MAX_FILE_BYTES: usize = 8 << 20;
 
+/// The core modules that no bundler stands in for.
 const NODE_ONLY: [&str; 10] =
     ["child_process", "cluster", "dgram", "fs", "fs/promises", "http2", "net", "readline", "tls", "worker_threads"];
 /// The globals of the DOM that Node has too, with the same events.

@@ -26,7 +26,7 @@ pub struct Emitter {
 }
 
 impl Emitter {
-    /// Its class, if that is a library's own and has a fixed list of events, as a stream does and a bare emitter does not.
+    /// Its class, if that is a library's own and has a fixed list of events: a stream, but not a bare emitter.
     pub fn library_class(&self) -> Option<&EventApi> {
         self.api.as_deref().filter(|api| self.constructor.is_none() && api.is_specific() && !api.shared)
     }

@@ -5,6 +5,7 @@ use crate::ir::{Name, Role, SiteRef};
 use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 
+/// The order matters: the kinds up to `Overflow` are escapes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub enum GapKind {
     Export,

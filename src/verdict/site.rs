@@ -88,8 +88,9 @@ impl Judge<'_> {
         (Status::Dead, Some(Death { name, cause: cause.clone(), emitter: first.emitter(), basis }))
     }
 
-    /// A wrapper that relays an event from its socket may seem to be that socket too, where sets have merged. Its listener
-    /// would then trigger itself without end, so that does not excuse an event that belongs to another library class.
+    /// A wrapper that relays an event from its socket may seem to be that socket too, where sets have merged. Its
+    /// listener would then trigger itself without end, so that does not excuse an event that belongs to another library
+    /// class.
     fn apart_from_own_relay(
         &self,
         site: SiteRef,

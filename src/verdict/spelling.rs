@@ -1,7 +1,7 @@
 //! How alike two event names are.
 
-/// Whether `written` looks like a typo for `meant`. It has to hold for no two real names, so it leaves
-/// out what makes another word: a changed letter, a capital, or another ending.
+/// Whether `written` looks like a typo for `meant`. It must not match two real names, so it leaves out
+/// what makes another word: a changed letter, a capital, or another ending.
 pub fn is_typo(written: &str, meant: &str) -> bool {
     if written == meant || meant.len() < 3 || !written.is_ascii() || !meant.is_ascii() {
         return false;

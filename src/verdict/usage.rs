@@ -7,7 +7,7 @@ use crate::api::EventApi;
 use crate::facts::Operation;
 use crate::ir::{CallSyntax, Name, Role, SiteRef};
 
-/// Every emitter has these, so they say nothing of its class.
+/// Most classes have these, so they do not tell one from another.
 const COMMON_EVENTS: [Name; 2] = [Name::ERROR, Name::known("close")];
 
 /// What else is listened for on a receiver, and called on it.

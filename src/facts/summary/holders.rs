@@ -161,7 +161,7 @@ impl<'s> Holders<'s> {
         }
     }
 
-    /// This, `pass`, `fulfil` and `give_back` say whether the object escapes.
+    /// Follows the object into a place. Like `pass`, `fulfil` and `give_back`, it returns whether the object escapes.
     fn store(&mut self, file: &'s Summary, id: EffectId, target: PathId) -> bool {
         self.add(file, target);
         match file.paths[target] {

@@ -1,7 +1,7 @@
 //! Whether one file shows every value that an expression can have.
 //!
-//! The survey takes a property that it has not seen set to be `undefined`. That is often wrong, for the objects of other
-//! scripts, of loaders and of the built-ins, so its word counts only for these expressions.
+//! The survey takes a property that it has not seen set to be `undefined`. That is often wrong, for the objects of
+//! other scripts, of loaders and of the built-ins, so its word counts only for these expressions.
 
 use crate::facts::summary::{Action, Path, PathId};
 use crate::ir::{FunctionId, FunctionKind, Instr, Name, Operand, SiteRef};
@@ -12,8 +12,8 @@ use rustc_hash::FxHashSet;
 /// How many variables, calls and properties a value is followed through.
 const DEPTH: u32 = 4;
 
-/// What a site calls, or takes a property of. A read is no effect, so that is any object whose property of this name the
-/// function uses.
+/// What a site calls, or takes a property of. A read is no effect, so that is any object whose property of this name
+/// the function uses.
 pub fn has_closed_operand(cx: &Context, site: SiteRef) -> bool {
     if let Some((file, _, call)) = File::at(cx, site) {
         return is_closed_within(file, call.callee, DEPTH);
