@@ -5,8 +5,8 @@ use crate::facts::{Facts, Operation, Receiver};
 use crate::ir::{Name, Place, Program, Role, SiteRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Those of `sites` whose event has its other end on the same path: in the same file, or in any script of the package if
-/// the path starts at a global variable.
+/// Those of `sites` whose event has its other end on the same path: in the same file, or in any script of the package
+/// if the path starts at a global variable.
 pub fn matched_sites(program: &Program, facts: &Facts, sites: &[SiteRef], host: &dyn Host) -> FxHashSet<SiteRef> {
     let receiver = |site: SiteRef| program.syntax(site)?.receiver.as_ref();
     let mut on_paths = FxHashSet::default();

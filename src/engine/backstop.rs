@@ -27,7 +27,7 @@ pub struct Spelling {
     pub proximity: Proximity,
 }
 
-/// Says whether there were any.
+/// Adds a gap for each such spelling of a name that the program uses. Says whether there were any.
 pub fn add_gaps(program: &Program, facts: &mut Facts, host: &dyn Host) -> bool {
     let units: FxHashMap<&Path, UnitId> =
         program.units.iter().map(|unit| &*unit.path).zip(program.unit_ids()).collect();

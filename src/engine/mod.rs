@@ -1,7 +1,7 @@
 //! Runs the passes and the rules on one program.
 
-// Declared here, so that nothing but the engine can name a solver.
 mod access_paths;
+// Declared here, so that nothing but the engine can name a solver.
 #[path = "../analysis/mod.rs"]
 mod analysis;
 mod backstop;
@@ -144,7 +144,8 @@ fn is_idle_test(program: &Program) -> bool {
     own.all(|unit| unit.is_test && !unit.module.is_eventful() && !imports_emitters(unit))
 }
 
-/// Adds the facts that cost time to get for the sites that are not settled, and judges again. Says whether there were any.
+/// Adds the facts that cost time to get for the sites that are not settled, and judges again. Says whether there
+/// were any such sites.
 fn describe_open_sites(program: &Program, facts: &mut Facts, verdicts: &mut Verdicts, host: &dyn Host) -> bool {
     let is_settled = |site, verdict: &Verdict| match verdict.status {
         Status::Live(_) => match &facts.operations.at(site, Role::Listen)[..] {

@@ -17,7 +17,8 @@ pub fn is_quick(survey_steps: u64) -> bool {
 }
 
 /// Workers' scripts, the packages that listeners are added to something from, and those that a seemingly dead
-/// listener's emitter inherits from or is handed to. `has_suspects` says that a replay has shown something that may be proved.
+/// listener's emitter inherits from or is handed to. `has_suspects` says that a replay has shown something that may be
+/// proved.
 pub fn wanted(cx: &Context, survey_steps: u64, has_suspects: bool) -> Wanted {
     let scripts = cx.facts.workers.iter().map(|worker| &worker.script);
     let mut files: Wanted = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();

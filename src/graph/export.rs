@@ -108,7 +108,7 @@ impl<'a> Builder<'a> {
             .collect()
     }
 
-    /// What is caught is unknown, so a site on an unknown object may be on any emitter that is thrown, whatever its name.
+    /// What is caught is unknown, so a site on an unknown object may be on any thrown emitter, whatever its name.
     fn through_catch(&self, emit: &Operation) -> Vec<&'a Operation> {
         let operations = &self.facts.operations;
         let on_unknown = operations.on_unknown(Role::Listen).filter(|it| it.receiver == Receiver::Unknown);

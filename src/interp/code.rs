@@ -238,7 +238,7 @@ impl<'p> Code<'p> {
         self.helpers.contains(&name)
     }
 
-    /// Whether code outside the models has a function of that name.
+    /// Whether code outside the models has a function named `toJSON`.
     pub fn has_to_json(&self) -> bool {
         self.has_to_json
     }

@@ -94,7 +94,7 @@ pub enum Observation<'a> {
         value: &'a Value,
         is_call: bool,
     },
-    /// A property of `null` or `undefined` is used.
+    /// A property of `null` or `undefined` is used, or something that is not a function is called.
     Crash,
     /// `path` lies in `directory`.
     Path {

@@ -35,10 +35,15 @@ pub const ARGUMENTS: Name = Name::slot("arguments");
 pub const EVENT: Name = Name::slot("event");
 /// Stands for the name of an event that a peer chooses.
 pub const ANY_EVENT: Name = Name::slot("any event");
+/// On a listener: whether it is removed when it fires, and `null` once it has been. On a reaction: that its promise
+/// adopts the outcome.
 pub const ONCE: Name = Name::slot("once");
 
+/// By its holder: a promise's state, that a resolver fulfils, that a generator is async, that an object is a map or a
+/// set, or that a module has started.
 pub const STATE: Name = Name::slot("state");
 pub const VALUE: Name = Name::slot("value");
+/// On a generator: what it returns.
 pub const REASON: Name = Name::slot("reason");
 pub const ON_REJECTED: Name = Name::slot("on rejected");
 /// The promise that a resolver, a reaction or an async call settles.
@@ -68,7 +73,8 @@ pub const STRING_PROTOTYPE: Addr = builtin(4);
 pub const PROMISE_PROTOTYPE: Addr = builtin(5);
 pub const GENERATOR_PROTOTYPE: Addr = builtin(6);
 pub const REGEXP_PROTOTYPE: Addr = builtin(7);
-/// What the prelude has in place of the helpers that compilers emit.
+/// What the prelude has in place of the helpers that compilers emit. It also holds `require.main`, and in a replay
+/// the count of each site's symbols and what has been written to unknown values.
 pub const HELPERS: Addr = builtin(8);
 /// The prototype of an iterator over an array, a map or a set.
 pub const ITERATOR_PROTOTYPE: Addr = builtin(9);

@@ -5,7 +5,7 @@ use crate::domain::{Addr, Heap, Kind, Lattice, Object};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
-/// The object that an implicit one lives and ages with.
+/// The implicit objects that live and age with this one.
 fn companions(addr: Addr) -> impl Iterator<Item = Addr> {
     let kinds: &[Kind] = match addr.kind() {
         Kind::Function => &[Kind::Prototype],

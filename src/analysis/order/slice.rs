@@ -78,7 +78,7 @@ impl Slice {
         self.functions.contains(&function)
     }
 
-    /// The suspected functions, and the entries that load some of the slice. `None` if those load too much to get through.
+    /// The suspected functions, and the entries that load some of the slice. `None` if those load too much.
     pub fn roots(&self, code: &Code, all: &[FunctionRef], suspected: &[FunctionRef]) -> Option<Vec<FunctionRef>> {
         let (mut roots, mut loaded) = (Vec::new(), FxHashSet::default());
         for &root in all.iter().filter(|it| it.is_top_level() || suspected.contains(it)) {
@@ -106,7 +106,7 @@ impl Slice {
     }
 }
 
-/// The models aside.
+/// The entry and the units that it imports, directly or not, apart from the models.
 fn loaded_by(program: &Program, entry: UnitId) -> FxHashSet<UnitId> {
     let (mut loaded, mut pending) = (FxHashSet::default(), vec![entry]);
     while let Some(unit) = pending.pop() {

@@ -37,8 +37,8 @@ impl Bounds {
         self.join_within(PROTOTYPES, into, value)
     }
 
-    /// A result that overflows is unknown whichever objects it keeps, and those would be followed wherever it goes. So it
-    /// keeps only its emitters, and the functions that use events.
+    /// A result that overflows is unknown whichever objects it keeps, and those would be followed wherever it goes.
+    /// So it keeps only its emitters, and the functions that use events.
     #[inline]
     pub fn bounded(&mut self, value: Value) -> Value {
         let limits = if self.width == Width::Tight { NARROW } else { WIDE };

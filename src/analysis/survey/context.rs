@@ -114,7 +114,7 @@ impl Solver<'_> {
             Width::Tight => cap != MODEL_CAP,
         };
         let count = if is_narrow { u32::MAX } else { contexts.counts[call.func.0 as usize] };
-        // Past its cap a function shares a context among call sites, and past twice that, among everything.
+        // Past its cap a function shares a context among call sites, and after `receiver_cap` more, among everything.
         let by_object = Key { route: 0, ..wanted };
         let receiver_cap =
             (RECEIVER_INSTRUCTIONS / self.code.function(call.func).traits.size.max(8)).max(cap.min(CALL_SITE_CAP));

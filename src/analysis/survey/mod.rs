@@ -48,7 +48,7 @@ const WIDE_STEPS_PER_INSTRUCTION: u64 = 2;
 const NARROW_STEPS: u64 = 250_000;
 const NARROW_STEPS_PER_INSTRUCTION: u64 = 5;
 const READS_PER_STEP: u64 = 4;
-/// Memory is reserved for a program of up to this many instructions: it costs nothing until it is used, but moving does.
+/// Memory is reserved for a program of up to this many instructions: it is free until it is used, but moving is not.
 const RESERVED_SIZE: u32 = 3_000_000;
 
 #[derive(Default)]

@@ -120,7 +120,7 @@ impl Solver<'_> {
         self.solve(Until::Fixpoint);
     }
 
-    /// The names that a dependency's functions would have given to a listen or an emit, had their callers been followed.
+    /// The names that a dependency's functions would give to a listen or an emit if their callers were followed.
     pub(super) fn skipped_events(&self) -> Vec<(Role, Name, Site)> {
         let (code, mut found) = (self.code, Vec::new());
         for (method, role) in Role::METHODS {
