@@ -23,7 +23,7 @@ pub struct Run<'a> {
     pub discovery: Discovery,
     pub repositories: super::repository::Repositories,
     pub declarations: super::declarations::Shared,
-    /// With `--staged`, the files that the commit adds, changes or deletes.
+    /// With `--staged`, the sources, manifests and tsconfigs that the commit adds, changes or deletes.
     pub staged: Option<BTreeSet<PathBuf>>,
     /// The packages that hold those, by their place in `discovery`. Of `HEAD`, all that are named are checked.
     changed: BTreeSet<usize>,

@@ -56,7 +56,8 @@ impl Name {
         as_index(text).map_or_else(|| Name(TEXT | hash(text)).remember(text), Name::index)
     }
 
-    /// `Name::new(text)` at compile time, to compare with. It has no text until `new` has seen the same string.
+    /// `Name::new(text)` at compile time, to compare with, for any text but an array index. It has no text until `new`
+    /// has seen the same string.
     pub const fn known(text: &str) -> Name {
         Name(TEXT | hash(text))
     }

@@ -11,7 +11,7 @@ pub struct UnitId(pub u32);
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Origin {
     Project,
-    /// A file of an installed package: analysed, but never reported on.
+    /// A file of an installed package, or of another package of the repository: analysed, but never reported on.
     Dependency,
     /// TinyScript, built in or the user's.
     Model,
@@ -45,7 +45,8 @@ pub struct Unit {
     pub text: Arc<str>,
     pub origin: Origin,
     pub entry: Entry,
-    /// It is a test, an example, a benchmark or a fixture, by its path in its repository.
+    /// It is a test, an example, a benchmark or a fixture, by its path from its package, or from the working directory
+    /// if that holds the package.
     pub is_test: bool,
     pub module: Arc<Module>,
     /// One for each of `module.imports`.

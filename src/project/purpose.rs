@@ -21,7 +21,7 @@ const TEST_WORDS: [&str; 16] = [
     "stories",
 ];
 
-/// Whether a path within a repository is that of a test, an example, a benchmark, or something that only those use.
+/// Whether a relative path is that of a test, an example, a benchmark, or something that only those use.
 pub fn is_test(path: &Path) -> bool {
     let is_test_word = |word: &str| TEST_WORDS.contains(&word.trim_matches('_'));
     let mut folders = path.parent().into_iter().flat_map(Path::iter).filter_map(|folder| folder.to_str());

@@ -14,7 +14,7 @@ pub struct Commit {
     repository: Repository,
     /// The files that it adds, changes or deletes, each with the object that `HEAD` has for it.
     changes: Vec<(PathBuf, Option<String>)>,
-    /// Those of them that can change a finding.
+    /// Those of them that are sources, manifests or tsconfigs. Only these cause a package to be checked.
     pub inputs: BTreeSet<PathBuf>,
 }
 

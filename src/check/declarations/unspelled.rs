@@ -31,7 +31,7 @@ impl Packages {
     }
 }
 
-/// The words that a name becomes when two of its inner letters change places.
+/// The words that a name becomes when two adjacent letters after its first change places. A short name has none.
 fn swaps(name: &str) -> impl Iterator<Item = String> {
     let is_letters = |at: &usize| name.as_bytes()[*at..at + 2].iter().all(u8::is_ascii_alphabetic);
     let swapped = (1..name.len().saturating_sub(1)).filter(is_letters).filter_map(move |at| {
