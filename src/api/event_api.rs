@@ -51,6 +51,7 @@ impl EventApi {
 
 /// "a write stream" for the label "write stream".
 pub fn with_article(label: &str) -> String {
-    let starts_with_vowel = label.starts_with("HTTP") || label.starts_with(['a', 'e', 'i', 'o', 'A', 'E', 'I', 'O']);
+    let starts_with_vowel = ["HTTP", "HTML", "Up", "up"].iter().any(|it| label.starts_with(it))
+        || label.starts_with(['a', 'e', 'i', 'o', 'A', 'E', 'I', 'O']);
     format!("{} {label}", if starts_with_vowel { "an" } else { "a" })
 }

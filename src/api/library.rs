@@ -2,14 +2,13 @@
 
 use super::class::{CallTypes, DeclaredClass};
 use super::infer::Inference;
+use super::once_map::OnceMap;
 use super::outline::{Meaning, Outline, ScopeId, SymbolId, TOP, outline};
 use super::vocabulary::Vocabulary;
 use crate::lower::{Language, parse};
 use crate::project::paths;
-use rustc_hash::FxHashMap;
-use std::hash::Hash;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, OnceLock};
 use swc_atoms::Atom;
 
 /// A larger file is not read. The largest declarations in common use have 4 MB.
@@ -119,30 +118,14 @@ pub fn is_browser_word(name: &str) -> bool {
     WORDS.spells(name)
 }
 
-/// Computes each value once, however many threads ask.
-pub struct Memo<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
-
-impl<K, V> Default for Memo<K, V> {
-    fn default() -> Self {
-        Memo(Mutex::default())
-    }
-}
-
-impl<K: Hash + Eq, V: Clone> Memo<K, V> {
-    pub fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
-        let cell = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
-        cell.get_or_init(compute).clone()
-    }
-}
-
 /// An outline depends on nothing but its file, so the packages of a run share them.
 #[derive(Default)]
-pub struct Outlines(Memo<PathBuf, Option<Arc<File>>>);
+pub struct Outlines(OnceMap<PathBuf, Option<Arc<File>>>);
 
 pub struct Library<S: ?Sized> {
     outlines: Arc<Outlines>,
-    modules: Memo<(PathBuf, Atom), Option<In<ScopeId>>>,
-    releases: Memo<(PathBuf, Atom), bool>,
+    modules: OnceMap<(PathBuf, Atom), Option<In<ScopeId>>>,
+    releases: OnceMap<(PathBuf, Atom), bool>,
     ambient: OnceLock<Vec<Arc<File>>>,
     pub sources: S,
 }
@@ -158,7 +141,13 @@ fn global_in(file: &Arc<File>, name: &Atom) -> Option<In<SymbolId>> {
 
 impl<S: Sources> Library<S> {
     pub fn new(sources: S, outlines: Arc<Outlines>) -> Self {
-        Library { outlines, modules: Memo::default(), releases: Memo::default(), ambient: OnceLock::new(), sources }
+        Library {
+            outlines,
+            modules: OnceMap::default(),
+            releases: OnceMap::default(),
+            ambient: OnceLock::new(),
+            sources,
+        }
     }
 
     /// What is declared of the listen or emit whose method's name starts at an offset.

@@ -8,13 +8,15 @@ mod infer;
 pub mod kinds;
 mod library;
 mod occurrences;
+mod once_map;
 mod outline;
 mod vocabulary;
 
 pub use catalog::Catalog;
 pub use class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames, Level};
 pub use event_api::{EventApi, with_article};
-pub use library::{Library, Memo, Outlines, Sources, is_browser_word};
+pub use library::{Library, Outlines, Sources, is_browser_word};
 pub use occurrences::Occurrences;
+pub use once_map::OnceMap;
 pub use outline::GLOBAL_OBJECTS;
 pub use vocabulary::Vocabulary;

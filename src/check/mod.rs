@@ -90,7 +90,7 @@ fn check(options: &Options, session: &Session, progress: Progress) -> Result<Ana
         return Err(Error("the run was cancelled".to_owned()));
     } else if options.is_preview {
         // Whatever else hears or emits a name is out of a preview's sight, so it proves nothing.
-        results.diagnostics.retain(|it| !it.rule.starts_with("dead-") || it.basis == "proof");
+        results.diagnostics.retain(|it| !it.rule.starts_with("dead-") || it.is_proved());
         results.diagnostics.iter_mut().for_each(|it| it.severity = Severity::Warning);
         return Ok(results.finish(run));
     }

@@ -40,10 +40,11 @@ impl Subject<'_> {
         path.starts_with(&self.package.layout.root) && inner_paths.all(crate::project::purpose::is_vendored)
     }
 
-    pub fn is_test(&self, path: &Path) -> bool {
+    /// Whether a file has a purpose, going by the part of its path that is the project's.
+    pub fn has_purpose(&self, purpose: fn(&Path) -> bool, path: &Path) -> bool {
         // A package in an `examples` folder is an example only to one who looks from outside that folder.
         let (root, cwd) = (&self.package.layout.root, &self.run.cwd);
-        path.strip_prefix(if root.starts_with(cwd) { cwd } else { root }).is_ok_and(crate::project::purpose::is_test)
+        path.strip_prefix(if root.starts_with(cwd) { cwd } else { root }).is_ok_and(purpose)
     }
 
     /// `None` leaves each finding the severity that its proof earns.

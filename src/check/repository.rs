@@ -17,19 +17,24 @@ pub struct Repositories(Mutex<FxHashMap<PathBuf, Arc<Spellings>>>);
 
 impl Repositories {
     pub fn index_for(&self, files: &Files, package: &Package) -> Arc<Spellings> {
-        let root = &package.layout.root;
-        let has_manifest = |folder: &&Path| files.is_file(&folder.join("package.json"));
-        let has_workspaces = |folder: &&Path| {
-            files.is_file(&folder.join("pnpm-workspace.yaml"))
-                || has_manifest(folder)
-                    && files.read(&folder.join("package.json")).is_ok_and(|it| it.contains("\"workspaces\""))
-        };
-        let is_installed = crate::project::installed::root(files, root).is_some();
-        let top = git_root(files, root).or_else(|| root.ancestors().find(has_workspaces)).filter(|_| !is_installed);
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let index = |folder: &PathBuf| Arc::new(Spellings::of_folder(files, folder));
-        known.entry(top.unwrap_or(root).to_owned()).or_insert_with_key(index).clone()
+        known.entry(root_of(files, package).to_owned()).or_insert_with_key(index).clone()
     }
+}
+
+/// The folder that holds all the project's own code.
+pub fn root_of<'a>(files: &Files, package: &'a Package) -> &'a Path {
+    let root = &package.layout.root;
+    let has_manifest = |folder: &&Path| files.is_file(&folder.join("package.json"));
+    let has_workspaces = |folder: &&Path| {
+        files.is_file(&folder.join("pnpm-workspace.yaml"))
+            || has_manifest(folder)
+                && files.read(&folder.join("package.json")).is_ok_and(|it| it.contains("\"workspaces\""))
+    };
+    let is_installed = crate::project::installed::root(files, root).is_some();
+    let top = git_root(files, root).or_else(|| root.ancestors().find(has_workspaces)).filter(|_| !is_installed);
+    top.unwrap_or(root)
 }
 
 pub fn spellings(index: &Spellings, package: &Package, role: Role, name: Name) -> Vec<Spelling> {

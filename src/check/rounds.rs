@@ -10,6 +10,7 @@ use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
 use crate::load::{Group, Linker, Models, Spellings};
 use crate::outcome::{Outcome, Stats};
+use crate::project::purpose::{is_test, is_tool};
 use std::cell::OnceCell;
 use std::path::Path;
 use std::sync::Arc;
@@ -85,7 +86,7 @@ impl Rounds<'_> {
         let (mut reruns, mut stats) = (0, Stats::default());
         let mut start = Instant::now();
         // A repository has many small test projects, and each would survey the product again.
-        if !self.is_preview() && !group.iter().all(|(source, _)| self.subject.is_test(&source.path)) {
+        if !self.is_preview() && !group.iter().all(|(source, _)| self.subject.has_purpose(is_test, &source.path)) {
             linker.read_siblings();
         }
         let (program, outcome) = loop {
@@ -121,7 +122,8 @@ impl Rounds<'_> {
             ..linker.program()?
         };
         for unit in program.units.iter_mut().filter(|unit| unit.origin == Origin::Project) {
-            unit.is_test = self.subject.is_test(&unit.path);
+            unit.is_test = self.subject.has_purpose(is_test, &unit.path);
+            unit.is_tool = self.subject.has_purpose(is_tool, &unit.path);
         }
         Ok(program)
     }

@@ -46,7 +46,7 @@ pub fn watch(args: &CheckArgs) -> Result<Exit> {
         let has_changed = changes.try_iter().count() > 0;
         // A stale result is dropped, but not twice in a row: some file may never stop changing.
         was_stale = has_changed && !was_stale;
-        let result = analysis.as_ref().map(|analysis| analysis.report.clone()).map_err(Error::clone);
+        let result = analysis.as_ref().map(|it| Report { stats: None, ..it.report.clone() }).map_err(Error::clone);
         // Writing the same report again could itself be a change, if it goes to a file.
         if !was_stale && shown.as_ref() != Some(&result) {
             if console::is_interactive() {

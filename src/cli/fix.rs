@@ -13,7 +13,7 @@ use std::{fs, io};
 
 /// Only of a proved finding is it certain that the name as written never takes effect.
 pub fn of(diagnostic: &Diagnostic) -> Option<&Fix> {
-    diagnostic.fix.as_ref().filter(|_| diagnostic.basis == "proof")
+    diagnostic.fix.as_ref().filter(|_| diagnostic.is_proved())
 }
 
 /// Gives whether every file that has a fix was written.

@@ -1,5 +1,5 @@
-//! Surveys and replays, kept from one run to the next. They depend on nothing but their program, so an edit repeats only
-//! those of the programs that hold the file.
+//! Surveys and replays, kept from one run to the next. They depend on nothing but their program, so an edit repeats
+//! only those of the programs that hold the file.
 
 use super::analysis::{Effort, Survey, SurveyOptions};
 use crate::facts::Replay;
@@ -72,7 +72,8 @@ impl Memo {
 /// A file keeps its lowered module for as long as its text is the same. A user's model is lowered in each run.
 fn is_same(earlier: &Program, program: &Program) -> bool {
     let is_same_unit = |(earlier, unit): (&Unit, &Unit)| {
-        let Unit { path, text, origin, entry, is_test, module, links } = earlier;
+        // Only the rules ask whether a file is a tool.
+        let Unit { path, text, origin, entry, is_test, is_tool: _, module, links } = earlier;
         (path.as_os_str(), origin, entry, is_test, links)
             == (unit.path.as_os_str(), &unit.origin, &unit.entry, &unit.is_test, &unit.links)
             && (Arc::ptr_eq(module, &unit.module) || *origin == Origin::Model && *text == unit.text)

@@ -19,7 +19,8 @@ pub use memo::Memo;
 pub use wanted::Wanted;
 
 use crate::Cancellation;
-use crate::facts::Facts;
+use crate::error::catch_panic;
+use crate::facts::{Facts, Reproduction};
 use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
 use crate::ir::{Link, Origin, Program, Role, SiteRef, Unit};
@@ -84,7 +85,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         ("replays", runs),
         ("replay steps", effort.steps),
     ]);
-    note_troubles(&mut outcome, program, effort);
+    note_unfinished_roots(&mut outcome, program, effort);
     survey.facts.named_by_path = backstop::entries_named_by_path(program, &replays, host);
     survey.facts.replays = replays;
 
@@ -114,7 +115,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
             timed(stats, "order", || analysis::order(code, &survey.facts, &roots.whole, &suspected, options));
         survey.facts.order = order;
         stats.counts.push(("order steps", effort.steps));
-        note_troubles(&mut outcome, program, effort);
+        note_unfinished_roots(&mut outcome, program, effort);
     }
     stats.counts.push(("roots out of budget", outcome.exhausted.len() as u64));
 
@@ -123,9 +124,11 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     }
     let cx = &Context { program, facts: &survey.facts, verdicts: &verdicts };
     let candidates = timed(stats, "rules", || rules::check(cx, &settings.extra_rules, &settings.disabled_heuristics));
-    let confirm = |finding: Finding| match finding.interleaving {
-        Some(interleaving) => finding.after_replay(analysis::direct(code, interleaving)),
-        None => Some(finding),
+    let confirm = |finding: Finding| {
+        let Some(interleaving) = finding.interleaving else { return Some(finding) };
+        let replayed = catch_panic(|| analysis::direct(code, interleaving));
+        outcome.crashed.extend(replayed.clone().err().map(|message| (finding.place, message)));
+        finding.after_replay(replayed.unwrap_or(Reproduction::Unreached))
     };
     outcome.findings = timed(stats, "replay", || candidates.into_iter().filter_map(confirm).collect());
     outcome.sites = event_sites(cx, &outcome.findings);
@@ -166,7 +169,7 @@ fn describe_open_sites(program: &Program, facts: &mut Facts, verdicts: &mut Verd
     !open.is_empty()
 }
 
-fn note_troubles(outcome: &mut Outcome, program: &Program, effort: Effort) {
+fn note_unfinished_roots(outcome: &mut Outcome, program: &Program, effort: Effort) {
     let place = |root| program.place(program.function_site(root));
     outcome.exhausted.extend(effort.exhausted.into_iter().map(place));
     outcome.crashed.extend(effort.crashed.into_iter().map(|(root, message)| (place(root), message)));

@@ -13,7 +13,7 @@ pub struct Interleaving {
 
 /// From the least telling to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub enum Showing {
+pub enum Reproduction {
     /// The replay does not get that far.
     Unreached,
     /// Alone, `first` gets to the harm. Wherever it is interrupted, it no longer does.

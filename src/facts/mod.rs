@@ -18,7 +18,7 @@ pub use channel::{ChannelEnds, FarEnd};
 pub use declared::{Declared, Search, Siblings, Unspelled};
 pub use emitter::{Emitter, EmitterId, Worker};
 pub use gap::{Gap, GapKind, GapLocation, Gaps, Scope};
-pub use interleaving::{Interleaving, Showing};
+pub use interleaving::{Interleaving, Reproduction};
 pub use names::EventNames;
 pub use operation::{Callback, CallbackObject, Operation, Operations, Receiver};
 pub use order::{LateListen, Lifecycle, Order, Point, SliceOrder};

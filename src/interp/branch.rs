@@ -64,6 +64,10 @@ impl<'p, S: Store> Interp<'p, S> {
                 can_fail: value.as_name() != Some(Name::RETURN),
             },
             Test::StrictEqual(..) => Self::compare_strictly(value, other),
+            // A number that is not known may be a bigint.
+            Test::TypeOf(_, name) if name == const { Name::known("bigint") } && value.has(Types::NUMBER) => {
+                Truth::EITHER
+            }
             Test::TypeOf(_, name) => operators::strictly_equal(&operators::type_of(value), &name.into()),
             Test::InstanceOf(..) => self.instance_of(value, other),
         }

@@ -11,9 +11,9 @@ use std::sync::LazyLock;
 const CONCATENATIONS: usize = 16;
 /// A longer string is not an event's name, and keeping it would only slow a fixpoint down.
 const NAME_BYTES: usize = 80;
-const EXACT_BYTES: usize = 1000;
+pub(super) const EXACT_BYTES: usize = 1000;
 /// A counter is forgotten here, so that a replay need not sit through a long loop.
-const COUNTER_LIMIT: i32 = 300;
+const COUNTER_LIMIT: u32 = 300;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Truth {
@@ -165,7 +165,7 @@ impl<S: Store> Interp<'_, S> {
             UnaryOp::ToString => to_key(value),
             UnaryOp::Negate | UnaryOp::ToNumber => match value.as_int() {
                 Some(int) if op == UnaryOp::ToNumber => Value::int(int),
-                Some(int) => Value::int(int.saturating_neg()),
+                Some(int) => int.checked_neg().map_or(Value::NUMBER, Value::int),
                 None => self.derived(Value::NUMBER, 3 + op as u64, [value]),
             },
         })
@@ -192,8 +192,9 @@ impl<S: Store> Interp<'_, S> {
             order.map_or(Value::BOOLEAN, |order| test(order).into())
         };
         let compute = |operation: fn(i32, i32) -> Option<i32>| {
-            let result =
-                ints.and_then(|(a, b)| operation(a, b).filter(|it| b.unsigned_abs() != 1 || it.abs() <= COUNTER_LIMIT));
+            let result = ints.and_then(|(a, b)| {
+                operation(a, b).filter(|it| b.unsigned_abs() != 1 || it.unsigned_abs() <= COUNTER_LIMIT)
+            });
             result.map_or(Value::NUMBER, Value::int)
         };
         let result = match op {

@@ -108,5 +108,5 @@ pub fn is_language(addr: Addr) -> bool {
 }
 
 pub fn is_module_scope(addr: Addr) -> bool {
-    addr.kind() == Kind::Builtin && addr.site() >= 32 && addr.site().is_multiple_of(2)
+    unit_of_scope(addr).is_some()
 }

@@ -48,6 +48,8 @@ pub struct Unit {
     /// It is a test, an example, a benchmark or a fixture, by its path from its package, or from the working directory
     /// if that holds the package.
     pub is_test: bool,
+    /// Whether it is a tool of the project's developers.
+    pub is_tool: bool,
     pub module: Arc<Module>,
     /// One for each of `module.imports`.
     pub links: Vec<Link>,

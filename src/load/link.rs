@@ -170,7 +170,16 @@ fn link<'a>(
             format!("the model {} is broken at byte {}: {}", source.path.display(), failure.span.start, failure.message)
         })?;
         let links = source.targets.iter().map(link_to).collect();
-        Ok(Unit { path: source.path.clone(), text: source.text.clone(), origin, entry, is_test: false, module, links })
+        Ok(Unit {
+            path: source.path.clone(),
+            text: source.text.clone(),
+            origin,
+            entry,
+            is_test: false,
+            is_tool: false,
+            module,
+            links,
+        })
     });
     Ok(Program {
         units: units.collect::<Result<_, String>>()?,

@@ -1,12 +1,10 @@
 //! Which release of a package an import gets, and which releases a model is true for.
 
 use crate::project::files::Files;
-use crate::project::manifest::Manifest;
+use crate::project::manifest::{DEPENDENCY_FIELDS, Manifest};
 use crate::project::paths;
 use nodejs_semver::Range;
 use std::path::Path;
-
-const DEPENDENCY_FIELDS: [&str; 4] = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
 
 pub(super) struct Release {
     /// The installed version, or else those that the nearest manifest allows.

@@ -3,6 +3,7 @@
 
 use super::occurrences::Texts;
 use crate::ir::{Name, Role};
+use crate::project::entries::OUTPUT_FOLDERS;
 use crate::project::files::{Files, Kind};
 use crate::project::generated::is_minified;
 use crate::project::paths;
@@ -16,8 +17,7 @@ use std::sync::Arc;
 /// Besides JavaScript and TypeScript.
 const TEMPLATE_EXTENSIONS: [&str; 14] =
     ["vue", "svelte", "astro", "html", "htm", "ejs", "hbs", "pug", "njk", "tpl", "marko", "mdx", "coffee", "es6"];
-const SKIPPED_FOLDERS: [&str; 8] =
-    [".git", ".yarn", "node_modules", "bower_components", "dist", "build", "out", "coverage"];
+const SKIPPED_FOLDERS: [&str; 4] = [".git", ".yarn", "node_modules", "bower_components"];
 const MAX_FILE_BYTES: usize = 4 << 20;
 const MAX_NAME_BYTES: usize = 80;
 
@@ -63,14 +63,14 @@ impl Spellings {
         if children.contains_key(OsStr::new(".gitignore")) {
             ignored.extend(gitignore(files, folder));
         }
+        let is_root = [".git", "package.json"].iter().any(|name| children.contains_key(OsStr::new(name)));
         for (name, kind) in children {
             let (path, name) = (folder.join(&name), name.to_string_lossy());
-            let is_code = paths::is_source(&path) || TEMPLATE_EXTENSIONS.contains(&paths::extension(&path));
             let is_wanted = if kind == Kind::Folder {
-                !SKIPPED_FOLDERS.contains(&&*name)
+                !(SKIPPED_FOLDERS.contains(&&*name) || is_root && OUTPUT_FOLDERS.contains(&&*name))
                     || name == "node_modules" && crate::project::installed::holds_own_sources(files, &path)
             } else {
-                kind == Kind::File && is_code
+                kind == Kind::File && (files.is_source(&path) || TEMPLATE_EXTENSIONS.contains(&paths::extension(&path)))
             };
             let mut verdicts = ignored.iter().rev().map(|rules| rules.matched(&path, kind == Kind::Folder));
             if !is_wanted || verdicts.find(|it| !it.is_none()).is_some_and(|it| it.is_ignore()) {
@@ -104,8 +104,8 @@ impl Spellings {
         }
         if has_uses {
             // A minified bundle holds all that it imports.
-            let is_source =
-                paths::SOURCE_EXTENSIONS.contains(&paths::extension(path)) && (!is_hidden || is_minified(text));
+            let is_source = (path.extension().is_none() || paths::SOURCE_EXTENSIONS.contains(&paths::extension(path)))
+                && (!is_hidden || is_minified(text));
             self.files.push(IndexedFile {
                 path: path.into(),
                 is_source,

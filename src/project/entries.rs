@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// Skipped at a package's root. `lib` is not among them: it holds sources as often as not.
-const OUTPUT_FOLDERS: [&str; 4] = ["dist", "build", "out", "coverage"];
+pub const OUTPUT_FOLDERS: [&str; 4] = ["dist", "build", "out", "coverage"];
 const SOURCE_FOLDERS: [&str; 4] = ["src", "source", "lib", ""];
 
 /// Where a package keeps what.

@@ -7,6 +7,9 @@ use serde_json::Value;
 use std::path::Path;
 use std::sync::Arc;
 
+pub const DEPENDENCY_FIELDS: [&str; 4] =
+    ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
+
 #[derive(Clone, Default, Debug)]
 pub struct Manifest(Arc<Value>);
 
@@ -41,7 +44,7 @@ impl Manifest {
     }
 
     fn wanted_version(&self, name: &str) -> Option<&Value> {
-        ["dependencies", "devDependencies", "peerDependencies"].iter().find_map(|field| self.field(field).get(name))
+        DEPENDENCY_FIELDS.iter().find_map(|field| self.field(field).get(name))
     }
 
     /// Whether the package says that it works without `name`.

@@ -30,6 +30,12 @@ pub fn is_test(path: &Path) -> bool {
         || stem.split(['.', '_']).skip(1).any(|word| matches!(word, "test" | "test-d" | "spec" | "bench" | "stories"))
 }
 
+/// Whether a path within a repository is that of a script for its developers.
+pub fn is_tool(path: &Path) -> bool {
+    path.ancestors().skip(1).take(2).any(|folder| folder.ends_with("scripts") || folder.ends_with("_scripts"))
+        || path.file_stem().is_some_and(|stem| stem == "gulpfile" || stem == "Gruntfile")
+}
+
 /// Whether a path lies in a folder of other people's code.
 pub fn is_vendored(path: &Path) -> bool {
     let mut folders = path.parent().into_iter().flat_map(Path::iter).filter_map(|folder| folder.to_str());

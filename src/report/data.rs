@@ -66,6 +66,10 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    pub fn is_proved(&self) -> bool {
+        self.basis == "proof"
+    }
+
     /// The message, then the help on a line of its own.
     pub fn full_message(&self) -> String {
         self.help.as_ref().map_or_else(|| self.message.clone(), |help| format!("{}\n{help}", self.message))

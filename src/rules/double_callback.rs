@@ -120,6 +120,7 @@ fn after_another(file: File, second: &Completion, all: &[Completion]) -> Option<
             && first.listen.name.zip(listen.name).is_some_and(|(first, second)| kinds::can_follow(first, second))
             && file.reaches(one, other)
             && !ends_emitter(file, first.listen)
+            && (!first.listen.is_for(&["ready"]) || fails_while_in_use(file, listen.emitter))
     })?;
     // At the end of a pipe, `error` and `close` are the usual way to say failure and success.
     let is_piped_into = file
@@ -132,7 +133,13 @@ fn after_another(file: File, second: &Completion, all: &[Completion]) -> Option<
     let message = format!("'{}' is called on {earlier}, and again if {later} follows", second.name);
     let finding = file.finding(&RULE, Heuristic::CallbackOnTwoEvents, listen.effect, message).event(listen.name);
     let help = "let the first listener remove the other, or guard the callback with a flag";
-    Some(finding.help(help).also(file.note(first.listen.effect, "the first call comes from this listener")))
+    Some(finding.help(help).also(file.other_end(first.listen.effect, "the first call comes from this listener")))
+}
+
+/// Many classes say 'ready', and most fail only before that.
+fn fails_while_in_use(file: File, emitter: PathId) -> bool {
+    let mut makers = file.own_sources(emitter).into_iter().filter_map(|it| file.producer(it)?.1.export);
+    makers.any(|it| kinds::made_by(it).is_some())
 }
 
 /// A probe that closes its socket as soon as it has connected gets no later error.
@@ -162,7 +169,7 @@ fn after_timer(file: File, completion: &Completion) -> Option<Finding> {
     file.removals_of(listen)
         .next()
         .is_none()
-        .then(|| finding.also(file.note(timer, "the first call comes from this timer")))
+        .then(|| finding.also(file.other_end(timer, "the first call comes from this timer")))
 }
 
 /// The listeners that `net.connect(…, f)` and `setTimeout(ms, f)` add.
@@ -224,5 +231,5 @@ fn closes_by_hand(file: File, id: EffectId, emit: &Call) -> Option<Finding> {
     let (end, _) = own_calls().find(|(_, call)| call.is(&["push"]) && call.args[..] == [PathId::EMPTY])?;
     let message = "this stream emits 'close' twice: here, and when Node destroys it after its end".to_owned();
     let finding = file.finding(&RULE, Heuristic::FinalEventByHand, id, message).event(Name::new("close"));
-    Some(finding.help("call destroy(), or leave 'close' to Node").also(file.note(end, "the stream is ended here")))
+    Some(finding.help("call destroy(), or leave 'close' to Node").also(file.other_end(end, "the stream is ended here")))
 }

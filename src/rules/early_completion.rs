@@ -79,7 +79,7 @@ fn before_flush(file: File, id: EffectId, call: &Call) -> Option<Finding> {
         .map(|it| it.0)
         .or_else(returned)?;
     let is_made_for_this = matches!(file.paths[stream], Path::Result(_)) && is_file_stream(file, stream);
-    let mut listens = file.body(file[id].function).takers.iter().filter_map(|&it| file.listen_at(it));
+    let mut listens = file.listens_with(file[id].function);
     if !is_made_for_this
         || file.listens_on(stream).any(|it| it.is_for(&["finish", "close"]))
         || listens.any(|it| it.is_for(&["error"]))
@@ -91,8 +91,8 @@ fn before_flush(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let finding = file.finding(&RULE, Heuristic::DoneBeforeFlush, done, message).help("wait for the stream's 'finish'");
     Some(
         finding
-            .also(file.note(id, "this only starts the last writes").filter(|_| done != id))
-            .also(file.note(file.producer(stream)?.0, "the file is opened here")),
+            .also(file.other_end(id, "this only starts the last writes").filter(|_| done != id))
+            .also(file.other_end(file.producer(stream)?.0, "the file is opened here")),
     )
 }
 
@@ -117,7 +117,7 @@ fn on_source_end(file: File, listen: &Subscription) -> Option<Finding> {
     Some(
         finding
             .help("wait for the destination's 'finish', or use pipeline()")
-            .also(file.context(pipe, "the data goes on from here")),
+            .also(file.origin(pipe, "the data goes on from here")),
     )
 }
 
@@ -131,7 +131,7 @@ fn last_started(file: File, id: EffectId, call: &Call) -> Option<Finding> {
         "this completes when the operation that was started last returns, though others may not have".to_owned();
     let finding = file
         .finding(&RULE, Heuristic::DoneOnLastStarted, id, message)
-        .also(file.note(start, "they are all started here, at once"));
+        .also(file.other_end(start, "they are all started here, at once"));
     Some(finding.help("count the operations that have finished, or use Promise.all()"))
 }
 
@@ -196,6 +196,6 @@ fn unawaited(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let message = "nothing waits for this async callback, so what follows runs before its work is done".to_owned();
     let finding = file
         .finding(&RULE, Heuristic::UnawaitedCallbacks, id, message)
-        .also(file.call(next).and(file.note(next, "this runs first")));
+        .also(file.call(next).and(file.other_end(next, "this runs first")));
     Some(finding.help("use for…of with await, or await Promise.all(items.map(…))"))
 }

@@ -108,12 +108,12 @@ impl<'a> File<'a> {
     }
 
     /// Another end of the same bug.
-    pub fn note(self, id: EffectId, text: &str) -> Option<Related> {
+    pub fn other_end(self, id: EffectId, text: &str) -> Option<Related> {
         Some(Related::other_end(self.place(id), text))
     }
 
     /// A place that explains the bug, and where another can stand.
-    pub fn context(self, id: EffectId, text: &str) -> Option<Related> {
+    pub fn origin(self, id: EffectId, text: &str) -> Option<Related> {
         Some(Related::origin(self.place(id), text))
     }
 }

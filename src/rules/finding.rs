@@ -1,7 +1,7 @@
 //! What a rule reports.
 
 use super::Rule;
-use crate::facts::{Interleaving, Showing};
+use crate::facts::{Interleaving, Reproduction};
 use crate::ir::{Name, Place, Program, SiteRef, Span};
 use crate::verdict::Basis;
 
@@ -88,12 +88,12 @@ impl Finding {
     }
 
     /// What is left of it once its interleaving has been replayed.
-    pub fn after_replay(mut self, showing: Showing) -> Option<Finding> {
+    pub fn after_replay(mut self, reproduction: Reproduction) -> Option<Finding> {
         let last_step = self.related.iter_mut().rfind(|it| it.kind == RelatedKind::Step);
-        if let (Showing::Shown, Some(step)) = (showing, last_step) {
+        if let (Reproduction::Shown, Some(step)) = (reproduction, last_step) {
             step.message += " (a replay confirms these steps)";
         }
-        (showing != Showing::Refuted).then_some(self)
+        (reproduction != Reproduction::Refuted).then_some(self)
     }
 
     pub(super) fn also(mut self, related: impl IntoIterator<Item = Related>) -> Finding {

@@ -51,7 +51,7 @@ impl File<'_> {
     pub fn is_teardown(self, function: FunctionId) -> bool {
         let name = self.body(function).name.map_or(String::new(), |it| it.text().to_lowercase());
         let verb = name.trim_start_matches(['_', '#']).trim_start_matches("handle").trim_start_matches("on");
-        let mut listens = self.body(function).takers.iter().filter_map(|&it| self.listen_at(it));
+        let mut listens = self.listens_with(function);
         TEARDOWNS.contains(&verb) || self.is_named(function, UNMOUNTS) || listens.any(|it| it.is_for(kinds::FINAL))
     }
 

@@ -62,7 +62,6 @@ pub fn check(file: File) -> Vec<Finding> {
 
 /// A tool of the project's developers, or a command that nothing else uses.
 fn is_script(file: File) -> bool {
-    let path = &file.program.unit(file.unit).path;
     // As in `require.main === module`.
     let asks_if_main = |id| {
         file.tested(id).iter().any(|&it| file.paths[it] == Path::Global(Name::known("module")))
@@ -73,7 +72,5 @@ fn is_script(file: File) -> bool {
         && !file
             .function_ids()
             .any(|it| file.recurrence(it).is_some_and(|it| is_among(it.event, &["request", "connection"])));
-    let is_in_scripts =
-        path.ancestors().skip(1).take(2).any(|folder| folder.ends_with("scripts") || folder.ends_with("_scripts"));
-    is_command || is_in_scripts || path.file_stem().is_some_and(|stem| stem == "gulpfile" || stem == "Gruntfile")
+    is_command || file.program.unit(file.unit).is_tool
 }

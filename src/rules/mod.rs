@@ -77,6 +77,7 @@ pub static RULES: [&Rule; 17] = [
 static CHECKS: &[(&Rule, Check)] = &[
     (&invalid_listener::RULE, Program(invalid_listener::check)),
     (&dead_listener::RULE, Program(dead_listener::check)),
+    (&listener_race::RULE, Summary(listener_race::page::check)),
     (&listener_race::RULE, Program(listener_race::check)),
     (&listener_race::RULE, Summary(listener_race::handed_over::check)),
     (&listener_race::RULE, Summary(listener_race::past_exit::check)),

@@ -50,10 +50,10 @@ pub fn check(file: File) -> Vec<Finding> {
         let export = call.export?;
         match kinds::made_by(export) {
             _ if kinds::starts_peer(export) => {
-                reply(file, id, call, if call.is_new { "worker exits" } else { "child exits" })
+                reply(file, id, call, if call.is_new { "worker exits" } else { "child exits" }, "exit")
             }
             Some(kind) if kind == &kinds::REQUEST => response(file, id, call),
-            Some(kind) if kind == &kinds::WEB_SOCKET => reply(file, id, call, "connection closes"),
+            Some(kind) if kind == &kinds::WEB_SOCKET => reply(file, id, call, "connection closes", "close"),
             Some(kind) if kind == &kinds::CHILD => failure::announcement(file, call),
             _ => None,
         }
@@ -74,7 +74,7 @@ fn resolved_through_table(file: File, listen: &Subscription) -> Option<FunctionI
     })
 }
 
-fn reply(file: File, id: EffectId, call: &Call, ending: &str) -> Option<Finding> {
+fn reply(file: File, id: EffectId, call: &Call, ending: &str, last: &str) -> Option<Finding> {
     let peer = file.all.holders([(file.summary, call.result)]);
     if !peer.is_in_sight() || peer.may_hear(&["exit", "close", "disconnect"]) || file.is_startup(file[id].function) {
         return None;
@@ -84,12 +84,11 @@ fn reply(file: File, id: EffectId, call: &Call, ending: &str) -> Option<Finding>
             let owner = file.other(owner);
             Some((owner, listen, owner.resolved_by(listen).or_else(|| resolved_through_table(owner, listen))?))
         })?;
-    let last = if ending.ends_with("exits") { "exit" } else { "close" };
     let message = format!("a promise waits for this 'message', and stays pending if the {ending} first");
     let finding = owner.finding(&RULE, Heuristic::WaitWithoutExit, listen.effect, message).event(listen.name);
     let finding = finding
         .help(format!("listen for '{last}' too, and reject what is pending"))
-        .also(owner.context(owner.promise_of(executor)?, "the promise"));
+        .also(owner.origin(owner.promise_of(executor)?, "the promise"));
     (!owner.has_way_out(executor)).then_some(finding)
 }
 
@@ -125,7 +124,7 @@ fn response(file: File, id: EffectId, call: &Call) -> Option<Finding> {
         format!("{who} waits for this {event}, and stays pending if the connection is cut in the middle of the body");
     let finding = owner.finding(&RULE, Heuristic::WaitWithoutClose, listen.effect, message).event(listen.name);
     let help = "listen for 'error' on the response too; the request does not emit this one";
-    Some(finding.help(help).also(promise.and_then(|it| owner.context(it, "the promise"))))
+    Some(finding.help(help).also(promise.and_then(|it| owner.origin(it, "the promise"))))
 }
 
 fn drain(file: File, listen: &Subscription) -> Option<Finding> {
@@ -186,6 +185,6 @@ fn rejects_sometimes(file: File, listen: &Subscription) -> Option<Finding> {
     Some(
         finding
             .help("add and remove the two listeners together")
-            .also(file.note(success.effect, "every call waits for this")),
+            .also(file.other_end(success.effect, "every call waits for this")),
     )
 }

@@ -30,6 +30,12 @@ test("webpack's bundle is skipped with a notice, unless it is named", () => {
   assert.deepEqual(places(check(folder, 'bin/tool.js')), ['bin/tool.js:3']);
 });
 
+test('a folder called scripts marks tools only inside the project', () => {
+  const text = "exports.play = (player) => { require('child_process').spawn(player).unref(); };";
+  const folder = project({ 'scripts/app/package.json': {}, 'scripts/app/index.js': text, 'scripts/app/scripts/demo.js': text });
+  assert.deepEqual(places(check(`${folder}/scripts/app`)), ['index.js:1']);
+});
+
 test('what is skipped is not mentioned if it holds no code, or the config ignores it', () => {
   const files = { 'a.js': CLEAN, '.github/workflows/ci.yml': '', 'build/make.js': BUG, 'a.min.js': BUG };
   assert.deepEqual(check(project({ ...files, 'radar.config.json': { ignore: ['build/', '*.min.js'] } })).notices, []);

@@ -43,8 +43,11 @@ fn essence(files: &Files, flags: &str) -> Vec<String> {
 
 /// Leaves out the verdicts by declaration and on channels, which go by where the repository's text spells a name.
 fn traced_fixtures() -> Vec<fixture::Fixture> {
-    let rests_on_text =
-        |it: &fixture::Fixture| ["/declarations/", "/channels."].iter().any(|part| it.origin.contains(part));
+    let has_channel = |text: &str| ["'electron'", "'socket.io"].iter().any(|package| text.contains(package));
+    let rests_on_text = |it: &fixture::Fixture| {
+        ["/declarations/", "/channels."].iter().any(|part| it.origin.contains(part))
+            || it.files.iter().any(|file| has_channel(&file.text))
+    };
     fixture::all().into_iter().filter(|it| !rests_on_text(it)).collect()
 }
 

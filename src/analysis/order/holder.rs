@@ -1,6 +1,7 @@
 //! Finds the objects that one call of one function holds from their birth, each with the sites that act on it there.
 //!
-//! Whatever else the program does, those sites can act on the object only in that call and in the closures that it makes.
+//! Whatever else the program does, those sites can act on the object only in that call and in the closures that it
+//! makes.
 
 use crate::facts::summary::{Call, Path, PathId, Summary, is_among};
 use crate::facts::{EmitterId, Facts, Lifecycle, Operation};

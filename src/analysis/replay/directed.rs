@@ -6,7 +6,7 @@ use super::{FUNCTION, Machine};
 use crate::domain::{Args, Value};
 use crate::engine::analysis::harness::Harness;
 use crate::engine::analysis::memory::Memory;
-use crate::facts::{Interleaving, Showing};
+use crate::facts::{Interleaving, Reproduction};
 use crate::interp::{Code, Site};
 
 const SCHEDULES: u32 = 8;
@@ -32,21 +32,25 @@ impl Probe {
     }
 }
 
-pub fn direct<'p>(code: &'p Code<'p>, interleaving: Interleaving) -> Showing {
-    let Some(scene) = Scene::new(code, interleaving) else { return Showing::Unreached };
-    let try_next = |best: Showing, seed| if best == Showing::Shown { best } else { best.max(scene.judge(seed)) };
-    (0..SCHEDULES).fold(Showing::Unreached, try_next)
+pub fn direct<'p>(code: &'p Code<'p>, interleaving: Interleaving) -> Reproduction {
+    let Some(replay) = DirectedReplay::new(code, interleaving) else { return Reproduction::Unreached };
+    let try_next =
+        |best: Reproduction, seed| if best == Reproduction::Shown { best } else { best.max(replay.judge(seed)) };
+    (0..SCHEDULES).fold(Reproduction::Unreached, try_next)
 }
 
 /// Two functions, and the state in which they are called.
-struct Scene<'p> {
+struct DirectedReplay<'p> {
     start: Start<'p>,
     calls: [Harness; 2],
     probe: Probe,
 }
 
-impl<'p> Scene<'p> {
-    fn new(code: &'p Code<'p>, Interleaving { first, second, cause, harm }: Interleaving) -> Option<Scene<'p>> {
+impl<'p> DirectedReplay<'p> {
+    fn new(
+        code: &'p Code<'p>,
+        Interleaving { first, second, cause, harm }: Interleaving,
+    ) -> Option<DirectedReplay<'p>> {
         let loaded = Start::boot(code).with_module_alone(first.unit);
         let harnesses = loaded.harnesses();
         let calls = [*harnesses.get(&code.func(first))?, *harnesses.get(&code.func(second))?];
@@ -59,21 +63,21 @@ impl<'p> Scene<'p> {
         };
         let (cause, harm) = (code.site(cause), code.site(harm));
         let probe = Probe { cause, harm, caused_in: None, has_reached_harm: false, has_harm: false };
-        Some(Scene { start, calls, probe })
+        Some(DirectedReplay { start, calls, probe })
     }
 
-    fn judge(&self, seed: u32) -> Showing {
+    fn judge(&self, seed: u32) -> Reproduction {
         let Some((_, points)) = self.run(seed, None).filter(|run| run.0.has_reached_harm) else {
-            return Showing::Unreached;
+            return Reproduction::Unreached;
         };
         let judge_at = |point| match self.run(seed, Some(point)) {
-            Some((Probe { has_harm: true, .. }, _)) => Showing::Shown,
-            Some((Probe { caused_in: Some(_), .. }, _)) => Showing::Refuted,
-            _ => Showing::Unreached,
+            Some((Probe { has_harm: true, .. }, _)) => Reproduction::Shown,
+            Some((Probe { caused_in: Some(_), .. }, _)) => Reproduction::Refuted,
+            _ => Reproduction::Unreached,
         };
-        let all: Vec<Showing> = (0..points).map(judge_at).collect();
-        let weakest = all.iter().copied().min().unwrap_or(Showing::Unreached);
-        if all.contains(&Showing::Shown) { Showing::Shown } else { weakest }
+        let all: Vec<Reproduction> = (0..points).map(judge_at).collect();
+        let weakest = all.iter().copied().min().unwrap_or(Reproduction::Unreached);
+        if all.contains(&Reproduction::Shown) { Reproduction::Shown } else { weakest }
     }
 
     /// Makes the second call at one of the points between tasks. Gives what was seen, and how many points come

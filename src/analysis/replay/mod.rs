@@ -216,8 +216,16 @@ mod tests {
         // Its parameter then has no register.
         constructor.unwrap().registers = 0;
         let (path, origin, entry) = ("job.js".into(), Origin::Project, Entry::Public);
-        let unit =
-            Unit { path, text: text.into(), origin, entry, is_test: false, module: module.into(), links: Vec::new() };
+        let unit = Unit {
+            path,
+            text: text.into(),
+            origin,
+            entry,
+            is_test: false,
+            is_tool: false,
+            module: module.into(),
+            links: Vec::new(),
+        };
         let models = Models::new(&Files::default(), &[], "/".as_ref()).unwrap();
         let mut program = Linker::catalog(&models).unwrap();
         let job = UnitId(program.units.len() as u32);

@@ -49,7 +49,7 @@ impl Bounds {
             return value;
         }
         let mut bounded = Value::NONE;
-        self.squeeze([limits[0], 0, 0, limits[3]], &mut bounded, &value);
+        self.join_or_overflow([limits[0], 0, 0, limits[3]], &mut bounded, &value);
         bounded
     }
 
@@ -59,11 +59,11 @@ impl Bounds {
             return false;
         }
         let fits = into.width() + value.width() <= 2 || into.has_objects_of(value);
-        if fits { into.join(value) } else { self.squeeze(places, into, value) }
+        if fits { into.join(value) } else { self.join_or_overflow(places, into, value) }
     }
 
     #[inline(never)]
-    fn squeeze(&mut self, mut places: Limits, into: &mut Value, value: &Value) -> bool {
+    fn join_or_overflow(&mut self, mut places: Limits, into: &mut Value, value: &Value) -> bool {
         into.objects().for_each(|object| _ = take_place(&mut places, object, &self.is_eventful));
         let first = self.overflow.len();
         self.overflow.extend(

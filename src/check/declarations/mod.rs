@@ -8,7 +8,7 @@ mod text;
 mod unspelled;
 
 use super::run::Run;
-use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Library, Memo, Outlines};
+use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Library, OnceMap, Outlines};
 use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Program, Role, SiteRef};
 use crate::load::{Models, Source};
@@ -27,9 +27,9 @@ use text::PackageText;
 #[derive(Default)]
 pub struct Shared {
     outlines: Arc<Outlines>,
-    texts: Memo<PathBuf, Arc<PackageText>>,
+    texts: OnceMap<PathBuf, Arc<PackageText>>,
     /// Where a package is installed, by the folder that it is imported from and its name.
-    roots: Memo<(PathBuf, String), Option<PathBuf>>,
+    roots: OnceMap<(PathBuf, String), Option<PathBuf>>,
 }
 
 pub struct Declarations<'a> {
@@ -37,16 +37,16 @@ pub struct Declarations<'a> {
     package: &'a Package,
     library: Library<PackageSources<'a>>,
     /// By package and name.
-    implementations: Memo<(PathBuf, String), Arc<[DeclaredClass]>>,
+    implementations: OnceMap<(PathBuf, String), Arc<[DeclaredClass]>>,
     /// By package and method.
-    emitters: Memo<(PathBuf, Name), Arc<[DeclaredClass]>>,
+    emitters: OnceMap<(PathBuf, Name), Arc<[DeclaredClass]>>,
 }
 
 impl<'a> Declarations<'a> {
     pub fn new(run: &'a Run<'a>, package: &'a Package, loaded: &'a [Arc<Source>], models: &'a Models) -> Self {
         let library =
             Library::new(PackageSources::new(&run.files, package, loaded, models), run.declarations.outlines.clone());
-        Declarations { run, package, library, implementations: Memo::default(), emitters: Memo::default() }
+        Declarations { run, package, library, implementations: OnceMap::default(), emitters: OnceMap::default() }
     }
 
     pub fn of_sites(&self, program: &Program, facts: &Facts, open: &[SiteRef]) -> Declared {

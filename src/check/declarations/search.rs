@@ -2,11 +2,11 @@
 
 use super::Declarations;
 use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Occurrences};
+use crate::check::repository;
 use crate::facts::{Facts, Search};
 use crate::ir::{Name, Program, Role, SiteRef};
 use crate::project::manifest::{Manifest, package_root};
-use crate::project::walk::git_root;
-use crate::project::{installed, paths};
+use crate::project::paths;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
@@ -84,10 +84,8 @@ impl Declarations<'_> {
         texts.inspect(|text| *is_incomplete |= text.is_incomplete).map(|text| text.occurrences(name)).collect()
     }
 
-    /// The folder that holds all the project's own code.
     pub(super) fn repository(&self) -> &Path {
-        let root = &self.package.layout.root;
-        git_root(&self.run.files, root).filter(|_| installed::root(&self.run.files, root).is_none()).unwrap_or(root)
+        repository::root_of(&self.run.files, self.package)
     }
 
     /// A package's name and version.

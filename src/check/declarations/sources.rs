@@ -1,6 +1,6 @@
 //! The files of one package, as declarations read them.
 
-use crate::api::{GLOBAL_OBJECTS, Memo, Sources};
+use crate::api::{GLOBAL_OBJECTS, OnceMap, Sources};
 use crate::load::{Models, Source};
 use crate::project::discover::Package;
 use crate::project::files::Files;
@@ -24,7 +24,7 @@ pub struct PackageSources<'a> {
     models: &'a Models,
     for_code: Resolver<'a>,
     for_types: ResolverGeneric<ResolverFiles>,
-    words: Memo<String, Option<Vec<PathBuf>>>,
+    words: OnceMap<String, Option<Vec<PathBuf>>>,
     amd_modules: OnceLock<Definitions>,
     globals: OnceLock<Definitions>,
 }
@@ -49,7 +49,7 @@ impl<'a> PackageSources<'a> {
             models,
             for_code,
             for_types,
-            words: Memo::default(),
+            words: OnceMap::default(),
             amd_modules: OnceLock::new(),
             globals: OnceLock::new(),
         }

@@ -1,7 +1,7 @@
 //! The text of a package or of a repository, for searching.
 
 use super::sources::is_declaration_file;
-use crate::api::{Memo, Occurrences, Vocabulary};
+use crate::api::{Occurrences, OnceMap, Vocabulary};
 use crate::ir::Name;
 use crate::project::files::{Files, Kind};
 use crate::project::installed;
@@ -38,7 +38,7 @@ pub struct PackageText {
     described: OnceLock<Vocabulary>,
     declarations: Vec<PathBuf>,
     pub is_incomplete: bool,
-    found: Memo<Name, Occurrences>,
+    found: OnceMap<Name, Occurrences>,
 }
 
 impl PackageText {
@@ -48,7 +48,9 @@ impl PackageText {
         while let Some(folder) = folders.pop() {
             let below = folder.strip_prefix(root).unwrap_or(&folder);
             let is_translated = below.iter().any(|part| TRANSLATION_FOLDERS.iter().any(|it| part == *it));
-            for (name, kind) in files.list(&folder).unwrap_or_default() {
+            let children = files.list(&folder);
+            text.is_incomplete |= children.is_err();
+            for (name, kind) in children.unwrap_or_default() {
                 let path = folder.join(&name);
                 match kind {
                     Kind::Folder if name == "node_modules" && !installed::holds_own_sources(files, &path) => {}

@@ -35,6 +35,11 @@ impl Summary {
         self.calls_on(emitter).filter_map(|(id, _)| self.listen_at(id))
     }
 
+    /// The listens that are given a function.
+    pub fn listens_with(&self, function: FunctionId) -> impl Iterator<Item = &Subscription> {
+        self.body(function).takers.iter().filter_map(|&it| self.listen_at(it))
+    }
+
     pub fn listens_within(&self, function: FunctionId) -> impl Iterator<Item = &Subscription> {
         let first = self.listens.partition_point(|it| self[it.effect].function < function);
         self.listens[first..].iter().take_while(move |it| self.encloses(function, self[it.effect].function))

@@ -4,7 +4,7 @@ use super::natives;
 use crate::domain::{Args, Lattice, Types, Value};
 use crate::facts::GapKind;
 use crate::interp::conversion::Hint;
-use crate::interp::operators::to_key;
+use crate::interp::operators::{EXACT_BYTES, to_key};
 use crate::interp::{Completion, Interp, Invocation, Store, Update, slot};
 use crate::ir::Name;
 
@@ -46,7 +46,7 @@ fn evaluate(op: TextOp, text: &str, args: &Args) -> Option<Value> {
     let string = |value: &Value| value.as_name().filter(|name| name.is_string()).map(Name::text);
     let range = |wraps| offset(text, &first, 0, wraps).zip(offset(text, &second, length, wraps));
     let part = |start: usize, end: usize| Value::text(text.get(start..end.min(length)).unwrap_or_default());
-    let replacement = || string(&second).filter(|it| !it.contains('$'));
+    let replacement = || string(&second).filter(|it| !it.contains('$') && length.max(it.len()) <= EXACT_BYTES);
     let needle = || string(&first).filter(|_| second.is_only(Types::UNDEFINED));
     Some(match op {
         TextOp::Replace => Value::text(&text.replacen(&*string(&first)?, &replacement()?, 1)),

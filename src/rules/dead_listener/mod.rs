@@ -1,10 +1,8 @@
 mod by_name;
 mod by_order;
-mod too_late;
 
 pub(super) use by_order::roots_to_order;
 
-use super::file::each_file;
 use super::{Context, Finding, Rule};
 use crate::ir::Role;
 use crate::verdict::Basis;
@@ -49,5 +47,5 @@ pub fn check(cx: &Context) -> Vec<Finding> {
         let is_proved_mistake = matches!(death.basis, Basis::Proof(_)) && death.emitter.is_some_and(is_active);
         (!cx.program.is_test(site.unit) || finding.fix.is_some() || is_proved_mistake).then_some(finding)
     });
-    by_name.chain(by_order::check(cx)).map(Finding::dead_site).chain(each_file(cx, too_late::check)).collect()
+    by_name.chain(by_order::check(cx)).map(Finding::dead_site).collect()
 }

@@ -43,7 +43,7 @@ pub fn check(file: File, first: EffectId, call: &Call) -> Option<Finding> {
     let (second, _) = file.calls_among(later).find(|&(id, call)| id > first && call.callee == callback)?;
     let message = format!("'{name}' is called again here after it has been given an error: a return is missing");
     let finding = file.finding(&RULE, Heuristic::CallbackAfterError, second, message);
-    Some(finding.help("return after the first call").also(file.note(first, "the first call")))
+    Some(finding.help("return after the first call").also(file.other_end(first, "the first call")))
 }
 
 /// A loop starts operations side by side, and each hands its failure to the one callback.
@@ -59,5 +59,5 @@ fn per_failure(file: File, id: EffectId, callback: PathId, name: &str) -> Option
     }
     let message = format!("'{name}' is called once for each operation that fails");
     let finding = file.finding(&RULE, Heuristic::CallbackPerFailure, id, message);
-    Some(finding.help("pass on the first error only").also(file.context(start, "a loop starts these side by side")))
+    Some(finding.help("pass on the first error only").also(file.origin(start, "a loop starts these side by side")))
 }

@@ -33,7 +33,7 @@ fn useless(
     help: &str,
 ) -> Finding {
     let message = format!("this removes no listener for {}", file.event(removal));
-    let stays = stays.and_then(|listen| file.note(listen.effect, "the listener that stays is added here"));
+    let stays = stays.and_then(|listen| file.other_end(listen.effect, "the listener that stays is added here"));
     file.finding(&RULE, heuristic, removal.effect, message).help(help).also(stays)
 }
 
@@ -172,7 +172,7 @@ fn without_name(file: File, removal: &Subscription) -> Option<Finding> {
     Some(
         finding
             .help(format!("pass {} first", file.event(stays)))
-            .also(file.note(stays.effect, "the listener that stays is added here")),
+            .also(file.other_end(stays.effect, "the listener that stays is added here")),
     )
 }
 
@@ -207,7 +207,7 @@ fn captures(file: File, it: &Subscription) -> Option<bool> {
 fn adds_instead(file: File, listen: &Subscription) -> Option<Finding> {
     let function = file[listen.effect].function;
     let is_own_param = matches!(file.paths[listen.listener], Path::Param(owner, _) if owner == function);
-    let mut heard = file.body(function).takers.iter().filter_map(|&it| file.listen_at(it));
+    let mut heard = file.listens_with(function);
     let is_remover = is_own_param
         && (file.is_named(function, &["off", "removeListener", "removeEventListener"])
             || heard.any(|it| it.is_for(&["removeListener"])));

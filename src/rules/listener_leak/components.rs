@@ -31,7 +31,7 @@ pub fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
     let each = if runs_once { "each time that the component mounts" } else { "each time that the effect runs" };
     let message = format!("a listener for {} is added {each}, and never removed", file.event(listen));
     let finding = file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message);
-    Some(finding.help("return a function from the effect that removes it").also(file.context(hook, "the effect")))
+    Some(finding.help("return a function from the effect that removes it").also(file.origin(hook, "the effect")))
 }
 
 /// Whether an emitter is given to a component by a parent or a provider, which outlives it.

@@ -209,7 +209,7 @@ fn forgotten(file: File, listen: &Subscription) -> Option<Finding> {
     let finding = file
         .finding(&RULE, Heuristic::ForgottenListener, listen.effect, message)
         .help("keep the function, and remove it there too");
-    Some(finding.also(file.context(removal.effect, "the other one is removed here")))
+    Some(finding.also(file.origin(removal.effect, "the other one is removed here")))
 }
 
 /// A method puts a new connection in a field, while the old one is open and still feeds the same object.
@@ -242,7 +242,7 @@ fn on_replaced(file: File, listen: &Subscription) -> Option<Finding> {
     );
     let finding = file.finding(&RULE, Heuristic::ListenerOnReplacedEmitter, listen.effect, message);
     let finding = finding
-        .also(file.note(write, "it is replaced here"))
-        .also(file.note(again, "this does so while the old one is open"));
+        .also(file.other_end(write, "it is replaced here"))
+        .also(file.other_end(again, "this does so while the old one is open"));
     Some(finding.help("destroy the old one, or remove its listeners, before replacing it"))
 }

@@ -34,7 +34,7 @@ pub fn per_event(file: File, listen: &Subscription) -> Option<Finding> {
     let message = format!("a listener for {} is added {}, and never removed", file.event(listen), how_often(why));
     let finding = file.finding(&RULE, Heuristic::ListenerPerEvent, listen.effect, message);
     let help = "remove it when the work that it belongs to is done, or add it only once";
-    Some(finding.help(help).also(owner.context(why.effect, "this runs again and again")))
+    Some(finding.help(help).also(owner.origin(why.effect, "this runs again and again")))
 }
 
 fn how_often(why: Recurrence) -> String {
@@ -98,7 +98,7 @@ pub fn iterator(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let message = format!("this adds a listener {}, and the loop that would remove it never ends", how_often(why));
     let finding = file.finding(&RULE, Heuristic::ListenerPerEvent, id, message).event(file.paths.text(call.arg(1)));
     let help = "give it a signal that aborts when the client leaves, or call return() on the iterator";
-    Some(finding.help(help).also(owner.context(why.effect, "this runs again and again")))
+    Some(finding.help(help).also(owner.origin(why.effect, "this runs again and again")))
 }
 
 /// A function that starts itself again removes its listener on some ways, but not on the way to the next attempt.
@@ -125,7 +125,7 @@ pub fn per_attempt(file: File, listen: &Subscription) -> Option<Finding> {
         format!("each attempt adds a listener for {}, and only the last one removes its own", file.event(listen));
     let finding = file.finding(&RULE, Heuristic::ListenerPerAttempt, listen.effect, message);
     let finding = finding
-        .also(file.note(retry, "this starts again without removing it"))
-        .also(file.note(removal.effect, "it is removed here"));
+        .also(file.other_end(retry, "this starts again without removing it"))
+        .also(file.other_end(removal.effect, "it is removed here"));
     Some(finding.help("remove it before the next attempt too"))
 }

@@ -16,9 +16,7 @@ pub fn check(file: File, listen: &Subscription) -> Option<Finding> {
 fn on_pooled_socket(file: File, listen: &Subscription) -> Option<Finding> {
     let function = file[listen.effect].function;
     let is_pooled = match file.paths[listen.emitter] {
-        Path::Param(owner, 0) if owner == function => {
-            file.body(function).takers.iter().filter_map(|&it| file.listen_at(it)).any(|it| it.is_for(&["socket"]))
-        }
+        Path::Param(owner, 0) if owner == function => file.listens_with(function).any(|it| it.is_for(&["socket"])),
         Path::Member(request, name) if is_among(name, &["socket", "connection"]) => {
             let is_middleware = file.body(function).is_request_handler && file.body(function).params == 3;
             is_middleware && file.paths[request] == Path::Param(function, 0)
@@ -83,5 +81,5 @@ pub fn raced(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let name = file.paths.text(call.arg(1)).filter(|_| is_repeated)?;
     let message = format!("each time that it loses this race, this leaves a listener for '{name}'");
     let finding = file.finding(&RULE, Heuristic::LosingListener, id, message).event(name);
-    Some(finding.help("give it a signal, and abort that after the race").also(file.context(race, "the race")))
+    Some(finding.help("give it a signal, and abort that after the race").also(file.origin(race, "the race")))
 }

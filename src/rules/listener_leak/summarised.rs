@@ -24,7 +24,7 @@ pub fn check(file: File) -> Vec<Finding> {
     let mut last = None;
     for (function, finding) in listens {
         // One clean-up mends all that a function adds.
-        match findings.last_mut().filter(|_| last == Some(function)) {
+        match findings.last_mut().filter(|first| last == Some(function) && first.basis == finding.basis) {
             Some(first) => first.related.push(Related::other_end(finding.place, "this listener stays too")),
             None => findings.push(finding),
         }

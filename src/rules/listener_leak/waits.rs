@@ -71,7 +71,7 @@ fn loser(file: File, listen: &Subscription, promise: EffectId) -> Option<Finding
     Some(
         finding
             .help("let each listener remove the other, or use events.once()")
-            .also(file.note(winner.effect, "this one ends the wait")),
+            .also(file.other_end(winner.effect, "this one ends the wait")),
     )
 }
 
@@ -94,7 +94,7 @@ fn timed_out(file: File, listen: &Subscription) -> Option<Finding> {
     let (timer, _) = calls.find(|(_, call)| call.is(&["setTimeout"]) && settles(file, executor, call.arg(0)))?;
     let message = format!("each time that the wait times out, this listener for {} stays behind", file.event(listen));
     let finding = file.finding(&RULE, Heuristic::LosingListener, listen.effect, message);
-    Some(finding.help("remove it in the timer").also(file.note(timer, "this ends the wait")))
+    Some(finding.help("remove it in the timer").also(file.other_end(timer, "this ends the wait")))
 }
 
 /// The listener serves one promise, and is there for ever after.
@@ -148,5 +148,9 @@ pub fn skipped_removal(file: File, listen: &Subscription) -> Option<Finding> {
     })?;
     let message = format!("this listener for {} stays if this function throws while it waits", file.event(listen));
     let finding = file.finding(&RULE, Heuristic::SkippedRemoval, listen.effect, message).help("remove it in a finally");
-    Some(finding.also(file.note(wait, "this can throw")).also(file.note(removal.effect, "and then this is skipped")))
+    Some(
+        finding
+            .also(file.other_end(wait, "this can throw"))
+            .also(file.other_end(removal.effect, "and then this is skipped")),
+    )
 }

@@ -2,6 +2,7 @@ pub mod handed_over;
 mod late;
 mod missed_start;
 mod nested;
+pub mod page;
 pub mod past_exit;
 
 pub(super) use late::late_listeners;
@@ -36,6 +37,8 @@ The rule also reports:
 - a final event that is listened for only inside the listener of an optional one, such as `close` inside `data`;
 - a listener that misses the first messages of a WebSocket, a worker or `readline`;
 - an emitter that goes to the caller through a promise, and emits at once or in `process.nextTick()`;
+- a listener for a page's `DOMContentLoaded` or `load` that is added after a request, or after that event;
+- a `waitForEvent()` that starts after the click that causes its event;
 - a `stop()` that waits for the exit of a child which may have exited by itself.
 
 It leaves out the events of `process`, and code that tests a status field such as `signal.aborted`.

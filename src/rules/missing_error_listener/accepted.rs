@@ -104,7 +104,7 @@ fn received(listeners: &[Listener], index: u32, kind: &Kind) -> Option<Finding> 
     );
     let finding =
         file.finding(&RULE, Heuristic::LateErrorListener, id, message).help("add one before anything is waited for");
-    Some(finding.also(file.other(owner).note(wait, "the error can come during this wait")))
+    Some(finding.also(file.other(owner).other_end(wait, "the error can come during this wait")))
 }
 
 /// A server is started where a failure is meant to be reported, or for each request.
@@ -149,6 +149,6 @@ fn on_one_branch(file: File, listen: &Subscription) -> Option<Finding> {
     Some(
         finding
             .help("add the listener before the branches part")
-            .also(file.note(listen.effect, "another branch adds one here")),
+            .also(file.other_end(listen.effect, "another branch adds one here")),
     )
 }

@@ -28,7 +28,8 @@ fn second_source(file: File, listen: &Subscription) -> Option<Finding> {
     })?;
     let message = format!("{} can emit 'error' twice, and the second one has no listener", file.emitter(listen.effect));
     let finding = file.finding(&RULE, Heuristic::SpentErrorListener, listen.effect, message);
-    let finding = finding.help("listen with on()").also(file.note(emit, "this emits one, besides the emitter's own"));
+    let finding =
+        finding.help("listen with on()").also(file.other_end(emit, "this emits one, besides the emitter's own"));
     let is_once_call = file.call(listen.effect)?.is(&["once"]);
     Some(finding.fix(is_once_call.then(|| (file.place(listen.effect).span, "on".to_owned()))))
 }
@@ -42,11 +43,11 @@ fn added_back(file: File, listen: &Subscription) -> Option<Finding> {
     let wait = uncovered.into_iter().find(|&id| file.is_await(id)).filter(|_| again.effect != listen.effect)?;
     let message = format!("{} has no listener for 'error' while this one awaits", file.emitter(listen.effect));
     let finding = file.finding(&RULE, Heuristic::SpentErrorListener, listen.effect, message);
-    let finding = finding.also(file.note(wait, "a second error here ends the process"));
+    let finding = finding.also(file.other_end(wait, "a second error here ends the process"));
     Some(
         finding
             .help("listen with on(), or add a listener before the await")
-            .also(file.note(again.effect, "it is put back here")),
+            .also(file.other_end(again.effect, "it is put back here")),
     )
 }
 
@@ -90,7 +91,7 @@ fn stripped(file: File, removal: &Subscription) -> Option<Finding> {
     let message = format!("this also removes the listener for 'error' from a {} that can still fail", kind.label);
     let finding = file.finding(&RULE, Heuristic::RemovedErrorListener, removal.effect, message);
     let finding = finding.help("remove the other listeners by name, or add one for 'error' afterwards");
-    Some(finding.also(file.context(handler.effect, "the listener is added here")))
+    Some(finding.also(file.origin(handler.effect, "the listener is added here")))
 }
 
 /// The only handler of a connection's errors is there until it has connected: `events.once()`, or a listener that is
@@ -127,7 +128,7 @@ pub fn after_connecting(
     })?;
     let message = format!("this removes the only listener for 'error' from a {label} that can still fail");
     let finding = file.finding(&RULE, Heuristic::RemovedErrorListener, removal.effect, message);
-    Some(finding.help("add one that stays in its place").also(file.context(handler, "the listener is added here")))
+    Some(finding.help("add one that stays in its place").also(file.origin(handler, "the listener is added here")))
 }
 
 /// An emitter that goes on after a failure has one `once` listener for all of them.

@@ -32,7 +32,7 @@ fn child_input(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let message = "nothing listens for 'error' on the child's stdin, so the process ends if the child exits before it has read this";
     let finding = file.other(write.file).finding(&RULE, Heuristic::ChildInput, write.effect, message.to_owned());
     let help = "add a listener for 'error' to stdin itself; the child's own listener does not hear EPIPE";
-    Some(finding.help(help).also(file.context(id, "the child is started here")))
+    Some(finding.help(help).also(file.origin(id, "the child is started here")))
 }
 
 /// A message is sent to a forked child some time after its start, by a program that takes no note of its exit.
@@ -58,7 +58,7 @@ fn child_channel(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     Some(
         finding
             .help("add a listener for 'error', or give send() a callback")
-            .also(file.context(id, "the child is started here")),
+            .also(file.origin(id, "the child is started here")),
     )
 }
 
@@ -85,6 +85,6 @@ fn other_end(file: File, listen: &Subscription) -> Option<Finding> {
     Some(
         finding
             .help("listen for 'error' on the output too")
-            .also(file.context(listen.effect, "the input's errors are handled here")),
+            .also(file.origin(listen.effect, "the input's errors are handled here")),
     )
 }

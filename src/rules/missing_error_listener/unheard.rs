@@ -78,7 +78,7 @@ fn created(file: File, id: EffectId, call: &Call, kind: &Kind) -> Option<Finding
         true => "pipe() does not handle errors; add a listener for 'error', or use pipeline()",
         false => "add a listener for 'error'; a try around the call does not catch it",
     };
-    let used = first_use.and_then(|it| file.other(it.file).context(it.effect, "it is used here"));
+    let used = first_use.and_then(|it| file.other(it.file).origin(it.effect, "it is used here"));
     Some(file.finding(&RULE, Heuristic::NoErrorListener, id, message).help(help).also(used))
 }
 
@@ -87,7 +87,7 @@ fn wrapper(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let &[(class, constructor)] = &call.is_new.then(|| file.all.targets(file.summary, call))?[..] else { return None };
     let this = class.body(constructor).this;
     let (emit, _) = class.calls_on(this).find(|&(id, call)| {
-        let mut listens = class.body(class[id].function).takers.iter().filter_map(|&it| class.listen_at(it));
+        let mut listens = class.listens_with(class[id].function);
         call.is(&["emit"])
             && is_among(class.paths.text(call.arg(0)), &["error"])
             && class.guards(id).next().is_none()
@@ -99,7 +99,11 @@ fn wrapper(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     }
     let message = "nothing listens for 'error' on this object, which passes on the errors of an emitter inside it";
     let finding = file.finding(&RULE, Heuristic::NoErrorListener, id, message.to_owned());
-    Some(finding.help("add a listener for 'error'").also(file.other(class).note(emit, "the error is passed on here")))
+    Some(
+        finding
+            .help("add a listener for 'error'")
+            .also(file.other(class).other_end(emit, "the error is passed on here")),
+    )
 }
 
 /// Whether a file is more than a script that runs to its end.
@@ -145,8 +149,8 @@ fn too_late(
     let Kind { label, failure, .. } = kind;
     let message = format!("this {label} has no listener for 'error' at first, so the process ends if {failure}");
     let finding = file.finding(&RULE, Heuristic::LateErrorListener, id, message).help("add one as soon as it is made");
-    let wait = wait_before(handlers[0].1).and_then(|it| file.note(it, "the error can come during this wait"));
-    Some(finding.also(wait).also(file.note(handlers[0].1, "this is too late to hear it")))
+    let wait = wait_before(handlers[0].1).and_then(|it| file.other_end(it, "the error can come during this wait"));
+    Some(finding.also(wait).also(file.other_end(handlers[0].1, "this is too late to hear it")))
 }
 
 /// The function that makes the emitter can return without having added any of its listeners for `error`.
@@ -178,5 +182,9 @@ fn on_one_branch(
         "this {label} gets a listener for 'error' on one branch only; on another the process ends if {failure}"
     );
     let finding = file.finding(&RULE, Heuristic::ErrorListenerOnOneBranch, id, message);
-    Some(finding.help("add the listener before the branches part").also(file.note(handlers[0].1, "it is added here")))
+    Some(
+        finding
+            .help("add the listener before the branches part")
+            .also(file.other_end(handlers[0].1, "it is added here")),
+    )
 }

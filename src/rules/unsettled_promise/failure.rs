@@ -20,7 +20,7 @@ pub fn announcement(file: File, call: &Call) -> Option<Finding> {
     let message = "a promise waits for this output, and stays pending if the child exits first".to_owned();
     let finding = file.finding(&RULE, Heuristic::WaitWithoutExit, listen.effect, message).event(listen.name);
     let finding =
-        finding.help("listen for 'exit' too, and reject").also(file.context(file.promise_of(executor)?, "the promise"));
+        finding.help("listen for 'exit' too, and reject").also(file.origin(file.promise_of(executor)?, "the promise"));
     (!output.may_hear(&["end", "close"])).then_some(finding)
 }
 
@@ -52,5 +52,5 @@ pub fn only_logged(file: File, listen: &Subscription) -> Option<Finding> {
     let message =
         format!("this listener does not settle the promise, and {} never comes after an error", file.event(success));
     let finding = file.finding(&RULE, Heuristic::FailureOnlyLogged, listen.effect, message).event(listen.name);
-    Some(finding.help("reject the promise here").also(file.note(success.effect, "the promise waits for this")))
+    Some(finding.help("reject the promise here").also(file.other_end(success.effect, "the promise waits for this")))
 }

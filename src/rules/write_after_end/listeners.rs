@@ -22,7 +22,7 @@ pub fn check(file: File, end: EffectId, stream: PathId) -> Option<Finding> {
 }
 
 fn listens_for(file: File, function: FunctionId, stream: PathId, events: &[&str]) -> bool {
-    let mut listens = file.body(function).takers.iter().filter_map(|&it| file.listen_at(it));
+    let mut listens = file.listens_with(function);
     listens.any(|it| it.emitter == stream && it.is_for(events))
 }
 

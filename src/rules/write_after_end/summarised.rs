@@ -22,7 +22,7 @@ fn is_write(call: &Call, stream: PathId) -> bool {
 
 pub(super) fn finding(file: File, heuristic: Heuristic, write: EffectId, end: EffectId, help: &str) -> Finding {
     let message = "this can write to a stream that has been ended".to_owned();
-    file.finding(&RULE, heuristic, write, message).help(help).also(file.note(end, "the stream is ended here"))
+    file.finding(&RULE, heuristic, write, message).help(help).also(file.other_end(end, "the stream is ended here"))
 }
 
 /// A `return` is missing: nothing is tested between the end and the write.

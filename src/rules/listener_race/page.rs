@@ -1,9 +1,10 @@
 //! A listener, or a wait, that starts when a page's event may have passed. The browser's side is not replayed.
 
+use super::RULE;
 use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Subscription, is_among};
 use crate::ir::{FunctionId, Name};
+use crate::rules::Finding;
 use crate::rules::file::File;
-use crate::rules::{Finding, listener_race::RULE};
 use crate::verdict::Heuristic;
 
 /// How many of the file's functions an awaited call is followed into.
