@@ -90,6 +90,8 @@ pub struct Stats {
 pub struct Outcome {
     pub findings: Vec<Finding>,
     pub sites: Vec<EventSite>,
+    /// The listeners for every name of a channel, such as socket.io's `onAny`, each with that channel.
+    pub catch_alls: Vec<(Name, Place)>,
     /// Only if `Settings::graph` asks for it.
     pub graph: EventGraph,
     /// What each expression can be, in words. Only if `Settings::values` asks for it.

@@ -17,7 +17,7 @@ pub use survey::{Survey, SurveyOptions, catalog, survey};
 use crate::ir::FunctionRef;
 
 /// A program of more instructions than this, some 5,000 lines, is not followed in full.
-const LARGE_PROGRAM: u32 = 12_000;
+pub const LARGE_PROGRAM: u32 = 12_000;
 
 /// How the solving of some roots went.
 #[derive(Clone, Default)]

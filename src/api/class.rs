@@ -38,6 +38,13 @@ pub struct DeclaredClass {
     pub heard: DeclaredNames,
 }
 
+/// A class of the project that emits on `this`.
+pub struct EmittingClass {
+    pub emitted: DeclaredNames,
+    /// Its own, and those that it inherits.
+    pub members: Vec<Name>,
+}
+
 #[derive(Clone, PartialEq, Debug)]
 pub struct Ancestor {
     /// Empty for an object literal or its type.

@@ -1,10 +1,11 @@
 //! The outlines of the files that a run has needed so far, and the modules and globals that they declare.
 
-use super::class::{CallTypes, DeclaredClass};
+use super::class::{CallTypes, DeclaredClass, EmittingClass};
 use super::infer::Inference;
 use super::once_map::OnceMap;
-use super::outline::{Meaning, Outline, ScopeId, SymbolId, TOP, outline};
+use super::outline::{Meaning, MethodUses, Outline, ScopeId, SymbolId, TOP, outline};
 use super::vocabulary::Vocabulary;
+use crate::ir::Name;
 use crate::lower::{Language, parse};
 use crate::project::paths;
 use std::path::{Path, PathBuf};
@@ -13,6 +14,9 @@ use swc_atoms::Atom;
 
 /// A larger file is not read. The largest declarations in common use have 4 MB.
 const MAX_FILE_BYTES: usize = 8 << 20;
+
+/// How many files are asked what they do with the values of a package.
+const MAX_IMPORTERS: usize = 8;
 
 /// The core modules that no bundler stands in for.
 const NODE_ONLY: [&str; 10] =
@@ -52,8 +56,8 @@ pub trait Sources: Sync {
     /// The project's own declaration files, which may add to globals and to other packages' modules.
     fn declaration_files(&self) -> Vec<PathBuf>;
 
-    /// The project's source files that contain a word. `None` if they are too many to read.
-    fn files_with(&self, word: &str) -> Option<Vec<PathBuf>>;
+    /// The project's source files that contain a word, in order. A common word has only its first dozens.
+    fn files_with(&self, word: &str) -> Vec<PathBuf>;
 
     /// The one source file of the project that assigns to a property of the global object.
     fn file_with_global(&self, name: &str) -> Option<PathBuf>;
@@ -75,6 +79,7 @@ pub struct File {
     pub outline: Outline,
     /// It imports a module that no bundler stands in for, and never mentions the page.
     is_for_node: bool,
+    uses: OnceLock<MethodUses>,
 }
 
 /// A part of one file's outline.
@@ -102,7 +107,7 @@ fn built_in(home: Home, text: &str) -> Arc<File> {
     let source = parse(text, Language::TypeScript, false).expect("the built-in declarations parse");
     let mut outline = outline(text, &source.items, true);
     outline.is_module = false;
-    Arc::new(File { path: PathBuf::new(), home, outline, is_for_node: false })
+    Arc::new(File { path: PathBuf::new(), home, outline, is_for_node: false, uses: OnceLock::new() })
 }
 
 static NODE: LazyLock<Arc<File>> = LazyLock::new(|| {
@@ -169,6 +174,29 @@ impl<S: Sources> Library<S> {
         Inference::new(self).holder_of_call(&file, call)
     }
 
+    /// The other methods that are called on the receiver of the listen or emit whose name starts at an offset: a list
+    /// for its own file and, if it comes from a package, for some others that import that package.
+    pub fn methods_on_receiver(&self, path: &Path, method_start: u32) -> Option<impl Iterator<Item = Vec<Name>>> {
+        let file = self.file(path)?;
+        let source = file.outline.receiver_source(*file.outline.event_calls.get(&method_start)?)?;
+        let importers = source.package.clone().into_iter().flat_map(|package| self.sources.files_with(&package));
+        let files = std::iter::once(file).chain(importers.take(MAX_IMPORTERS).filter_map(|it| self.file(&it)));
+        let methods =
+            move |file: Arc<File>| file.uses.get_or_init(|| MethodUses::new(&file.outline)).of(&source).to_vec();
+        Some(files.map(methods).filter(|it| !it.is_empty()))
+    }
+
+    pub fn emitting_classes(&self, path: &Path) -> Vec<EmittingClass> {
+        let Some(file) = self.file(path) else { return Vec::new() };
+        let emits =
+            |&symbol: &SymbolId| file.outline[symbol].shapes.iter().any(|&it| !file.outline[it].emits.is_empty());
+        file.outline
+            .classes()
+            .filter(emits)
+            .filter_map(|it| Inference::new(self).emitting_class(In(file.clone(), it)))
+            .collect()
+    }
+
     /// The classes and interfaces of a file whose names pass a test, with the events that `method` accepts.
     pub fn classes(&self, path: &Path, method: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<DeclaredClass> {
         let Some(file) = self.file(path) else { return Vec::new() };
@@ -188,14 +216,17 @@ impl<S: Sources + ?Sized> Library<S> {
             let outline = outline(&text, &items, matches!(language, Language::TypeScript | Language::Tsx));
             let is_for_node = outline.specifiers().any(|it| NODE_ONLY.contains(&it.trim_start_matches("node:")))
                 && !outline.uses_global(&["document", "window"]);
-            Some(Arc::new(File { path: path.to_owned(), home, outline, is_for_node }))
+            Some(Arc::new(File { path: path.to_owned(), home, outline, is_for_node, uses: OnceLock::new() }))
         })
     }
 
     /// Radar's own declarations stand in for Node's, and for those of a package that has none or is not installed.
     pub(super) fn module(&self, importer: &Arc<File>, specifier: &Atom) -> Option<In<ScopeId>> {
         let core = block(&NODE, specifier.strip_prefix("node:").unwrap_or(specifier));
-        if let Some(found) = core.or_else(|| block(&BROWSER, specifier).filter(|_| specifier == "jquery")) {
+        let by_query = || block(&BROWSER, &format!("*?{}", specifier.split_once('?')?.1));
+        if let Some(found) =
+            core.or_else(by_query).or_else(|| block(&BROWSER, specifier).filter(|_| specifier == "jquery"))
+        {
             return Some(found);
         }
         if matches!(importer.home, Home::BuiltIn | Home::Browser) {
@@ -260,20 +291,27 @@ impl<S: Sources + ?Sized> Library<S> {
 
     /// What the project's declaration files add to an interface of the DOM or of a package.
     pub(super) fn augmentations(&self, symbol: &In<SymbolId>) -> Vec<In<SymbolId>> {
-        let root = (symbol.0.home == Home::Installed).then(|| paths::installed_root(&symbol.0.path)).flatten();
-        let added_by = |file: &Arc<File>| match symbol.0.home {
-            Home::Browser => global_in(file, &symbol.name),
+        match symbol.0.home {
+            Home::Browser => self.ambient().iter().filter_map(|file| global_in(file, &symbol.name)).collect(),
             Home::Installed => {
-                let outline = &file.outline;
-                let modules = outline.ambient.iter().map(|(name, &scope)| (name, scope));
-                // Such as `Electron`, which the package `electron` declares as a global.
-                let globals = block(file, "").into_iter().flat_map(|it| outline[it.1].names.iter());
-                let namespaces = globals.filter_map(|(name, &global)| Some((name, outline[global].namespace?)));
-                let is_its = |name: &Atom| !name.is_empty() && root.is_some_and(|it| it.ends_with(name.to_lowercase()));
-                let mut scopes = modules.chain(namespaces).filter(|(name, _)| is_its(name));
-                scopes.find_map(|(_, scope)| outline[scope].names.get(&symbol.name)).map(|&it| In(file.clone(), it))
+                let root = paths::installed_root(&symbol.0.path);
+                root.map(|root| self.added_to_package(root, &symbol.name)).unwrap_or_default()
             }
-            Home::BuiltIn | Home::Project => None,
+            Home::BuiltIn | Home::Project => Vec::new(),
+        }
+    }
+
+    /// The same for a class of a package, whose path ends with the package's name.
+    pub(super) fn added_to_package(&self, package: &Path, class: &Atom) -> Vec<In<SymbolId>> {
+        let added_by = |file: &Arc<File>| {
+            let outline = &file.outline;
+            let modules = outline.ambient.iter().map(|(name, &scope)| (name, scope));
+            // Such as `Electron`, which the package `electron` declares as a global.
+            let globals = block(file, "").into_iter().flat_map(|it| outline[it.1].names.iter());
+            let namespaces = globals.filter_map(|(name, &global)| Some((name, outline[global].namespace?)));
+            let is_its = |name: &Atom| !name.is_empty() && package.ends_with(name.to_lowercase());
+            let mut scopes = modules.chain(namespaces).filter(|(name, _)| is_its(name));
+            scopes.find_map(|(_, scope)| outline[scope].names.get(class)).map(|&it| In(file.clone(), it))
         };
         self.ambient().iter().filter_map(added_by).collect()
     }

@@ -13,7 +13,7 @@ mod outline;
 mod vocabulary;
 
 pub use catalog::Catalog;
-pub use class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames, Level};
+pub use class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames, EmittingClass, Level};
 pub use event_api::{EventApi, with_article};
 pub use library::{Library, Outlines, Sources, is_browser_word};
 pub use occurrences::Occurrences;

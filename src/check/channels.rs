@@ -27,7 +27,7 @@ pub fn occurrences<'a>(found: impl Iterator<Item = (&'a Path, Option<&'a str>)>,
 }
 
 pub fn join(results: &mut Results) {
-    let all = std::mem::take(&mut results.channel_sites);
+    let (all, catch_alls) = (std::mem::take(&mut results.channel_sites), std::mem::take(&mut results.catch_alls));
     let mut by_event: FxHashMap<(Name, &str), Vec<&Site>> = FxHashMap::default();
     for ChannelSite { channel, site, .. } in &all {
         site.events.iter().for_each(|event| by_event.entry((*channel, event)).or_default().push(site));
@@ -38,8 +38,11 @@ pub fn join(results: &mut Results) {
             let named = by_event[&(*channel, event.as_str())].iter();
             others.extend(named.filter(|it| it.kind != site.kind).map(|it| (&it.location, event)));
         }
-        if !others.is_empty() && site.verdict != Verdict::Dead {
-            make_live(results, site, others.iter().map(|other| other.0));
+        let hearing_all =
+            catch_alls.iter().filter(|it| it.0 == *channel && site.kind == NodeKind::Emit).map(|it| &it.1);
+        let locations: Vec<&Location> = others.iter().map(|other| other.0).chain(hearing_all).collect();
+        if !locations.is_empty() && site.verdict != Verdict::Dead {
+            make_live(results, site, locations.into_iter());
             others.iter().filter(|_| site.kind == NodeKind::Emit).for_each(|other| add_edges(results, site, *other));
         }
     }

@@ -134,6 +134,7 @@ impl Collector<'_> {
             let (channel, is_asked_for) = (site.channel?, self.is_asked_for(site.place));
             Some(ChannelSite { channel, site: self.locator.site(site), is_asked_for })
         }));
+        results.catch_alls.extend(outcome.catch_alls.iter().filter_map(|it| Some((it.0, self.locator.place(it.1)?))));
         if wants.graph {
             results.graph = self.locator.graph(&outcome.graph, &outcome.sites, |place| self.is_asked_for(place));
         }

@@ -2,6 +2,7 @@
 
 use super::channels::{self, ChannelSite};
 use super::run::Run;
+use crate::ir::Name;
 use crate::project::files::Files;
 use crate::report::{Diagnostic, FORMAT_VERSION, Graph, Location, Notice, Report, Site, Stats, Summary};
 use rustc_hash::FxHashMap;
@@ -39,6 +40,8 @@ pub struct Results {
     pub stats: Stats,
     pub sites: Vec<Site>,
     pub channel_sites: Vec<ChannelSite>,
+    /// The listeners for every name of a channel, each with that channel.
+    pub catch_alls: Vec<(Name, Location)>,
     pub graph: Graph,
     pub values: Vec<(Location, String)>,
     /// The specifiers that lead nowhere, each with its first use.
@@ -62,6 +65,7 @@ impl Results {
         self.notices.extend(other.notices);
         self.sites.extend(other.sites);
         self.channel_sites.extend(other.channel_sites);
+        self.catch_alls.extend(other.catch_alls);
         self.graph.append(other.graph);
         self.values.extend(other.values);
         self.checked.extend(other.checked);

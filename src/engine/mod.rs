@@ -23,7 +23,7 @@ use crate::error::catch_panic;
 use crate::facts::{Facts, Reproduction};
 use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
-use crate::ir::{Link, Origin, Program, Role, SiteRef, Unit};
+use crate::ir::{FunctionRef, Link, Origin, Program, Role, SiteRef, Unit};
 use crate::outcome::{Outcome, Stats};
 use crate::rules::{self, Context, Finding, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
@@ -89,7 +89,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     survey.facts.named_by_path = backstop::entries_named_by_path(program, &replays, host);
     survey.facts.replays = replays;
 
-    let suspected = rules::roots_to_order(&Context { program, facts: &survey.facts, verdicts: &verdicts });
+    let suspected = sites_to_order(code, &Context { program, facts: &survey.facts, verdicts: &verdicts });
     if !suspected.is_empty() {
         ask_for_more(&survey.facts, &verdicts, true)?;
     }
@@ -132,11 +132,20 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     };
     outcome.findings = timed(stats, "replay", || candidates.into_iter().filter_map(confirm).collect());
     outcome.sites = event_sites(cx, &outcome.findings);
+    outcome.catch_alls = cx.facts.catch_alls(program).collect();
     outcome.values = cx.facts.values.iter().map(|(place, value)| (*place, value.to_string())).collect();
     if settings.graph {
         outcome.graph = event_graph(program, cx.facts);
     }
     Ok(outcome)
+}
+
+/// The sites that the order pass may prove dead, each with a root that reaches it. The interpreter would not get through
+/// the modules of a large program, so there it takes only what a replay has shown.
+fn sites_to_order(code: &Code, cx: &Context) -> Vec<(FunctionRef, SiteRef)> {
+    let unserved = if code.own_size() <= analysis::LARGE_PROGRAM { rules::unserved_listens(cx) } else { Vec::new() };
+    let unserved = unserved.into_iter().map(|site| (FunctionRef::top_level(site.unit), site));
+    rules::roots_to_order(cx).into_iter().chain(unserved).collect()
 }
 
 /// Tests that have no listen, emit, file, stream or process in them have nothing to get wrong.

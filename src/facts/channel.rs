@@ -2,7 +2,7 @@
 
 use super::{Facts, Operation};
 use crate::api::channels::is_reserved;
-use crate::ir::{Name, Program, Role, SiteRef};
+use crate::ir::{Name, Place, Program, Role, SiteRef};
 use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 
@@ -60,6 +60,15 @@ impl Facts {
         // A model makes up an arrival for each name that is listened for.
         let is_arrival = operation.role == Role::Emit && !operation.is_explicit && api.peer;
         api.channel.filter(|_| is_custom && !is_arrival)
+    }
+
+    /// The listeners for every name of a channel, outside tests. A model adds them to the class that it sends on.
+    pub fn catch_alls(&self, program: &Program) -> impl Iterator<Item = (Name, Place)> {
+        let listens = self.operations.all().iter().filter(|it| it.role == Role::Listen && !it.is_explicit);
+        listens.filter(|it| it.names.is_any() && !program.is_test(it.site.unit)).filter_map(|listen| {
+            let api = self.emitter(listen.emitter()?).api.as_ref().filter(|api| !api.peer)?;
+            Some((api.channel?, program.focus(listen.site)))
+        })
     }
 
     /// Whether a listen is for the messages of a worker or a forked child, which only its script can cause.

@@ -20,6 +20,8 @@ pub struct Declared {
     pub channels: BTreeMap<SiteRef, Name>,
     /// The sites whose event has its other end on the same variable or field, in a file of another program.
     pub matched_elsewhere: FxHashSet<SiteRef>,
+    /// The sites whose receiver is used as a class that has the event.
+    pub matched_by_use: FxHashSet<SiteRef>,
     /// The listeners for the messages of a script that sends none, each with that script.
     pub silent_scripts: FxHashMap<SiteRef, PathBuf>,
 }

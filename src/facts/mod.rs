@@ -21,7 +21,7 @@ pub use gap::{Gap, GapKind, GapLocation, Gaps, Scope};
 pub use interleaving::{Interleaving, Reproduction};
 pub use names::EventNames;
 pub use operation::{Callback, CallbackObject, Operation, Operations, Receiver};
-pub use order::{LateListen, Lifecycle, Order, Point, SliceOrder};
+pub use order::{LateListen, Lifecycle, Order, Point, SliceOrder, Start};
 pub use trace::*;
 pub use value::{Alternative, Alternatives, Operand};
 

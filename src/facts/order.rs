@@ -20,6 +20,15 @@ pub struct Lifecycle {
     pub deferred: Vec<Name>,
     /// The events whose arguments are new objects.
     pub introduces: Vec<Name>,
+    pub start: Option<Start>,
+}
+
+/// An event that comes at most once for each call that starts the object, as a server's `listening` does.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Start {
+    pub event: Name,
+    /// The events that cannot come until it has.
+    pub enables: Vec<Name>,
 }
 
 /// What the interpreter has found on one slice.

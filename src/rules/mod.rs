@@ -130,6 +130,8 @@ pub fn check(cx: &Context, extra: &[&str], off: &[Heuristic]) -> Vec<Finding> {
     findings
 }
 
+pub use dead_listener::unserved_listens;
+
 /// The roots whose replays show something that the order pass may be able to prove of every schedule.
 pub fn roots_to_order(cx: &Context) -> Vec<(FunctionRef, SiteRef)> {
     dead_listener::roots_to_order(cx).chain(unhandled_error::roots_to_order(cx)).collect()

@@ -215,6 +215,7 @@ impl Judge<'_> {
                 .and_then(|it| self.by_text(site, it, operations))
             {
                 Some(Judgement::LikelyDead(cause, heuristic)) => dead(cause, heuristic),
+                _ if declared.matched_by_use.contains(&site) => (Status::Live(Evidence::UsedAsClass), None),
                 _ => (Status::Undecided(doubts.into_iter().next().unwrap_or(Doubt::Unreached)), None),
             },
         }

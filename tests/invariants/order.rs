@@ -118,6 +118,19 @@ fn the_policies_know_that_a_listener_of_a_library_object_runs_once() {
     assert_eq!(allows("3 connect"), ["baseline"]);
 }
 
+#[test]
+fn the_policies_know_that_a_server_starts_once_for_each_call() {
+    let allows = |listener: &str, pair: &str| {
+        let source = format!("const server = require('net').createServer();\nserver.listen(1, () => {listener});");
+        Vec::from_iter(POLICIES.into_iter().filter(|it| orders(&source, it).contains(pair)))
+    };
+    assert_eq!(allows("0", "listening connection"), POLICIES);
+    assert_eq!(allows("0", "connection listening"), ["baseline"]);
+    assert_eq!(allows("0", "listening listening"), ["baseline"]);
+    assert_eq!(allows("server.close(() => server.listen(2))", "connection listening"), POLICIES);
+    assert_eq!(allows("require('restart')(server)", "connection listening"), POLICIES);
+}
+
 fn with_graph(fixture: &fixture::Fixture, propagation: Propagation) -> Analysis {
     let options = support::options(&fixture.sources(), &fixture.flags).unwrap();
     let wants = radar::Wants { graph: true, ..options.wants };

@@ -46,6 +46,13 @@ function spied(scenario) {
             return original.apply(this, args);
           };
         }
+        if (object.listen) {
+          const { listen } = object;
+          object.listen = function (...args) {
+            life.events.push({ name: 'listen()' });
+            return listen.apply(this, args);
+          };
+        }
         t.watch(label, object, options);
         if (t.isReal) {
           const { emit } = object;
@@ -76,11 +83,21 @@ async function onModels(original, seed) {
   return lives.map((life) => ({ ...life, className: machine.describe(life.object).label }));
 }
 
+/** Radar relies on a start only where the program emits nothing on the object, so one that never starts is left out. */
+function startViolations({ method, event, enables }, names) {
+  const count = (name, end) => names.slice(0, end).filter((it) => it === name).length;
+  return names.flatMap((name, index) => {
+    if (name === event && count(event, index) >= count(`${method}()`, index)) return [`'${name}' with no ${method}()`];
+    return enables.includes(name) && names.includes(`${method}()`) && count(event, index) === 0 ? [`'${name}' before '${event}'`] : [];
+  });
+}
+
 /** What one object has done against the orders of its class. */
 function violations({ className, events, calls, modules }) {
   const applies = ({ classes, unlessCalled = [], unlessModel }) =>
     classes.includes(className) && !unlessCalled.some((method) => calls.includes(method)) && !modules.includes(unlessModel);
-  return ORDERS.filter(applies).flatMap(({ chains = [], repeats = [], deferred = [] }) => [
+  return ORDERS.filter(applies).flatMap(({ chains = [], repeats = [], deferred = [], start }) => [
+    ...(start ? startViolations(start, events.map(({ name }) => name)) : []),
     ...events.filter(({ name, isInside }) => isInside && deferred.includes(name)).map(({ name }) => `'${name}' inside a call`),
     ...chains.flatMap((chain) => {
       const names = events.map(({ name }) => name).filter((name) => chain.includes(name));
@@ -94,6 +111,12 @@ test('a wrong order is noticed', () => {
   const events = ['close', 'open', 'close'].map((name) => ({ name, isInside: name === 'open' }));
   const found = violations({ className: 'read stream', events, calls: [], modules: [] });
   for (const text of ["'open' after 'close'", "'close' after 'close'", "'open' inside a call"]) assert.ok(found.includes(text), text);
+});
+
+test('an event that no start leads to is noticed', () => {
+  const events = ['listen()', 'connection', 'listening', 'listening'].map((name) => ({ name }));
+  const found = violations({ className: 'server', events, calls: [], modules: [] });
+  assert.deepEqual(found, ["'connection' before 'listening'", "'listening' with no listen()"]);
 });
 
 test('no scenario breaks the order of its classes', { timeout: 300_000 }, async () => {

@@ -18,6 +18,7 @@ const KINDS = {
   reply: { events: ['finish', 'close'], calls: ["end('x')"] },
   child: { events: ['spawn', 'exit', 'close', 'error'], calls: ['kill()'] },
   server: { events: ['listening', 'error'], calls: ['address()'] },
+  restarted: { events: ['listening', 'listening', 'connection', 'close'], calls: ['close()', 'address()'] },
 };
 
 export function generate(seed) {
@@ -47,9 +48,24 @@ export function generate(seed) {
 
   function use(scope) {
     const { name, kind } = objectOf(scope);
+    if (kind === 'restarted' && random() < 0.3) return start(scope, 'if (!server.listening && fuel-- > 0) ');
     // To kill a child that has failed to start is to signal one's own process group.
     const guard = { duplex: 'if (fuel-- > 0) ', child: `if (${name}.pid) ` }[kind] ?? '';
     add(`${guard}${name}.${pick(KINDS[kind].calls)};`);
+  }
+
+  function start(scope, guard) {
+    const knock = "if (server.listening && fuel-- > 0) net.connect(server.address().port, HOST).end().addListener('error', () => {});";
+    callback(scope, `${guard}server.listen(0, HOST, () => { ${knock}`, '});', {}, scope.depth < 4 ? below(4) : 0);
+  }
+
+  /** A server that may close and listen again. */
+  function restart(scope) {
+    add('const server = net.createServer((peer) => peer.resume());');
+    scope.objects.push({ name: 'server', kind: 'restarted' });
+    statement(scope);
+    start(scope, '');
+    statement(scope);
   }
 
   function create(scope) {
@@ -133,6 +149,6 @@ export function generate(seed) {
   add("const bus = new (require('events'))(), HOST = '127.0.0.1';");
   add('let fuel = 8;');
   const scope = { objects: [], depth: 0 };
-  pick([work, work, () => serve(scope, 'net'), () => serve(scope, 'net'), () => serve(scope, 'http')])(scope);
+  pick([work, work, restart, () => serve(scope, 'net'), () => serve(scope, 'net'), () => serve(scope, 'http')])(scope);
   return `${lines.join('\n')}\n`;
 }

@@ -22,7 +22,7 @@ const RUN_MILLISECONDS = 50;
 const OPERATIONS = 300;
 const POLICIES = ['baseline', 'event', 'listener', 'combined'];
 /** The models emit the rest, such as `resume`, only where the program takes part. */
-const EVENTS = new Set(['open', 'ready', 'connect', 'data', 'end', 'finish', 'close', 'error', 'spawn', 'exit', 'listening', 'socket', 'response']);
+const EVENTS = new Set(['open', 'ready', 'connect', 'data', 'end', 'finish', 'close', 'error', 'spawn', 'exit', 'listening', 'connection', 'socket', 'response']);
 
 /** The run that is under way. Points are lines and the names of library events. */
 let run;

@@ -23,32 +23,62 @@ pub struct Holder<'a> {
 
 pub struct HeldSite<'a> {
     pub site: SiteRef,
-    pub role: Role,
+    pub is_listen: bool,
     pub is_once: bool,
+    /// Whether the call starts the object, as a server's `listen` does.
+    pub is_start: bool,
+    pub emitters: Vec<EmitterId>,
+    /// Its listens or emits.
     pub operations: Vec<&'a Operation>,
     /// Its listener, if nothing but an emit of this object can call that.
     pub listener: Option<FunctionId>,
 }
 
 pub struct Holders<'a> {
-    pub program: &'a Program,
-    pub facts: &'a Facts,
-    pub lifecycles: &'a FxHashMap<EmitterId, Lifecycle>,
+    program: &'a Program,
+    facts: &'a Facts,
+    lifecycles: &'a FxHashMap<EmitterId, Lifecycle>,
+    /// For the objects that have a start: the listens that the library makes for a call, as for `listen(port, done)`.
+    implicit_listens: FxHashMap<SiteRef, Vec<&'a Operation>>,
+    started: FxHashMap<SiteRef, Vec<EmitterId>>,
 }
 
 impl<'a> Holders<'a> {
+    pub fn new(program: &'a Program, facts: &'a Facts, lifecycles: &'a FxHashMap<EmitterId, Lifecycle>) -> Self {
+        let mut holders = Holders {
+            program,
+            facts,
+            lifecycles,
+            implicit_listens: FxHashMap::default(),
+            started: FxHashMap::default(),
+        };
+        let has_start = |id: &EmitterId| lifecycles.get(id).is_some_and(|it| it.start.is_some());
+        for listen in facts.emitter_ids().filter(has_start).flat_map(|id| facts.operations.on(id, Role::Listen)) {
+            if !listen.is_explicit && !listen.callback.functions.is_empty() {
+                holders.implicit_listens.entry(listen.site).or_default().push(listen);
+            }
+        }
+        for &(id, site) in facts.attempts.iter().filter(|it| has_start(&it.0)) {
+            holders.started.entry(site).or_default().push(id);
+        }
+        holders
+    }
+
     pub fn in_file(&self, summary: &'a Summary) -> Vec<Holder<'a>> {
         let mut by_path: BTreeMap<PathId, Vec<HeldSite>> = BTreeMap::new();
         for (effect, call) in summary.calls() {
             let site = SiteRef { unit: summary.unit, id: summary[effect].site };
-            if let Some(held) = self.held_site(summary, site, call) {
-                by_path.entry(call.receiver).or_default().push(held);
+            if let Some(held) =
+                self.explicit_site(summary, site, call).or_else(|| self.implicit_site(summary, site, call))
+            {
+                let is_creation = held.emitters.iter().any(|&it| self.facts.emitter(it).created == Some(site));
+                by_path.entry(if is_creation { call.result } else { call.receiver }).or_default().push(held);
             }
         }
         by_path.into_iter().filter_map(|(path, sites)| self.holder(summary, path, sites)).collect()
     }
 
-    fn held_site(&self, summary: &Summary, site: SiteRef, call: &Call) -> Option<HeldSite<'a>> {
+    fn explicit_site(&self, summary: &Summary, site: SiteRef, call: &Call) -> Option<HeldSite<'a>> {
         let role = Role::of(self.program.method(site)?).filter(|&role| role != Role::Remove)?;
         let operations = self.facts.operations.at(site, role);
         let is_plain = !operations.is_empty() && operations.iter().all(|it| it.is_modelled() && it.inner_site == site);
@@ -61,11 +91,35 @@ impl<'a> Holders<'a> {
         let listener = listener.filter(|&function| self.is_only_used_by(summary, function, is_own_use));
         is_plain.then(|| HeldSite {
             site,
-            role,
+            is_listen: role == Role::Listen,
             is_once: call.is(&["once", "prependOnceListener"]),
+            is_start: false,
+            emitters: operations.iter().filter_map(|it| it.emitter()).collect(),
             operations,
             listener,
         })
+    }
+
+    /// A call that starts an object, or that gives the library a listener for it.
+    fn implicit_site(&self, summary: &Summary, site: SiteRef, call: &Call) -> Option<HeldSite<'a>> {
+        let operations = self.implicit_listens.get(&site).cloned().unwrap_or_default();
+        let started = self.started.get(&site).map_or(&[][..], Vec::as_slice);
+        let emitters: Vec<EmitterId> =
+            operations.iter().filter_map(|it| it.emitter()).chain(started.iter().copied()).collect();
+        let is_creation = self.facts.emitter(*emitters.first()?).created == Some(site);
+        let is_given = |id| {
+            operations.iter().all(|it| it.callback.functions == [FunctionRef { unit: site.unit, id }])
+                && self.is_only_used_by(summary, id, |it| std::ptr::eq(it, call))
+        };
+        let listener = match call.args.last().map(|&it| summary.paths[it]) {
+            Some(Path::Function(function)) if !operations.is_empty() && is_given(function) => Some(function),
+            _ => None,
+        };
+        let (is_listen, is_start) = (!operations.is_empty(), !started.is_empty());
+        let is_plain =
+            (is_start || is_creation) && operations.iter().all(|it| it.is_modelled() && it.inner_site == site);
+        // The callback of a start is called once.
+        is_plain.then_some(HeldSite { site, is_listen, is_once: is_start, is_start, emitters, operations, listener })
     }
 
     fn is_only_used_by(&self, summary: &Summary, id: FunctionId, is_expected: impl Fn(&Call) -> bool) -> bool {
@@ -87,8 +141,7 @@ impl<'a> Holders<'a> {
 
     fn holder(&self, summary: &'a Summary, path: PathId, sites: Vec<HeldSite<'a>>) -> Option<Holder<'a>> {
         let unit = summary.unit;
-        let emitters: BTreeSet<EmitterId> =
-            sites.iter().flat_map(|it| &it.operations).filter_map(|it| it.emitter()).collect();
+        let emitters: BTreeSet<EmitterId> = sites.iter().flat_map(|it| it.emitters.iter().copied()).collect();
         let whole = match summary.paths[path] {
             Path::Member(object, name) if is_among(name, PARTS) && summary.writes_to(path).next().is_none() => object,
             _ => path,
@@ -172,9 +225,22 @@ fn is_in_loop(program: &Program, call: SiteRef) -> bool {
     is_repeated || blocks[first..].iter().flat_map(|block| block.exits()).any(|exit| exit.0 <= BlockId(first as u32))
 }
 
+impl Holder<'_> {
+    /// Whether its own sites are all that can start the object, or hand it work.
+    pub fn has_all_starts(&self, facts: &Facts) -> bool {
+        let is_own = |site: SiteRef| self.sites.iter().any(|it| it.is_start && it.site == site);
+        self.creation.is_some()
+            && self.emitters.iter().all(|&id| {
+                facts.gaps.on_emitter(id).next().is_none()
+                    && facts.operations.on(id, Role::Emit).all(|emit| !emit.is_explicit)
+                    && facts.attempts.iter().all(|&(emitter, site)| emitter != id || is_own(site))
+            })
+    }
+}
+
 impl HeldSite<'_> {
     pub fn event(&self) -> Option<Name> {
-        let name = self.operations[0].names.single();
+        let name = self.operations.first()?.names.single();
         name.filter(|_| self.operations.iter().all(|it| it.names.single() == name))
     }
 }

@@ -1,7 +1,7 @@
 //! Which of the orders of `node-models/orders.json` hold for an emitter. `docs/order.md` explains the fields.
 
 use super::holder::runs_once_per_object;
-use crate::facts::{EmitterId, Facts, Lifecycle, Operation};
+use crate::facts::{EmitterId, Facts, Lifecycle, Operation, Start};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
@@ -16,8 +16,16 @@ struct ClassOrder {
     repeats: Vec<String>,
     deferred: Vec<String>,
     introduces: Vec<String>,
+    start: Option<ClassStart>,
     unless_called: Vec<String>,
     unless_model: Option<String>,
+}
+
+/// Its `method` is for the tests: a model says which calls start an object, with `$attempts`.
+#[derive(Deserialize)]
+struct ClassStart {
+    event: String,
+    enables: Vec<String>,
 }
 
 static ORDERS: LazyLock<Vec<ClassOrder>> = LazyLock::new(|| {
@@ -66,6 +74,10 @@ fn combine<'a>(orders: impl Iterator<Item = &'a ClassOrder>) -> Lifecycle {
         }
         lifecycle.deferred.extend(order.deferred.iter().map(|it| Name::new(it)));
         lifecycle.introduces.extend(order.introduces.iter().map(|it| Name::new(it)));
+        if let Some(ClassStart { event, enables }) = &order.start {
+            lifecycle.start =
+                Some(Start { event: Name::new(event), enables: enables.iter().map(|it| Name::new(it)).collect() });
+        }
     }
     lifecycle
 }

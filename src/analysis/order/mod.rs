@@ -133,12 +133,12 @@ pub fn order<'p>(
 /// A check takes only the objects that get a listener from one of their own listeners. Gives the number of steps.
 fn order_held_objects(program: &Program, facts: &Facts, options: OrderOptions, order: &mut Order) -> u64 {
     let lifecycles = lifecycle::lifecycles(program, facts);
-    let holders = Holders { program, facts, lifecycles: &lifecycles };
+    let holders = Holders::new(program, facts, &lifecycles);
     let all: Vec<Holder> = facts.summaries.iter().flat_map(|summary| holders.in_file(summary)).collect();
     order.lifecycles = lifecycles.clone();
     let listens_late = |holder: &&Holder| {
         let is_listener = |function| holder.sites.iter().any(|site| site.listener == Some(function));
-        holder.sites.iter().any(|it| it.role == Role::Listen && is_listener(program.owner(it.site).id))
+        holder.sites.iter().any(|it| it.is_listen && is_listener(program.owner(it.site).id))
     };
     let chosen = all.iter().filter(|holder| options.is_for_graph || listens_late(holder));
     chosen.map(|holder| typestate::solve(program, facts, holder, options.sensitivity, order)).sum()

@@ -33,7 +33,11 @@ struct State {
     repeated: Points,
     /// The sites in closures that may run at any time.
     free: Points,
+    /// How many starts may still lead to their event: none, one, or `MANY`.
+    starts: u8,
 }
+
+const MANY: u8 = 2;
 
 impl State {
     fn join(self, other: State) -> State {
@@ -44,6 +48,7 @@ impl State {
             listeners: self.listeners | other.listeners,
             repeated: self.repeated | other.repeated,
             free: self.free | other.free,
+            starts: self.starts.max(other.starts),
         }
     }
 }
@@ -58,6 +63,9 @@ struct Solver<'a> {
     /// For each event: those after which it cannot come, and the sites that listen for it.
     blockers: Vec<Points>,
     hearers: Vec<Points>,
+    /// The event that each start leads to, and those that need it. Empty unless all the starts are in sight.
+    started: Points,
+    enabled: Points,
     /// The events that can come inside a call.
     synchronous: Points,
     /// The listen sites whose listener runs only when the library emits, and so between the program's calls.
@@ -100,14 +108,16 @@ impl<'a> Solver<'a> {
         let ordered = lifecycle.never_before.iter().flat_map(|pair| [pair.0, pair.1]);
         // It has no order, but it cannot come before the object is there.
         let error = (*lifecycle != Lifecycle::default()).then_some(Name::ERROR);
-        let events =
-            Vec::from_iter(BTreeSet::from_iter(ordered.chain(lifecycle.deferred.iter().copied()).chain(error)));
+        let start = lifecycle.start.as_ref().filter(|_| holder.has_all_starts(facts));
+        let of_start = start.into_iter().flat_map(|it| it.enables.iter().copied().chain([it.event]));
+        let events = ordered.chain(lifecycle.deferred.iter().copied()).chain(error).chain(of_start);
+        let events = Vec::from_iter(BTreeSet::from_iter(events));
         let size = Some(events.len() + holder.sites.len()).filter(|&size| size <= Points::BITS as usize)?;
         let events_where =
             |test: &dyn Fn(Name) -> bool| (0..events.len()).filter(|&it| test(events[it])).map(|it| 1 << it).sum();
         let listens_where = |test: &dyn Fn(&HeldSite) -> bool| -> Points {
             let sites = holder.sites.iter().zip(events.len()..);
-            sites.filter(|(site, _)| site.role == Role::Listen && test(site)).map(|(_, point)| 1 << point).sum()
+            sites.filter(|(site, _)| site.is_listen && test(site)).map(|(_, point)| 1 << point).sum()
         };
         let is_followed = |site: &HeldSite| {
             let is_plain = |id| {
@@ -128,6 +138,8 @@ impl<'a> Solver<'a> {
                 .iter()
                 .map(|&event| listens_where(&|site| site.event().is_none_or(|it| it == event)))
                 .collect(),
+            started: events_where(&|event| start.is_some_and(|it| it.event == event)),
+            enabled: events_where(&|event| start.is_some_and(|it| it.enables.contains(&event))),
             synchronous: events_where(&|event| !lifecycle.deferred.contains(&event)),
             followed: listens_where(&is_followed),
             has_new_listener: listens.any(|listen| listen.names.may_be(Name::known("newListener"))),
@@ -152,11 +164,13 @@ impl<'a> Solver<'a> {
     /// Says whether `states` has grown.
     fn add(&self, states: &mut Partitions, state: State) -> bool {
         let heard = each(state.emitted).filter(|&event| self.hearers[event] != 0).map(|event| 1 << event).sum();
+        // A start that is under way is the library's own listener.
+        let listeners = state.listeners | if state.starts > 0 { self.started } else { 0 };
         let key = match self.sensitivity {
             Sensitivity::Baseline => (0, 0),
             Sensitivity::Event => (heard, 0),
-            Sensitivity::Listener => (0, state.listeners),
-            Sensitivity::Combined => (heard, state.listeners),
+            Sensitivity::Listener => (0, listeners),
+            Sensitivity::Combined => (heard, listeners),
         };
         let key = if states.len() < PARTITIONS || states.contains_key(&key) { key } else { (Points::MAX, 0) };
         let joined = states.get(&key).map_or(state, |known| known.join(state));
@@ -206,7 +220,8 @@ impl<'a> Solver<'a> {
             Instr::Call { site: id, ref args, .. } | Instr::New { site: id, ref args, .. } => {
                 let site = SiteRef { unit: self.holder.function.unit, id };
                 let own = self.sites_where(|it| it.site == site);
-                let is_quiet = each(own).any(|point| self.site(point).role == Role::Listen)
+                let is_quiet = each(own)
+                    .any(|point| self.site(point).is_listen && self.site(point).operations[0].is_explicit)
                     && !self.has_new_listener
                     && args.iter().all(|arg| matches!(arg, Argument::Plain(_)));
                 if !is_quiet {
@@ -233,13 +248,17 @@ impl<'a> Solver<'a> {
     fn happen(&mut self, points: Points, state: &mut State) {
         each(points).for_each(|point| self.before[point] |= state.history);
         state.history |= points;
-        let listens = points & self.sites_where(|site| site.role == Role::Listen);
+        let starts = (points & self.sites_where(|site| site.is_start)).count_ones();
+        state.starts = (u32::from(state.starts) + starts).min(MANY.into()) as u8;
+        let listens = points & self.sites_where(|site| site.is_listen);
         state.repeated |= state.listeners & listens;
         state.listeners |= listens;
     }
 
     fn can_come(&self, event: usize, state: &State) -> bool {
         self.blockers[event] & state.emitted == 0
+            && (self.started & 1 << event == 0 || state.starts > 0)
+            && (self.enabled & 1 << event == 0 || state.history & self.started != 0)
     }
 
     /// All that can happen inside a call.
@@ -274,6 +293,9 @@ impl<'a> Solver<'a> {
         state.history &= !self.blockers[event];
         self.happen(1 << event, &mut state);
         state.emitted |= 1 << event;
+        if self.started & 1 << event != 0 && state.starts < MANY {
+            state.starts = 0;
+        }
         let called = self.hearers[event] & state.listeners;
         self.matched |= called;
         let (followed, once) = (called & self.followed, self.sites_where(|site| site.is_once));
@@ -295,7 +317,8 @@ impl<'a> Solver<'a> {
         };
         let (size, first_site) = (self.before.len(), self.events.len());
         for (first, second) in (0..size).flat_map(|first| (0..size).map(move |second| (first, second))) {
-            if first.max(second) >= first_site && self.before[second] & 1 << first == 0 {
+            // Without a start, the class's own order says all about two of its events.
+            if (first.max(second) >= first_site || self.started != 0) && self.before[second] & 1 << first == 0 {
                 order
                     .ruled_out
                     .extend(self.holder.emitters.iter().map(|&emitter| (emitter, name(first), name(second))));

@@ -82,13 +82,24 @@ impl Solver<'_> {
             operations.push(self.operation(record, Receiver::Modelled(numbering.id(target))));
         }
         for call in seen.event_calls.values() {
-            for receiver in self.receivers(call, numbering) {
+            let is_other_method = self.takes_record(&call.record);
+            for receiver in
+                self.receivers(call, numbering).into_iter().filter(|&it| it != Receiver::Unknown || !is_other_method)
+            {
                 let imports = call.callee.of_kind(Kind::Foreign).filter(|_| receiver == Receiver::Unknown);
                 let unread_files = imports.filter_map(|import| self.unread_file(import)).collect();
                 operations.push(Operation { unread_files, ..self.operation(&call.record, receiver) });
             }
         }
         operations
+    }
+
+    /// Loggers and compilers have an `emit` too, which takes an object and has no listeners.
+    fn takes_record(&self, record: &Record) -> bool {
+        let method = self.code.syntax(record.source.inner).and_then(|syntax| syntax.name);
+        method == Some(Name::known("emit"))
+            && record.name.of_kind(Kind::Object).next().is_some()
+            && super::describe::event_names(&record.name).is_empty()
     }
 
     fn operation(&mut self, record: &Record, receiver: Receiver) -> Operation {

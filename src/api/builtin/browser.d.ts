@@ -1,5 +1,5 @@
 // What dom.d.ts cannot derive: lists and generic look-ups, events that browsers or their shells fire beyond the
-// standards, and jQuery. The two files are read as one, and these overloads come first.
+// standards, jQuery, Bootstrap and Vite. The two files are read as one, and these overloads come first.
 
 declare var window: Window;
 declare var globalThis: Window;
@@ -44,6 +44,7 @@ interface Node {
   addEventListener(type: 'gesturechange' | 'gestureend' | 'gesturestart' | 'webglcontextlost' | 'webglcontextrestored'): void;
   addEventListener(type: 'MSFullscreenChange' | 'mozfullscreenchange' | 'webkitfullscreenchange'): void;
   addEventListener(type: 'oTransitionEnd' | 'webkitAnimationEnd' | 'webkitTransitionEnd' | 'readystatechange'): void;
+  addEventListener(type: BootstrapEvent): void;
 }
 
 interface Window extends Node {
@@ -51,6 +52,23 @@ interface Window extends Node {
   jQuery: JQueryStatic;
   $: JQueryStatic;
 }
+
+type BootstrapEvent =
+  | `${'hidden' | 'hide' | 'show' | 'shown'}.bs.${'collapse' | 'dropdown' | 'modal' | 'offcanvas' | 'popover' | 'tab' | 'toast' | 'tooltip'}`
+  | `hidePrevented.bs.${'modal' | 'offcanvas'}` | `inserted.bs.${'popover' | 'tooltip'}`
+  | 'activate.bs.scrollspy' | 'close.bs.alert' | 'closed.bs.alert' | 'slid.bs.carousel' | 'slide.bs.carousel';
+
+// Vite's client. Its plugins send names of their own.
+interface ImportMeta { hot: ViteHotContext }
+interface ViteHotContext {
+  on(name: `vite:${'afterUpdate' | 'beforeFullReload' | 'beforePrune' | 'beforeUpdate' | 'error' | 'invalidate'}`): void;
+  on(name: 'vite:ws:connect' | 'vite:ws:disconnect'): void;
+  on(name: string, listener: (payload: any) => void): void;
+}
+declare module '*?worker' { export default Worker }
+declare module '*?worker&inline' { export default Worker }
+declare module '*?sharedworker' { export default SharedWorker }
+declare module '*?sharedworker&inline' { export default SharedWorker }
 
 interface JQueryStatic {
   (): JQuery;
@@ -73,7 +91,7 @@ interface D3Selection extends JQuery {
 
 // A listener on a selection is one on its elements, which may be the document or the window.
 interface JQuery extends ArrayLike<HTMLElement> {
-  on(type: WindowEventName): this;
+  on(type: WindowEventName | BootstrapEvent): this;
   get(): HTMLElement;
   add(): this; addClass(): this; after(): this; append(): this; appendTo(): this; attr(): this; before(): this;
   children(): this; click(): this; clone(): this; closest(): this; contents(): this; css(): this; detach(): this;

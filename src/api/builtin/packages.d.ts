@@ -74,6 +74,12 @@ declare module 'vue' {
   function computed<T>(make: () => T): Ref<T>;
 }
 
+declare module 'zustand' {
+  interface Store<T> { <U>(select: (state: T) => U): U; (): T; getState(): T }
+  function create<T>(initialise: any): Store<T>;
+  function create<T>(): () => Store<T>;
+}
+
 declare module 'socket.io' {
   import { EventEmitter } from 'events';
   class BroadcastOperator { to(): this; in(): this; except(): this; timeout(): this; volatile: this; local: this }

@@ -12,6 +12,8 @@ use swc_atoms::Atom;
 const MAX_CALLER_DEPTH: u32 = 4;
 /// With more calls of one name than this in a file, the rest are unknown.
 const MAX_CALLS: usize = 24;
+/// A word that more files contain is too common to be the name of one function.
+const MAX_FILES_WITH_WORD: usize = 40;
 
 impl Inference<'_> {
     pub(super) fn parameter(&mut self, function: &In<FunctionId>, index: usize) -> Ty {
@@ -46,9 +48,10 @@ impl Inference<'_> {
             return Ty::union(passed);
         }
         let word = if is_main { module_word(home) } else { function.name.clone() };
-        let Some(paths) = self.library.sources.files_with(&word) else {
+        let paths = self.library.sources.files_with(&word);
+        if paths.len() > MAX_FILES_WITH_WORD {
             return Ty::union(passed.into_iter().chain([Ty::Unknown]).collect());
-        };
+        }
         for path in paths.iter().filter(|it| **it != home.path) {
             let Some(file) = self.library.file(path) else { continue };
             self.charge(&file);

@@ -31,7 +31,10 @@ impl Inference<'_> {
             }
         }
         let callee = self.eval(file, call.callee, env);
-        self.apply(&callee, &Written { term, call, env })
+        match self.apply(&callee, &Written { term, call, env }) {
+            Ty::Unknown => self.namespace_by_use(file, call).unwrap_or(Ty::Unknown),
+            result => result,
+        }
     }
 
     fn apply(&mut self, callee: &Ty, written: &Written) -> Ty {

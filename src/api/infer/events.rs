@@ -3,7 +3,7 @@
 use super::Inference;
 use super::members::Lineage;
 use super::ty::{Env, Ty};
-use crate::api::class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames};
+use crate::api::class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames, EmittingClass};
 use crate::api::library::{File, Home, In};
 use crate::api::outline::{FunctionId, ShapeId, SymbolId, Term, TermId};
 use crate::ir::Name;
@@ -76,6 +76,13 @@ impl Inference<'_> {
 
     pub fn declared_class(&mut self, symbol: In<SymbolId>, method: &Atom) -> Option<DeclaredClass> {
         self.class(&Ty::Instance(symbol, [].into()), method)
+    }
+
+    pub fn emitting_class(&mut self, symbol: In<SymbolId>) -> Option<EmittingClass> {
+        let instance = Ty::Instance(symbol, [].into());
+        let shapes = self.lineage(&instance).shapes;
+        let members = shapes.iter().flat_map(|(shape, _)| shape.members.keys()).map(|it| Name::known(it)).collect();
+        Some(EmittingClass { emitted: self.class(&instance, &"on".into())?.emitted, members })
     }
 
     fn takes_emitter(&mut self, file: &Arc<File>, callee: TermId, second: TermId) -> bool {

@@ -28,15 +28,8 @@ impl Inference<'_> {
     fn inherit(&mut self, ty: Ty, receiver: &Ty, lineage: &mut Lineage) {
         match self.settle(ty) {
             Ty::Instance(symbol, args) => {
-                let mut own = Vec::new();
-                for symbol in std::iter::once(symbol.clone()).chain(self.library.augmentations(&symbol)) {
-                    for &shape in &symbol.shapes {
-                        let env =
-                            self.instantiate(&symbol.0, &symbol.0.outline[shape].type_params, &args, &Env::default());
-                        own.push((In(symbol.0.clone(), shape), env));
-                    }
-                }
-                self.inherit_shapes(own, receiver, lineage);
+                let symbols = std::iter::once(symbol.clone()).chain(self.library.augmentations(&symbol)).collect();
+                self.inherit_declarations(symbols, &args, receiver, lineage);
             }
             Ty::Object(shape, env) => self.inherit_shapes(vec![(shape, env)], receiver, lineage),
             Ty::Mapped(term, env) => lineage.mapped.push((term, env)),
@@ -51,10 +44,25 @@ impl Inference<'_> {
                     self.guarded((), |this| this.inherit(part.clone(), receiver, lineage));
                 }
             }
-            Ty::ForeignInstance(module, name) => lineage.foreign.push((module, name)),
+            Ty::ForeignInstance(module, name) => {
+                let added = self.library.added_to_package(module.as_str().as_ref(), &name);
+                lineage.foreign.push((module, name));
+                self.inherit_declarations(added, &[], receiver, lineage);
+            }
             Ty::Nothing | Ty::Function(..) => {}
             _ => lineage.has_unknown_base = true,
         }
+    }
+
+    fn inherit_declarations(&mut self, symbols: Vec<In<SymbolId>>, args: &[Ty], receiver: &Ty, lineage: &mut Lineage) {
+        let mut own = Vec::new();
+        for symbol in symbols {
+            for &shape in &symbol.shapes {
+                let env = self.instantiate(&symbol.0, &symbol.0.outline[shape].type_params, args, &Env::default());
+                own.push((In(symbol.0.clone(), shape), env));
+            }
+        }
+        self.inherit_shapes(own, receiver, lineage);
     }
 
     fn inherit_shapes(&mut self, mut own: Vec<(In<ShapeId>, Env)>, receiver: &Ty, lineage: &mut Lineage) {
@@ -90,9 +98,12 @@ impl Inference<'_> {
                 is_found.then(|| Ty::union(found.into_iter().map(|it| it.unwrap_or(Ty::Unknown)).collect()))
             }
             Ty::Tuple(items) if let Ok(index) = name.parse::<usize>() => items.get(index).cloned(),
-            Ty::Instance(..) | Ty::Object(..) | Ty::Mapped(..) | Ty::Tuple(_) | Ty::Intersection(_) => {
-                this.inherited_member(object, name)
-            }
+            Ty::Instance(..)
+            | Ty::ForeignInstance(..)
+            | Ty::Object(..)
+            | Ty::Mapped(..)
+            | Ty::Tuple(_)
+            | Ty::Intersection(_) => this.inherited_member(object, name),
             _ => None,
         })
     }

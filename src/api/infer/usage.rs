@@ -3,7 +3,7 @@
 use super::Inference;
 use super::ty::{Env, Ty};
 use crate::api::library::{File, Home};
-use crate::api::outline::{Meaning, Outline, SymbolId, Term, TermId};
+use crate::api::outline::{Call, Meaning, Outline, SymbolId, Term, TermId};
 use std::sync::Arc;
 use swc_atoms::Atom;
 
@@ -13,8 +13,25 @@ const MAX_LINKS: u32 = 12;
 const MAX_CALLS: usize = 200;
 
 /// Only jQuery, and the libraries that copy it, have these.
-const SELECTION_METHODS: [&str; 9] =
-    ["addClass", "appendTo", "css", "hasClass", "parents", "prependTo", "removeAttr", "removeClass", "toggleClass"];
+const SELECTION_METHODS: [&str; 17] = [
+    "addClass",
+    "appendTo",
+    "attr",
+    "classed",
+    "css",
+    "fadeIn",
+    "fadeOut",
+    "hasClass",
+    "html",
+    "parents",
+    "prependTo",
+    "prop",
+    "removeAttr",
+    "removeClass",
+    "siblings",
+    "toggleClass",
+    "val",
+];
 /// These give something other than a selection.
 const GETTERS: [&str; 6] = ["attr", "data", "get", "prop", "triggerHandler", "val"];
 
@@ -34,13 +51,15 @@ fn is_same_place(outline: &Outline, one: TermId, other: TermId) -> bool {
     }
 }
 
-/// Whether a call is one that only a selection takes: `css(…)`, `find('.menu')` or `on('click', 'a', listener)`.
+/// Whether a call is one that only a selection takes: `css(…)`, `find('.menu')`, `on('click', 'a', listener)`, or a
+/// listen for one of Bootstrap's events.
 fn is_selection_call(outline: &Outline, method: &str, args: &[TermId]) -> bool {
     let is_text = |term: &TermId| matches!(outline[*term], Term::Literal(_) | Term::Concat(_));
     let is_selector = |term: &TermId| matches!(&outline[*term], Term::Literal(text) if !text.starts_with('/'));
     match (method, args) {
         ("find", [selector]) => is_text(selector),
         ("on", [_, selector, _]) => is_selector(selector),
+        ("on", [name, _]) => matches!(&outline[*name], Term::Literal(text) if text.contains(".bs.")),
         _ => SELECTION_METHODS.contains(&method),
     }
 }
@@ -70,7 +89,8 @@ impl Inference<'_> {
             // A plugin gives its selection back, unless a string asks it for something else.
             let is_asked = call.args.first().is_some_and(|&it| matches!(outline[it], Term::Literal(_)));
             let is_chained = matches!(&**method, "on" | "off" | "one") || !is_asked && !GETTERS.contains(&&**method);
-            return is_selection_call(outline, method, &call.args) || is_chained && follow(self, *object);
+            let is_read = GETTERS.contains(&&**method) && call.args.len() < 2;
+            return is_selection_call(outline, method, &call.args) && !is_read || is_chained && follow(self, *object);
         }
         let methods = SELECTION_METHODS.iter().chain(&["find", "on"]);
         let calls =
@@ -81,6 +101,15 @@ impl Inference<'_> {
         });
         let assigned = symbol(outline, term).and_then(|it| outline[it].variable.as_ref()).map(|it| &it.assigned[..]);
         is_used || matches!(assigned, Some(&[value]) if follow(self, value))
+    }
+
+    /// `x.of('/chat')` gives a namespace of socket.io's.
+    pub(super) fn namespace_by_use(&mut self, file: &Arc<File>, call: &Call) -> Option<Ty> {
+        let (Term::Member(_, method), &[name]) = (&file.outline[call.callee], &call.args[..]) else { return None };
+        let is_path = matches!(&file.outline[name], Term::Literal(text) if text.starts_with('/'));
+        let module = (method == "of" && is_path).then(|| self.module(file, &"socket.io".into()))?;
+        let class = self.member(&module, &"Namespace".into())?;
+        Some(self.as_type(class, &[], &Env::default()))
     }
 
     pub(super) fn selection(&mut self, file: &Arc<File>) -> Ty {

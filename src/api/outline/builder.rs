@@ -15,6 +15,8 @@ pub(super) struct Builder<'a> {
     pub scope: ScopeId,
     /// Where `var` declares.
     pub function_scope: ScopeId,
+    /// Where `infer` declares: in the conditional type around it.
+    pub conditional_scope: ScopeId,
     pub function: Option<FunctionId>,
     pub this: TermId,
     pub module: Atom,
@@ -32,6 +34,7 @@ pub fn outline(text: &str, items: &[ast::ModuleItem], is_typescript: bool) -> Ou
         out: Outline { terms, scopes: vec![Scope::default()], ..Outline::default() },
         scope: TOP,
         function_scope: TOP,
+        conditional_scope: TOP,
         function: None,
         this: UNKNOWN,
         module: Atom::default(),

@@ -25,6 +25,9 @@ impl Builder<'_> {
             Expr::Lit(ast::Lit::Str(string)) => Term::Literal(atom(string)),
             Expr::Lit(ast::Lit::Null(_)) => return NOTHING,
             Expr::Lit(_) => return PRIMITIVE,
+            Expr::MetaProp(meta) if meta.kind == ast::MetaPropKind::ImportMeta => {
+                return self.global_type("ImportMeta", UNKNOWN);
+            }
             Expr::Tpl(template) => {
                 let holes: Vec<TermId> = template.exprs.iter().map(|it| self.expr(it)).collect();
                 self.template(&template.quasis, &holes)

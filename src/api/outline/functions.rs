@@ -61,6 +61,8 @@ impl Builder<'_> {
         self.jsdoc_templates(doc);
         for (index, pattern) in written.params.into_iter().enumerate() {
             let declared = self.pattern_type(pattern).or_else(|| self.jsdoc_parameter(doc, pattern));
+            // `any` says no more than no annotation does.
+            let declared = declared.filter(|&it| it != UNKNOWN);
             let value = declared.unwrap_or_else(|| self.term(Term::Parameter(id, index)));
             let is_rest = pattern.is_rest();
             let value = if is_rest && declared.is_none() { UNKNOWN } else { value };

@@ -13,6 +13,7 @@ mod jsdoc;
 mod modules;
 mod statements;
 mod types;
+mod uses;
 
 use crate::ir::Span;
 use rustc_hash::FxHashMap;
@@ -21,6 +22,7 @@ use swc_atoms::Atom;
 
 pub use builder::outline;
 pub use conventions::GLOBAL_OBJECTS;
+pub use uses::MethodUses;
 
 macro_rules! tables {
     ($($id:ident => $field:ident: $item:ty),*) => {$(

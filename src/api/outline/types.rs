@@ -62,14 +62,17 @@ impl Builder<'_> {
             TsType::TsUnionOrIntersectionType(ast::TsUnionOrIntersectionType::TsIntersectionType(parts)) => {
                 Term::Intersection(self.types(&parts.types))
             }
-            TsType::TsConditionalType(it) => self.scoped(|this| Term::Conditional {
-                check: this.ty(&it.check_type),
-                extends: this.ty(&it.extends_type),
-                then: this.ty(&it.true_type),
-                otherwise: this.ty(&it.false_type),
+            TsType::TsConditionalType(it) => self.scoped(|this| {
+                let outer = std::mem::replace(&mut this.conditional_scope, this.scope);
+                let [check, extends, then, otherwise] =
+                    [&it.check_type, &it.extends_type, &it.true_type, &it.false_type].map(|it| this.ty(it));
+                this.conditional_scope = outer;
+                Term::Conditional { check, extends, then, otherwise }
             }),
             TsType::TsInferType(inferred) => {
+                let inner = std::mem::replace(&mut self.scope, self.conditional_scope);
                 let parameter = self.type_parameter(&inferred.type_param);
+                self.scope = inner;
                 Term::Instance(self.term(Term::Symbol(parameter)), Vec::new())
             }
             TsType::TsTypeOperator(operator) => match operator.op {

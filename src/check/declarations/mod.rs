@@ -6,9 +6,10 @@ mod search;
 mod sources;
 mod text;
 mod unspelled;
+mod used_as;
 
 use super::run::Run;
-use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Library, OnceMap, Outlines};
+use crate::api::{CallTypes, ClassOrigin, DeclaredClass, EmittingClass, Library, OnceMap, Outlines};
 use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Program, Role, SiteRef};
 use crate::load::{Models, Source};
@@ -40,13 +41,22 @@ pub struct Declarations<'a> {
     implementations: OnceMap<(PathBuf, String), Arc<[DeclaredClass]>>,
     /// By package and method.
     emitters: OnceMap<(PathBuf, Name), Arc<[DeclaredClass]>>,
+    /// By file.
+    emitting_classes: OnceMap<PathBuf, Arc<[EmittingClass]>>,
 }
 
 impl<'a> Declarations<'a> {
     pub fn new(run: &'a Run<'a>, package: &'a Package, loaded: &'a [Arc<Source>], models: &'a Models) -> Self {
         let library =
             Library::new(PackageSources::new(&run.files, package, loaded, models), run.declarations.outlines.clone());
-        Declarations { run, package, library, implementations: OnceMap::default(), emitters: OnceMap::default() }
+        Declarations {
+            run,
+            package,
+            library,
+            implementations: OnceMap::default(),
+            emitters: OnceMap::default(),
+            emitting_classes: OnceMap::default(),
+        }
     }
 
     pub fn of_sites(&self, program: &Program, facts: &Facts, open: &[SiteRef]) -> Declared {
@@ -60,6 +70,10 @@ impl<'a> Declarations<'a> {
             let is_open = |name: &&Name| !is_accounted_for(&call, facts, **name);
             if names.iter().filter(is_open).any(|&name| self.has_end_in_other_file(program, site, &call, role, name)) {
                 declared.matched_elsewhere.insert(site);
+            } else if operations.iter().all(|it| !it.is_modelled() && !it.is_custom())
+                && names.iter().any(|&name| self.is_used_as_emitter_of((program, facts), site, &call, name))
+            {
+                declared.matched_by_use.insert(site);
             }
             for name in
                 names.into_iter().filter(|&name| !call.classes.is_empty() && !is_accounted_for(&call, facts, name))

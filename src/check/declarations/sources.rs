@@ -13,9 +13,10 @@ use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-/// A word that more files contain is too common to be the name of one function.
-const MAX_FILES_WITH_WORD: usize = 40;
+/// Of the files that contain a word, no more than this are listed.
+const MAX_FILES_WITH_WORD: usize = 64;
 const MAX_DECLARATION_FILES: usize = 100;
+const TYPE_FOLDERS: [&str; 3] = ["@types", "types", "typings"];
 
 pub struct PackageSources<'a> {
     files: &'a Arc<Files>,
@@ -24,7 +25,7 @@ pub struct PackageSources<'a> {
     models: &'a Models,
     for_code: Resolver<'a>,
     for_types: ResolverGeneric<ResolverFiles>,
-    words: OnceMap<String, Option<Vec<PathBuf>>>,
+    words: OnceMap<String, Vec<PathBuf>>,
     amd_modules: OnceLock<Definitions>,
     globals: OnceLock<Definitions>,
 }
@@ -139,7 +140,11 @@ impl Sources for PackageSources<'_> {
             let names = self.files.list(folder).unwrap_or_default().into_keys();
             names.map(|name| folder.join(name)).filter(|path| is_declaration_file(path)).collect::<Vec<_>>()
         };
-        let mut found: Vec<PathBuf> = self.package.folders.iter().flat_map(children).collect();
+        // A package inside another shares the declarations that the outer one keeps in a folder of their own.
+        let top = self.package.top(self.files);
+        let outer = self.package.layout.root.ancestors().skip(1).take_while(|it| it.starts_with(top));
+        let shared: Vec<PathBuf> = outer.flat_map(|it| TYPE_FOLDERS.map(|name| it.join(name))).collect();
+        let mut found: Vec<PathBuf> = self.package.folders.iter().chain(&shared).flat_map(children).collect();
         found.sort();
         found.retain(|path| self.read(path).is_some_and(|text| adds_to_others(&text)));
         found.truncate(MAX_DECLARATION_FILES);
@@ -155,13 +160,13 @@ impl Sources for PackageSources<'_> {
         self.globals.get_or_init(|| self.definitions(&GLOBAL_OBJECTS, assigned)).get(name)?.clone()
     }
 
-    fn files_with(&self, word: &str) -> Option<Vec<PathBuf>> {
+    fn files_with(&self, word: &str) -> Vec<PathBuf> {
         self.words.get(word.to_owned(), || {
             let finder = memchr::memmem::Finder::new(word);
             let having = self.loaded.iter().filter(|source| finder.find(source.text.as_bytes()).is_some());
-            let mut found: Vec<PathBuf> = having.take(MAX_FILES_WITH_WORD + 1).map(|it| it.path.clone()).collect();
+            let mut found: Vec<PathBuf> = having.take(MAX_FILES_WITH_WORD).map(|it| it.path.clone()).collect();
             found.sort();
-            (found.len() <= MAX_FILES_WITH_WORD).then_some(found)
+            found
         })
     }
 }

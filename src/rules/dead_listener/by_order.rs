@@ -1,11 +1,11 @@
 //! Listeners that have an emit of their name, and meet it in no schedule.
 
 use super::RULE;
-use crate::facts::{Emit, LateListen, Replay, Trace};
-use crate::ir::{FunctionRef, Name, Role, SiteRef};
+use crate::facts::{Emit, LateListen, Operation, Replay, Trace};
+use crate::ir::{FunctionRef, Name, Place, Role, SiteRef};
 use crate::rules::listener_race::late_listeners;
 use crate::rules::{Context, Finding, Related, one_per_site};
-use crate::verdict::{Basis, Claim};
+use crate::verdict::{Basis, Claim, Evidence, Heuristic, Status};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The site listens on one object, and `emit` emits on another that has no listener.
@@ -20,6 +20,54 @@ struct Replaced {
 pub fn roots_to_order(cx: &Context) -> impl Iterator<Item = (FunctionRef, SiteRef)> {
     let late = late_listeners(cx).into_iter().filter(|late| late.emit.is_some()).map(|late| (late.root, late.site));
     late.chain(replaced_emitters(cx).into_iter().map(|it| (it.root, it.site)))
+}
+
+/// The listeners of the program's own events that are added or removed after start-up, and that no replay has seen run.
+pub fn unserved_listens(cx: &Context) -> Vec<SiteRef> {
+    let listens = cx.facts.replays.iter().flat_map(|it| &it.traces).flat_map(Trace::explicit_listens);
+    let served: FxHashSet<SiteRef> = listens.filter(|it| it.fired.is_some()).map(|it| it.site).collect();
+    let is_unserved = |&site: &SiteRef| {
+        let operations = cx.facts.operations.at(site, Role::Listen);
+        let is_own_event = |listen: &&Operation| {
+            listen.names.single().is_some_and(|it| it != Name::ERROR)
+                && cx.facts.operations.counterparts(listen, Role::Emit).all(|emit| emit.is_explicit)
+        };
+        !served.contains(&site)
+            && !cx.program.is_test(site.unit)
+            && (!cx.program.owner(site).is_top_level() || removals(cx, site).next().is_some())
+            && operations.iter().all(is_own_event)
+            && cx.prove(Claim::NoCounterpart, site, Role::Listen).is_some()
+    };
+    let emitted = cx.verdicts.of_role(Role::Listen).filter(|it| it.1.status == Status::Live(Evidence::Emitted));
+    emitted.map(|it| it.0).filter(is_unserved).collect()
+}
+
+/// Those that may take a site's listener off.
+fn removals<'a>(cx: &'a Context, site: SiteRef) -> impl Iterator<Item = &'a Operation> {
+    cx.facts.operations.at(site, Role::Listen).into_iter().flat_map(|listen| {
+        let on_emitter = listen.emitter().into_iter().flat_map(|id| cx.facts.operations.on(id, Role::Remove));
+        on_emitter.filter(|it| {
+            (it.names.is_empty() || it.names.overlaps(&listen.names))
+                && (it.callback.is_absent() || it.callback.overlaps(&listen.callback))
+        })
+    })
+}
+
+/// What the order pass finds by itself. A listener that is taken off by name is meant not to run.
+fn never_served(cx: &Context, site: SiteRef) -> Option<Finding> {
+    let proof = cx.prove(Claim::NeverMatched, site, Role::Listen)?;
+    let listen = *cx.facts.operations.at(site, Role::Listen).first()?;
+    let (event, emit) = (listen.names.single()?, cx.facts.operations.counterparts(listen, Role::Emit).next()?.site);
+    let message = format!("this listener for {} can never run", event.quoted());
+    let finding = match removals(cx, site).next() {
+        None => Finding::new(&RULE, cx.focus(site), Basis::Proof(proof), message)
+            .help("in every schedule it is added after the last emit on its object; add it first, or defer the emit"),
+        Some(_) if removals(cx, site).any(|it| !it.callback.is_absent()) => return None,
+        Some(removal) => Finding::new(&RULE, cx.focus(site), Basis::Heuristic(Heuristic::IntendedEvent), message)
+            .help("it is never there when the event comes; remove only your own listeners, with off()")
+            .steps(cx.program, [(Some(removal.site), "this takes off every listener")]),
+    };
+    Some(finding.event(event).also([Related::other_end(cx.focus(emit), format!("{} is emitted here", event.quoted()))]))
 }
 
 pub fn check(cx: &Context) -> Vec<Finding> {
@@ -53,7 +101,13 @@ pub fn check(cx: &Context) -> Vec<Finding> {
             [(Some(outer), format!("{first} comes")), (Some(site), "only then is this listener added".to_owned())];
         Some(new(site, event, &reason)?.steps(cx.program, steps).help(help))
     });
-    late.chain(replaced).chain(nested).collect()
+    let mut findings: Vec<Finding> = late.chain(replaced).chain(nested).collect();
+    if !cx.facts.order.never_matched.is_empty() {
+        let known: FxHashSet<Place> = findings.iter().map(|it| it.place).collect();
+        let others = unserved_listens(cx).into_iter().filter(|&site| !known.contains(&cx.focus(site)));
+        findings.extend(others.filter_map(|site| never_served(cx, site)));
+    }
+    findings
 }
 
 /// The survey takes all that a field ever holds for one thing, and so misses an emitter that is replaced.

@@ -53,13 +53,20 @@ fn is_own_signal(file: File, signal: PathId) -> bool {
     let is_controller = |path| {
         file.own_sources(path).into_iter().filter_map(|it| file.producer(it)).any(|it| it.1.is(&["AbortController"]))
     };
-    file.own_sources(signal).into_iter().any(|it| match file.paths[it] {
-        Path::Member(controller, _) => {
-            is_controller(controller)
-                || file.paths.last_name(controller).is_some_and(|it| it.text().to_lowercase().ends_with("controller"))
-        }
-        path => matches!(path, Path::Result(_)),
-    })
+    // A private helper is judged by what the file gives it.
+    let is_private = matches!(file.paths[signal], Path::Param(function, _) if !file.is_exposed(function));
+    let is_given_own = |it| matches!(file.paths[it], Path::Member(controller, _) if is_controller(controller));
+    is_private && file.sources(signal).into_iter().any(is_given_own)
+        || file.own_sources(signal).into_iter().any(|it| match file.paths[it] {
+            Path::Member(controller, _) => {
+                is_controller(controller)
+                    || file
+                        .paths
+                        .last_name(controller)
+                        .is_some_and(|it| it.text().to_lowercase().ends_with("controller"))
+            }
+            path => matches!(path, Path::Result(_)),
+        })
 }
 
 /// Whether the wait can end without the listener: `resolve` is kept for something else, or the promise is raced.

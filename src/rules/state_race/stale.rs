@@ -2,8 +2,8 @@
 
 use super::RULE;
 use crate::api::kinds;
-use crate::facts::summary::{Action, EffectId, Path, PathId, Step};
-use crate::ir::FunctionId;
+use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Step};
+use crate::ir::{FunctionId, FunctionRef};
 use crate::rules::Finding;
 use crate::rules::file::{File, quote};
 use crate::rules::lifecycle::TEARDOWNS;
@@ -60,6 +60,9 @@ fn after_wait(file: File, used: Use) -> Option<Finding> {
         return None;
     }
     let (clear, clearer) = teardown(file, path, function).or_else(|| second_call(file, used))?;
+    if clearer != function && is_only_logged(file, used.at) {
+        return None;
+    }
     let wait = unchecked_wait(file, used, clearer)?;
     let is_entry = matches!(file.paths[path], Path::Element(_));
     let shows_it_set = |&id: &EffectId| match &file[id].action {
@@ -95,6 +98,24 @@ fn after_wait(file: File, used: Use) -> Option<Finding> {
     let finding = file.finding(&RULE, Heuristic::StaleTest, used.at, message).also(file.steps(steps));
     let finding = finding.supposing(file.interleaving(clearer, clear, used.at));
     Some(finding.help("test it again after the wait, or keep the value in a local"))
+}
+
+/// Whether an exception at an effect goes to a `catch` that only logs it. Work that is torn down then just stops.
+fn is_only_logged(file: File, at: EffectId) -> bool {
+    let only_logs = |effects: &mut dyn Iterator<Item = EffectId>| {
+        let acts: Vec<EffectId> = effects
+            .filter(|&it| matches!(file[it].action, Action::Call(_) | Action::Write { .. } | Action::Throw))
+            .collect();
+        !acts.is_empty() && acts.iter().all(|&it| file.call(it).is_some_and(Call::logs))
+    };
+    let function = file[at].function;
+    let block = &file.program.function(FunctionRef { unit: file.unit, id: function }).blocks[file[at].block.0 as usize];
+    if let Some(handler) = block.handler {
+        return only_logs(&mut file.body(function).blocks[handler.block.0 as usize].effects.clone().map(EffectId));
+    }
+    let chain = file.deferred_at(function).and_then(|it| file.call(it)).filter(|it| it.is_method(&["then"]));
+    let mut next = file.calls_among(chain.into_iter().flat_map(|it| file.uses.get(it.result)));
+    next.any(|(_, call)| call.is_method(&["catch"]) && only_logs(&mut file.effects_run_by(call.arg(0))))
 }
 
 fn quoted(file: File, used: Use) -> String {
