@@ -88,6 +88,11 @@ declare module 'socket.io' {
     in(): BroadcastOperator;
     broadcast: BroadcastOperator;
     nsp: Namespace;
+    conn: Connection;
+  }
+  interface Connection {
+    on(name: 'close' | 'data' | 'drain' | 'flush' | 'heartbeat' | 'message' | 'packet' | 'packetCreate' | 'upgrade' | 'upgrading'): this;
+    on(name: string): this;
   }
   class Namespace extends EventEmitter {
     on(name: 'connect' | 'connection', listener: (socket: Socket) => void): this;
@@ -102,7 +107,12 @@ declare module 'socket.io' {
 
 declare module 'socket.io-client' {
   import { EventEmitter } from 'events';
-  class Manager extends EventEmitter { socket(): Socket }
+  interface Engine {
+    on(name: 'close' | 'data' | 'drain' | 'error' | 'flush' | 'handshake' | 'heartbeat' | 'message' | 'open' | 'packet'): this;
+    on(name: 'packetCreate' | 'ping' | 'pong' | 'upgrade' | 'upgradeError' | 'upgrading'): this;
+    on(name: string): this;
+  }
+  class Manager extends EventEmitter { socket(): Socket; engine: Engine }
   class Socket extends EventEmitter { io: Manager }
   export default function io(): Socket;
   export { io, io as connect };

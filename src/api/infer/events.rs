@@ -42,11 +42,10 @@ impl Inference<'_> {
         found.holder = self.holder(file, receiver);
         let (written, receiver) = (receiver, self.value(file, receiver, env));
         let mut objects = Vec::new();
-        if method == "on"
-            && receiver.alternatives().iter().all(|it| *it == Ty::Unknown)
-            && self.is_selection(file, written)
+        if receiver.alternatives().iter().all(|it| *it == Ty::Unknown)
+            && let Some(class) = self.class_by_use(file, written, method)
         {
-            objects.extend([self.selection(file), Ty::Unknown]);
+            objects.extend([class, Ty::Unknown]);
         }
         for alternative in receiver.alternatives().iter().filter(|it| !it.is_primitive()) {
             let object = match alternative {

@@ -65,19 +65,28 @@ fn is_selection_call(outline: &Outline, method: &str, args: &[TermId]) -> bool {
 }
 
 impl Inference<'_> {
-    /// Whether an expression is a selection of jQuery's.
-    pub(super) fn is_selection(&mut self, file: &Arc<File>, term: TermId) -> bool {
-        self.is_selection_within(file, term, MAX_LINKS)
+    /// For a receiver of `method`: a selection of jQuery's, or what its name stands for everywhere.
+    pub(super) fn class_by_use(&mut self, file: &Arc<File>, receiver: TermId, method: &str) -> Option<Ty> {
+        let name = file.outline.last_name(receiver).map_or("", |it| it);
+        let is_member = matches!(file.outline[receiver], Term::Member(..));
+        match (method, name) {
+            ("addEventListener", _) if name == "signal" || name.ends_with("Signal") => {
+                self.global_class(file, "AbortSignal")
+            }
+            ("on" | "once", "stdout" | "stderr") if is_member => self.class_of_module(file, "stream", "Duplex"),
+            ("on", _) if self.is_selection(file, receiver, MAX_LINKS) => self.global_class(file, "JQuery"),
+            _ => None,
+        }
     }
 
-    fn is_selection_within(&mut self, file: &Arc<File>, term: TermId, links: u32) -> bool {
+    fn is_selection(&mut self, file: &Arc<File>, term: TermId, links: u32) -> bool {
         let outline = &file.outline;
         let follow = |this: &mut Self, term: TermId| {
             let is_jquery =
                 |ty: &Ty| matches!(ty, Ty::Instance(it, _) if it.0.home == Home::Browser && it.name == "JQuery");
             links > 0
                 && this.guarded(false, |this| {
-                    this.is_selection_within(file, term, links - 1)
+                    this.is_selection(file, term, links - 1)
                         || this.value(file, term, &Env::default()).alternatives().iter().any(is_jquery)
                 })
         };
@@ -107,12 +116,16 @@ impl Inference<'_> {
     pub(super) fn namespace_by_use(&mut self, file: &Arc<File>, call: &Call) -> Option<Ty> {
         let (Term::Member(_, method), &[name]) = (&file.outline[call.callee], &call.args[..]) else { return None };
         let is_path = matches!(&file.outline[name], Term::Literal(text) if text.starts_with('/'));
-        let module = (method == "of" && is_path).then(|| self.module(file, &"socket.io".into()))?;
-        let class = self.member(&module, &"Namespace".into())?;
+        (method == "of" && is_path).then(|| self.class_of_module(file, "socket.io", "Namespace"))?
+    }
+
+    fn class_of_module(&mut self, file: &Arc<File>, specifier: &str, name: &str) -> Option<Ty> {
+        let module = self.module(file, &specifier.into());
+        let class = self.member(&module, &name.into())?;
         Some(self.as_type(class, &[], &Env::default()))
     }
 
-    pub(super) fn selection(&mut self, file: &Arc<File>) -> Ty {
-        self.library.global(file, &"JQuery".into(), Meaning::Type).map_or(Ty::Unknown, |it| Ty::Instance(it, [].into()))
+    fn global_class(&mut self, file: &Arc<File>, name: &str) -> Option<Ty> {
+        self.library.global(file, &name.into(), Meaning::Type).map(|it| Ty::Instance(it, [].into()))
     }
 }

@@ -63,7 +63,8 @@ impl Outline {
             }
             Term::Default(inner) | Term::Await(inner) => follow(*inner),
             Term::Member(object, name) => Some(follow(*object)?.then(name)),
-            Term::Instance(..) => Some(ValueSource::local(("this", term))),
+            // The `this` of a plain function has a term of its own.
+            Term::Instance(..) | Term::Unknown if term != UNKNOWN => Some(ValueSource::local(("this", term))),
             Term::Call(call) => match &self[call.callee] {
                 Term::Member(object, method) if Role::of(Name::known(method)) == Some(Role::Listen) => follow(*object),
                 callee => follow(call.callee)
