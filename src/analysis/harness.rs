@@ -14,6 +14,14 @@ pub enum Harness {
 }
 
 impl Harness {
+    /// The `this` of a call, where methods are called on `instance`.
+    pub fn receiver(self, instance: &Value) -> Value {
+        match self {
+            Harness::Call { holder, .. } => holder.map_or(Value::UNDEFINED, Value::from),
+            _ => instance.clone(),
+        }
+    }
+
     pub fn closure(self) -> Addr {
         let (Harness::Construct { class: closure } | Harness::Call { closure, .. } | Harness::Method { closure, .. }) =
             self;

@@ -13,6 +13,7 @@ mod repository;
 mod results;
 mod rounds;
 mod run;
+mod schedule;
 mod settings;
 mod suppress;
 mod threads;
@@ -103,8 +104,8 @@ fn check(options: &Options, session: &Session, progress: Progress) -> Result<Ana
 }
 
 fn check_packages(run: &Run) -> Result<Results> {
-    let relevant = run.discovery.packages.par_iter().filter(|package| run.concerns(package));
-    let checked: Vec<_> = relevant.map(|package| package::check(run, package)).collect();
+    let relevant: Vec<_> = run.discovery.packages.iter().filter(|package| run.concerns(package)).collect();
+    let checked = schedule::largest_first(&relevant, |it| it.sources.len(), |package| package::check(run, package));
     let mut by_baseline = baseline::Batches::default();
     for package in checked {
         let (baseline, package_results) = package?;

@@ -5,17 +5,17 @@ use super::declarations::Declarations;
 use super::results::Results;
 use super::rounds::{Rounds, Solved};
 use super::run::Run;
+use super::schedule::largest_first;
 use super::{baseline, notices};
 use crate::engine::{RULES, Settings};
 use crate::error::{Result, catch_panic, crash_message};
-use crate::load::{Group, Linker, Loader, Models, groups, siblings_of};
+use crate::load::{Group, Loader, Models, groups, siblings_of};
 use crate::project::config::{Config, Level};
 use crate::project::discover::Package;
 use crate::project::generated::{is_bundle, is_compiled, is_minified};
 use crate::project::paths;
 use crate::report::{Notice, NoticeKind, count};
 use crate::rules::Rule;
-use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
@@ -136,7 +136,7 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     };
     let check_group = |group: &Group| {
         let checked = catch_panic(|| {
-            let Solved { program, outcome, mut results } = rounds.solve(group, Linker::new(&loader, group))?;
+            let Solved { program, outcome, mut results } = rounds.solve(&loader, group)?;
             collect(&subject, group, &program, outcome, &mut results);
             Ok(results)
         });
@@ -145,9 +145,8 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
             Results { notices: vec![notice.fatal_if(true)], ..Results::default() }
         })
     };
-    let is_awaited = |_: &&Group| !run.options.cancellation.is_requested();
-    for group_results in groups.par_iter().with_max_len(1).filter(is_awaited).map(check_group).collect::<Vec<_>>() {
-        results.append(group_results);
-    }
+    let size = |group: &Group| group.iter().map(|(source, _)| source.text.len()).sum();
+    let check_awaited = |group: &Group| (!run.options.cancellation.is_requested()).then(|| check_group(group));
+    largest_first(&groups, size, check_awaited).into_iter().flatten().for_each(|it| results.append(it));
     Ok((baseline::path_for(&subject), results))
 }

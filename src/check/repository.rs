@@ -1,5 +1,6 @@
 //! The text of the repository around a package, which is indexed when a finding first depends on it.
 
+use crate::api::OnceMap;
 use crate::engine::{Proximity, Spelling};
 use crate::ir::{Name, Role};
 use crate::load::{IndexedFile, Spellings, Use};
@@ -7,21 +8,11 @@ use crate::project::discover::Package;
 use crate::project::files::Files;
 use crate::project::paths;
 use crate::project::walk::git_root;
-use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 /// By the folder that each covers.
-#[derive(Default)]
-pub struct Repositories(Mutex<FxHashMap<PathBuf, Arc<Spellings>>>);
-
-impl Repositories {
-    pub fn index_for(&self, files: &Files, package: &Package) -> Arc<Spellings> {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let index = |folder: &PathBuf| Arc::new(Spellings::of_folder(files, folder));
-        known.entry(root_of(files, package).to_owned()).or_insert_with_key(index).clone()
-    }
-}
+pub type Repositories = OnceMap<PathBuf, Arc<Spellings>>;
 
 /// The folder that holds all the project's own code.
 pub fn root_of<'a>(files: &Files, package: &'a Package) -> &'a Path {

@@ -8,10 +8,9 @@ use super::results::Results;
 use crate::engine::{self, Host, Memo, Occurrence, Settings, Spelling};
 use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
-use crate::load::{Group, Linker, Models, Spellings};
+use crate::load::{Group, Linker, Loader, Models};
 use crate::outcome::{Outcome, Stats};
 use crate::project::purpose::{is_test, is_tool};
-use std::cell::OnceCell;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
@@ -40,7 +39,6 @@ struct Round<'a> {
     rounds: &'a Rounds<'a>,
     linker: &'a Linker<'a>,
     is_last: bool,
-    spellings: OnceCell<Arc<Spellings>>,
 }
 
 impl Host for Round<'_> {
@@ -56,6 +54,12 @@ impl Host for Round<'_> {
         Linker::catalog(self.rounds.models).unwrap_or_else(|broken| panic!("{broken}"))
     }
 
+    fn prepare(&self, program: &Program, has_time: &dyn Fn() -> bool) {
+        if !self.rounds.is_preview() {
+            self.rounds.declarations.prepare(program, has_time);
+        }
+    }
+
     fn declared(&self, program: &Program, facts: &Facts, sites: &[SiteRef]) -> Declared {
         if self.rounds.is_preview() {
             return Declared::default();
@@ -64,25 +68,21 @@ impl Host for Round<'_> {
     }
 
     fn spellings(&self, role: Role, name: Name) -> Vec<Spelling> {
-        repository::spellings(self.index(), self.rounds.subject.package, role, name)
+        repository::spellings(self.rounds.declarations.index(), self.rounds.subject.package, role, name)
     }
 
     fn occurrences(&self, text: &str) -> Vec<Occurrence> {
-        channels::occurrences(self.index().texts.find(text), &self.rounds.subject.package.layout.root)
-    }
-}
-
-impl Round<'_> {
-    fn index(&self) -> &Spellings {
-        let Subject { run, package, .. } = self.rounds.subject;
-        let read = || run.repositories.index_for(&run.files, package);
-        self.spellings.get_or_init(|| if self.rounds.is_preview() { Arc::default() } else { read() })
+        channels::occurrences(
+            self.rounds.declarations.index().texts.find(text),
+            &self.rounds.subject.package.layout.root,
+        )
     }
 }
 
 impl Rounds<'_> {
     /// An error names a broken model.
-    pub fn solve(&self, group: &Group, mut linker: Linker) -> Result<Solved, String> {
+    pub fn solve(&self, loader: &Loader, group: &Group) -> Result<Solved, String> {
+        let mut linker = Linker::new(loader, group);
         let (mut reruns, mut stats) = (0, Stats::default());
         let mut start = Instant::now();
         // A repository has many small test projects, and each would survey the product again.
@@ -95,7 +95,7 @@ impl Rounds<'_> {
             let was_slow =
                 stats.counts.iter().any(|&(name, count)| name == "survey steps" && count > SLOW_SURVEY_STEPS);
             let is_last = self.is_preview() || was_slow || reruns + 1 == MAX_ROUNDS;
-            let round = Round { rounds: self, linker: &linker, is_last, spellings: OnceCell::new() };
+            let round = Round { rounds: self, linker: &linker, is_last };
             let wanted = match engine::run(&program, &self.settings, &round, &mut stats) {
                 Ok(outcome) => break (program, outcome),
                 Err(wanted) => wanted,

@@ -85,7 +85,7 @@ pub struct AnalysisArgs {
     /// Drop the warnings that rest on a heuristic; repeatable
     #[arg(long = "disable-heuristic", value_name = "NAME", value_parser = parse_heuristic)]
     disabled_heuristics: Vec<crate::verdict::Heuristic>,
-    /// How many threads to use [default: one for each core]
+    /// How many threads to use [default: one for each core, at most 16]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
 }

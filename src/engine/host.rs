@@ -5,13 +5,15 @@ use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Program, Role, SiteRef};
 use std::path::Path;
 
-pub trait Host {
+pub trait Host: Sync {
     /// Whether the program can be run again, with this file in it.
     fn can_read(&self, path: &Path) -> bool;
     /// What earlier runs have worked out, if there will be later ones.
     fn memo(&self) -> Option<&Memo>;
     /// A program of all the models.
     fn models(&self) -> Program;
+    /// A thread is free while a program is surveyed, and may read what later questions will need.
+    fn prepare(&self, program: &Program, has_time: &dyn Fn() -> bool);
     /// What declarations say of the receivers of some sites.
     fn declared(&self, program: &Program, facts: &Facts, sites: &[SiteRef]) -> Declared;
     /// The places in the repository's text that give a name to something like an emit, or like a listen.

@@ -20,6 +20,7 @@ pub use wanted::Wanted;
 
 use crate::Cancellation;
 use crate::error::catch_panic;
+use crate::facts::summary::Summaries;
 use crate::facts::{Facts, Reproduction};
 use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
@@ -28,6 +29,7 @@ use crate::outcome::{Outcome, Stats};
 use crate::rules::{self, Context, Finding, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
 use analysis::{Effort, OrderOptions, SurveyOptions};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 #[derive(Clone, Debug, Default)]
@@ -55,7 +57,15 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     let solution = host.memo().map(|memo| memo.solution(program, options));
     stats.counts.extend(solution.as_ref().filter(|it| it.has_survey()).map(|_| ("surveys reused", 1)));
     let run_survey = || analysis::survey(code, options, &settings.cancellation);
-    let surveyed = timed(stats, "survey", || solution.as_ref().map_or_else(run_survey, |it| it.survey(run_survey)));
+    let is_surveying = AtomicBool::new(true);
+    let (surveyed, summaries) = timed(stats, "survey", || {
+        let survey = || {
+            let survey = solution.as_ref().map_or_else(run_survey, |it| it.survey(run_survey));
+            is_surveying.store(false, Ordering::Relaxed);
+            survey
+        };
+        rayon::join(survey, || work_ahead(code, host, &|| is_surveying.load(Ordering::Relaxed)))
+    });
     let Some(mut survey) = surveyed else { return Ok(Outcome::default()) };
     stats.counts.extend([("survey steps", survey.steps), ("survey contexts", survey.contexts)]);
 
@@ -104,7 +114,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         }
     });
 
-    survey.facts.summaries = timed(stats, "summaries", || analysis::summarise(program));
+    survey.facts.summaries = timed(stats, "summaries", || summaries.unwrap_or_else(|| analysis::summarise(program)));
     if !outcome.is_survey_exhausted {
         let options = OrderOptions {
             sensitivity: settings.sensitivity,
@@ -138,6 +148,16 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         outcome.graph = event_graph(program, cx.facts);
     }
     Ok(outcome)
+}
+
+/// A survey runs on one thread, and that of a large program is the longest step of a run. If another thread has nothing
+/// else to do, it starts on what comes next.
+fn work_ahead(code: &Code, host: &dyn Host, has_time: &dyn Fn() -> bool) -> Option<Summaries> {
+    (code.own_size() > analysis::LARGE_PROGRAM && has_time()).then(|| {
+        analysis::catalog(&host.models());
+        host.prepare(code.program, has_time);
+        has_time().then(|| analysis::summarise(code.program))
+    })?
 }
 
 /// The sites that the order pass may prove dead, each with a root that reaches it. The interpreter would not get through

@@ -24,7 +24,7 @@ impl Release {
                 .find_map(|field| Some(Release::declared(package, manifest.field(field)[package].as_str()?)))
         });
         let declared = declared.unwrap_or(Release { versions: Range::any(), is_fork: false });
-        let nearest = || folders().find_map(|folder| manifest(&folder.join("node_modules").join(package)));
+        let nearest = || paths::installations(paths::folder(importer), package).find_map(|it| manifest(&it));
         let Some(installed) = resolved.and_then(paths::installed_root).and_then(manifest).or_else(nearest) else {
             return declared;
         };

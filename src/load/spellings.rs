@@ -14,9 +14,6 @@ use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::Arc;
 
-/// Besides JavaScript and TypeScript.
-const TEMPLATE_EXTENSIONS: [&str; 14] =
-    ["vue", "svelte", "astro", "html", "htm", "ejs", "hbs", "pug", "njk", "tpl", "marko", "mdx", "coffee", "es6"];
 const SKIPPED_FOLDERS: [&str; 4] = [".git", ".yarn", "node_modules", "bower_components"];
 const MAX_FILE_BYTES: usize = 4 << 20;
 const MAX_NAME_BYTES: usize = 80;
@@ -70,7 +67,7 @@ impl Spellings {
                 !(SKIPPED_FOLDERS.contains(&&*name) || is_root && OUTPUT_FOLDERS.contains(&&*name))
                     || name == "node_modules" && crate::project::installed::holds_own_sources(files, &path)
             } else {
-                kind == Kind::File && (files.is_source(&path) || TEMPLATE_EXTENSIONS.contains(&paths::extension(&path)))
+                kind == Kind::File && (files.is_source(&path) || paths::is_template(&path))
             };
             let mut verdicts = ignored.iter().rev().map(|rules| rules.matched(&path, kind == Kind::Folder));
             if !is_wanted || verdicts.find(|it| !it.is_none()).is_some_and(|it| it.is_ignore()) {

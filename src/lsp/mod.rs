@@ -29,7 +29,7 @@ pub fn serve() -> Result<bool> {
     let (connection, writer) = transport::stdio();
     let failure =
         |error: lsp_server::ProtocolError| Error(format!("the editor did not initialize the server: {error}"));
-    let (id, _) = connection.initialize_start().map_err(failure)?;
+    let (id, params) = connection.initialize_start().map_err(failure)?;
     let introduction = json!({
         "serverInfo": { "name": "radar", "version": env!("CARGO_PKG_VERSION") },
         "capabilities": {
@@ -48,7 +48,11 @@ pub fn serve() -> Result<bool> {
     thread::spawn(move || {
         receiver.iter().map(Event::Message).chain([Event::Disconnected]).try_for_each(|event| events.send(event).ok())
     });
-    let was_shut_down = Server::new(Box::new(move |message| _ = sender.send(message)), jobs, previews).run(&queue);
+    // Editors start a server in any folder, and which files are tests goes by their path from the working directory.
+    let root = params["workspaceFolders"][0]["uri"].as_str().or(params["rootUri"].as_str());
+    let root = root.and_then(protocol::path_of).filter(|it| it.is_dir()).unwrap_or_default();
+    let was_shut_down =
+        Server::new(Box::new(move |message| _ = sender.send(message)), jobs, previews, root).run(&queue);
     let written = writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
     written.map_err(|error| Error(format!("the connection to the editor failed: {error}")))?;
     Ok(was_shut_down)

@@ -11,7 +11,7 @@ use crate::report::{Notice, NoticeKind};
 use crate::{Cancellation, Options, Wants};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use serde_json::{Value, json};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender};
 
 const HOVER: &str = "textDocument/hover";
@@ -20,6 +20,8 @@ pub struct Server {
     send: Box<dyn Fn(Message)>,
     jobs: Sender<Job>,
     previews: Sender<Job>,
+    /// The editor's workspace; empty if it has none.
+    root: PathBuf,
     /// That of the run for `revision`.
     cancellation: Cancellation,
     documents: Documents,
@@ -36,12 +38,13 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(send: Box<dyn Fn(Message)>, jobs: Sender<Job>, previews: Sender<Job>) -> Server {
+    pub fn new(send: Box<dyn Fn(Message)>, jobs: Sender<Job>, previews: Sender<Job>, root: PathBuf) -> Server {
         let documents = Documents::new();
         Server {
             send,
             jobs,
             previews,
+            root,
             cancellation: Cancellation::default(),
             documents,
             revision: 0,
@@ -109,7 +112,8 @@ impl Server {
         self.analyze();
         if method == "textDocument/didChange" {
             let files = vec![(path.clone(), self.documents[&path].text.clone())];
-            let options = Options { paths: vec![path], files, is_preview: true, ..Options::default() };
+            let options =
+                Options { cwd: self.root.clone(), paths: vec![path], files, is_preview: true, ..Options::default() };
             _ = self.previews.send(Job { revision: self.revision, options });
         }
         Some(())
@@ -140,6 +144,7 @@ impl Server {
             return;
         }
         let options = Options {
+            cwd: self.root.clone(),
             paths: self.documents.keys().cloned().collect(),
             files: self.documents.iter().map(|(path, document)| (path.clone(), document.text.clone())).collect(),
             // Putting every expression's value into words is wasted on a keystroke.

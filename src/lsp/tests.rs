@@ -15,7 +15,9 @@ const UNHEARD: &str = "require('fs').createWriteStream('a').on('error', () => {}
 fn an_edit_cancels_the_last_run_and_is_previewed_among_the_earlier_findings() {
     let ((events, queue), (sent, received)) = (mpsc::channel(), mpsc::channel());
     let ((jobs, runs), (preview_jobs, previews)) = (mpsc::channel(), mpsc::channel());
-    std::thread::spawn(move || Server::new(Box::new(move |it| _ = sent.send(it)), jobs, preview_jobs).run(&queue));
+    std::thread::spawn(move || {
+        Server::new(Box::new(move |it| _ = sent.send(it)), jobs, preview_jobs, Default::default()).run(&queue)
+    });
     let notify = |method: &str, text: &str| {
         let params = json!({ "textDocument": { "uri": URI, "text": text }, "contentChanges": [{ "text": text }] });
         events.send(Event::Message(Notification::new(format!("textDocument/{method}"), params).into())).unwrap();

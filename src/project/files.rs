@@ -48,6 +48,8 @@ pub struct Files {
     pub(super) yarn: Yarn,
     /// Whether a `node_modules` holds the project's own sources.
     pub(super) own_modules: Memo<bool>,
+    /// Whether each file that a build output may be made from is there.
+    pub(super) build_inputs: Memo<bool>,
     pub(super) gitignores: Memo<Option<Arc<Gitignore>>>,
     pub(super) manifests: Memo<Option<Result<Manifest, String>>>,
     pub(super) tsconfigs: Memo<Option<Arc<TsConfig>>>,

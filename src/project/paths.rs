@@ -5,6 +5,9 @@ use std::path::{Component, Path, PathBuf};
 pub const SOURCE_EXTENSIONS: [&str; 8] = ["js", "ts", "mjs", "cjs", "jsx", "tsx", "mts", "cts"];
 const COMPONENT_EXTENSIONS: [&str; 3] = ["vue", "svelte", "astro"];
 const PAGE_EXTENSIONS: [&str; 2] = ["html", "htm"];
+/// Files with scripts that Radar searches as text, and does not parse.
+const TEMPLATE_EXTENSIONS: [&str; 11] =
+    ["coffee", "ejs", "erb", "es6", "hbs", "marko", "mdx", "njk", "php", "pug", "tpl"];
 
 /// Removes `.` and `..` without asking the file system.
 pub fn normalize(path: &Path) -> PathBuf {
@@ -43,6 +46,19 @@ pub fn folder(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
+pub fn is_template(path: &Path) -> bool {
+    TEMPLATE_EXTENSIONS.contains(&extension(path))
+}
+
+pub fn is_declaration_file(path: &Path) -> bool {
+    [".d.ts", ".d.mts", ".d.cts"].iter().any(|suffix| name(path).ends_with(suffix))
+}
+
+/// Where Node looks for a package from a folder, the nearest first.
+pub fn installations(from: &Path, package: &str) -> impl Iterator<Item = PathBuf> {
+    from.ancestors().map(move |folder| folder.join("node_modules").join(package))
+}
+
 pub fn is_page(path: &Path) -> bool {
     PAGE_EXTENSIONS.contains(&extension(path))
 }
@@ -55,7 +71,8 @@ pub fn may_hold_code(path: &Path) -> bool {
 /// Whether the path is that of a file with code that runs: declarations, also Flow's, and Radar's models have none.
 pub fn is_source(path: &Path) -> bool {
     may_hold_code(path)
-        && ![".d.ts", ".d.mts", ".d.cts", ".tiny.js"].iter().any(|suffix| name(path).ends_with(suffix))
+        && !is_declaration_file(path)
+        && !name(path).ends_with(".tiny.js")
         && !path.ancestors().skip(1).take(3).any(|folder| name(folder) == "flow-typed")
 }
 

@@ -179,7 +179,7 @@ impl<'a> Resolver<'a> {
             return self.package.has_source(path);
         }
         paths::is_source(path)
-            && self.files.is_file(path)
+            && self.files.build_inputs.get(path, || self.files.is_file(path))
             && !layout.output_folders().iter().any(|output| path.starts_with(output))
     }
 
@@ -195,10 +195,7 @@ impl<'a> Resolver<'a> {
         {
             return None;
         }
-        let installed = importer
-            .ancestors()
-            .map(|folder| folder.join("node_modules").join(name))
-            .find(|path| self.files.kind(path).is_some());
+        let installed = paths::installations(importer, name).find(|path| self.files.kind(path).is_some());
         if installed.is_some_and(|installed| real_path(&installed) != layout.root) {
             return None;
         }

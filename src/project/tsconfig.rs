@@ -91,7 +91,7 @@ fn locate(files: &Files, folder: &Path, specifier: &str) -> Option<PathBuf> {
         return file_at(folder, specifier);
     }
     let (name, subpath) = paths::split_specifier(specifier);
-    let mut installed = folder.ancestors().map(|ancestor| ancestor.join("node_modules").join(name));
+    let mut installed = paths::installations(folder, name);
     let package = (installed.find(|package| files.kind(package).is_some()).map(|package| real_path(&package)))
         .or_else(|| files.yarn.package_folder(folder, folder, name))
         .or_else(|| workspaces(files, folder).get(name).cloned())?;

@@ -60,8 +60,9 @@ fn failure(error: notify::Error) -> Error {
 fn matters(event: &Event) -> bool {
     let is_input = |path: &Path| {
         paths::may_hold_code(path)
+            || paths::is_template(path)
             || paths::extension(path) == "json"
-            || paths::name(path) == ".gitignore"
+            || [".gitignore", "pnpm-workspace.yaml"].contains(&paths::name(path))
             || !paths::name(path).contains('.')
     };
     match event.kind {

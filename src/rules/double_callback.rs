@@ -138,7 +138,7 @@ fn after_another(file: File, second: &Completion, all: &[Completion]) -> Option<
 
 /// Many classes say 'ready', and most fail only before that.
 fn fails_while_in_use(file: File, emitter: PathId) -> bool {
-    let mut makers = file.own_sources(emitter).into_iter().filter_map(|it| file.producer(it)?.1.export);
+    let mut makers = file.makers(emitter);
     makers.any(|it| kinds::made_by(it).is_some())
 }
 
@@ -146,7 +146,7 @@ fn fails_while_in_use(file: File, emitter: PathId) -> bool {
 fn ends_emitter(file: File, listen: &Subscription) -> bool {
     let mut calls = file.calls_among(file.effects_run_by(listen.listener));
     // A request that is destroyed before its response does emit an error.
-    let mut makers = file.own_sources(listen.emitter).into_iter().filter_map(|it| file.producer(it)?.1.export);
+    let mut makers = file.makers(listen.emitter);
     !listen.is_for(&["error"])
         && !makers.any(|it| kinds::made_by(it) == Some(&kinds::REQUEST))
         && calls.any(|(_, call)| call.receiver == listen.emitter && call.is(&["destroy", "end", "close"]))

@@ -8,7 +8,7 @@ import rpc from 'vscode-jsonrpc/node.js';
 import { BUG, CLEAN, environment, launcher, program, project, write } from '../support/project.mjs';
 
 /** Starts a server on a new project, and opens `name` with `text`. */
-async function editor(t, files, name, text, scheme = 'file://') {
+async function editor(t, files, name, text, scheme = 'file://', startsAbove = false) {
   const folder = project(files);
   const server = spawn(process.execPath, [launcher, 'lsp', '--stdio', `--clientProcessId=${process.pid}`], { cwd: folder, env: environment });
   const connection = rpc.createMessageConnection(server.stdout, server.stdin);
@@ -20,7 +20,7 @@ async function editor(t, files, name, text, scheme = 'file://') {
   const published = on(notifications, 'textDocument/publishDiagnostics');
   connection.onNotification((method, params) => void notifications.emit(method, params));
   connection.listen();
-  await connection.sendRequest('initialize', { processId: null, rootUri: null, capabilities: {} });
+  await connection.sendRequest('initialize', { processId: null, rootUri: startsAbove ? pathToFileURL(path.join(folder, path.dirname(name))).href : null, capabilities: {} });
   await connection.sendNotification('initialized', {});
 
   const uriOf = (file) => pathToFileURL(path.join(folder, file)).href.replace('file://', scheme);
@@ -46,6 +46,14 @@ async function editor(t, files, name, text, scheme = 'file://') {
 const at = (line, character) => ({ position: { line, character } });
 
 describe('radar lsp', { timeout: 300_000 }, () => {
+  test("goes by the editor's workspace, wherever it is started", async (t) => {
+    const [name, text] = ['examples/app/main.js', "exports.run = () => { require('child_process').spawn('git'); };\n"];
+    const files = { 'examples/app/package.json': '{}', [name]: text };
+    const found = async (client) => (await client.next()).diagnostics.map(({ code }) => code);
+    assert.deepEqual(await found(await editor(t, files, name, text)), []);
+    assert.deepEqual(await found(await editor(t, files, name, text, 'file://', true)), ['missing-error-listener']);
+  });
+
   test('publishes for the unsaved text, and its quick fix mends the bug', async (t) => {
     const client = await editor(t, { 'my é.js': CLEAN }, 'my é.js', BUG);
     const { uri, diagnostics } = await client.next();

@@ -126,11 +126,7 @@ impl Machine<'_> {
     }
 
     fn call_through(&mut self, harness: Harness, instance: &Value, args: &Args) {
-        let receiver = match harness {
-            Harness::Call { holder, .. } => holder.map_or(Value::UNDEFINED, Value::from),
-            _ => instance.clone(),
-        };
-        self.call(&harness.closure().into(), &receiver, args);
+        self.call(&harness.closure().into(), &harness.receiver(instance), args);
         self.thrown = None;
     }
 }

@@ -54,7 +54,7 @@ impl Machine<'_> {
     /// One turn of the loop. Says whether anything was left to do.
     fn turn(&mut self, clock: &mut Clock) -> bool {
         let has_work = [Queue::Io, Queue::Peer, Queue::Immediate].into_iter().any(|queue| self.first(queue).is_some());
-        let next_timer = self.pending(Queue::Timer).into_iter().min_by_key(|timer| clock.due.get(timer).copied());
+        let next_timer = self.earliest_timer(clock);
         if let Some(timer) = next_timer {
             let is_short = self.delay(timer) < DEADLINE_MILLISECONDS || self.store.choices.has_faults;
             if !has_work || is_short && self.store.choices.pick(2) == 1 {
@@ -73,9 +73,13 @@ impl Machine<'_> {
     /// Runs one task, and a timer only if nothing else is under way. Says whether there was any.
     pub(super) fn perform_next(&mut self, clock: &mut Clock) -> bool {
         let work = [Queue::Immediate, Queue::Io, Queue::Peer].into_iter().find_map(|it| Some((it, self.first(it)?)));
-        let timer = self.pending(Queue::Timer).into_iter().min_by_key(|timer| clock.due.get(timer).copied());
+        let timer = self.earliest_timer(clock);
         let next = work.or(timer.map(|timer| (Queue::Timer, timer)));
         next.map(|(queue, task)| self.perform(clock, queue, task)).is_some()
+    }
+
+    fn earliest_timer(&mut self, clock: &Clock) -> Option<Addr> {
+        self.pending(Queue::Timer).into_iter().min_by_key(|timer| clock.due.get(timer).copied())
     }
 
     fn poll(&mut self, clock: &mut Clock) {

@@ -38,7 +38,7 @@ struct Allowance {
 /// All the entries share the total.
 const ENTRY: Allowance = Allowance { healthy_runs: 12, faulty_runs: 4, steps_per_run: 600_000, total_steps: 250_000 };
 /// The total of a test or an example, which is often a server that could go on for ever.
-const TEST_STEPS: u64 = 50_000;
+const TEST_STEPS: u64 = 16_000;
 const FUNCTION: Allowance = Allowance { healthy_runs: 4, faulty_runs: 2, steps_per_run: 32_000, total_steps: 8_000 };
 /// In a program with many of them, each function gets a share of this.
 const ALL_FUNCTIONS_STEPS: u64 = 1_000_000;
@@ -112,7 +112,11 @@ fn explore_functions(booted: &Start, functions: &[FunctionRef]) -> Vec<Explored>
         return Vec::new();
     }
     let share = (ALL_FUNCTIONS_STEPS / functions.len() as u64).clamp(FUNCTION.total_steps / 8, FUNCTION.total_steps);
-    let (loaded, allowance) = (booted.with_modules_of(functions), Allowance { total_steps: share, ..FUNCTION });
+    let allowance = Allowance { total_steps: share, ..FUNCTION };
+    let loaded = match catch_panic(|| booted.with_modules_of(functions)) {
+        Ok(loaded) => loaded,
+        Err(panic) => return vec![(functions[0], Err(panic))],
+    };
     let harnesses = loaded.harnesses();
     // The methods of one class share the making of an instance.
     let mut by_class: BTreeMap<Option<Addr>, Vec<(FunctionRef, Harness)>> = BTreeMap::new();
@@ -182,10 +186,7 @@ impl Machine<'_> {
                 return is_imported.then(|| self.escape(&exports, GapKind::Export));
             }
             Mode::Function(Harness::Construct { class }) => (class, None),
-            Mode::Function(Harness::Call { closure, holder }) => {
-                (closure, Some(holder.map_or(Value::UNDEFINED, Value::from)))
-            }
-            Mode::Function(Harness::Method { closure, .. }) => (closure, Some(instance.clone())),
+            Mode::Function(harness) => (harness.closure(), Some(harness.receiver(instance))),
         };
         let args = self.unknown_args(closure);
         let result = match &receiver {

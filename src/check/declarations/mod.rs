@@ -8,11 +8,12 @@ mod text;
 mod unspelled;
 mod used_as;
 
+use super::repository;
 use super::run::Run;
 use crate::api::{CallTypes, ClassOrigin, DeclaredClass, EmittingClass, Library, OnceMap, Outlines};
 use crate::facts::{Declared, Facts};
-use crate::ir::{Name, Program, Role, SiteRef};
-use crate::load::{Models, Source};
+use crate::ir::{Name, Origin, Program, Role, SiteRef};
+use crate::load::{Models, Source, Spellings};
 use crate::project::discover::Package;
 use crate::project::files::real_path;
 use crate::project::paths;
@@ -21,7 +22,7 @@ use rayon::prelude::*;
 use sources::PackageSources;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use text::PackageText;
 
 /// What the packages of a run share.
@@ -37,6 +38,8 @@ pub struct Declarations<'a> {
     run: &'a Run<'a>,
     package: &'a Package,
     library: Library<PackageSources<'a>>,
+    repository: OnceLock<PathBuf>,
+    index: OnceLock<Arc<Spellings>>,
     /// By package and name.
     implementations: OnceMap<(PathBuf, String), Arc<[DeclaredClass]>>,
     /// By package and method.
@@ -53,10 +56,35 @@ impl<'a> Declarations<'a> {
             run,
             package,
             library,
+            repository: OnceLock::new(),
+            index: OnceLock::new(),
             implementations: OnceMap::default(),
             emitters: OnceMap::default(),
             emitting_classes: OnceMap::default(),
         }
+    }
+
+    /// The folder that holds all the project's own code.
+    fn repository(&self) -> &Path {
+        self.repository.get_or_init(|| repository::root_of(&self.run.files, self.package).to_owned())
+    }
+
+    /// The listens and emits in the text of that folder. A preview has no time for them.
+    pub fn index(&self) -> &Spellings {
+        let read = || Arc::new(Spellings::of_folder(&self.run.files, self.repository()));
+        self.index.get_or_init(|| match self.run.options.is_preview {
+            true => Arc::default(),
+            false => self.run.repositories.get(self.repository().to_owned(), read),
+        })
+    }
+
+    /// Reads what the open sites of a large program nearly always need, for as long as `has_time`.
+    pub fn prepare(&self, program: &Program, has_time: &dyn Fn() -> bool) {
+        if has_time() {
+            self.index();
+        }
+        let eventful = program.units.iter().filter(|unit| unit.origin == Origin::Project && unit.module.is_eventful());
+        eventful.take_while(|_| has_time()).for_each(|unit| self.library.prepare(&unit.path));
     }
 
     pub fn of_sites(&self, program: &Program, facts: &Facts, open: &[SiteRef]) -> Declared {
@@ -159,8 +187,8 @@ impl<'a> Declarations<'a> {
 
     fn installed(&self, from: &Path, name: &str) -> Option<PathBuf> {
         self.run.declarations.roots.get((from.to_owned(), name.to_owned()), || {
-            let mut candidates = from.ancestors().map(|folder| folder.join("node_modules").join(name));
-            let found = candidates.find(|root| self.run.files.is_file(&root.join("package.json")))?;
+            let found =
+                paths::installations(from, name).find(|root| self.run.files.is_file(&root.join("package.json")))?;
             Some(real_path(&found))
         })
     }

@@ -53,7 +53,7 @@ impl Declarations<'_> {
             return false;
         }
         let written = Name::known(program.text(Place { unit: site.unit, span: receiver.span }));
-        let index = self.run.repositories.index_for(&self.run.files, self.package);
+        let index = self.index();
         let alike = index.find(role.opposite(), name).take(Declared::MAX_CANDIDATES).filter(|(file, it)| {
             it.receiver == written && self.package.has_source(&file.path) && program.unit_at(&file.path).is_none()
         });

@@ -74,7 +74,7 @@ impl Declarations<'_> {
                     .library
                     .sources
                     .resolve(&path, &import)
-                    .filter(|it| import.starts_with('.') && !super::sources::is_declaration_file(it))?;
+                    .filter(|it| import.starts_with('.') && !crate::project::paths::is_declaration_file(it))?;
                 if !files.contains(&file) {
                     files.push(file);
                 }

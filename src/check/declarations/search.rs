@@ -2,7 +2,6 @@
 
 use super::Declarations;
 use crate::api::{CallTypes, ClassOrigin, DeclaredClass, Occurrences};
-use crate::check::repository;
 use crate::facts::{Facts, Search};
 use crate::ir::{Name, Program, Role, SiteRef};
 use crate::project::manifest::{Manifest, package_root};
@@ -59,7 +58,7 @@ impl Declarations<'_> {
         }
         let is_shared = call.classes.iter().any(DeclaredClass::hears_bubbling);
         if is_shared && search.in_repository == Occurrences::EMIT {
-            let index = self.run.repositories.index_for(&self.run.files, self.package);
+            let index = self.index();
             search.emits_in_repository = index.find(Role::Emit, name).count();
         }
         if is_shared && !search.in_repository.is_empty() || call.classes.iter().any(DeclaredClass::is_jquery) {
@@ -82,10 +81,6 @@ impl Declarations<'_> {
     ) -> Occurrences {
         let texts = roots.into_iter().map(|root| self.text(root));
         texts.inspect(|text| *is_incomplete |= text.is_incomplete).map(|text| text.occurrences(name)).collect()
-    }
-
-    pub(super) fn repository(&self) -> &Path {
-        repository::root_of(&self.run.files, self.package)
     }
 
     /// A package's name and version.

@@ -33,10 +33,6 @@ pub struct PackageSources<'a> {
 /// The file that defines each name; `None` if several do.
 type Definitions = FxHashMap<String, Option<PathBuf>>;
 
-pub fn is_declaration_file(path: &Path) -> bool {
-    [".d.ts", ".d.mts", ".d.cts"].iter().any(|suffix| paths::name(path).ends_with(suffix))
-}
-
 impl<'a> PackageSources<'a> {
     pub fn new(files: &'a Arc<Files>, package: &'a Package, loaded: &'a [Arc<Source>], models: &'a Models) -> Self {
         let condition_names = ["types", "node", "import", "require"].map(str::to_owned).into();
@@ -99,7 +95,7 @@ impl Sources for PackageSources<'_> {
     fn resolve(&self, importer: &Path, specifier: &str) -> Option<PathBuf> {
         let PackageSources { for_code, for_types, .. } = self;
         let declared = |specifier: &str| Some(for_types.resolve_dts(importer, specifier).ok()?.into_path_buf());
-        if is_declaration_file(importer) && specifier.starts_with('.') {
+        if paths::is_declaration_file(importer) && specifier.starts_with('.') {
             return declared(specifier);
         }
         let is_require = !for_code.is_esm(importer);
@@ -138,7 +134,7 @@ impl Sources for PackageSources<'_> {
     fn declaration_files(&self) -> Vec<PathBuf> {
         let children = |folder: &PathBuf| {
             let names = self.files.list(folder).unwrap_or_default().into_keys();
-            names.map(|name| folder.join(name)).filter(|path| is_declaration_file(path)).collect::<Vec<_>>()
+            names.map(|name| folder.join(name)).filter(|path| paths::is_declaration_file(path)).collect::<Vec<_>>()
         };
         // A package inside another shares the declarations that the outer one keeps in a folder of their own.
         let top = self.package.top(self.files);

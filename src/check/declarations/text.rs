@@ -1,11 +1,10 @@
 //! The text of a package or of a repository, for searching.
 
-use super::sources::is_declaration_file;
 use crate::api::{Occurrences, OnceMap, Vocabulary};
 use crate::ir::Name;
 use crate::project::files::{Files, Kind};
 use crate::project::installed;
-use crate::project::paths::{self, SOURCE_EXTENSIONS};
+use crate::project::paths::{self, is_declaration_file};
 use memchr::memmem;
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -20,12 +19,8 @@ const MAX_DESCRIPTION_BYTES: u64 = 512 << 10;
 /// A package often has the same class in a build for each module system.
 const MAX_DEFINITIONS: usize = 3;
 
-const MARKUP_EXTENSIONS: [&str; 13] =
-    ["vue", "svelte", "astro", "html", "htm", "ejs", "hbs", "tpl", "pug", "njk", "php", "erb", "coffee"];
-
 /// Documents, schemas, and the languages of native addons and of servers.
-const DESCRIPTION_EXTENSIONS: &str =
-    "md mdx json yml yaml proto c cc cpp h m mm rs swift java kt cs go py rb lua dart ex";
+const DESCRIPTION_EXTENSIONS: &str = "md json yml yaml proto c cc cpp h m mm rs swift java kt cs go py rb lua dart ex";
 const TRANSLATION_FOLDERS: [&str; 7] = ["i18n", "l10n", "language", "languages", "locale", "locales", "translations"];
 
 #[derive(Default)]
@@ -124,7 +119,7 @@ impl PackageText {
 fn may_spell_events(files: &Files, path: &Path) -> bool {
     match paths::extension(path) {
         "json" => !paths::name(path).starts_with("package") && files.size(path) <= MAX_JSON_BYTES,
-        extension => SOURCE_EXTENSIONS.contains(&extension) || MARKUP_EXTENSIONS.contains(&extension),
+        _ => paths::may_hold_code(path) || paths::is_template(path),
     }
 }
 

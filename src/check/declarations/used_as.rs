@@ -46,8 +46,7 @@ impl Declarations<'_> {
 
     /// The first few that emit it on `this`, outside tests.
     fn files_that_emit(&self, name: Name) -> Vec<Arc<Path>> {
-        let (index, top) =
-            (self.run.repositories.index_for(&self.run.files, self.package), self.package.top(&self.run.files));
+        let (index, top) = (self.index(), self.package.top(&self.run.files));
         let emits =
             index.find(Role::Emit, name).filter(|(file, it)| OWN_RECEIVERS.contains(&it.receiver) && file.is_source);
         let mut paths: Vec<&Arc<Path>> = emits.map(|(file, _)| &file.path).collect();

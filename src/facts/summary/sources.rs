@@ -22,6 +22,11 @@ impl Summary {
         self.sources_within(path, MAX_DEPTH, false)
     }
 
+    /// The imported functions whose result it may be, each as a specifier and a name.
+    pub fn makers(&self, path: PathId) -> impl Iterator<Item = (Name, Name)> {
+        self.own_sources(path).into_iter().filter_map(|it| self.producer(it)?.1.export)
+    }
+
     fn sources_within(&self, path: PathId, depth: u32, asks_callers: bool) -> Sources {
         let (mut all, mut next): (Sources, _) = (smallvec![path], 0);
         while let Some(&path) = all.get(next) {

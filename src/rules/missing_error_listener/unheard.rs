@@ -32,7 +32,7 @@ fn kind_of(file: File, call: &Call) -> Option<&'static Kind> {
     };
     call.export.and_then(kinds::made_by).or_else(|| is_from_store().then_some(&kinds::STORED)).or_else(|| {
         let (parent, kind) = kinds::made_by_method(call.name?)?;
-        let mut makers = file.own_sources(call.receiver).into_iter().filter_map(|it| file.producer(it)?.1.export);
+        let mut makers = file.makers(call.receiver);
         makers.any(|it| kinds::made_by(it) == Some(parent)).then_some(kind)
     })
 }

@@ -64,7 +64,7 @@ fn half_made(file: File, id: EffectId, call: &Call) -> Option<Finding> {
         second_call.into_iter().any(|it| matches!(file[it].action, Action::Return(value) if value == field));
     let takes_turns = file.always_before(test).any(|it| file.takes_turn(it));
     // These clients queue their commands until they have connected.
-    let mut makers = file.own_sources(field).into_iter().filter_map(|it| file.producer(it)?.1.export);
+    let mut makers = file.makers(field);
     let queues = makers.any(|it| ["redis", "pg", "mongodb"].iter().any(|name| it.0.text().contains(name)));
     if !is_given_out || takes_turns || queues || !file.can_overlap(function) {
         return None;
