@@ -50,7 +50,7 @@ export function generate(seed) {
     const { name, kind } = objectOf(scope);
     if (kind === 'restarted' && random() < 0.3) return start(scope, 'if (!server.listening && fuel-- > 0) ');
     // To kill a child that has failed to start is to signal one's own process group.
-    const guard = { duplex: 'if (fuel-- > 0) ', child: `if (${name}.pid) ` }[kind] ?? '';
+    const guard = { duplex: 'if (fuel-- > 0) ', restarted: 'if (fuel-- > 0) ', child: `if (${name}.pid) ` }[kind] ?? '';
     add(`${guard}${name}.${pick(KINDS[kind].calls)};`);
   }
 

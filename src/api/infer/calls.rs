@@ -32,7 +32,7 @@ impl Inference<'_> {
         }
         let callee = self.eval(file, call.callee, env);
         match self.apply(&callee, &Written { term, call, env }) {
-            Ty::Unknown => self.namespace_by_use(file, call).unwrap_or(Ty::Unknown),
+            Ty::Unknown => self.result_by_use(file, call).unwrap_or(Ty::Unknown),
             result => result,
         }
     }

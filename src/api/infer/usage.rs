@@ -35,8 +35,19 @@ const SELECTION_METHODS: [&str; 17] = [
 /// These give something other than a selection.
 const GETTERS: [&str; 6] = ["attr", "data", "get", "prop", "triggerHandler", "val"];
 
+const REQUESTS: &[&str] = &["req", "request", "_req", "_request"];
+const RESPONSES: &[&str] = &["res", "response", "_res", "_response"];
+
 fn symbol(outline: &Outline, term: TermId) -> Option<SymbolId> {
     if let Term::Name(scope, name, meaning) = &outline[term] { outline.lookup(*scope, name, *meaning) } else { None }
+}
+
+/// Whether an expression is a parameter with one of `names`, of a function that also has one of `others`.
+fn is_handler_parameter(outline: &Outline, term: TermId, names: &[&str], others: &[&str]) -> bool {
+    let Term::Name(scope, name, meaning) = &outline[term] else { return false };
+    let function_of = |name: &str| outline[outline.lookup(*scope, &name.into(), *meaning)?].parameter_of;
+    names.contains(&&**name)
+        && function_of(name).is_some_and(|own| others.iter().any(|it| function_of(it) == Some(own)))
 }
 
 /// Whether two expressions are the same variable followed by the same names.
@@ -74,6 +85,12 @@ impl Inference<'_> {
                 self.global_class(file, "AbortSignal")
             }
             ("on" | "once", "stdout" | "stderr") if is_member => self.class_of_module(file, "stream", "Duplex"),
+            ("on" | "once", _) if is_handler_parameter(&file.outline, receiver, REQUESTS, RESPONSES) => {
+                self.class_of_module(file, "http", "IncomingMessage")
+            }
+            ("on" | "once", _) if is_handler_parameter(&file.outline, receiver, RESPONSES, REQUESTS) => {
+                self.class_of_module(file, "http", "ServerResponse")
+            }
             ("on", _) if self.is_selection(file, receiver, MAX_LINKS) => self.global_class(file, "JQuery"),
             _ => None,
         }
@@ -112,11 +129,19 @@ impl Inference<'_> {
         is_used || matches!(assigned, Some(&[value]) if follow(self, value))
     }
 
-    /// `x.of('/chat')` gives a namespace of socket.io's.
-    pub(super) fn namespace_by_use(&mut self, file: &Arc<File>, call: &Call) -> Option<Ty> {
-        let (Term::Member(_, method), &[name]) = (&file.outline[call.callee], &call.args[..]) else { return None };
-        let is_path = matches!(&file.outline[name], Term::Literal(text) if text.starts_with('/'));
-        (method == "of" && is_path).then(|| self.class_of_module(file, "socket.io", "Namespace"))?
+    /// For a call of something unknown. Packages such as fs-extra copy Node's functions, and `x.of('/chat')` gives a
+    /// namespace of socket.io's.
+    pub(super) fn result_by_use(&mut self, file: &Arc<File>, call: &Call) -> Option<Ty> {
+        let is_path = |&term: &TermId| matches!(&file.outline[term], Term::Literal(text) if text.starts_with('/'));
+        let is_imported = |this: &mut Self| matches!(this.value(file, call.callee, &Env::default()), Ty::Foreign(..));
+        let like_nodes =
+            |this: &mut Self, class| Some(Ty::union(vec![this.class_of_module(file, "fs", class)?, Ty::Unknown]));
+        match (&**file.outline.last_name(call.callee)?, &call.args[..]) {
+            ("of", [name]) if is_path(name) => self.class_of_module(file, "socket.io", "Namespace"),
+            ("createReadStream", _) if is_imported(self) => like_nodes(self, "ReadStream"),
+            ("createWriteStream", _) if is_imported(self) => like_nodes(self, "WriteStream"),
+            _ => None,
+        }
     }
 
     fn class_of_module(&mut self, file: &Arc<File>, specifier: &str, name: &str) -> Option<Ty> {
