@@ -10,7 +10,7 @@ mod order;
 mod support;
 mod threads;
 
-use proptest::prelude::{Rng, RngExt};
+use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use radar::engine::RULES;
 use radar::project::config;
@@ -41,28 +41,27 @@ fn essence(files: &Files, flags: &str) -> Vec<String> {
         .collect()
 }
 
-/// Leaves out the verdicts by declaration and on channels, which go by where the repository's text spells a name.
+/// Leaves out the verdicts by declaration, on channels and on globals, which go by where the repository's text spells a
+/// name.
 fn traced_fixtures() -> Vec<fixture::Fixture> {
     let has_channel = |text: &str| ["'electron'", "'socket.io"].iter().any(|package| text.contains(package));
     let rests_on_text = |it: &fixture::Fixture| {
-        ["/declarations/", "/channels."].iter().any(|part| it.origin.contains(part))
+        ["/declarations/", "/channels.", "/access-paths.", "/type-error."].iter().any(|part| it.origin.contains(part))
             || it.files.iter().any(|file| has_channel(&file.text))
     };
     fixture::all().into_iter().filter(|it| !rests_on_text(it)).collect()
 }
 
-/// Applies `edit` to a sample of the fixtures. `SEED=n` draws another sample and other edits.
+/// Applies `edit` to each fixture. `SEED=n` draws other edits.
 fn assert_harmless(fixtures: Vec<fixture::Fixture>, edit: impl Fn(&mut Files, &mut TestRng) + Sync) {
-    const SAMPLE: u32 = 60;
     let seed: u64 = std::env::var("SEED").map_or(1, |seed| seed.parse().expect("SEED is a number"));
-    let outcomes = fixtures.par_iter().enumerate().filter_map(|(index, fixture)| {
+    let outcomes = fixtures.par_iter().filter_map(|fixture| {
+        // A new fixture leaves the edits of the others as they are.
+        let own = fixture.title.bytes().fold(0u64, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
         let mut random =
-            TestRng::from_seed(RngAlgorithm::ChaCha, [seed, index as u64, 0, 0].map(u64::to_le_bytes).as_flattened());
+            TestRng::from_seed(RngAlgorithm::ChaCha, [seed, own, 0, 0].map(u64::to_le_bytes).as_flattened());
         let original = fixture.sources();
         let mut edited = original.clone();
-        if random.next_u32() % fixtures.len() as u32 >= SAMPLE {
-            return None;
-        }
         edit(&mut edited, &mut random);
         let (before, after) = (essence(&original, &fixture.flags), essence(&edited, &fixture.flags));
         let failure =
@@ -79,7 +78,7 @@ fn assert_harmless(fixtures: Vec<fixture::Fixture>, edit: impl Fn(&mut Files, &m
 fn renaming_variables_changes_no_finding() {
     // Summaries know a completion callback by its name, and a bundler's config may have a variable named `alias`.
     let goes_by_name = |it: &fixture::Fixture| ["/summaries/", "/aliases."].iter().any(|part| it.origin.contains(part));
-    let fixtures = fixture::all().into_iter().filter(|it| !goes_by_name(it)).collect();
+    let fixtures = traced_fixtures().into_iter().filter(|it| !goes_by_name(it)).collect();
     assert_harmless(fixtures, |files, random| {
         files.iter_mut().for_each(|(path, text)| edits::rename(path, text, random))
     });
@@ -105,7 +104,9 @@ fn same_names(files: &Files, targets: &[&str], random: &mut TestRng) -> String {
 #[test]
 fn adding_another_program_changes_no_finding() {
     assert_harmless(traced_fixtures(), |files, random| {
-        let text = same_names(files, &["own", "process", "require('absent').make()"], random);
+        // What any code emits on the process does count for its listeners.
+        let shared = if files.iter().any(|it| it.1.contains("process.on")) { "own" } else { "process" };
+        let text = same_names(files, &["own", shared, "require('absent').make()"], random);
         files.push((["0-unrelated.cjs", "z/unrelated.cjs"][random.random_range(0..2)].to_owned(), text));
     });
 }

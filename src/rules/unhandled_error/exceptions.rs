@@ -1,6 +1,6 @@
 //! What the program's `try` statements cover, and what can throw outside them.
 
-use crate::ir::{Block, FunctionRef, ImportKind, Instr, Link, Name, Program, Role, SiteRef, Terminator, UnitId};
+use crate::ir::{Block, FunctionRef, ImportKind, Instr, Link, Name, Place, Program, Role, SiteRef, Terminator, UnitId};
 use crate::rules::Context;
 use rustc_hash::FxHashSet;
 
@@ -92,7 +92,9 @@ pub fn is_in_plain_try(program: &Program, site: SiteRef) -> bool {
 /// `JSON.parse` and Node's synchronous I/O report an everyday failure by throwing.
 fn is_known_to_throw(program: &Program, site: SiteRef) -> bool {
     let Some(method) = program.method(site) else { return false };
-    program.text(program.place(site)).starts_with("JSON.parse(") || method.text().ends_with("Sync")
+    let receiver = program.syntax(site).and_then(|call| call.receiver.as_ref());
+    let is_on_json = receiver.is_some_and(|it| program.text(Place { unit: site.unit, span: it.span }) == "JSON");
+    is_on_json && method == Name::known("parse") || method.text().ends_with("Sync")
 }
 
 fn throw_in(program: &Program, unit: UnitId, block: &Block) -> Option<SiteRef> {
