@@ -16,8 +16,6 @@ use std::sync::Arc;
 use std::time::Instant;
 
 const MAX_ROUNDS: u64 = 3;
-/// A program whose first survey takes more steps than this gets a second, but no third.
-const SLOW_SURVEY_STEPS: u64 = 150_000;
 
 pub struct Rounds<'a> {
     pub subject: &'a Subject<'a>,
@@ -83,7 +81,7 @@ impl Rounds<'_> {
     /// An error names a broken model.
     pub fn solve(&self, loader: &Loader, group: &Group) -> Result<Solved, String> {
         let mut linker = Linker::new(loader, group);
-        let (mut reruns, mut stats) = (0, Stats::default());
+        let (mut reruns, mut is_last, mut stats) = (0, self.is_preview(), Stats::default());
         let mut start = Instant::now();
         // A repository has many small test projects, and each would survey the product again.
         if !self.is_preview() && !group.iter().all(|(source, _)| self.subject.has_purpose(is_test, &source.path)) {
@@ -92,16 +90,14 @@ impl Rounds<'_> {
         let (program, outcome) = loop {
             let program = self.link(&linker)?;
             stats.phases.push(("link", start.elapsed()));
-            let was_slow =
-                stats.counts.iter().any(|&(name, count)| name == "survey steps" && count > SLOW_SURVEY_STEPS);
-            let is_last = self.is_preview() || was_slow || reruns + 1 == MAX_ROUNDS;
             let round = Round { rounds: self, linker: &linker, is_last };
             let wanted = match engine::run(&program, &self.settings, &round, &mut stats) {
                 Ok(outcome) => break (program, outcome),
                 Err(wanted) => wanted,
             };
             (start, reruns) = (Instant::now(), reruns + 1);
-            linker.read(wanted);
+            is_last = wanted.is_last || reruns + 1 == MAX_ROUNDS;
+            linker.read(wanted.files);
         };
         let mut results = Results::default();
         stats.phases.iter().for_each(|&(phase, duration)| results.time(phase, duration));

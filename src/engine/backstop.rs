@@ -1,7 +1,7 @@
 //! A name that is spelled next to an emit or a listen that Radar did not follow is a gap, whatever the reason.
 
 use super::Host;
-use crate::facts::{Facts, Gap, GapKind, GapLocation, Replay, Scope};
+use crate::facts::{Facts, Gap, GapKind, GapLocation, Scope};
 use crate::ir::{Name, Place, Program, Role, UnitId};
 use rustc_hash::FxHashMap;
 use std::path::Path;
@@ -49,17 +49,6 @@ pub fn add_gaps(program: &Program, facts: &mut Facts, host: &dyn Host) -> bool {
     let has_any = !gaps.is_empty();
     gaps.into_iter().for_each(|(scope, gap)| facts.gaps.add(scope, gap));
     has_any
-}
-
-pub fn entries_named_by_path(program: &Program, replays: &[Replay], host: &dyn Host) -> Vec<UnitId> {
-    let has_unheard_error = |replay: &&Replay| {
-        let mut emits = replay.healthy().flat_map(|trace| &trace.emits);
-        replay.root.is_top_level() && emits.any(|it| it.is_explicit && !it.is_heard && it.name == Some(Name::ERROR))
-    };
-    let is_named = |&unit: &UnitId| {
-        program.unit(unit).path.file_name().is_some_and(|name| !host.occurrences(&name.to_string_lossy()).is_empty())
-    };
-    replays.iter().filter(has_unheard_error).map(|replay| replay.root.unit).filter(is_named).collect()
 }
 
 /// Whether the survey ran the call that is given a name, and so knows what becomes of it.

@@ -9,6 +9,7 @@ mod channels;
 mod globals;
 mod host;
 mod memo;
+mod named_entries;
 mod wanted;
 
 pub use analysis::{Propagation, Sensitivity};
@@ -72,7 +73,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     let mut verdicts = timed(stats, "verdicts", || judge(program, &survey.facts));
     let ask_for_more = |facts: &Facts, verdicts: &Verdicts, has_suspects| {
         let wanted = wanted::wanted(&Context { program, facts, verdicts }, survey.steps, has_suspects);
-        if wanted.iter().any(|path| host.can_read(path)) { Err(wanted) } else { Ok(()) }
+        if wanted.files.iter().any(|path| host.can_read(path)) { Err(wanted) } else { Ok(()) }
     };
     // Declarations cost less than a second survey of a large program, and leave fewer sites that call for one.
     let mut is_described = false;
@@ -96,7 +97,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         ("replay steps", effort.steps),
     ]);
     note_unfinished_roots(&mut outcome, program, effort);
-    survey.facts.named_by_path = backstop::entries_named_by_path(program, &replays, host);
+    survey.facts.named_by_path = named_entries::entries_named_by_path(program, &replays, host);
     survey.facts.replays = replays;
 
     let suspected = sites_to_order(code, &Context { program, facts: &survey.facts, verdicts: &verdicts });

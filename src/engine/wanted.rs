@@ -7,10 +7,15 @@ use crate::verdict::Status;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-pub type Wanted = BTreeSet<PathBuf>;
+pub struct Wanted {
+    pub files: BTreeSet<PathBuf>,
+    /// Whether the survey was so slow that the next is to be the last.
+    pub is_last: bool,
+}
 
 /// A survey of up to this many steps is worth doing again for any listener that more files may decide.
 const QUICK_STEPS: u64 = 55_000;
+const SLOW_STEPS: u64 = 150_000;
 
 pub fn is_quick(survey_steps: u64) -> bool {
     survey_steps <= QUICK_STEPS
@@ -21,7 +26,7 @@ pub fn is_quick(survey_steps: u64) -> bool {
 /// proved.
 pub fn wanted(cx: &Context, survey_steps: u64, has_suspects: bool) -> Wanted {
     let scripts = cx.facts.workers.iter().map(|worker| &worker.script);
-    let mut files: Wanted = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();
+    let mut files: BTreeSet<PathBuf> = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();
     for (site, verdict) in cx.verdicts.of_role(Role::Listen).filter(|it| !matches!(it.1.status, Status::Live(_))) {
         let wants_all = verdict.status == Status::Dead || is_quick(survey_steps);
         let has_one_source = |listen: &Operation| listen.unread_files.len() == 1 && listen.names.single().is_some();
@@ -37,7 +42,7 @@ pub fn wanted(cx: &Context, survey_steps: u64, has_suspects: bool) -> Wanted {
             cx.program.units.iter().filter(|unit| unit.origin == Origin::Project).flat_map(imported_for_effect),
         );
     }
-    files
+    Wanted { files, is_last: survey_steps > SLOW_STEPS }
 }
 
 /// Such a package is there to change something that others use: a class of Node's, a global, the process.

@@ -9,6 +9,7 @@ mod holder;
 mod lifecycle;
 mod memo;
 mod policy;
+mod pruning;
 mod recency;
 mod slice;
 mod store;

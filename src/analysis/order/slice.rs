@@ -1,11 +1,9 @@
 //! What the interpreter leaves out while it orders some emitters: the library objects and the tasks that cannot touch
 //! them. Those count as unread code, so a slice that is too small loses a proof and never makes a false one.
 
-use super::store::Orderer;
-use crate::domain::{Addr, Kind, Types, Value};
-use crate::engine::analysis::memory::Memory;
+use crate::domain::{Addr, Kind};
 use crate::facts::{EmitterId, Facts, Operation};
-use crate::interp::{Activation, Code, Func, Interp, Site};
+use crate::interp::{Code, Func, Site};
 use crate::ir::{FunctionRef, Instr, Link, Name, Origin, Program, Role, UnitId, Variable};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
@@ -78,6 +76,10 @@ impl Slice {
         self.functions.contains(&function)
     }
 
+    pub fn omits_creation(&self, site: Site) -> bool {
+        self.creations.contains(&site)
+    }
+
     /// The suspected functions, and the entries that load some of the slice. `None` if those load too much.
     pub fn roots(&self, code: &Code, all: &[FunctionRef], suspected: &[FunctionRef]) -> Option<Vec<FunctionRef>> {
         let (mut roots, mut loaded) = (Vec::new(), FxHashSet::default());
@@ -117,44 +119,4 @@ fn loaded_by(program: &Program, entry: UnitId) -> FxHashSet<UnitId> {
         }
     }
     loaded
-}
-
-/// A trial lets a task escape on a copy of the heap.
-#[derive(Default)]
-pub struct Trials {
-    /// The sites that have scheduled a task which the slice needs.
-    needed: FxHashSet<Site>,
-    /// During a trial, whether something that the slice needs has escaped.
-    pub current: Option<bool>,
-}
-
-impl Interp<'_, Orderer<'_>> {
-    /// Whether a call is the program's, and makes a library object outside the slice.
-    pub(super) fn leaves_slice(&self, call: &Activation) -> bool {
-        let is_method = call.new_target.is_only(Types::UNDEFINED) && call.this.has_kind(Kind::Emitter);
-        let unit = self.code.function(call.func).unit;
-        self.store.slice.creations.contains(&call.site)
-            && self.code.is_model(call.func)
-            && Some(unit) != self.code.program.prelude
-            && call.caller.is_some()
-            && !is_method
-    }
-
-    /// Lets a task escape in place of running it, if the slice loses nothing by that. Says whether it did.
-    pub(super) fn drop_task(&mut self, task: Addr) -> bool {
-        let (site, store) = (self.user_site(), &mut self.store);
-        if store.trials.needed.contains(&site) {
-            return false;
-        }
-        let (heap, task) = (store.heap.clone(), Value::from(task));
-        store.trials.current = Some(false);
-        store.escape_all(&task);
-        let is_needed = store.trials.current.take() == Some(true);
-        store.heap = heap;
-        match is_needed {
-            true => _ = store.trials.needed.insert(site),
-            false => store.escape_all(&task),
-        }
-        !is_needed
-    }
 }

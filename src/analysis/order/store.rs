@@ -2,7 +2,8 @@
 
 use super::memo::Memo;
 use super::policy::EMITTED;
-use super::slice::{Slice, Trials};
+use super::pruning::Trials;
+use super::slice::Slice;
 use super::{Orderings, Propagation, Sensitivity};
 use crate::domain::{Addr, Age, Heap, Kind, Lattice, Member, Object, Types, Value, mix};
 use crate::engine::analysis::memory::{Memory, is_scope};

@@ -56,6 +56,18 @@ impl Summary {
         self.dominators(id).filter_map(|block| block.guard)
     }
 
+    /// The tests of which one arm can lead to an effect and the other cannot. Unlike `guards`, it has the last test
+    /// of `if (a && b) return`.
+    pub fn deciding_tests(&self, id: EffectId) -> impl Iterator<Item = EffectId> {
+        let function = self[id].function;
+        let leads_on = move |test: EffectId, outcome| {
+            let step = |it| if it == test { Step::Assume(outcome) } else { Step::Go };
+            self.walk(function, self[test].block, test.0, step).contains(&id)
+        };
+        let tests = self.effects_of(function).filter(|&it| matches!(self[it].action, Action::Test { .. }));
+        tests.filter(move |&test| leads_on(test, true) != leads_on(test, false))
+    }
+
     /// The effects that can come after one, on a way that `step` allows. Those that it stops at are left out.
     pub fn after(&self, id: EffectId, step: impl FnMut(EffectId) -> Step) -> Vec<EffectId> {
         self.walk(self[id].function, self[id].block, id.0 + 1, step)

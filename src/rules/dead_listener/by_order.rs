@@ -1,8 +1,10 @@
 //! Listeners that have an emit of their name, and meet it in no schedule.
 
 use super::RULE;
+use super::guards::{is_guarded, is_guarded_on_the_way};
 use crate::facts::{Emit, LateListen, Operation, Replay, Trace};
 use crate::ir::{FunctionRef, Name, Place, Role, SiteRef};
+use crate::rules::file::File;
 use crate::rules::listener_race::late_listeners;
 use crate::rules::{Context, Finding, Related, one_per_site};
 use crate::verdict::{Basis, Claim, Evidence, Heuristic, Status};
@@ -53,16 +55,23 @@ fn removals<'a>(cx: &'a Context, site: SiteRef) -> impl Iterator<Item = &'a Oper
     })
 }
 
-/// What the order pass finds by itself. A listener that is taken off by name is meant not to run.
+/// A listener that is taken off by name, or by a `close()` or its like, is meant not to run.
+fn is_deliberate(cx: &Context, removal: &Operation) -> bool {
+    let ends_work = |file: File, function| file.is_teardown(function) || file.is_named(function, &["cancel"]);
+    !removal.callback.is_absent()
+        || File::at(cx, removal.site).is_some_and(|(file, id, _)| ends_work(file, file.host(id)))
+}
+
+/// What the order pass finds by itself.
 fn never_served(cx: &Context, site: SiteRef) -> Option<Finding> {
-    let proof = cx.prove(Claim::NeverMatched, site, Role::Listen)?;
+    let proof = cx.prove(Claim::NeverMatched, site, Role::Listen).filter(|_| !is_guarded_on_the_way(cx, site))?;
     let listen = *cx.facts.operations.at(site, Role::Listen).first()?;
     let (event, emit) = (listen.names.single()?, cx.facts.operations.counterparts(listen, Role::Emit).next()?.site);
     let message = format!("this listener for {} can never run", event.quoted());
     let finding = match removals(cx, site).next() {
         None => Finding::new(&RULE, cx.focus(site), Basis::Proof(proof), message)
             .help("in every schedule it is added after the last emit on its object; add it first, or defer the emit"),
-        Some(_) if removals(cx, site).any(|it| !it.callback.is_absent()) => return None,
+        Some(_) if removals(cx, site).any(|it| is_deliberate(cx, it)) => return None,
         Some(removal) => Finding::new(&RULE, cx.focus(site), Basis::Heuristic(Heuristic::IntendedEvent), message)
             .help("it is never there when the event comes; remove only your own listeners, with off()")
             .steps(cx.program, [(Some(removal.site), "this takes off every listener")]),
@@ -91,7 +100,8 @@ pub fn check(cx: &Context) -> Vec<Finding> {
         let help = format!("{} is emitted on another object, which has no listener", event.quoted());
         Some(new(site, event, "")?.help(help).also([other_end]))
     });
-    let nested = cx.facts.order.late.iter().filter_map(|&LateListen { site, event, outer, after }| {
+    let unguarded = cx.facts.order.late.iter().filter(|late| !is_guarded(cx, late.site));
+    let nested = unguarded.filter_map(|&LateListen { site, event, outer, after }| {
         let (name, first) = (event.quoted(), after.quoted());
         let (reason, help) = match event == after {
             true => (format!(": {name} has come by then, and comes only once"), "run its code at once".to_owned()),

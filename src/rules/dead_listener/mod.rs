@@ -1,5 +1,6 @@
 mod by_name;
 mod by_order;
+mod guards;
 
 pub(super) use by_order::roots_to_order;
 pub use by_order::unserved_listens;
