@@ -5,6 +5,7 @@ use crate::facts::Interleaving;
 use crate::facts::summary::{Call, EffectId, Subscription, Summaries, Summary};
 use crate::ir::{FunctionId, FunctionRef, Place, Program, SiteRef};
 use crate::verdict::{Basis, Heuristic};
+use rayon::prelude::*;
 
 /// Longer expressions are not quoted in a message.
 const MAX_QUOTE: usize = 40;
@@ -27,7 +28,8 @@ impl std::ops::Deref for File<'_> {
 /// Runs a check on every file. The copies of a `finally` block give one finding.
 pub fn each_file(cx: &Context, check: fn(File) -> Vec<Finding>) -> Vec<Finding> {
     let (program, all) = (cx.program, &cx.facts.summaries);
-    let mut findings: Vec<Finding> = all.iter().flat_map(|summary| check(File { program, all, summary })).collect();
+    let summaries = all.files.par_iter().flatten();
+    let mut findings: Vec<Finding> = summaries.flat_map_iter(|summary| check(File { program, all, summary })).collect();
     findings.sort_by_key(|finding| finding.place);
     findings.dedup_by_key(|finding| finding.place);
     findings

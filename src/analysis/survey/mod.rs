@@ -18,7 +18,7 @@ mod worklist;
 
 use crate::Cancellation;
 use crate::api::Catalog;
-use crate::domain::{Addr, mix};
+use crate::domain::Addr;
 use crate::facts::Facts;
 use crate::interp::{Code, Interp, Site};
 use crate::ir::{FunctionId, FunctionKind, Name, Origin, Program};
@@ -145,10 +145,13 @@ pub fn survey(code: &Code, options: SurveyOptions, cancellation: &Cancellation) 
 
 /// The classes that a program of models declares. The latest is kept, as the models rarely differ within one process.
 pub fn catalog(models: &Program) -> Arc<Catalog> {
-    static LATEST: Mutex<Option<(u64, Arc<Catalog>)>> = Mutex::new(None);
-    let latest = || LATEST.lock().unwrap_or_else(PoisonError::into_inner);
-    let key = models.units.iter().fold(0, |key, unit| mix(key, Name::known(&unit.text).bits()));
-    if let Some((_, catalog)) = latest().as_ref().filter(|known| known.0 == key) {
+    type Texts = Vec<Arc<str>>;
+    static LATEST: Mutex<Option<(Texts, Arc<Catalog>)>> = Mutex::new(None);
+    let mut latest = LATEST.lock().unwrap_or_else(PoisonError::into_inner);
+    let texts = || models.units.iter().map(|unit| &unit.text);
+    let is_same = |(known, text): (&Arc<str>, &Arc<str>)| Arc::ptr_eq(known, text) || known == text;
+    let is_current = |known: &[Arc<str>]| known.len() == models.units.len() && known.iter().zip(texts()).all(is_same);
+    if let Some((_, catalog)) = latest.as_ref().filter(|it| is_current(&it.0)) {
         return catalog.clone();
     }
     let code = Code::new(models);
@@ -160,7 +163,7 @@ pub fn catalog(models: &Program) -> Arc<Catalog> {
     solver.solve(Until::Fixpoint);
     let prototypes = std::mem::take(&mut solver.store.entry_points.described);
     let catalog = Arc::new(Catalog::new(prototypes.into_iter().filter_map(|it| solver.class_of(it)).collect()));
-    *latest() = Some((key, catalog.clone()));
+    *latest = Some((texts().cloned().collect(), catalog.clone()));
     catalog
 }
 

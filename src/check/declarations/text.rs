@@ -6,6 +6,7 @@ use crate::project::files::{Files, Kind};
 use crate::project::installed;
 use crate::project::paths::{self, is_declaration_file};
 use memchr::memmem;
+use rayon::prelude::*;
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -18,6 +19,8 @@ const MAX_JSON_BYTES: u64 = 256 << 10;
 const MAX_DESCRIPTION_BYTES: u64 = 512 << 10;
 /// A package often has the same class in a build for each module system.
 const MAX_DEFINITIONS: usize = 3;
+/// Descriptions are indexed this many at a time, so that a search can stop at the first batch that has its name.
+const BATCH: usize = 64;
 
 /// Documents, schemas, and the languages of native addons and of servers.
 const DESCRIPTION_EXTENSIONS: &str = "md json yml yaml proto c cc cpp h m mm rs swift java kt cs go py rb lua dart ex";
@@ -30,7 +33,8 @@ pub struct PackageText {
     words: Vocabulary,
     /// The files that run no JavaScript but may name an event, declarations aside.
     descriptions: Vec<PathBuf>,
-    described: OnceLock<Vocabulary>,
+    /// One for each batch of those and of the declarations.
+    described: Vec<OnceLock<Vocabulary>>,
     declarations: Vec<PathBuf>,
     pub is_incomplete: bool,
     found: OnceMap<Name, Occurrences>,
@@ -65,6 +69,7 @@ impl PackageText {
             }
         }
         text.words = text.code.iter().map(|it| Cow::from(&it.1)).collect();
+        text.described.resize_with((text.descriptions.len() + text.declarations.len()).div_ceil(BATCH), OnceLock::new);
         text
     }
 
@@ -79,11 +84,14 @@ impl PackageText {
 
     /// Whether any file has the name as a string or a key, other than in a listen.
     pub fn spells(&self, name: &str) -> bool {
-        let describe = || {
-            let small = self.descriptions.iter().filter(|it| self.files.size(it) <= MAX_DESCRIPTION_BYTES);
-            small.chain(&self.declarations).filter_map(|it| self.files.read(it).ok()).map(Cow::from).collect()
+        let index = |batch: usize| {
+            let limited = self.descriptions.iter().map(|it| (it, MAX_DESCRIPTION_BYTES));
+            let all = limited.chain(self.declarations.iter().map(|it| (it, u64::MAX)));
+            let small = all.skip(batch * BATCH).take(BATCH).filter(|&(path, most)| self.files.size(path) <= most);
+            small.filter_map(|it| self.files.read(it.0).ok()).map(Cow::from).collect()
         };
-        self.words.spells(name) || self.described.get_or_init(describe).spells(name)
+        let has_name = |(batch, words): (usize, &OnceLock<Vocabulary>)| words.get_or_init(|| index(batch)).spells(name);
+        self.words.spells(name) || self.described.par_iter().enumerate().any(has_name)
     }
 
     pub fn may_build(&self, name: &str) -> bool {
