@@ -40,6 +40,7 @@ pub static PROXY: Kind = kind("proxy", "its target cannot be reached", true);
 pub static WEB_SOCKET: Kind = kind("WebSocket", "the connection is refused", false);
 pub static WEB_SOCKET_PEER: Kind = kind("WebSocket", "the client sends an invalid frame", true);
 pub static FORM_PARSER: Kind = kind("form parser", "the form is malformed or cut short", true);
+pub static SERIAL_PORT: Kind = kind("serial port", "the device is missing or busy", false);
 pub static UPLOAD: Kind = kind("file stream", "the upload is cut short", true);
 
 /// The modules, and the exports of each that make the kind. An empty name is the module itself.
@@ -81,6 +82,7 @@ static FACTORIES: &[(Exports, &Kind)] = &[
     ((&["http-proxy"], &["createProxyServer", "createProxy", "createServer"]), &PROXY),
     ((&["ws"], &["", "WebSocket"]), &WEB_SOCKET),
     ((&["busboy", "@fastify/busboy"], &["", "Busboy"]), &FORM_PARSER),
+    ((&["serialport"], &["", "SerialPort"]), &SERIAL_PORT),
 ];
 
 /// An emitter that another hands to its listeners.
@@ -128,6 +130,13 @@ pub fn made_by_method(method: Name) -> Option<(&'static Kind, &'static Kind)> {
 /// Whether a method of this name streams a file out of a store, whoever's it is: S3's, Cloud Storage's, GridFS's.
 pub fn reads_from_store(method: Name) -> bool {
     has(&["createReadStream", "openDownloadStream", "openDownloadStreamByName"], method)
+}
+
+/// The property of an HTTP client's answer that can be a stream of the body.
+pub fn body_of(export: (Name, Name)) -> Option<&'static str> {
+    let clients: [(Exports, _); 2] =
+        [((&["axios"], &["", "get", "post", "request"]), "data"), ((&["node-fetch"], &[""]), "body")];
+    clients.into_iter().find(|it| includes(it.0, export)).map(|it| it.1)
 }
 
 pub fn deliveries_of(export: (Name, Name)) -> impl Iterator<Item = &'static Delivery> {

@@ -31,6 +31,14 @@ impl Context<'_> {
         })
     }
 
+    /// Whether the function that listens makes up for what it has missed, as in `store.on('change', show); show()`.
+    pub(super) fn calls_own_listener(&self, site: SiteRef) -> bool {
+        let listens = self.facts.operations.at(site, Role::Listen);
+        let listeners = listens.iter().flat_map(|it| &it.callback.functions);
+        let mut callers = listeners.flat_map(|&it| self.facts.calls.callers(it));
+        callers.any(|it| it != site && self.program.owner(it) == self.program.owner(site))
+    }
+
     /// "a write stream" for one of Node's classes, all of which behave alike; "this Queue" for the program's own.
     pub(super) fn subject(&self, id: EmitterId) -> String {
         let emitter = self.facts.emitter(id);

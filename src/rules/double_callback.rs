@@ -1,3 +1,4 @@
+mod effects;
 mod sequence;
 
 use super::file::File;
@@ -37,7 +38,8 @@ function openLog(file, done) {
 A flag, a `once` wrapper, a removal or a promise makes the second call harmless, and Radar is then silent.
 
 It also reports a timer that gives up and leaves the listener in place; a missing `return` after `done(error)`, in an
-`if` or a `catch`; and a loop whose operations each hand their failure to the one callback.
+`if` or a `catch`; and a loop whose operations each hand their failure to the one callback. So too a
+socket that connects again on both `error` and `close`, and a count that is changed on both `finish` and `close`.
 
 And it reports a stream that emits `close` by hand after its end. Node emits `close` too, unless the stream is
 made with `autoDestroy: false` or `emitClose: false`. Call `destroy()` instead.
@@ -52,6 +54,7 @@ pub fn check(file: File) -> Vec<Finding> {
         after_another(file, it, &completions).or_else(|| on_repeat(file, it)).or_else(|| after_timer(file, it))
     });
     repeated
+        .chain(file.listens.iter().filter_map(|listen| effects::check(file, listen)))
         .chain(
             file.calls()
                 .filter_map(|(id, call)| closes_by_hand(file, id, call).or_else(|| sequence::check(file, id, call))),

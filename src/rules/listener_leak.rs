@@ -40,13 +40,14 @@ Radar also reports, whatever the emitter is, a listener that nothing removes and
 
 - for each call, to a signal that the caller gives, or to an emitter that outlives the call's promise;
 - by `start()`, when `stop()` does not undo it, or for each instance to an emitter of the whole process;
-- by a React effect, or a component as it mounts, with no clean-up;
-- for each request to its socket, which is kept alive;
+- by a React effect, or a component as it mounts or renders, with no clean-up;
+- for each request to its socket, which is kept alive, or to a client that goes back to a pool;
 - together with another that a clean-up does remove;
 - for each attempt of a retry, or as the loser to another `once` listener or to a timer;
 - to a connection that is replaced while it is open.
 
-Only a removal that can match its name and its function clears it, and not one that a failed `await` skips.
+Only a removal that can match its name and its function clears it, and not one that a failed `await` or a
+timeout skips.
 ",
 };
 

@@ -1,9 +1,10 @@
 mod failure;
+mod response;
 
 use super::file::File;
 use super::{Finding, Rule};
 use crate::api::kinds;
-use crate::facts::summary::{Action, Call, EffectId, Holders, Path, Subscription};
+use crate::facts::summary::{Action, Call, EffectId, Path, Subscription};
 use crate::ir::{FunctionId, Name};
 use crate::verdict::Heuristic;
 
@@ -35,8 +36,8 @@ Radar reports a wait for:
 - a reply from a worker, a forked process or a WebSocket, or a line of a child's output, with no listener for `exit`
   or `close`;
 - the `end` of an HTTP response, or the `finish` of what it is piped into, with no listener for the response's own
-  `error` or `close`. When a connection is cut in the middle of a body, the request emits no `error`. A callback that
-  waits so is reported too;
+  `error` or `close`. When a connection is cut in the middle of a body, the request emits no `error`. That holds for
+  the streams of axios and node-fetch too, and for a callback that waits so;
 - the success of a stream, a socket or a request whose listener for `error` only logs;
 - `drain`, which never comes once the stream has closed;
 - an event of an emitter whose `error` rejects the promise on some calls only.
@@ -52,10 +53,10 @@ pub fn check(file: File) -> Vec<Finding> {
             _ if kinds::starts_peer(export) => {
                 reply(file, id, call, if call.is_new { "worker exits" } else { "child exits" }, "exit")
             }
-            Some(kind) if kind == &kinds::REQUEST => response(file, id, call),
+            Some(kind) if kind == &kinds::REQUEST => response::of_request(file, id, call),
             Some(kind) if kind == &kinds::WEB_SOCKET => reply(file, id, call, "connection closes", "close"),
-            Some(kind) if kind == &kinds::CHILD => failure::announcement(file, call),
-            _ => None,
+            Some(kind) if kind == &kinds::CHILD => failure::announcement(file, id, call),
+            _ => response::of_client(file, id, call, kinds::body_of(export)?),
         }
     });
     made.chain(file.listens.iter().filter_map(|it| {
@@ -90,41 +91,6 @@ fn reply(file: File, id: EffectId, call: &Call, ending: &str, last: &str) -> Opt
         .help(format!("listen for '{last}' too, and reject what is pending"))
         .also(owner.origin(owner.promise_of(executor)?, "the promise"));
     (!owner.has_way_out(executor)).then_some(finding)
-}
-
-fn response(file: File, id: EffectId, call: &Call) -> Option<Finding> {
-    let request = file.all.holders([(file.summary, call.result)]);
-    let own =
-        request.listens().filter(|it| it.0.unit == file.unit && it.1.is_for(&["response"])).map(|it| it.1.listener);
-    let listeners = own.chain(call.args.last().copied()).flat_map(|it| file.functions(it));
-    let response: Holders =
-        file.all.holders(listeners.filter_map(|it| Some((file.summary, file.paths.find(Path::Param(it, 0))?))));
-    if !response.is_in_sight() || response.may_hear(&["error", "close", "aborted"]) || request.may_hear(&["close"]) {
-        return None;
-    }
-    // A file that the body is piped into is left open too.
-    let pipes = response.calls().filter(|it| it.call.is(&["pipe"]));
-    let sinks = file
-        .all
-        .holders(pipes.flat_map(|it| it.file.own_sources(it.call.arg(0)).into_iter().map(move |sink| (it.file, sink))));
-    let ends = response.listens().filter(|it| it.1.is_for(&["end"]));
-    let (owner, listen, promise) =
-        ends.chain(sinks.listens().filter(|it| it.1.is_for(&["finish", "close"]))).find_map(|(owner, listen)| {
-            let owner = file.other(owner);
-            let executor = owner.resolved_by(listen);
-            let calls_back = || {
-                let mut calls = owner.calls_among(owner.effects_run_by(listen.listener));
-                calls.any(|(_, it)| it.name.is_some_and(|name| owner.is_callback(it.callee, &name.text())))
-            };
-            let start = executor.or_else(|| (owner.unit == file.unit && calls_back()).then_some(file[id].function))?;
-            (!owner.has_way_out(start) && !owner.is_startup(start)).then(|| (owner, listen, owner.promise_of(start)))
-        })?;
-    let (who, event) = (if promise.is_some() { "a promise" } else { "a callback" }, owner.event(listen));
-    let message =
-        format!("{who} waits for this {event}, and stays pending if the connection is cut in the middle of the body");
-    let finding = owner.finding(&RULE, Heuristic::WaitWithoutClose, listen.effect, message).event(listen.name);
-    let help = "listen for 'error' on the response too; the request does not emit this one";
-    Some(finding.help(help).also(promise.and_then(|it| owner.origin(it, "the promise"))))
 }
 
 fn drain(file: File, listen: &Subscription) -> Option<Finding> {

@@ -75,6 +75,8 @@ heuristics! {
     RemovalUnderOtherName = "removal-under-other-name": "a removal is meant for the listen of the same function on the same object",
     RemovalThatAdds = "removal-that-adds": "an off method, or an unmount hook, is not meant to add a listener",
     CallbackOnTwoEvents = "callback-on-two-events": "a parameter named like a completion callback is meant to be called once",
+    ReconnectOnTwoEvents = "reconnect-on-two-events": "a function that opens a connection is meant to keep only one",
+    CountOnTwoEvents = "count-on-two-events": "a count is meant to change once for each emitter that ends",
     CallbackOnRepeatedEvent = "callback-on-repeated-event": "a connection can say again that it is ready",
     CallbackAfterError = "callback-after-error": "a completion callback that has been given an error is not meant to be called again",
     CallbackPerFailure = "callback-per-failure": "two of the operations that a loop starts can fail",

@@ -131,7 +131,7 @@ impl<'s> Holders<'s> {
         for id in file.uses.get(path) {
             let escapes = match &file[id].action {
                 Action::Write { target, value } if *value == path => self.store(file, id, *target),
-                Action::Return(_) => self.give_back(file, file[id].function),
+                Action::Return(_) => self.give_back(file, id, path),
                 Action::Escape(_) => true,
                 Action::Call(call) => {
                     let is_given_back = call.receiver == path
@@ -239,37 +239,33 @@ impl<'s> Holders<'s> {
         functions.is_empty()
     }
 
-    fn give_back(&mut self, file: &'s Summary, function: FunctionId) -> bool {
+    fn give_back(&mut self, file: &'s Summary, id: EffectId, path: PathId) -> bool {
+        let (function, body) = (file[id].function, file.body(file[id].function));
         let callers = self.summaries.callers(file, function);
         callers.iter().for_each(|caller| self.add(caller.file, caller.call.result));
-        let is_callback =
-            file.calls_among(file.body(function).takers.iter().copied()).any(|it| it.1.targets.is_empty());
-        callers.is_empty() || is_callback || file.is_public && file.is_exposed(function)
-    }
-}
-
-impl Call {
-    fn never_listens(&self) -> bool {
-        const METHODS: &[&str] =
-            &["pipe", "unpipe", "push", "unshift", "add", "set", "get", "delete", "has", "indexOf", "includes"];
-        self.logs() || self.is_method(METHODS)
-    }
-}
-
-impl Summary {
-    fn is_this(&self, path: PathId) -> bool {
-        self.bodies.iter().any(|body| body.this == path)
+        let mut is_lost = callers.is_empty() && body.takers.is_empty();
+        for (taker, call) in file.calls_among(body.takers.iter().copied()) {
+            is_lost |= match call.is_method(&["map"]) {
+                true => self.add_to_list(file, call.result),
+                false if call.targets.is_empty() => !file.drops_result(taker, call),
+                false => callers.is_empty(),
+            };
+        }
+        (is_lost || file.is_public && file.is_exposed(function)) && !file.is_incidental_result(function, path)
     }
 
-    /// Whether a collection is a variable or a field whose entries only this file takes out.
-    fn is_private_collection(&self, collection: PathId) -> bool {
-        let is_handed_on = |id: EffectId| match &self[id].action {
-            Action::Call(call) => call.args.contains(&collection) && !call.is_method(&["values", "keys", "from"]),
-            Action::Write { value, .. } => *value == collection,
-            Action::Return(_) | Action::Escape(_) => true,
+    /// Follows the object as an element of a new list, which may be kept in a variable or a field.
+    fn add_to_list(&mut self, file: &'s Summary, list: PathId) -> bool {
+        let places =
+            || file.uses.get(list).filter_map(|it| file.target(it).filter(|&to| file.written(it, to) == Some(list)));
+        let elements = [list].into_iter().chain(places()).filter_map(|it| file.paths.find(Path::Element(it)));
+        elements.for_each(|element| self.add(file, element));
+        let is_kept = |id| file.target(id).is_some() || file.call(id).is_some_and(|it| !it.args.contains(&list));
+        let is_own = |place| match file.paths[place] {
+            Path::Member(object, _) => file.is_this(object) && file.is_private_collection(place),
+            Path::Variable { .. } => file.is_private_collection(place),
             _ => false,
         };
-        !matches!(self.paths.root(collection), Path::Param(..) | Path::Module(_) | Path::Global(_) | Path::Unknown)
-            && !self.uses.get(collection).any(is_handed_on)
+        !file.uses.get(list).all(is_kept) || !places().all(is_own) || file.merged_into.get(list).next().is_some()
     }
 }

@@ -6,6 +6,7 @@
 mod calls;
 mod control;
 mod effect;
+mod escapes;
 mod holders;
 mod imports;
 mod path;

@@ -78,6 +78,10 @@ impl Paths {
         self.0.get_index_of(&path).map(|index| PathId(index as u32))
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Path> {
+        self.0.iter()
+    }
+
     pub fn member(&self, object: PathId, key: &str) -> Option<PathId> {
         self.find(Path::Member(object, Name::known(key)))
     }

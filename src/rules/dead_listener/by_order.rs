@@ -64,12 +64,11 @@ fn is_deliberate(cx: &Context, removal: &Operation) -> bool {
 
 /// What the order pass finds by itself.
 fn never_served(cx: &Context, site: SiteRef) -> Option<Finding> {
-    let proof = cx.prove(Claim::NeverMatched, site, Role::Listen).filter(|_| !is_guarded_on_the_way(cx, site))?;
-    let listen = *cx.facts.operations.at(site, Role::Listen).first()?;
-    // Code that also calls its listener, as in `store.on('change', show); show()`, makes up for what it has missed.
-    if listen.callback.functions.iter().any(|&it| cx.facts.calls.callers(it).next().is_some()) {
+    let proof = cx.prove(Claim::NeverMatched, site, Role::Listen)?;
+    if is_guarded_on_the_way(cx, site) || cx.calls_own_listener(site) {
         return None;
     }
+    let listen = *cx.facts.operations.at(site, Role::Listen).first()?;
     let (event, emit) = (listen.names.single()?, cx.facts.operations.counterparts(listen, Role::Emit).next()?.site);
     let message = format!("this listener for {} can never run", event.quoted());
     let finding = match removals(cx, site).next() {

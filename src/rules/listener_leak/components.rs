@@ -10,7 +10,12 @@ use crate::verdict::Heuristic;
 
 pub fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
     let effect = file.host(listen.effect);
-    if !file.is_react_effect(effect) || !file.outlives(listen.emitter, effect) || file.is_done_once(listen.effect) {
+    // The page keeps a media query that has a listener.
+    let is_query = file.producer(listen.emitter).is_some_and(|it| it.1.is(&["matchMedia"]));
+    if !file.is_react_effect(effect)
+        || !is_query && !file.outlives(listen.emitter, effect)
+        || file.is_done_once(listen.effect)
+    {
         return None;
     }
     let (hook, call) = file.calls_among(file.body(effect).takers.iter().copied()).next()?;
@@ -20,7 +25,8 @@ pub fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
         && dependencies.into_iter().all(|it| file.paths.prefixes(listen.emitter).any(|part| part == it.1));
     // An emitter that belongs to the component goes when the component does.
     if (runs_once || follows_emitter)
-        && (!file.is_shared(listen.emitter) && !is_from_context(file, listen.emitter) || is_root_component(file))
+        && (!is_query && !file.is_shared(listen.emitter) && !is_from_context(file, listen.emitter)
+            || is_root_component(file))
     {
         return None;
     }
@@ -32,6 +38,22 @@ pub fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
     let message = format!("a listener for {} is added {each}, and never removed", file.event(listen));
     let finding = file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message);
     Some(finding.help("return a function from the effect that removes it").also(file.origin(hook, "the effect")))
+}
+
+/// The body of a function that calls React's hooks runs on every render.
+pub fn in_render(file: File, listen: &Subscription) -> Option<Finding> {
+    let component = file.host(listen.effect);
+    let mut imports = file.calls_among(file.effects_of(component)).filter_map(|it| it.1.export);
+    let has_state =
+        imports.any(|it| is_among(it.0, &["react"]) && is_among(it.1, &["useState", "useReducer", "useContext"]));
+    let is_outside = file.is_shared(listen.emitter) || is_from_context(file, listen.emitter);
+    let is_new_function = file.home(listen.listener) == Some(component);
+    if !has_state || !is_outside || !is_new_function || file.deciding_tests(listen.effect).next().is_some() {
+        return None;
+    }
+    let message = format!("a listener for {} is added on every render, and never removed", file.event(listen));
+    let finding = file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message);
+    Some(finding.help("add it in an effect, and return a function that removes it"))
 }
 
 /// Whether an emitter is given to a component by a parent or a provider, which outlives it.
@@ -62,7 +84,7 @@ fn is_root_component(file: File) -> bool {
 pub fn on_mount(file: File, listen: &Subscription) -> Option<Finding> {
     let hook = file.host(listen.effect);
     let mut takers = file.calls_among(file.body(hook).takers.iter().copied());
-    let is_method = file.is_named(hook, &["componentDidMount", "mounted", "created", "ngOnInit"]);
+    let is_method = file.is_named(hook, &["componentDidMount", "mounted", "created", "ngOnInit", "connectedCallback"]);
     if !is_method && !takers.any(|(_, call)| call.is(&["onMounted", "onMount"])) {
         return None;
     }

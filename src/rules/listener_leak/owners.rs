@@ -1,7 +1,7 @@
 //! A listener that stays when the thing that it belongs to has gone: a call, a start, an instance, or a connection.
 
 use super::RULE;
-use super::components::{in_effect, is_from_context, is_of_application, on_mount};
+use super::components::{in_effect, in_render, is_from_context, is_of_application, on_mount};
 use crate::api::kinds;
 use crate::facts::summary::{Action, EffectId, Path, PathId, Step, Subscription, is_among};
 use crate::ir::{FunctionId, FunctionKind};
@@ -14,6 +14,7 @@ use crate::verdict::Heuristic;
 pub fn check(file: File, listen: &Subscription) -> Option<Finding> {
     on_signal(file, listen)
         .or_else(|| in_effect(file, listen))
+        .or_else(|| in_render(file, listen))
         .or_else(|| after_stop(file, listen))
         .or_else(|| on_mount(file, listen))
         .or_else(|| after_dispose(file, listen))
@@ -49,7 +50,7 @@ pub fn on_signal(file: File, listen: &Subscription) -> Option<Finding> {
         .then(|| file.finding(&RULE, Heuristic::ListenerOnSignal, listen.effect, message).help(help))
 }
 
-fn is_own_signal(file: File, signal: PathId) -> bool {
+pub fn is_own_signal(file: File, signal: PathId) -> bool {
     let is_controller = |path| {
         file.own_sources(path).into_iter().filter_map(|it| file.producer(it)).any(|it| it.1.is(&["AbortController"]))
     };

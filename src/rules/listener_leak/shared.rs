@@ -9,7 +9,7 @@ use crate::verdict::Heuristic;
 
 /// `listen` is one that nothing removes.
 pub fn check(file: File, listen: &Subscription) -> Option<Finding> {
-    on_pooled_socket(file, listen).or_else(|| on_process(file, listen))
+    on_pooled_socket(file, listen).or_else(|| on_borrowed(file, listen)).or_else(|| on_process(file, listen))
 }
 
 /// A connection that is kept alive serves one request after another.
@@ -32,6 +32,20 @@ fn on_pooled_socket(file: File, listen: &Subscription) -> Option<Finding> {
     );
     let finding = file.finding(&RULE, Heuristic::ListenerOnPooledSocket, listen.effect, message);
     Some(finding.help("remove it when the request is over, or listen on the request or the response"))
+}
+
+/// A client that a pool lends is the same object the next time.
+fn on_borrowed(file: File, listen: &Subscription) -> Option<Finding> {
+    let Path::Awaited(lent) = file.paths[listen.emitter] else { return None };
+    file.producer(lent).filter(|it| it.1.is_method(&["connect", "getConnection", "acquire"]))?;
+    let (release, _) = file.calls_on(listen.emitter).find(|(_, call)| call.is(&["release"]) && call.args.is_empty())?;
+    let is_repeated = file.guards(listen.effect).next().is_none() && is_called_again(file, listen.effect);
+    let message =
+        format!("each call leaves a listener for {} on a client that goes back to its pool", file.event(listen));
+    let finding = file.finding(&RULE, Heuristic::ListenerOnPooledSocket, listen.effect, message);
+    let is_given_up = file.effects_run_by(listen.listener).any(|it| it == release);
+    (is_repeated && !is_given_up)
+        .then(|| finding.help("remove it before the release").also(file.origin(release, "it goes back here")))
 }
 
 /// A function that makes an object is called from several places, and ties each object to the whole process.

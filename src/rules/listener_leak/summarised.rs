@@ -9,7 +9,8 @@ pub fn check(file: File) -> Vec<Finding> {
     let check_listen = |listen: &Subscription| match file.is_removable(listen) {
         true => repeats::per_attempt(file, listen)
             .or_else(|| waits::skipped_removal(file, listen))
-            .or_else(|| owners::on_signal(file, listen).filter(|_| is_removed_only_by_itself(file, listen))),
+            .or_else(|| owners::on_signal(file, listen).filter(|_| is_removed_only_by_itself(file, listen)))
+            .or_else(|| waits::abandoned(file, listen)),
         false => owners::check(file, listen)
             .or_else(|| waits::check(file, listen))
             .or_else(|| repeats::per_event(file, listen))

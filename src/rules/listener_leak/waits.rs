@@ -1,8 +1,9 @@
 //! A listener that one call needs while it waits, on an emitter that outlives the call.
 
 use super::RULE;
+use super::owners::{is_own_signal, may_release};
 use crate::api::kinds;
-use crate::facts::summary::{EffectId, Path, PathId, Step, Subscription, is_among};
+use crate::facts::summary::{Call, EffectId, Path, PathId, Step, Subscription, is_among};
 use crate::ir::FunctionId;
 use crate::rules::Finding;
 use crate::rules::file::File;
@@ -82,12 +83,15 @@ fn is_before_loop(file: File, emitter: PathId) -> bool {
     }
 }
 
+/// An emitter starts, ends or fails once, and is not waited for again.
+fn is_for_one_life(listen: &Subscription) -> bool {
+    listen.is_for(kinds::FINAL) || listen.is_for(kinds::READY) || listen.is_for(&["error", "load"])
+}
+
 /// A `once` listener loses to a timer.
 fn timed_out(file: File, listen: &Subscription) -> Option<Finding> {
     let executor = file[listen.effect].function;
-    let is_for_one_life =
-        listen.is_for(kinds::FINAL) || listen.is_for(kinds::READY) || listen.is_for(&["error", "load"]);
-    if !listen.is_once || is_for_one_life || !settles(file, executor, listen.listener) {
+    if !listen.is_once || is_for_one_life(listen) || !settles(file, executor, listen.listener) {
         return None;
     }
     let mut calls = file.calls_among(file.effects_of(executor));
@@ -153,4 +157,42 @@ pub fn skipped_removal(file: File, listen: &Subscription) -> Option<Finding> {
             .also(file.other_end(wait, "this can throw"))
             .also(file.other_end(removal.effect, "and then this is skipped")),
     )
+}
+
+/// A promise removes its listener when the event comes, and not when a timer or a failure of other work settles it.
+pub fn abandoned(file: File, listen: &Subscription) -> Option<Finding> {
+    let executor = file[listen.effect].function;
+    let host = file.host(file.promise_of(executor)?);
+    let is_given = matches!(file.paths.root(listen.emitter), Path::Param(owner, _) if owner == host)
+        && !is_own_signal(file, listen.emitter);
+    let removals: Vec<EffectId> = file.removals_of(listen).map(|it| it.effect).collect();
+    if is_for_one_life(listen)
+        || !is_given && !file.outlives(listen.emitter, host)
+        || removals.is_empty()
+        || file.home(listen.listener) != Some(executor)
+        || file.option(file.call(listen.effect)?, "signal").is_some()
+        || !removals.iter().all(|&it| file.encloses(executor, file[it].function))
+        || !is_called_again(file, listen.effect)
+    {
+        return None;
+    }
+    let releases = |id| removals.contains(&id) || may_release(file, id, listen);
+    let gives_up = |callback: PathId| {
+        let functions = file.functions(callback).into_iter().flat_map(|it| file.run_by(it));
+        let is_reject = file.paths[callback] == Path::Param(executor, 1);
+        (is_reject || !file.is_opaque(callback) && settles(file, executor, callback))
+            && !functions.flat_map(|it| file.effects_within(it)).any(releases)
+    };
+    // A later step of the chain, such as `finally`, may run on failure too.
+    let is_last_step = |call: &Call| file.uses.get(call.result).all(|it| file.call(it).is_none());
+    let (exit, _) = file.calls_among(file.effects_of(executor)).find(|(_, call)| {
+        call.is(&["setTimeout"]) && gives_up(call.arg(0))
+            || call.is_method(&["catch"]) && is_last_step(call) && gives_up(call.arg(0))
+            || call.is_method(&["then"]) && is_last_step(call) && gives_up(call.arg(1))
+    })?;
+    let message =
+        format!("this listener for {} stays behind when the promise is settled in another way", file.event(listen));
+    let finding = file.finding(&RULE, Heuristic::LosingListener, listen.effect, message);
+    let finding = finding.also(file.other_end(exit, "this ends the wait, and does not remove it"));
+    Some(finding.help("remove it on every way out of the wait").also(file.other_end(removals[0], "it is removed here")))
 }

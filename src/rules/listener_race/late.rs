@@ -64,7 +64,7 @@ pub fn late_listeners(cx: &Context) -> Vec<LateListener> {
         .replays
         .iter()
         .flat_map(|replay| late_in_replay(cx, replay))
-        .filter(|late| !cx.has_unseen_callers(late.site));
+        .filter(|late| !cx.has_unseen_callers(late.site) && !cx.calls_own_listener(late.site));
     one_per_site(found.collect(), |late| late.site)
 }
 

@@ -7,11 +7,22 @@ use crate::rules::file::File;
 pub fn cannot_fail(file: File, id: EffectId, call: &Call) -> bool {
     match call.export.and_then(kinds::made_by) {
         Some(kind) if kind == &kinds::CHILD => {
-            always_starts(file, call) || is_checked(file, id, call) || has_run(file, id, call)
+            !can_be_aborted(file, call)
+                && (always_starts(file, call) || is_checked(file, id, call) || has_run(file, id, call))
+        }
+        // A callback gets the failure to open, in the place of the event.
+        Some(kind) if kind == &kinds::SERIAL_PORT => {
+            call.args.iter().skip(1).any(|&it| !file.functions(it).is_empty())
+                || file.option(call, "autoOpen").is_some()
         }
         Some(kind) if kind == &kinds::READ_STREAM => is_checked(file, id, call),
         _ => false,
     }
+}
+
+/// A child emits `error` when the signal that it was started with aborts.
+pub fn can_be_aborted(file: File, call: &Call) -> bool {
+    call.is(&["spawn", "fork"]) && file.option(call, "signal").is_some()
 }
 
 /// A command that hands its terminal to a child has nothing left to do if the child cannot start, unless it has a

@@ -1,6 +1,6 @@
 //! An emitter of a kind that fails, which gets no listener for `error`, or gets one too late or on some branches only.
 
-use super::expected::{cannot_fail, has_terminal};
+use super::expected::{can_be_aborted, cannot_fail, has_terminal};
 use super::{RULE, interrupted};
 use crate::api::kinds::{self, Kind};
 use crate::facts::summary::{Action, Call, EffectId, Holders, Path, PathId, Step, Summary, Use, is_among};
@@ -30,7 +30,9 @@ fn kind_of(file: File, call: &Call) -> Option<&'static Kind> {
             && file.all.targets(file.summary, call).is_empty()
             && !is_open_file()
     };
-    call.export.and_then(kinds::made_by).or_else(|| is_from_store().then_some(&kinds::STORED)).or_else(|| {
+    let is_abortable = || call.export.is_some_and(kinds::starts_child) && can_be_aborted(file, call);
+    let imported = call.export.and_then(kinds::made_by).or_else(|| is_abortable().then_some(&kinds::CHILD));
+    imported.or_else(|| is_from_store().then_some(&kinds::STORED)).or_else(|| {
         let (parent, kind) = kinds::made_by_method(call.name?)?;
         let mut makers = file.makers(call.receiver);
         makers.any(|it| kinds::made_by(it) == Some(parent)).then_some(kind)
@@ -72,8 +74,8 @@ fn created(file: File, id: EffectId, call: &Call, kind: &Kind) -> Option<Finding
             .or_else(|| interrupted::after_connecting(file, &holders, &handlers, kind));
     }
     let first_use = holders.calls().next().or_else(|| holders.pipes_into().next());
-    let message =
-        format!("nothing listens for 'error' on this {}, so the process ends if {}", kind.label, kind.failure);
+    let failure = if can_be_aborted(file, call) { "its signal aborts" } else { kind.failure };
+    let message = format!("nothing listens for 'error' on this {}, so the process ends if {failure}", kind.label);
     let help = match is_piped {
         true => "pipe() does not handle errors; add a listener for 'error', or use pipeline()",
         false => "add a listener for 'error'; a try around the call does not catch it",

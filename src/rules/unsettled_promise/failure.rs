@@ -2,15 +2,19 @@
 
 use super::RULE;
 use crate::api::kinds;
-use crate::facts::summary::{Action, Call, EffectId, Path, Subscription};
+use crate::facts::summary::{Action, Call, EffectId, Path, Subscription, Summary};
 use crate::rules::Finding;
 use crate::rules::file::File;
 use crate::verdict::Heuristic;
 
 /// A child is waited for until it prints something.
-pub fn announcement(file: File, call: &Call) -> Option<Finding> {
+pub fn announcement(file: File, id: EffectId, call: &Call) -> Option<Finding> {
     let child = file.all.holders([(file.summary, call.result)]);
-    if !child.is_in_sight() || child.may_hear(&["exit", "close"]) {
+    // Whoever gets the child from the promise gets it only when the wait is over.
+    let is_inside =
+        |it: &(&Summary, EffectId)| it.0.unit == file.unit && file.encloses(file[id].function, file[it.1].function);
+    let is_only_promised = child.resolves.iter().any(is_inside) && !child.escapes.iter().any(is_inside);
+    if !child.is_in_sight() && !is_only_promised || child.may_hear(&["exit", "close"]) {
         return None;
     }
     let output = child.member("stdout");
