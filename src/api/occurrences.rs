@@ -44,6 +44,12 @@ fn of_string(before: &str) -> Occurrences {
     if ["==", "!=", "case", "Buffer.from("].iter().any(|it| before.ends_with(it)) {
         return Occurrences::COMPARED;
     }
+    // As in `events.once(emitter, 'name')`.
+    let without_emitter =
+        before.strip_suffix(',').map(|it| it.trim_end_matches(|it: char| it.is_alphanumeric() || "_$.#".contains(it)));
+    if without_emitter.and_then(callee).is_some_and(|it| it.rsplit('.').next() == Some("once")) {
+        return Occurrences::empty();
+    }
     let Some(callee) = callee(before) else { return Occurrences::VALUE };
     let method = callee.rsplit('.').next().unwrap_or(callee);
     let lowered = method.to_ascii_lowercase();
@@ -129,6 +135,7 @@ mod tests {
     fn tells_the_uses_of_a_name_apart() {
         for (text, expected) in [
             ("a.on('done', f); a.off(\n\"done\", f); undone('done!')", Occurrences::empty()),
+            ("await events.once(this.job, 'done')", Occurrences::empty()),
             ("log('All is done')", Occurrences::empty()),
             ("this.emit('done')", Occurrences::OWN_EMIT),
             ("é.emit('done'); this.safeEmit(`done`)", Occurrences::EMIT),

@@ -1,3 +1,4 @@
+mod answers;
 mod effects;
 mod sequence;
 
@@ -39,7 +40,8 @@ A flag, a `once` wrapper, a removal or a promise makes the second call harmless,
 
 It also reports a timer that gives up and leaves the listener in place; a missing `return` after `done(error)`, in an
 `if` or a `catch`; and a loop whose operations each hand their failure to the one callback. So too a
-socket that connects again on both `error` and `close`, and a count that is changed on both `finish` and `close`.
+socket that connects again on both `error` and `close`, a count that is changed on both `finish` and `close`, and a
+request that is answered on two such events or on every `data`.
 
 And it reports a stream that emits `close` by hand after its end. Node emits `close` too, unless the stream is
 made with `autoDestroy: false` or `emitClose: false`. Call `destroy()` instead.
@@ -54,7 +56,11 @@ pub fn check(file: File) -> Vec<Finding> {
         after_another(file, it, &completions).or_else(|| on_repeat(file, it)).or_else(|| after_timer(file, it))
     });
     repeated
-        .chain(file.listens.iter().filter_map(|listen| effects::check(file, listen)))
+        .chain(
+            file.listens
+                .iter()
+                .filter_map(|listen| effects::check(file, listen).or_else(|| answers::check(file, listen))),
+        )
         .chain(
             file.calls()
                 .filter_map(|(id, call)| closes_by_hand(file, id, call).or_else(|| sequence::check(file, id, call))),

@@ -33,12 +33,14 @@ const reply = new Promise((resolve, reject) => {
 
 Radar reports a wait for:
 
-- a reply from a worker, a forked process or a WebSocket, or a line of a child's output, with no listener for `exit`
-  or `close`;
+- a reply from a worker, a forked process, a socket or a WebSocket, or a line of a child's output, with no listener for
+  `exit` or `close`;
+- a child's exit, where only some exit codes settle the promise;
+- a request or a socket that has a timeout and no listener for `timeout`. Node only emits that event, and ends nothing;
 - the `end` of an HTTP response, or the `finish` of what it is piped into, with no listener for the response's own
   `error` or `close`. When a connection is cut in the middle of a body, the request emits no `error`. That holds for
   the streams of axios and node-fetch too, and for a callback that waits so;
-- the success of a stream, a socket or a request whose listener for `error` only logs;
+- the success of a stream, a socket or a request, or the `exit` of a child, whose listener for `error` only logs;
 - `drain`, which never comes once the stream has closed;
 - an event of an emitter whose `error` rejects the promise on some calls only.
 
@@ -49,13 +51,20 @@ A timer in the same function counts as a way out.
 pub fn check(file: File) -> Vec<Finding> {
     let made = file.calls().filter_map(|(id, call)| {
         let export = call.export?;
+        let ending = if call.is_new { "worker exits" } else { "child exits" };
         match kinds::made_by(export) {
-            _ if kinds::starts_peer(export) => {
-                reply(file, id, call, if call.is_new { "worker exits" } else { "child exits" }, "exit")
+            _ if kinds::starts_peer(export) => reply(file, id, call, ("message", ending, "exit")),
+            Some(kind) if kind == &kinds::REQUEST => {
+                response::of_request(file, id, call).or_else(|| failure::unheard_timeout(file, id, call))
             }
-            Some(kind) if kind == &kinds::REQUEST => response::of_request(file, id, call),
-            Some(kind) if kind == &kinds::WEB_SOCKET => reply(file, id, call, "connection closes", "close"),
-            Some(kind) if kind == &kinds::CHILD => failure::announcement(file, id, call),
+            Some(kind) if kind == &kinds::WEB_SOCKET => {
+                reply(file, id, call, ("message", "connection closes", "close"))
+            }
+            Some(kind) if kind == &kinds::SOCKET => failure::unheard_timeout(file, id, call)
+                .or_else(|| reply(file, id, call, ("data", "connection closes", "close"))),
+            Some(kind) if kind == &kinds::CHILD => {
+                failure::announcement(file, id, call).or_else(|| failure::bad_exit(file, call))
+            }
             _ => response::of_client(file, id, call, kinds::body_of(export)?),
         }
     });
@@ -75,22 +84,27 @@ fn resolved_through_table(file: File, listen: &Subscription) -> Option<FunctionI
     })
 }
 
-fn reply(file: File, id: EffectId, call: &Call, ending: &str, last: &str) -> Option<Finding> {
+/// `answer` is the event that is waited for, and `last` the one that says the `ending`.
+fn reply(file: File, id: EffectId, call: &Call, (answer, ending, last): (&str, &str, &str)) -> Option<Finding> {
     let peer = file.all.holders([(file.summary, call.result)]);
-    if !peer.is_in_sight() || peer.may_hear(&["exit", "close", "disconnect"]) || file.is_startup(file[id].function) {
+    if !peer.is_in_sight()
+        || peer.may_hear(&["exit", "close", "disconnect", "end", "timeout"])
+        || file.is_startup(file[id].function)
+    {
         return None;
     }
     let (owner, listen, executor) =
-        peer.listens().filter(|it| it.1.is_for(&["message"])).find_map(|(owner, listen)| {
+        peer.listens().filter(|it| it.1.is_for(&[answer])).find_map(|(owner, listen)| {
             let owner = file.other(owner);
             Some((owner, listen, owner.resolved_by(listen).or_else(|| resolved_through_table(owner, listen))?))
         })?;
-    let message = format!("a promise waits for this 'message', and stays pending if the {ending} first");
+    let message = format!("a promise waits for this '{answer}', and stays pending if the {ending} first");
     let finding = owner.finding(&RULE, Heuristic::WaitWithoutExit, listen.effect, message).event(listen.name);
     let finding = finding
         .help(format!("listen for '{last}' too, and reject what is pending"))
         .also(owner.origin(owner.promise_of(executor)?, "the promise"));
-    (!owner.has_way_out(executor)).then_some(finding)
+    let has_timer = peer.calls().any(|it| it.call.is(&["setTimeout"]));
+    (!has_timer && !owner.has_way_out(executor)).then_some(finding)
 }
 
 fn drain(file: File, listen: &Subscription) -> Option<Finding> {

@@ -2,7 +2,7 @@
 
 use super::status::Judgement::{self, LikelyDead, Live};
 use super::{Cause, Evidence, Heuristic, Judge, is_similar, is_typo};
-use crate::api::{CallTypes, ClassOrigin, DeclaredClass, EventApi, Occurrences};
+use crate::api::{CallTypes, ClassOrigin, DeclaredClass, EventApi, Level, Occurrences};
 use crate::facts::{Declared, EmitterId, Operation, Search};
 use crate::ir::{Name, Role, SiteRef};
 
@@ -10,6 +10,13 @@ impl Judge<'_> {
     /// `None` if the declarations do not say. The caller drops a death for which it has seen a possible other end.
     pub(super) fn by_declaration(&self, site: SiteRef, role: Role, name: Option<Name>) -> Option<Judgement> {
         let call = self.facts.declared.calls.get(&site)?;
+        if role == Role::Listen && name.is_some_and(|name| self.is_meant_for_window(site, call, name)) {
+            let (class, owner) = ("Document".to_owned(), Some("Window".to_owned()));
+            return Some(LikelyDead(
+                Cause::Undeclared { class, package: None, instead: None, owner },
+                Heuristic::DeclaredClass,
+            ));
+        }
         let operations = self.facts.operations.at(site, role);
         let surveyed = operations.iter().flat_map(|it| it.names.iter());
         let names: Vec<Name> = name.map_or_else(|| surveyed.chain(call.names.listed.clone()).collect(), |it| vec![it]);
@@ -21,6 +28,17 @@ impl Judge<'_> {
         let causes: Option<Vec<Cause>> =
             call.classes.iter().map(|class| self.absence(site, class, name?, search)).collect();
         Some(LikelyDead(causes?.into_iter().next()?, Heuristic::DeclaredClass))
+    }
+
+    /// The DOM's declarations give `document` some of these too, but only a listener that captures can get one there.
+    fn is_meant_for_window(&self, site: SiteRef, call: &CallTypes, name: Name) -> bool {
+        const OF_WINDOW: [&str; 6] = ["load", "resize", "beforeunload", "hashchange", "popstate", "storage"];
+        let may_capture = self.program.argument(site, 2).is_some_and(|it| self.program.text(it) != "false");
+        OF_WINDOW.iter().any(|&it| Name::known(it) == name)
+            && matches!(&call.classes[..], [only] if only.level() == Some(Level::Document))
+            && !call.is_partial
+            && !may_capture
+            && self.facts.operations.named(name, Role::Emit).all(|it| !it.is_explicit)
     }
 
     fn evidence(&self, site: SiteRef, role: Role, class: &DeclaredClass, name: Name) -> Option<Evidence> {
@@ -93,6 +111,7 @@ impl Judge<'_> {
         let meant = self.meant(class, name);
         let is_absent = match () {
             () if class.is_browser() => is_absent_from_dom(class, name, meant, search),
+            () if self.is_known_mistake(class, name, search) => true,
             () if class.is_installed() => is_absent_from_package(class, search),
             () => self.is_absent_from_project(class, name, search),
         };
@@ -108,6 +127,14 @@ impl Judge<'_> {
             instead: meant,
             owner,
         })
+    }
+
+    /// A subclass of a specific class of Node's, such as Express's response, invites the same mistakes.
+    fn is_known_mistake(&self, class: &DeclaredClass, name: Name, search: &Search) -> bool {
+        let emits = Occurrences::EMIT | Occurrences::OWN_EMIT;
+        class.model(&self.facts.catalog).is_none()
+            && class.models(&self.facts.catalog).any(|model| !is_base(model) && model.meant_by(name).is_some())
+            && !(search.in_packages | search.in_repository).intersects(emits)
     }
 
     /// For one of Node's classes, or one of the project's own.
@@ -161,7 +188,10 @@ fn is_base(model: &EventApi) -> bool {
 /// Browsers gain events, and any script on a page can dispatch one that bubbles.
 fn is_absent_from_dom(class: &DeclaredClass, name: Name, meant: Option<Name>, search: &Search) -> bool {
     let written = name.text();
-    let is_variant = meant.is_some_and(|meant| is_variant(&written, &meant.text()));
+    let is_other_tense = |one: &str, other: &str| ["d", "ed"].iter().any(|it| one.strip_suffix(it) == Some(other));
+    let is_variant = meant.map(Name::text).is_some_and(|meant| {
+        is_variant(&written, &meant) || is_other_tense(&written, &meant) || is_other_tense(&meant, &written)
+    });
     if class.is_jquery() {
         // Plugins trigger events of any name, such as `dragStart`.
         return search.anywhere().is_empty() && meant.is_some_and(|meant| is_typo(&written, &meant.text()));

@@ -26,7 +26,9 @@ fn collect(module: &Module, found: &mut FxHashSet<Name>) {
                 | Instr::New { args, site, .. } => {
                     let method = module.sites[site.0 as usize].call.as_ref().and_then(|call| call.name);
                     let is_listening = method.and_then(Role::of).is_some_and(|role| role != Role::Emit);
-                    args.iter().skip(is_listening.into()).for_each(|arg| add(&arg.operand()));
+                    // The name is the second argument of `events.once(emitter, 'name')`.
+                    let names = if is_listening { 2 } else { 0 };
+                    args.iter().skip(names).for_each(|arg| add(&arg.operand()));
                 }
                 _ => {}
             }

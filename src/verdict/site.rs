@@ -15,7 +15,11 @@ pub fn triggers_itself(facts: &Facts, listen: &Operation) -> bool {
 
 impl Judge<'_> {
     pub(super) fn site(&self, site: SiteRef, role: Role, operations: &[&Operation]) -> Verdict {
-        let named = || operations.iter().copied().filter(|it| it.has_first_argument());
+        // `events.once(emitter, name)` listens for `error` too, which says nothing of the name.
+        let has_own_name =
+            role == Role::Listen && operations.iter().any(|it| it.is_explicit && it.has_first_argument());
+        let is_implied = |it: &Operation| has_own_name && !it.is_explicit && it.names.single() == Some(Name::ERROR);
+        let named = || operations.iter().copied().filter(|it| it.has_first_argument() && !is_implied(it));
         let is_relay = role == Role::Listen && named().all(|it| it.names.single().is_some());
         let first = named().next().and_then(|it| it.names.single());
         let sole = first.filter(|_| named().all(|it| it.names.single() == first));

@@ -1,4 +1,4 @@
-// @versions >=1 <4
+// @versions >=1 <4 || 12
 const EventEmitter2 = require('eventemitter2');
 const support = require('internal/support');
 

@@ -1,13 +1,15 @@
 //! The calls, results and collections through which an object does not get to code that could listen to it.
 
-use super::{Action, Call, EffectId, Path, PathId, Summary};
+use super::{Action, Call, EffectId, Path, PathId, Summary, is_among};
 use crate::ir::FunctionId;
 
 impl Call {
     pub(super) fn never_listens(&self) -> bool {
         const METHODS: &[&str] =
             &["pipe", "unpipe", "push", "unshift", "add", "set", "get", "delete", "has", "indexOf", "includes"];
-        self.logs() || self.is_method(METHODS)
+        self.logs()
+            || self.is_method(METHODS)
+            || self.export.is_some_and(|it| is_among(it.0, &["assert", "assert/strict"]))
     }
 }
 
@@ -29,6 +31,21 @@ impl Summary {
                 "finally",
             ])
             || self.listen_at(id).is_some()
+    }
+
+    /// Whether all that run a function are such calls.
+    pub(super) fn is_result_dropped(&self, function: FunctionId) -> bool {
+        let body = self.body(function);
+        let mut takers = self.calls_among(body.takers.iter().copied());
+        body.callers.is_empty() && !body.takers.is_empty() && takers.all(|(id, call)| self.drops_result(id, call))
+    }
+
+    /// Whether a method of a list gives its elements to code, or to another list, that is not followed.
+    pub(super) fn hands_on_elements(&self, list: PathId, call: &Call) -> bool {
+        let is_followed = call.visits_elements() && matches!(self.paths[call.arg(0)], Path::Function(_));
+        let copies = call.is(&["filter", "find", "concat", "slice", "splice", "flat", "at", "reduce", "entries"]);
+        call.receiver == list
+            && (call.visits_elements() && !is_followed || copies && self.uses.get(call.result).next().is_some())
     }
 
     /// Whether a callback such as `() => child.off('exit', report)` gives back an emitter only because the method does.
@@ -58,6 +75,7 @@ impl Summary {
                 call.args.contains(&collection)
                     && !call.is_method(&["values", "keys", "from"])
                     && !self.only_waits(call)
+                    || self.hands_on_elements(collection, call)
             }
             Action::Write { value, .. } => *value == collection,
             Action::Return(_) | Action::Escape(_) => true,

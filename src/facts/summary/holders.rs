@@ -260,7 +260,10 @@ impl<'s> Holders<'s> {
             || file.uses.get(list).filter_map(|it| file.target(it).filter(|&to| file.written(it, to) == Some(list)));
         let elements = [list].into_iter().chain(places()).filter_map(|it| file.paths.find(Path::Element(it)));
         elements.for_each(|element| self.add(file, element));
-        let is_kept = |id| file.target(id).is_some() || file.call(id).is_some_and(|it| !it.args.contains(&list));
+        let is_kept = |id| {
+            file.target(id).is_some()
+                || file.call(id).is_some_and(|it| !it.args.contains(&list) && !file.hands_on_elements(list, it))
+        };
         let is_own = |place| match file.paths[place] {
             Path::Member(object, _) => file.is_this(object) && file.is_private_collection(place),
             Path::Variable { .. } => file.is_private_collection(place),

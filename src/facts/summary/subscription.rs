@@ -103,7 +103,8 @@ impl Summary {
         let has_unknown_options = call.args.get(2).is_some_and(|&options| {
             !self.paths.is_constant(options) && !matches!(self.paths[options], Path::Literal(..))
         });
-        let is_handle_used = !call.is(&["addEventListener"]) && self.uses.get(call.result).next().is_some();
+        let is_dropped = |id| self.returned(id).is_some() && self.is_result_dropped(self[id].function);
+        let is_handle_used = !call.is(&["addEventListener"]) && !self.uses.get(call.result).all(is_dropped);
         has_unknown_options
             || is_handle_used
             || self.option(call, "signal").is_some()

@@ -55,16 +55,34 @@ fn inner_function(file: File, path: PathId) -> Option<PathId> {
     file.unbound(path).or(limited.map(|(_, call)| call.arg(0)))
 }
 
+/// The result of a call that makes a new function each time, and only returns it.
+fn is_from_factory(file: File, path: PathId) -> bool {
+    let Some((_, call)) = file.producer(path) else { return false };
+    let &[factory] = &call.targets[..] else { return false };
+    let is_fresh = |result| {
+        matches!(file.paths[result], Path::Function(made) if file.body(made).parent == Some(factory))
+            && file.uses.get(result).all(|it| file.returned(it).is_some())
+    };
+    !call.is_new && file.returns_of(factory).next().is_some() && file.returns_of(factory).all(is_fresh)
+}
+
 /// The function has been made by this very call, and nothing can have added it yet.
 fn new_function(file: File, removal: &Subscription) -> Option<Finding> {
     let (function, listener) = (file[removal.effect].function, removal.listener);
-    let is_new = matches!(file.paths[listener], Path::Function(_)) || inner_function(file, listener).is_some();
+    let is_new = matches!(file.paths[listener], Path::Function(_))
+        || inner_function(file, listener).is_some()
+        || is_from_factory(file, listener);
     if !is_new || file.home(listener) != Some(function) || function.0 == 0 && file.uses.get(listener).count() > 1 {
         return None;
     }
+    // A `finally` block has a copy for each way out, and only some follow the listen.
+    let is_on_other_arm = |id| {
+        file.guards(id).any(|(test, outcome)| file.guards(removal.effect).any(|it| it == (test, !outcome)))
+            && !file.removals.iter().any(|it| it.listener == listener && file.reaches(id, it.effect))
+    };
     let is_harmless = |id| {
         file.removal_at(id).is_some()
-            || file.dominates(removal.effect, id) && !file.reaches(id, removal.effect)
+            || (file.dominates(removal.effect, id) || is_on_other_arm(id)) && !file.reaches(id, removal.effect)
             || file.listen_at(id).is_some_and(|it| !file.may_be_same_event(it.event, removal.event))
     };
     if !file.uses.get(listener).all(is_harmless) || file.merged_into.get(listener).next().is_some() {
@@ -111,7 +129,14 @@ fn wrapped(file: File, removal: &Subscription) -> Option<Finding> {
     }
     // Taking a listener off to put a wrapper in its place is no mistake.
     let mut wrappers = counterparts(file, removal).filter(wraps).filter(|it| !file.reaches(removal.effect, it.effect));
-    let wrapper = wrappers.find(|it| !file.is_kept_elsewhere(it.listener) && !file.is_removable(it))?;
+    // `on: (name, f) => bus.on(name, wrap(f))` gives back no handle to a caller who has an `off` beside it.
+    let is_only_returned = |it: &Subscription| {
+        file.call(it.effect).is_some_and(|call| {
+            call.args.len() == 2 && file.uses.get(call.result).all(|id| file.returned(id).is_some())
+        }) && file.removals_of(it).next().is_none()
+    };
+    let wrapper =
+        wrappers.find(|it| !file.is_kept_elsewhere(it.listener) && (!file.is_removable(it) || is_only_returned(it)))?;
     // Node does remove a wrapper whose `listener` is the function.
     if file.program.unit(file.unit).module.assigned.contains(&crate::ir::Name::known("listener")) {
         return None;

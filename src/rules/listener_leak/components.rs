@@ -2,7 +2,7 @@
 
 use super::RULE;
 use super::owners::{is_undone, may_release};
-use crate::facts::summary::{Path, PathId, Subscription, is_among};
+use crate::facts::summary::{Path, PathId, Step, Subscription, is_among};
 use crate::rules::Finding;
 use crate::rules::file::File;
 use crate::rules::lifecycle::UNMOUNTS;
@@ -38,6 +38,37 @@ pub fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
     let message = format!("a listener for {} is added {each}, and never removed", file.event(listen));
     let finding = file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message);
     Some(finding.help("return a function from the effect that removes it").also(file.origin(hook, "the effect")))
+}
+
+/// An effect has a clean-up for a listener, but is async, or can return without it.
+pub fn unreturned_cleanup(file: File, listen: &Subscription) -> Option<Finding> {
+    let effect = file[listen.effect].function;
+    let mut takers = file.calls_among(file.body(effect).takers.iter().copied());
+    if !file.is_react_effect(effect) && !takers.any(|(_, call)| call.is(&["onMount"])) {
+        return None;
+    }
+    let is_cleanup = |function| {
+        let uses = || file.paths.find(Path::Function(function)).into_iter().flat_map(|it| file.uses.get(it));
+        file.body(function).parent == Some(effect) && uses().all(|it| file.returned(it).is_some())
+    };
+    let mut removals = file.removals_of(listen);
+    let removal = removals.next().filter(|it| is_cleanup(file[it.effect].function))?;
+    if removals.next().is_some() || file.home(listen.listener) != Some(effect) || !file.outlives(listen.emitter, effect)
+    {
+        return None;
+    }
+    // A test of what let the listener be added has the same outcome again.
+    let known: Vec<PathId> = file.guards(listen.effect).flat_map(|it| file.tested(it.0)).collect();
+    let later = file.after(listen.effect, |id| Step::stop_if(file.tested(id).iter().any(|it| known.contains(it))));
+    let why = match file.body(effect).is_async {
+        true => "an async function returns a promise in its place",
+        false if later.iter().any(|&it| file.returned(it) == Some(PathId::EMPTY)) => "the effect can return without it",
+        false => return None,
+    };
+    let message = format!("this listener for {} has a clean-up, but {why}", file.event(listen));
+    let finding = file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message);
+    let help = "return the clean-up on every way after this line, from a function that is not async";
+    Some(finding.help(help).also(file.other_end(removal.effect, "the clean-up")))
 }
 
 /// The body of a function that calls React's hooks runs on every render.

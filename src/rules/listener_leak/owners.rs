@@ -88,7 +88,10 @@ pub fn may_release(file: File, id: EffectId, listen: &Subscription) -> bool {
     let is_part =
         |path| file.paths.prefixes(listen.emitter).any(|it| it == path && !matches!(file.paths[it], Path::Instance(_)));
     file.call(id).is_some_and(|call| {
-        is_part(call.receiver) && (call.is(TEARDOWNS) || call.is(&["remove", "unsubscribe", "reset", "clear"]))
+        is_part(call.receiver)
+            && (call.is(TEARDOWNS)
+                || call.is(&["remove", "reset", "clear"])
+                || call.is(&["unsubscribe"]) && (call.args.is_empty() || !listen.is_for(&["message", "pmessage"])))
             || call.targets.is_empty() && call.args.iter().any(|&arg| arg == listen.emitter || arg == listen.listener)
     })
 }

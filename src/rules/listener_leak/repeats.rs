@@ -22,7 +22,10 @@ pub fn per_event(file: File, listen: &Subscription) -> Option<Finding> {
     // A helper that puts its one function on what it is given keeps nothing of the call alive.
     let is_helper = matches!(file.paths[listen.emitter], Path::Param(owner, _) if owner == file.host(listen.effect))
         && file.outlives(listen.listener, file.host(listen.effect));
-    if listen.is_once
+    // These come at the end of the process, so `once` takes nothing off before then.
+    let is_for_exit = listen.is_for(&["exit", "beforeExit", "SIGINT", "SIGTERM"])
+        && file.paths[listen.emitter] == Path::Global(Name::known("process"));
+    if listen.is_once && !is_for_exit
         || is_helper
         || is_same_function
         || is_stored
@@ -35,6 +38,33 @@ pub fn per_event(file: File, listen: &Subscription) -> Option<Finding> {
     let finding = file.finding(&RULE, Heuristic::ListenerPerEvent, listen.effect, message);
     let help = "remove it when the work that it belongs to is done, or add it only once";
     Some(finding.help(help).also(owner.origin(why.effect, "this runs again and again")))
+}
+
+/// A loop that waits on each pass adds a new function each time to an emitter from before the loop.
+pub fn per_pass(file: File, listen: &Subscription) -> Option<Finding> {
+    let function = file[listen.effect].function;
+    let is_in_loop = |id: EffectId| file.reaches(listen.effect, id) && file.reaches(id, listen.effect);
+    let is_from_before =
+        file.outlives(listen.emitter, function) || matches!(file.paths[listen.emitter], Path::Param(..));
+    if !file.block_of(listen.effect).is_in_loop
+        || listen.is_once
+        || listen.name.is_none()
+        || !is_from_before
+        || file.home(listen.listener) != Some(function)
+        || file.is_kept_elsewhere(listen.listener)
+        || file.is_done_once(listen.effect)
+    {
+        return None;
+    }
+    let wait = file.effects_of(function).find(|&it| file.is_await(it) && is_in_loop(it))?;
+    let message =
+        format!("a listener for {} is added on every pass of this loop, and never removed", file.event(listen));
+    let finding = file.finding(&RULE, Heuristic::ListenerPerAttempt, listen.effect, message);
+    Some(
+        finding
+            .help("add it before the loop, or remove it at the end of each pass")
+            .also(file.origin(wait, "each pass waits here")),
+    )
 }
 
 fn how_often(why: Recurrence) -> String {

@@ -1,6 +1,6 @@
 //! The leaks that one file's summary shows, with no run from an entry.
 
-use super::{owners, repeats, shared, waits};
+use super::{components, owners, repeats, shared, waits};
 use crate::facts::summary::{Path, PathId, Subscription, Summary};
 use crate::rules::file::File;
 use crate::rules::{Finding, Related};
@@ -10,10 +10,12 @@ pub fn check(file: File) -> Vec<Finding> {
         true => repeats::per_attempt(file, listen)
             .or_else(|| waits::skipped_removal(file, listen))
             .or_else(|| owners::on_signal(file, listen).filter(|_| is_removed_only_by_itself(file, listen)))
-            .or_else(|| waits::abandoned(file, listen)),
+            .or_else(|| waits::abandoned(file, listen))
+            .or_else(|| components::unreturned_cleanup(file, listen)),
         false => owners::check(file, listen)
             .or_else(|| waits::check(file, listen))
             .or_else(|| repeats::per_event(file, listen))
+            .or_else(|| repeats::per_pass(file, listen))
             .or_else(|| shared::check(file, listen))
             .filter(|_| !is_removed_elsewhere(file, listen)),
     };

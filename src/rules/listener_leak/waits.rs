@@ -166,7 +166,9 @@ pub fn abandoned(file: File, listen: &Subscription) -> Option<Finding> {
     let is_given = matches!(file.paths.root(listen.emitter), Path::Param(owner, _) if owner == host)
         && !is_own_signal(file, listen.emitter);
     let removals: Vec<EffectId> = file.removals_of(listen).map(|it| it.effect).collect();
+    // A stream that is given to be read to its end is not waited for again.
     if is_for_one_life(listen)
+        || is_given && listen.is_for(&["data", "readable"])
         || !is_given && !file.outlives(listen.emitter, host)
         || removals.is_empty()
         || file.home(listen.listener) != Some(executor)
