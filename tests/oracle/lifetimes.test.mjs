@@ -1,4 +1,4 @@
-// Node is the oracle for the lifetime rules: each module has the shape of a finding in a real project, Radar reports it,
+// Node is the oracle for the lifetime rules: each module has a shape that real projects have, Radar reports it,
 // and an everyday use of it then goes wrong as the message says.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
@@ -138,6 +138,60 @@ const CASES = [
       }).on('error', reject);
     });`,
     driver: `${CUT_SHORT} ${WATCH} server.listen(0, '127.0.0.1', () => watch(use('http://127.0.0.1:' + server.address().port)));`,
+    outcome: PENDING,
+  },
+  {
+    name: 'a listener that only its event removes',
+    basis: 'losing-listener',
+    module: `exports.use = (line) => new Promise((resolve, reject) => {
+      const hear = (reply) => { line.off('reply', hear); resolve(reply); };
+      line.on('reply', hear);
+      setTimeout(() => reject(new Error('no reply')), 1);
+    });`,
+    driver: `const line = new (require('events'))();
+      (async () => { for (let count = 0; count < 20; count++) await use(line).catch(() => {}); })();`,
+    outcome: LEAK,
+  },
+  {
+    name: 'a child whose signal aborts',
+    basis: 'no-error-listener',
+    module: `exports.use = (signal) => { require('child_process').spawn(process.execPath, ['-e', '0'], { signal }); };`,
+    driver: `const controller = new AbortController(); use(controller.signal); controller.abort();`,
+    outcome: /AbortError[^]*Emitted 'error' event on ChildProcess/,
+  },
+  {
+    name: "a reconnection on both 'error' and 'close'",
+    basis: 'reconnect-on-two-events',
+    module: `exports.use = function connect() {
+      const socket = require('net').connect('missing.sock');
+      socket.on('error', () => setTimeout(connect, 1000));
+      socket.on('close', () => setTimeout(connect, 1000));
+    };`,
+    driver: `globalThis.setTimeout = () => console.log('called'); use();`,
+    outcome: TWICE,
+  },
+  {
+    name: "a count that goes down on both 'finish' and 'close'",
+    basis: 'count-on-two-events',
+    module: `exports.use = (response, load) => {
+      const leave = () => { load.active--; };
+      load.active++;
+      response.on('finish', leave).on('close', leave);
+    };`,
+    driver: `const load = { active: 0 };
+      const server = require('http').createServer((request, response) => { use(response, load); response.end(); server.close(); });
+      server.listen(0, '127.0.0.1', () => require('http').get('http://127.0.0.1:' + server.address().port, { agent: false }, (it) => it.resume()));
+      process.on('exit', () => console.log(load.active));`,
+    outcome: /^-1\n$/,
+  },
+  {
+    name: 'a timeout that nothing hears',
+    basis: 'unheard-timeout',
+    module: `exports.use = (url) => new Promise((resolve, reject) => {
+      require('http').get(url, { timeout: 1 }, (response) => resolve(response.resume().statusCode)).on('error', reject);
+    });`,
+    driver: `const server = require('http').createServer(() => setTimeout(() => process.exit(), 100));
+      ${WATCH} server.listen(0, '127.0.0.1', () => watch(use('http://127.0.0.1:' + server.address().port)));`,
     outcome: PENDING,
   },
 ];

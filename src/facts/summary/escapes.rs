@@ -44,8 +44,9 @@ impl Summary {
     pub(super) fn hands_on_elements(&self, list: PathId, call: &Call) -> bool {
         let is_followed = call.visits_elements() && matches!(self.paths[call.arg(0)], Path::Function(_));
         let copies = call.is(&["filter", "find", "concat", "slice", "splice", "flat", "at", "reduce", "entries"]);
+        let goes_elsewhere = |id| self.written(id, list).is_none();
         call.receiver == list
-            && (call.visits_elements() && !is_followed || copies && self.uses.get(call.result).next().is_some())
+            && (call.visits_elements() && !is_followed || copies && self.uses.get(call.result).any(goes_elsewhere))
     }
 
     /// Whether a callback such as `() => child.off('exit', report)` gives back an emitter only because the method does.

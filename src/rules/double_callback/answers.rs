@@ -47,8 +47,9 @@ fn always_answers(file: File, listen: &Subscription, response: PathId) -> bool {
         })
     };
     let takes_care = |id: EffectId| {
-        let ends_emitter =
-            file.call(id).is_some_and(|it| listen.is_for(&["data"]) && it.is(&["destroy", "pause", "kill"]));
+        let ends_emitter = file
+            .call(id)
+            .is_some_and(|it| listen.is_for(&["data"]) && it.is(&["destroy", "pause", "kill", "end", "close"]));
         matches!(file[id].action, Action::Throw) || file.removal_at(id).is_some() || ends_emitter
     };
     file.effects_of(listener).any(answers)

@@ -8,8 +8,8 @@ use crate::rules::Finding;
 use crate::rules::file::File;
 use crate::verdict::Heuristic;
 
-/// How many calls and timers away from its listener the work may be.
-const MAX_DEPTH: u32 = 3;
+/// A listener that leads to more functions than this is not judged.
+const MAX_FUNCTIONS: usize = 8;
 
 pub fn check(file: File, close: &Subscription) -> Option<Finding> {
     if !close.is_for(&["close"]) {
@@ -24,18 +24,21 @@ pub fn check(file: File, close: &Subscription) -> Option<Finding> {
 
 /// All that a listener does, if it does the same whatever has happened before.
 fn unguarded_effects(file: File, listener: PathId, stop_at: Option<FunctionId>) -> Option<Vec<EffectId>> {
-    let mut pending: Vec<(FunctionId, u32)> = file.functions(listener).into_iter().map(|it| (it, 0)).collect();
-    let mut effects = Vec::new();
-    while let Some((function, depth)) = pending.pop() {
+    let (mut functions, mut next, mut effects) = (file.functions(listener), 0, Vec::new());
+    while let Some(&function) = functions.get(next) {
+        next += 1;
         for id in file.effects_of(function) {
             let call = file.call(id);
             let takes_care = file.removal_at(id).is_some() || call.is_some_and(|it| it.is(&["clearTimeout", "exit"]));
-            if takes_care || matches!(file[id].action, Action::Test { .. } | Action::Throw) || depth > MAX_DEPTH {
+            if takes_care
+                || matches!(file[id].action, Action::Test { .. } | Action::Throw)
+                || functions.len() > MAX_FUNCTIONS
+            {
                 return None;
             }
             let later = call.filter(|it| it.is(&["setTimeout"])).map(|it| file.functions(it.arg(0)));
-            let next = call.into_iter().flat_map(|it| it.targets.iter().copied()).chain(later.unwrap_or_default());
-            pending.extend(next.filter(|&it| Some(it) != stop_at).map(|it| (it, depth + 1)));
+            let run = call.into_iter().flat_map(|it| it.targets.iter().copied()).chain(later.unwrap_or_default());
+            functions.extend(run.filter(|&it| Some(it) != stop_at));
             effects.push(id);
         }
     }
@@ -72,18 +75,17 @@ fn reconnects(file: File, first: &Subscription, close: &Subscription) -> Option<
     })
 }
 
-/// One function takes one off a count on both events.
+/// A function changes a count as it starts to listen, and one listener changes it back on both events.
 fn counts(file: File, first: &Subscription, close: &Subscription) -> Option<Finding> {
     let effects = (first.listener == close.listener).then(|| unguarded_effects(file, close.listener, None))??;
-    let is_step = |&id: &EffectId| match file[id].action {
+    let counted = |id: EffectId| match file[id].action {
         Action::Write { target, value } if let Path::Derived(old, step) = file.paths[value] => {
-            old == target
-                && file.paths.is_constant(step)
-                && file.home(target).is_none_or(|home| !file.encloses(file[close.effect].function, home))
+            (old == target && file.paths.is_constant(step)).then_some(target)
         }
-        _ => false,
+        _ => None,
     };
-    let step = effects.into_iter().find(is_step)?;
+    let is_paired = |count| file.effects_of(file[close.effect].function).any(|it| counted(it) == Some(count));
+    let step = effects.into_iter().find(|&it| counted(it).is_some_and(is_paired))?;
     let message =
         format!("this listener changes a count on {}, and again on the 'close' that follows", file.event(first));
     let finding = file.finding(&RULE, Heuristic::CountOnTwoEvents, close.effect, message).event(close.name);

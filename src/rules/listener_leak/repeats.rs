@@ -40,7 +40,7 @@ pub fn per_event(file: File, listen: &Subscription) -> Option<Finding> {
     Some(finding.help(help).also(owner.origin(why.effect, "this runs again and again")))
 }
 
-/// A loop that waits on each pass adds a new function each time to an emitter from before the loop.
+/// Each pass of a loop adds a new function to an emitter from before the loop, and waits for work of that emitter.
 pub fn per_pass(file: File, listen: &Subscription) -> Option<Finding> {
     let function = file[listen.effect].function;
     let is_in_loop = |id: EffectId| file.reaches(listen.effect, id) && file.reaches(id, listen.effect);
@@ -56,7 +56,10 @@ pub fn per_pass(file: File, listen: &Subscription) -> Option<Finding> {
     {
         return None;
     }
-    let wait = file.effects_of(function).find(|&it| file.is_await(it) && is_in_loop(it))?;
+    let wait = file.effects_of(function).find(|&it| {
+        let work = file.awaited_call(it).and_then(|call| file.call(call));
+        file.is_await(it) && work.is_some_and(|call| call.receiver == listen.emitter) && is_in_loop(it)
+    })?;
     let message =
         format!("a listener for {} is added on every pass of this loop, and never removed", file.event(listen));
     let finding = file.finding(&RULE, Heuristic::ListenerPerAttempt, listen.effect, message);

@@ -1,7 +1,7 @@
 //! A listener that one call needs while it waits, on an emitter that outlives the call.
 
 use super::RULE;
-use super::owners::{is_own_signal, may_release};
+use super::owners::is_own_signal;
 use crate::api::kinds;
 use crate::facts::summary::{Call, EffectId, Path, PathId, Step, Subscription, is_among};
 use crate::ir::FunctionId;
@@ -178,7 +178,15 @@ pub fn abandoned(file: File, listen: &Subscription) -> Option<Finding> {
     {
         return None;
     }
-    let releases = |id| removals.contains(&id) || may_release(file, id, listen);
+    let is_plain = |call: &Call| {
+        call.is_new
+            || call.logs()
+            || call.is(&["clearTimeout"])
+            || settles(file, executor, call.callee)
+            || !call.targets.is_empty()
+    };
+    // Any call that is not followed may lead to the removal.
+    let releases = |id| file.call(id).is_some_and(|call| !is_plain(call));
     let gives_up = |callback: PathId| {
         let functions = file.functions(callback).into_iter().flat_map(|it| file.run_by(it));
         let is_reject = file.paths[callback] == Path::Param(executor, 1);

@@ -91,7 +91,13 @@ pub fn bad_exit(file: File, call: &Call) -> Option<Finding> {
     };
     let settlers = (0..2).filter_map(|index| file.paths.find(Path::Param(executor, index)));
     let is_alone = settlers.flat_map(|it| file.uses.get(it)).all(|it| file[it].function == listener || on_error(it));
-    if !is_alone || !file.can_return(listener, |id| Step::stop_if(!does_nothing(id))) || file.has_way_out(executor) {
+    // Two tests may cover all the codes between them.
+    let tests = file.effects_of(listener).filter(|&it| matches!(file[it].action, Action::Test { .. }));
+    if !is_alone
+        || tests.count() != 1
+        || !file.can_return(listener, |id| Step::stop_if(!does_nothing(id)))
+        || file.has_way_out(executor)
+    {
         return None;
     }
     let message = "this listener leaves the promise pending for some exit codes".to_owned();
@@ -112,6 +118,8 @@ pub fn unheard_timeout(file: File, id: EffectId, call: &Call) -> Option<Finding>
         it.is(&["race"]) || it.is(&["setTimeout"]) && (it.args.len() > 1 || it.receiver == PathId::EMPTY)
     });
     if has_timer
+        || file.option(call, "signal").is_some()
+        || file.listens_within(executor).any(|it| it.is_for(&["timeout"]))
         || !emitter.is_in_sight()
         || emitter.may_hear(&["timeout", "socket"])
         || timers().any(|it| it.call.args.len() > 1)
