@@ -271,7 +271,7 @@ impl<S: Sources + ?Sized> Library<S> {
 
     /// A name that no scope of `file` declares.
     pub(super) fn global(&self, file: &Arc<File>, name: &Atom, meaning: Meaning) -> Option<In<SymbolId>> {
-        let is_in_browser = meaning == Meaning::Type || !file.is_for_node || NODE_TOO.contains(&&**name);
+        let is_in_browser = meaning != Meaning::Value || !file.is_for_node || NODE_TOO.contains(&&**name);
         let own = || self.ambient().iter().find_map(|it| global_in(it, name));
         let assigned = || global_in(&self.file(&self.sources.file_with_global(name)?)?, name);
         global_in(&NODE, name)

@@ -103,6 +103,8 @@ pub struct Outline {
 pub enum Meaning {
     Value,
     Type,
+    /// The `A` of the type `A.B`, which an interface of that name does not hide.
+    Namespace,
 }
 
 #[derive(Clone, Debug)]
@@ -261,6 +263,7 @@ impl Symbol {
         is_both
             || match meaning {
                 Meaning::Value => self.variable.is_some() || !self.functions.is_empty(),
+                Meaning::Namespace => self.has(Meaning::Value) || !self.has(Meaning::Type),
                 Meaning::Type => !self.shapes.is_empty() || self.alias.is_some() || self.type_parameter.is_some(),
             }
     }

@@ -115,6 +115,7 @@ impl Builder<'_> {
             (ast::TsEntityName::Ident(ident), None) => self.name(&ident.sym, meaning),
             (ast::TsEntityName::Ident(ident), Some(module)) => self.member(module, ident.sym.clone()),
             (ast::TsEntityName::TsQualifiedName(name), _) => {
+                let meaning = if meaning == Meaning::Type { Meaning::Namespace } else { meaning };
                 let left = self.nested(|this| this.entity(&name.left, meaning, module));
                 self.member(left, name.right.sym.clone())
             }
@@ -137,7 +138,10 @@ impl Builder<'_> {
         match written {
             ast::Expr::Ident(ident) => self.name(&ident.sym, Meaning::Type),
             ast::Expr::Member(ast::MemberExpr { obj, prop: ast::MemberProp::Ident(name), .. }) => {
-                let left = self.nested(|this| this.dotted_type(obj));
+                let left = self.nested(|this| match &**obj {
+                    ast::Expr::Ident(ident) => this.name(&ident.sym, Meaning::Namespace),
+                    other => this.dotted_type(other),
+                });
                 self.member(left, name.sym.clone())
             }
             other => self.expr(other),
