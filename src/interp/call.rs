@@ -51,8 +51,7 @@ impl<'p, S: Store> Interp<'p, S> {
         }
         if let Some(method) = method {
             if let Some(role) = Role::of(method).filter(|_| syntax.is_some_and(|it| it.receiver.is_some())) {
-                let named = (method == Role::DISPATCH && !Self::EXACT).then(|| self.event_type(&args));
-                self.note_event_call(role, &receiver, &callee, named.as_ref().unwrap_or(&args));
+                self.note_method_call((method, role), &receiver, &callee, &args);
             }
             if let Some(substitute) = self.substitute(method, &callee, &receiver, frame.info.origin) {
                 callee = substitute;

@@ -19,6 +19,24 @@ impl<S: Store> Interp<'_, S> {
         Args::of([name])
     }
 
+    pub(super) fn note_method_call(
+        &mut self,
+        (method, role): (Name, Role),
+        receiver: &Value,
+        callee: &Value,
+        args: &Args,
+    ) {
+        let adapted = match method {
+            _ if Self::EXACT => return,
+            Role::DISPATCH => Some(self.event_type(args)),
+            // One that is read is followed to the listener that it adds.
+            Role::WAIT if !callee.is_unknown() || !args.get(0).has_names() => return,
+            Role::WAIT => Some(Args::of([args.get(0), Value::UNKNOWN])),
+            _ => None,
+        };
+        self.note_event_call(role, receiver, callee, adapted.as_ref().unwrap_or(args));
+    }
+
     pub fn note_event_call(&mut self, role: Role, receiver: &Value, callee: &Value, args: &Args) {
         let needed = if role == Role::Emit { 1 } else { 2 };
         if Self::EXACT || args.is_exact() && args.known.len() < needed {

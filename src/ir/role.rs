@@ -19,13 +19,17 @@ impl Role {
     /// The one method that takes an event in place of its name.
     pub const DISPATCH: Name = Name::known("dispatchEvent");
 
-    pub const METHODS: [(Name, Role); 11] = [
+    /// The one method that takes no listener, and gives a promise.
+    pub const WAIT: Name = Name::known("waitForEvent");
+
+    pub const METHODS: [(Name, Role); 12] = [
         (Name::known("on"), Role::Listen),
         (Name::known("once"), Role::Listen),
         (Name::known("addListener"), Role::Listen),
         (Name::known("prependListener"), Role::Listen),
         (Name::known("prependOnceListener"), Role::Listen),
         (Name::known("addEventListener"), Role::Listen),
+        (Role::WAIT, Role::Listen),
         (Name::known("emit"), Role::Emit),
         (Role::DISPATCH, Role::Emit),
         (Name::known("off"), Role::Remove),

@@ -109,7 +109,7 @@ fn subscription(summary: &Summary, effect: EffectId, call: &Call) -> Option<(Rol
     let role = match () {
         () if call.is(&["removeAllListeners", "$off"]) => Role::Remove,
         () if call.is(&["$on", "$once"]) => Role::Listen,
-        () => Role::of(call.name?)?,
+        () => Role::of(call.name.filter(|&it| it != Role::WAIT)?)?,
     };
     let is_global = matches!(summary.paths[call.callee], Path::Global(_));
     let emitter = match call.receiver {

@@ -23,7 +23,8 @@ impl Inference<'_> {
                 return self.eval(file, *object, env);
             }
             // Chained listens are common, and nothing declares them for an emitter that is not read.
-            if matches!(Role::of(Name::known(method)), Some(Role::Listen | Role::Remove)) && call.args.len() > 1 {
+            let role = Some(Name::known(method)).filter(|&it| it != Role::WAIT).and_then(Role::of);
+            if matches!(role, Some(Role::Listen | Role::Remove)) && call.args.len() > 1 {
                 let object = self.value(file, *object, env);
                 let callee = self.member(&object, method).unwrap_or(Ty::Unknown);
                 let result = self.apply(&callee, &Written { term, call, env });
