@@ -3,7 +3,6 @@
 use super::Host;
 use crate::facts::{Facts, Gap, GapKind, GapLocation, Scope};
 use crate::ir::{Name, Place, Program, Role, UnitId};
-use rustc_hash::FxHashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -29,15 +28,13 @@ pub struct Spelling {
 
 /// Adds a gap for each such spelling of a name that the program uses. Says whether there were any.
 pub fn add_gaps(program: &Program, facts: &mut Facts, host: &dyn Host) -> bool {
-    let units: FxHashMap<&Path, UnitId> =
-        program.units.iter().map(|unit| &*unit.path).zip(program.unit_ids()).collect();
     let mut gaps = Vec::new();
     for role in [Role::Listen, Role::Emit] {
         for name in facts.operations.names(role.opposite()) {
             let is_global = || is_on_global(facts, name, role.opposite());
             for Spelling { path, offset, proximity, .. } in host.spellings(role, name) {
-                let kind = match (units.get(&*path), proximity) {
-                    (Some(&unit), _) if is_followed(program, facts, name, unit, offset) => continue,
+                let kind = match (program.unit_at(&path), proximity) {
+                    (Some(unit), _) if is_followed(program, facts, name, unit, offset) => continue,
                     (Some(_), _) | (None, Proximity::MayImport) => GapKind::UnfollowedText,
                     (None, Proximity::Apart) if !is_global() => continue,
                     (None, _) => GapKind::OtherProgram,

@@ -1,6 +1,7 @@
 //! Lowered files with their imports resolved: the input of the analysis.
 
 use super::{Module, Name, Span};
+use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -59,6 +60,8 @@ pub struct Unit {
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub units: Vec<Unit>,
+    /// The units that are not models.
+    pub by_path: FxHashMap<PathBuf, UnitId>,
     /// The model of the language's own library, which runs first.
     pub prelude: Option<UnitId>,
     /// For each modelled global that a unit mentions, the model that exports it under that name.

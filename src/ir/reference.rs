@@ -36,7 +36,7 @@ impl Program {
     }
 
     pub fn unit_at(&self, path: &std::path::Path) -> Option<UnitId> {
-        self.unit_ids().find(|&id| self.unit(id).path == path)
+        self.by_path.get(path).copied()
     }
 
     /// Whether the file is a test, an example or the like.

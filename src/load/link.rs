@@ -152,7 +152,7 @@ fn link<'a>(
     rayon::in_place_scope(|scope| reach(scope, named, models, &reached));
     let reached = reached.into_inner().unwrap_or_else(PoisonError::into_inner);
     let ids = || (0..).map(UnitId);
-    let file_ids: FxHashMap<&Path, UnitId> = parts.iter().map(|part| part.0.path.as_path()).zip(ids()).collect();
+    let by_path: FxHashMap<PathBuf, UnitId> = parts.iter().map(|part| part.0.path.clone()).zip(ids()).collect();
     let model_ids: FxHashMap<ModelId, UnitId> = reached.iter().copied().zip(ids().skip(parts.len())).collect();
     parts.extend(reached.iter().map(|&id| (&**models.source(id), Origin::Model, Entry::Internal)));
 
@@ -160,7 +160,7 @@ fn link<'a>(
     let link_to = |target: &Target| match target {
         Target::Installed(path) if !settled.contains(path) => Link::Unread(path.clone()),
         Target::Own(path) | Target::Matched(path) | Target::Sibling(path) | Target::Installed(path) => {
-            file_ids.get(path.as_path()).map_or(Link::Opaque, |&id| Link::Unit(id))
+            by_path.get(path).map_or(Link::Opaque, |&id| Link::Unit(id))
         }
         Target::Model(id) => Link::Unit(model_ids[id]),
         Target::Opaque | Target::Conditional(_) | Target::Missing => Link::Opaque,
@@ -183,6 +183,7 @@ fn link<'a>(
     });
     Ok(Program {
         units: units.collect::<Result<_, String>>()?,
+        by_path,
         prelude: models.prelude().and_then(|id| model_ids.get(&id).copied()),
         globals: globals.into_iter().map(|(name, id)| (name, model_ids[&id])).collect(),
         ..Program::default()

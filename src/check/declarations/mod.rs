@@ -25,6 +25,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use text::PackageText;
 
+/// An outline that no site asks for is wasted memory.
+const MAX_PREPARED_FILES: usize = 200;
+
 /// What the packages of a run share.
 #[derive(Default)]
 pub struct Shared {
@@ -84,7 +87,7 @@ impl<'a> Declarations<'a> {
             self.index();
         }
         let eventful = program.units.iter().filter(|unit| unit.origin == Origin::Project && unit.module.is_eventful());
-        eventful.take_while(|_| has_time()).for_each(|unit| self.library.prepare(&unit.path));
+        eventful.take(MAX_PREPARED_FILES).take_while(|_| has_time()).for_each(|unit| self.library.prepare(&unit.path));
     }
 
     pub fn of_sites(&self, program: &Program, facts: &Facts, open: &[SiteRef]) -> Declared {
