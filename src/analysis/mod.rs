@@ -8,7 +8,7 @@ mod roots;
 mod summary;
 mod survey;
 
-pub use order::{OrderOptions, Propagation, Sensitivity, order};
+pub use order::{OrderOptions, Propagation, Question, Sensitivity, order};
 pub use replay::{direct, replay};
 pub use roots::roots;
 pub use summary::summarise;

@@ -25,11 +25,11 @@ use crate::facts::summary::Summaries;
 use crate::facts::{Facts, Reproduction};
 use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
-use crate::ir::{FunctionRef, Link, Origin, Program, Role, SiteRef, Unit};
+use crate::ir::{Link, Origin, Program, Role, SiteRef, Unit};
 use crate::outcome::{Outcome, Stats};
 use crate::rules::{self, Context, Finding, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
-use analysis::{Effort, OrderOptions, SurveyOptions};
+use analysis::{Effort, OrderOptions, Question, SurveyOptions};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
@@ -100,22 +100,10 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     survey.facts.named_by_path = named_entries::entries_named_by_path(program, &replays, host);
     survey.facts.replays = replays;
 
-    let suspected = sites_to_order(code, &Context { program, facts: &survey.facts, verdicts: &verdicts });
-    if !suspected.is_empty() {
-        ask_for_more(&survey.facts, &verdicts, true)?;
-    }
-    timed(stats, "verdicts", || {
-        is_described = is_described || describe_open_sites(program, &mut survey.facts, &mut verdicts, host);
-        let has_deaths = verdicts.all().any(|entry| !entry.2.deaths.is_empty());
-        if (has_deaths || !suspected.is_empty()) && backstop::add_gaps(program, &mut survey.facts, host) {
-            if !is_described {
-                survey.facts.catalog = analysis::catalog(&host.models());
-            }
-            verdicts = judge(program, &survey.facts);
-        }
-    });
-
+    is_described = is_described
+        || timed(stats, "verdicts", || describe_open_sites(program, &mut survey.facts, &mut verdicts, host));
     survey.facts.summaries = timed(stats, "summaries", || summaries.unwrap_or_else(|| analysis::summarise(program)));
+    let questions = sites_to_order(&Context { program, facts: &survey.facts, verdicts: &verdicts });
     if !outcome.is_survey_exhausted {
         let options = OrderOptions {
             sensitivity: settings.sensitivity,
@@ -123,11 +111,25 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
             is_for_graph: settings.graph,
         };
         let (order, effort) =
-            timed(stats, "order", || analysis::order(code, &survey.facts, &roots.whole, &suspected, options));
+            timed(stats, "order", || analysis::order(code, &survey.facts, &roots.whole, &questions, options));
         survey.facts.order = order;
         stats.counts.push(("order steps", effort.steps));
         note_unfinished_roots(&mut outcome, program, effort);
     }
+    let is_suspect = |it: &Question| it.suspected_in.is_some() || survey.facts.order.is_never_matched(it.site);
+    let has_suspects = questions.iter().any(is_suspect) || !survey.facts.order.late.is_empty();
+    if has_suspects {
+        ask_for_more(&survey.facts, &verdicts, true)?;
+    }
+    timed(stats, "verdicts", || {
+        let has_deaths = verdicts.all().any(|entry| !entry.2.deaths.is_empty());
+        if (has_deaths || has_suspects) && backstop::add_gaps(program, &mut survey.facts, host) {
+            if !is_described {
+                survey.facts.catalog = analysis::catalog(&host.models());
+            }
+            verdicts = judge(program, &survey.facts);
+        }
+    });
     stats.counts.push(("roots out of budget", outcome.exhausted.len() as u64));
 
     if settings.extra_rules.contains(&"type-error") {
@@ -161,12 +163,11 @@ fn work_ahead(code: &Code, host: &dyn Host, has_time: &dyn Fn() -> bool) -> Opti
     })?
 }
 
-/// The sites that the order pass may prove dead, each with a root that reaches it. The interpreter would not get through
-/// the modules of a large program, so there it takes only what a replay has shown.
-fn sites_to_order(code: &Code, cx: &Context) -> Vec<(FunctionRef, SiteRef)> {
-    let unserved = if code.own_size() <= analysis::LARGE_PROGRAM { rules::unserved_listens(cx) } else { Vec::new() };
-    let unserved = unserved.into_iter().map(|site| (FunctionRef::top_level(site.unit), site));
-    rules::roots_to_order(cx).into_iter().chain(unserved).collect()
+/// The sites that the order pass may prove dead.
+fn sites_to_order(cx: &Context) -> Vec<Question> {
+    let suspects =
+        rules::roots_to_order(cx).into_iter().map(|(root, site)| Question { site, suspected_in: Some(root) });
+    suspects.chain(rules::changing_listens(cx).into_iter().map(|site| Question { site, suspected_in: None })).collect()
 }
 
 /// Tests that have no listen, emit, file, stream or process in them have nothing to get wrong.

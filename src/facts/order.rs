@@ -40,12 +40,17 @@ pub struct SliceOrder {
     pub before: FxHashSet<(SiteRef, SiteRef)>,
 }
 
-/// A listener that is added only by a listener for `after`, by when its own event can no longer come.
+/// A listener that is added only once `after` has come, by when its own event can no longer come.
+#[derive(Clone, Copy)]
 pub struct LateListen {
     pub site: SiteRef,
     pub event: Name,
+    /// The listen for `after`, or the wait for it.
     pub outer: SiteRef,
     pub after: Name,
+    pub is_awaited: bool,
+    /// False if the object is in a field, which another file could change in between.
+    pub is_certain: bool,
 }
 
 #[derive(Default)]

@@ -121,7 +121,8 @@ impl<S: Store> Interp<'_, S> {
 
     fn link(&mut self, importer: &FunctionInfo, import: ImportId) -> Result<UnitId, Value> {
         match self.code.program.unit(importer.unit).links[import.0 as usize] {
-            Link::Unit(unit) if !self.is_isolated || self.code.program.origin(unit) == Origin::Model => Ok(unit),
+            Link::Unit(unit) if self.code.program.origin(unit) == Origin::Model => Ok(unit),
+            Link::Unit(unit) if !self.is_isolated && self.store.loads(unit) => Ok(unit),
             Link::Unread(_) if !Self::ORDERED => {
                 let mark = Addr::new(Kind::Foreign, importer.unit.0, import.0.into(), crate::domain::Age::Old);
                 Err(Value::UNKNOWN.joined(&mark.into()))

@@ -3,7 +3,7 @@
 use super::{Completion, Func, Interp, Observation, Queue, Site};
 use crate::domain::{Addr, Args, Kind, Member, Value};
 use crate::facts::GapKind;
-use crate::ir::Name;
+use crate::ir::{Name, UnitId};
 
 /// How a store deals with there being more than one way to go on.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -79,6 +79,11 @@ pub trait Store: Sized {
     fn escape(interp: &mut Interp<Self>, value: &Value, to: &Value, gap: GapKind);
     fn has_escaped(&mut self, object: Addr) -> bool;
     fn observe(interp: &mut Interp<Self>, observation: Observation);
+
+    /// Whether an import of a module that is no model runs it. If not, it gives an unknown value.
+    fn loads(&self, _unit: UnitId) -> bool {
+        true
+    }
 
     /// An instruction at this site is about to run.
     fn reach(&mut self, _site: Site) {}

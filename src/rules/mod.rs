@@ -130,7 +130,7 @@ pub fn check(cx: &Context, extra: &[&str], off: &[Heuristic]) -> Vec<Finding> {
     findings
 }
 
-pub use dead_listener::unserved_listens;
+pub use dead_listener::changing_listens;
 
 /// The roots whose replays show something that the order pass may be able to prove of every schedule.
 pub fn roots_to_order(cx: &Context) -> Vec<(FunctionRef, SiteRef)> {

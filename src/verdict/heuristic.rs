@@ -22,6 +22,7 @@ macro_rules! heuristics {
 }
 
 heuristics! {
+    ClassOrder = "class-order": "code that Radar has not followed neither replaces a library object in its field, nor emits its events out of their order",
     EscapedEmitter = "escaped-emitter": "code that Radar has not followed emits only the events of the object's class, and names that the project spells",
     ClassEvents = "class-events": "nothing emits the event of one library class on an object of another",
     DeclaredClass = "declared-class": "a value is of the class that it is declared as, and emits only that class's events",

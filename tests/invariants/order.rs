@@ -77,6 +77,61 @@ fn code_that_cannot_touch_an_emitter_changes_neither_its_proof_nor_much_its_step
     }
 }
 
+#[test]
+fn the_size_of_the_rest_of_a_program_changes_neither_a_proof_nor_much_its_steps() {
+    let tables: String = (0..3000).map(|at| format!("exports.sum{at} = (row) => row.a * row.b + {at};\n")).collect();
+    // No replay gets as far as the fortieth tick.
+    let bug = "const bus = new (require('events'))();
+        bus.emit('go');
+        let ticks = 0;
+        setInterval(() => { if (++ticks === 40) bus.on('go', () => {}); }, 5);";
+    let check = |files: &[(&str, &str)]| {
+        let analysis = support::run(&support::options(files, "").unwrap()).unwrap();
+        let found = Vec::from_iter(analysis.report.diagnostics.iter().map(|it| (it.rule.as_str(), it.severity)));
+        assert_eq!(found, [("dead-listener", Severity::Error)], "{}", files[0].1.lines().next().unwrap());
+        count(&analysis, "order steps")
+    };
+    let alone = check(&[("main.js", bug)]);
+    let importing = check(&[("main.js", &format!("require('./tables').sum1({{}}); {bug}")), ("tables.js", &tables)]);
+    let imported = check(&[("main.js", &format!("require('./bus');\n{tables}")), ("bus.js", bug)]);
+    let called = check(&[
+        ("main.js", &format!("setInterval(() => require('./bus').start(), 5);\n{tables}")),
+        ("bus.js", &format!("exports.start = () => {{ {bug} }};")),
+    ]);
+    assert!([importing, imported, called].iter().all(|&it| it < 3 * alone), "{alone}: {importing} {imported} {called}");
+    check(&[("main.js", &format!("{bug}\n{tables}"))]);
+}
+
+#[test]
+fn a_module_that_is_left_out_can_change_what_the_slice_sees() {
+    let tables: String = (0..600).map(|at| format!("exports.sum{at} = (row) => row.a;\n")).collect();
+    for (flag, declaration, change) in [
+        ("state.isEarly", "const state = require('./state');", "require('./state').isEarly = true;"),
+        ("global.isEarly", "global.isEarly = false;", "global.isEarly = true;"),
+    ] {
+        let main = format!(
+            "{declaration} require('./tables');
+            const bus = new (require('events'))();
+            const fire = () => bus.emit('go');
+            if ({flag}) setImmediate(fire); else fire();
+            process.nextTick(() => bus.on('go', () => {{}}));"
+        );
+        let tables = format!("{change}\n{tables}");
+        let files = [("main.js", &*main), ("tables.js", &tables), ("state.js", "exports.isEarly = false;")];
+        let analysis = support::run(&support::options(&files, "").unwrap()).unwrap();
+        assert!(count(&analysis, "order steps") > 0);
+        assert!(analysis.report.diagnostics.iter().all(|it| it.severity != Severity::Error), "{flag}");
+    }
+}
+
+#[test]
+fn a_check_orders_a_late_listener_even_if_nothing_is_suspected() {
+    let bus = "const bus = new (require('events'))(); setInterval(() => bus.emit('go'), 5);";
+    assert_eq!(checked(&format!("{bus} bus.on('go', () => {{}});")).1, 0);
+    assert!(checked(&format!("{bus} setImmediate(() => bus.on('go', () => {{}}));")).1 > 0);
+    assert!(checked(&format!("{bus} bus.on('go', function once() {{ bus.off('go', once); }});")).1 > 0);
+}
+
 /// The pairs of a graph that may happen in this order, each as a library's event or a site's line.
 fn orders(source: &str, policy: &str) -> BTreeSet<String> {
     let graph = support::analyze_source(source, &format!("--sensitivity {policy}")).graph;

@@ -79,6 +79,35 @@ test('the graph holds all that Node is seen to do, under every policy', async (t
   for (const { silent, dead } of totals) assert.ok(dead > silent / 3, 'silence must not pass');
 });
 
+/** The same program among modules that are too large to load with it, and perhaps as the body of a function. */
+function enlarged(files, seed) {
+  const padding = Array.from({ length: 600 }, (_, index) => `function sum${index}(row) { return row.a * row.b + row.c * row.d + row.e; }`).join(' ');
+  const padded = Object.entries(files).map(([name, source], index) => [name, (seed >> (index + 2)) % 2 ? source + padding : source]);
+  const [isFunction, main] = [seed % 2 === 1, padded.at(-1)];
+  if (isFunction) main[1] = `module.exports = function work() { ${main[1]} };`;
+  const start = `require('./tables.js'); require('./main.js')${isFunction ? '()' : ''}; ${seed % 4 < 2 ? padding : ''}`;
+  return { ...Object.fromEntries(padded), 'start.js': start, 'tables.js': `${padding} { ${padding} }` };
+}
+
+test('in a large program, where the order pass leaves modules out, nothing seen alive is an error', async (t) => {
+  const problems = [];
+  let proofs = 0;
+  for (let seed = FIRST; seed < FIRST + COUNT / 3; seed++) {
+    const { files, seen } = await observe('', generate(seed), seed);
+    const fired = [...seen].map((fact) => fact.split(' ')).filter(([kind]) => kind === 'fired');
+    const cwd = path.join(os.tmpdir(), 'radar-oracle-in-memory');
+    const { diagnostics } = await radar.analyze({ cwd, files: { 'package.json': '{}', ...enlarged(files, seed) } });
+    for (const { rule, severity, line, event, message, help } of diagnostics) {
+      if (rule !== 'dead-listener' || severity !== 'error') continue;
+      proofs += /after the last emit/.test(`${message} ${help}`);
+      if (fired.some(([, site, name]) => site === `${line}` && name === event)) problems.push(`${seed}: line ${line} is alive`);
+    }
+  }
+  t.diagnostic(`${proofs} listeners are proved late`);
+  assert.deepEqual(problems, []);
+  assert.ok(proofs > COUNT / 100, 'silence must not pass');
+});
+
 test('listeners that add listeners and emit their own event do not make the summaries of calls grow without end', async () => {
   const source = `const bus = new (require('events'))();
 let fuel = 3;

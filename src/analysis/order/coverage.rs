@@ -1,72 +1,100 @@
 //! Which sites the order pass has seen every run of. Only for those does the absence of an order mean anything.
 
-use super::Orderings;
+use super::interpreter::Orderings;
 use crate::engine::analysis::{Effort, LARGE_PROGRAM};
 use crate::facts::Facts;
 use crate::interp::Code;
-use crate::ir::{Entry, FunctionRef, Program, Role, SiteRef, Terminator};
+use crate::ir::{Entry, FunctionRef, Program, Role, SiteRef, Terminator, UnitId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub fn covered_sites(code: &Code, facts: &Facts, orderings: &Orderings, effort: &Effort) -> FxHashSet<SiteRef> {
-    let unfollowed = unfollowed(code, facts, orderings, effort);
-    let is_settled =
-        |site: &SiteRef| !unfollowed.contains(&code.program.owner(*site)) && !orderings.unsettled.contains(site);
-    // Each entry is solved alone, but two can run in one process.
-    let program = code.program;
-    let is_entry = |unit| program.unit(unit).entry != Entry::Internal && !program.is_test(unit);
-    let has_several_entries = program.unit_ids().filter(|&unit| is_entry(unit)).count() > 1;
-    let is_followed = |site: SiteRef, other: SiteRef| {
-        let is_in_other_entry = has_several_entries && other.unit != site.unit && is_entry(other.unit);
-        // One that was never reached may stand in a `catch`, and nearly any call can throw.
-        orderings.visited.contains(&other) && !unfollowed.contains(&program.owner(other)) && !is_in_other_entry
-    };
-    let is_covered = |site: &SiteRef| {
-        let operations = [Role::Listen, Role::Emit].into_iter().flat_map(|role| facts.operations.at(*site, role));
-        let mut others = operations.flat_map(|it| facts.operations.counterparts(it, it.role.opposite()));
-        is_settled(site) && others.all(|other| !other.is_explicit || is_followed(*site, other.site))
-    };
-    orderings.visited.iter().copied().filter(is_covered).collect()
+pub struct Coverage<'a> {
+    code: &'a Code<'a>,
+    facts: &'a Facts,
+    /// For a listener, the functions that add it.
+    adders: FxHashMap<FunctionRef, Vec<FunctionRef>>,
+    /// Each entry is solved alone, but two can run in one process.
+    has_several_entries: bool,
 }
 
-/// The functions that can run without the order pass following them.
-fn unfollowed(code: &Code, facts: &Facts, orderings: &Orderings, effort: &Effort) -> FxHashSet<FunctionRef> {
-    let (program, calls) = (code.program, &facts.calls);
-    let all = || program.unit_ids().flat_map(|unit| program.functions_in(unit));
-    let direct = calls.edges.iter().map(|&(callee, site)| (program.owner(site), callee));
-    let operations = facts.operations.all().iter();
-    let listeners =
-        operations.flat_map(|it| it.callback.functions.iter().map(|&listener| (program.owner(it.site), listener)));
-    let nested = all().filter_map(|function| Some((program.parent(function)?, function)));
-    let mut leads: FxHashMap<FunctionRef, Vec<FunctionRef>> = FxHashMap::default();
-    direct.chain(listeners).chain(nested).for_each(|(from, to)| leads.entry(from).or_default().push(to));
+impl<'a> Coverage<'a> {
+    pub fn new(code: &'a Code<'a>, facts: &'a Facts) -> Self {
+        let mut adders: FxHashMap<FunctionRef, Vec<FunctionRef>> = FxHashMap::default();
+        for operation in facts.operations.all() {
+            for &listener in &operation.callback.functions {
+                adders.entry(listener).or_default().push(code.program.owner(operation.site));
+            }
+        }
+        let has_several_entries = code.program.unit_ids().filter(|&unit| is_entry(code.program, unit)).count() > 1;
+        Coverage { code, facts, adders, has_several_entries }
+    }
 
-    // A function that nothing was found to call may be one that a built-in calls, such as a getter.
-    let external = calls.entry_points.iter().copied();
-    let lost = orderings.lost.iter().map(|&func| code.function_ref(func));
-    let mut pending: Vec<FunctionRef> = lost.chain(external).filter(|it| !orderings.finished.contains(it)).collect();
-    let entries =
-        program.unit_ids().filter(|&unit| program.unit(unit).entry != Entry::Internal && program.is_test(unit));
-    pending.extend(
-        entries
-            .map(FunctionRef::top_level)
-            .filter(|it| code.own_size() > LARGE_PROGRAM && !orderings.finished.contains(it)),
-    );
-    // Node runs a module's siblings while it waits at its top level. Here they come after it.
-    let imported = program.unit_ids().filter(|&unit| program.unit(unit).entry == Entry::Internal);
-    pending.extend(imported.map(FunctionRef::top_level).filter(|&top_level| has_await(program, top_level)));
-    for &root in effort.exhausted.iter().chain(effort.crashed.iter().map(|crash| &crash.0)) {
-        if root.is_top_level() {
-            return all().collect();
+    pub fn covered_sites(
+        &self,
+        orderings: &Orderings,
+        effort: &Effort,
+        is_wanted: impl Fn(SiteRef) -> bool,
+    ) -> FxHashSet<SiteRef> {
+        let (program, facts) = (self.code.program, self.facts);
+        let unfinished = effort.exhausted.iter().chain(effort.crashed.iter().map(|crash| &crash.0));
+        let unfinished: FxHashSet<FunctionRef> = unfinished.copied().collect();
+        if unfinished.iter().any(|root| root.is_top_level()) {
+            return FxHashSet::default();
         }
-        pending.push(root);
+        let visited = || orderings.visited.iter().copied().filter(|&site| is_wanted(site));
+        let mut followed: FxHashSet<FunctionRef> = visited().map(|site| program.owner(site)).collect();
+        followed.retain(|&function| !self.can_run_unfollowed(function, orderings, &unfinished));
+        let is_followed = |site: SiteRef, other: SiteRef| {
+            let is_in_other_entry =
+                self.has_several_entries && other.unit != site.unit && is_entry(program, other.unit);
+            // One that was never reached may stand in a `catch`, and nearly any call can throw.
+            orderings.visited.contains(&other) && followed.contains(&program.owner(other)) && !is_in_other_entry
+        };
+        let is_covered = |site: &SiteRef| {
+            let operations = [Role::Listen, Role::Emit].into_iter().flat_map(|role| facts.operations.at(*site, role));
+            let mut others = operations.flat_map(|it| facts.operations.counterparts(it, it.role.opposite()));
+            followed.contains(&program.owner(*site))
+                && !orderings.unsettled.contains(site)
+                && others.all(|other| !other.is_explicit || is_followed(*site, other.site))
+        };
+        visited().filter(is_covered).collect()
     }
-    let mut unfollowed = FxHashSet::default();
-    while let Some(function) = pending.pop() {
-        if unfollowed.insert(function) {
-            pending.extend(leads.get(&function).into_iter().flatten());
+
+    /// Whether something that the order pass does not follow can lead to a function.
+    fn can_run_unfollowed(
+        &self,
+        start: FunctionRef,
+        orderings: &Orderings,
+        unfinished: &FxHashSet<FunctionRef>,
+    ) -> bool {
+        let (code, program, calls) = (self.code, self.code.program, &self.facts.calls);
+        let (mut pending, mut seen) = (vec![start], FxHashSet::default());
+        while let Some(function) = pending.pop() {
+            let is_finished = orderings.finished.contains(&function);
+            // A module's function that has been run for any arguments and any state has been run for every caller.
+            if !seen.insert(function) || is_finished && program.parent(function).is_some_and(|it| it.is_top_level()) {
+                continue;
+            }
+            let entry = program.unit(function.unit).entry;
+            // A function that nothing was found to call may be one that a built-in calls, such as a getter.
+            let is_external = orderings.lost.contains(&code.func(function)) || calls.is_entry_point(function);
+            let is_skipped_test = function.is_top_level()
+                && entry != Entry::Internal
+                && program.is_test(function.unit)
+                && code.own_size() > LARGE_PROGRAM;
+            // Node runs a module's siblings while it waits at its top level. Here they come after it.
+            let delays_siblings = function.is_top_level() && entry == Entry::Internal && has_await(program, function);
+            if (is_external || is_skipped_test) && !is_finished || delays_siblings || unfinished.contains(&function) {
+                return true;
+            }
+            pending.extend(calls.callers(function).map(|site| program.owner(site)).chain(program.parent(function)));
+            pending.extend(self.adders.get(&function).into_iter().flatten());
         }
+        false
     }
-    unfollowed
+}
+
+fn is_entry(program: &Program, unit: UnitId) -> bool {
+    program.unit(unit).entry != Entry::Internal && !program.is_test(unit)
 }
 
 /// Waiting for an import does not count.

@@ -3,7 +3,7 @@
 //! Tasks that touch nothing in common commute, so each independent group is explored on its own. Within a group the
 //! policy partitions the states, up to a cap past which partitions merge.
 
-use super::Solver;
+use super::interpreter::Solver;
 use super::recency::age;
 use crate::domain::{Addr, Heap, Member, Types, mix};
 use crate::engine::analysis::memory::Memory;
@@ -79,10 +79,11 @@ impl Solver<'_> {
         true
     }
 
-    pub(super) fn run_loop(&mut self, microtasks_first: bool) {
+    /// `first_jobs` are the queues of which either may be drained first.
+    pub(super) fn run_loop(&mut self, first_jobs: &[Queue]) {
         let (start, budget) = (self.store.save(), self.budget);
         self.budget = budget.min(self.steps + budget / ORDERED_SHARE);
-        self.run_in_order(microtasks_first);
+        self.run_in_order(first_jobs);
         let has_finished = !self.is_exhausted();
         self.budget = budget;
         if !has_finished {
@@ -108,9 +109,9 @@ impl Solver<'_> {
         }
     }
 
-    fn run_in_order(&mut self, microtasks_first: bool) {
+    fn run_in_order(&mut self, first_jobs: &[Queue]) {
         let (mut start, mut made) = (self.store.save(), FxHashMap::default());
-        let Some(mut state) = self.drain_jobs(&start, &mut made, microtasks_first) else { return };
+        let Some(mut state) = self.drain_jobs(&start, &mut made, first_jobs) else { return };
         for _ in 0..LONE_TASKS {
             let all: Vec<_> =
                 Queue::LOOP.iter().flat_map(|&it| members(&state, it).iter().map(move |task| (it, *task))).collect();
@@ -230,7 +231,7 @@ impl Solver<'_> {
             // An interval goes back in line after its callback, so it keeps no order with what that schedules.
             self.store.object_mut(queue.addr()).list.push_anywhere(task);
         }
-        self.perform(start, made, task).then(|| self.drain_jobs(start, made, false))?
+        self.perform(start, made, task).then(|| self.drain_jobs(start, made, &[Queue::Tick]))?
     }
 
     /// Says whether the task can end.
@@ -247,7 +248,7 @@ impl Solver<'_> {
     }
 
     /// Ticks run until there are none, then microtasks until there are none, and so on.
-    fn drain_jobs(&mut self, start: &Heap, made: &mut Made, microtasks_first: bool) -> Option<Heap> {
+    fn drain_jobs(&mut self, start: &Heap, made: &mut Made, first_jobs: &[Queue]) -> Option<Heap> {
         let (mut work, mut end) = (Worklist::default(), None);
         let queue_of = |in_microtasks| if in_microtasks { Queue::Microtask } else { Queue::Tick };
         let arrangement = |state: &Heap, in_microtasks: bool| {
@@ -255,7 +256,9 @@ impl Solver<'_> {
             (in_microtasks, jobs.map(|job| mix(job.addr.bits(), 0)).fold(0, u64::wrapping_add))
         };
         let first = self.store.save();
-        self.add_state(&mut work, arrangement(&first, microtasks_first), first, ARRANGEMENTS);
+        for &queue in first_jobs {
+            self.add_state(&mut work, arrangement(&first, queue == Queue::Microtask), first.clone(), ARRANGEMENTS);
+        }
         while let Some(key) = work.pending.pop_front().filter(|_| !self.is_exhausted()) {
             let (state, in_microtasks) = (work.states[&key].clone(), key.0);
             let (queue, other) = (queue_of(in_microtasks), queue_of(!in_microtasks));

@@ -3,7 +3,7 @@
 //! Whatever else the program does, those sites can act on the object only in that call and in the closures that it
 //! makes.
 
-use crate::facts::summary::{Call, Path, PathId, Summary, is_among};
+use crate::facts::summary::{Call, EffectId, Path, PathId, Summary, is_among};
 use crate::facts::{EmitterId, Facts, Lifecycle, Operation};
 use crate::ir::{BlockId, FunctionId, FunctionRef, Name, Operand, Program, Reg, Role, SiteRef, Terminator};
 use rustc_hash::FxHashMap;
@@ -88,7 +88,8 @@ impl<'a> Holders<'a> {
         };
         let is_own_use =
             |it: &Call| it.receiver == call.receiver && it.name.and_then(Role::of).is_some_and(|it| it != Role::Emit);
-        let listener = listener.filter(|&function| self.is_only_used_by(summary, function, is_own_use));
+        let listener =
+            listener.filter(|&function| is_only_used_by(self.program, self.facts, summary, function, is_own_use));
         is_plain.then(|| HeldSite {
             site,
             is_listen: role == Role::Listen,
@@ -109,7 +110,7 @@ impl<'a> Holders<'a> {
         let is_creation = self.facts.emitter(*emitters.first()?).created == Some(site);
         let is_given = |id| {
             operations.iter().all(|it| it.callback.functions == [FunctionRef { unit: site.unit, id }])
-                && self.is_only_used_by(summary, id, |it| std::ptr::eq(it, call))
+                && is_only_used_by(self.program, self.facts, summary, id, |it| std::ptr::eq(it, call))
         };
         let listener = match call.args.last().map(|&it| summary.paths[it]) {
             Some(Path::Function(function)) if !operations.is_empty() && is_given(function) => Some(function),
@@ -120,23 +121,6 @@ impl<'a> Holders<'a> {
             (is_start || is_creation) && operations.iter().all(|it| it.is_modelled() && it.inner_site == site);
         // The callback of a start is called once.
         is_plain.then_some(HeldSite { site, is_listen, is_once: is_start, is_start, emitters, operations, listener })
-    }
-
-    fn is_only_used_by(&self, summary: &Summary, id: FunctionId, is_expected: impl Fn(&Call) -> bool) -> bool {
-        let (function, calls) = (FunctionRef { unit: summary.unit, id }, &self.facts.calls);
-        let is_unshared = |path| {
-            summary.uses.get(path).all(|it| summary.call(it).is_some_and(&is_expected))
-                && summary.merged_into.get(path).next().is_none()
-        };
-        // Only a function that is written in place is sure to have no other path.
-        let written = self.program.place(self.program.function_site(function));
-        let is_in_place = summary.body(id).takers.iter().any(|&taker| {
-            let call = self.program.syntax(SiteRef { unit: summary.unit, id: summary[taker].site });
-            call.is_some_and(|call| call.args.contains(&written.span))
-        });
-        is_in_place
-            && summary.paths.find(Path::Function(id)).is_some_and(is_unshared)
-            && !calls.is_entry_point(function)
     }
 
     fn holder(&self, summary: &'a Summary, path: PathId, sites: Vec<HeldSite<'a>>) -> Option<Holder<'a>> {
@@ -198,10 +182,39 @@ impl<'a> Holders<'a> {
         };
         let mut listens =
             facts.operations.all().iter().filter(|it| it.callback.functions.contains(&function)).peekable();
-        self.is_only_used_by(summary, id, |call| summary.call(taker).is_some_and(|it| it.result == call.result))
-            && listens.peek().is_some()
+        is_only_used_by(self.program, self.facts, summary, id, |call| {
+            summary.call(taker).is_some_and(|it| it.result == call.result)
+        }) && listens.peek().is_some()
             && listens.all(|listen| listen.site == site && introduces(listen) == Some(true))
     }
+}
+
+/// Whether a function is written as an argument, and goes only to calls of some kind.
+fn is_only_used_by(
+    program: &Program,
+    facts: &Facts,
+    summary: &Summary,
+    id: FunctionId,
+    is_expected: impl Fn(&Call) -> bool,
+) -> bool {
+    let (function, calls) = (FunctionRef { unit: summary.unit, id }, &facts.calls);
+    let is_unshared = |path| {
+        summary.uses.get(path).all(|it| summary.call(it).is_some_and(&is_expected))
+            && summary.merged_into.get(path).next().is_none()
+    };
+    // Only a function that is written in place is sure to have no other path.
+    call_around(program, summary, id).is_some()
+        && summary.paths.find(Path::Function(id)).is_some_and(is_unshared)
+        && !calls.is_entry_point(function)
+}
+
+/// The call that a function is written as an argument of.
+pub fn call_around(program: &Program, summary: &Summary, id: FunctionId) -> Option<EffectId> {
+    let written = program.place(program.function_site(FunctionRef { unit: summary.unit, id }));
+    summary.body(id).takers.iter().copied().find(|&taker| {
+        let call = program.syntax(SiteRef { unit: summary.unit, id: summary[taker].site });
+        call.is_some_and(|call| call.args.contains(&written.span))
+    })
 }
 
 /// Whether a method call is made at most once on each object that `created` gives, and on no other.
@@ -218,7 +231,7 @@ pub fn runs_once_per_object(program: &Program, facts: &Facts, call: SiteRef, cre
 }
 
 /// Only a loop jumps backwards, and its body is one range of blocks.
-fn is_in_loop(program: &Program, call: SiteRef) -> bool {
+pub fn is_in_loop(program: &Program, call: SiteRef) -> bool {
     let blocks = &program.function(program.owner(call)).blocks;
     let Some(first) = blocks.iter().position(|block| block.calls(call.unit).any(|it| it == call)) else { return true };
     let is_repeated = blocks[first + 1..].iter().any(|block| block.calls(call.unit).any(|it| it == call));

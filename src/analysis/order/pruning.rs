@@ -20,11 +20,11 @@ impl Interp<'_, Orderer<'_>> {
     pub(super) fn leaves_slice(&self, call: &Activation) -> bool {
         let is_method = call.new_target.is_only(Types::UNDEFINED) && call.this.has_kind(Kind::Emitter);
         let unit = self.code.function(call.func).unit;
-        self.store.slice.omits_creation(call.site)
-            && self.code.is_model(call.func)
+        self.code.is_model(call.func)
             && Some(unit) != self.code.program.prelude
             && call.caller.is_some()
             && !is_method
+            && self.store.slice.omits_creation(self.code, call.site)
     }
 
     /// Lets a task escape in place of running it, if the slice loses nothing by that. Says whether it did.

@@ -2,96 +2,116 @@
 //! them. Those count as unread code, so a slice that is too small loses a proof and never makes a false one.
 
 use crate::domain::{Addr, Kind};
-use crate::facts::{EmitterId, Facts, Operation};
+use crate::facts::{EmitterId, Facts};
 use crate::interp::{Code, Func, Site};
-use crate::ir::{FunctionRef, Instr, Link, Name, Origin, Program, Role, UnitId, Variable};
-use rustc_hash::FxHashSet;
+use crate::ir::{FunctionRef, Instr, Name, Role, SiteRef, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-/// Each function that is loaded puts objects on the heap, and a step on a large heap is slow.
-const MOST_FUNCTIONS: usize = 500;
+/// A slice stops growing at this many functions, or sites, so that all of a program's slices take linear time.
+const MOST_MEMBERS: usize = 2000;
 
-#[derive(PartialEq, Eq)]
 pub struct Slice {
-    /// The calls that make library objects outside the slice.
-    creations: BTreeSet<Site>,
-    /// The functions that can lead to an operation on one of its emitters, and the variables that they read.
-    functions: BTreeSet<FunctionRef>,
+    pub emitters: BTreeSet<EmitterId>,
+    /// Where they are made, and where they are listened to or emitted on.
+    pub creations: BTreeSet<SiteRef>,
+    pub sites: BTreeSet<SiteRef>,
+    /// The functions that can lead to one of those sites, and the variables that they read.
+    pub functions: BTreeSet<FunctionRef>,
     variables: BTreeSet<Name>,
+    /// The functions that can lead to the making of one of its emitters.
+    pub makers: BTreeSet<FunctionRef>,
+    /// The calls that make a library object, anywhere in the program.
+    library_creations: Arc<FxHashSet<SiteRef>>,
 }
 
 pub fn is_driven_by_library(facts: &Facts, id: EmitterId) -> bool {
     facts.emitter(id).api.as_ref().is_some_and(|api| api.is_specific())
 }
 
-impl Slice {
-    /// Takes in the library objects whose listeners can touch these emitters.
-    pub fn around(code: &Code, facts: &Facts, mut emitters: BTreeSet<EmitterId>) -> Slice {
+pub struct Slicer<'a> {
+    code: &'a Code<'a>,
+    facts: &'a Facts,
+    /// For a function, the emitters that call it, or whose events it waits for.
+    triggers: FxHashMap<FunctionRef, Vec<EmitterId>>,
+    piped: FxHashMap<EmitterId, Vec<EmitterId>>,
+    library_creations: Arc<FxHashSet<SiteRef>>,
+}
+
+impl<'a> Slicer<'a> {
+    pub fn new(code: &'a Code<'a>, facts: &'a Facts) -> Self {
+        let (mut triggers, mut piped) = <(FxHashMap<_, Vec<_>>, FxHashMap<_, Vec<_>>)>::default();
+        for id in facts.emitter_ids() {
+            let listens = || facts.operations.on(id, Role::Listen);
+            // As in `await once(server, 'listening')`.
+            let waits = listens().filter(|it| it.is_explicit && it.callback.functions.is_empty());
+            let called = listens().flat_map(|it| &it.callback.functions).chain(&facts.emitter(id).classes);
+            for function in called.copied().chain(waits.map(|it| code.program.owner(it.site))) {
+                triggers.entry(function).or_default().push(id);
+            }
+        }
+        for (one, other) in facts.pipes.iter().flat_map(|pipe| [(pipe.0, pipe.1), (pipe.1, pipe.0)]) {
+            piped.entry(one).or_default().push(other);
+        }
+        let of_library = facts.emitter_ids().filter(|&id| is_driven_by_library(facts, id));
+        let library_creations = Arc::new(of_library.filter_map(|id| facts.emitter(id).created).collect());
+        Slicer { code, facts, triggers, piped, library_creations }
+    }
+
+    /// Takes in the emitters whose listeners can touch these.
+    pub fn around(&self, mut emitters: BTreeSet<EmitterId>) -> Slice {
         loop {
-            let slice = Slice::of(code, facts, &emitters);
-            let touches = |function: &FunctionRef| slice.functions.contains(function);
-            let leads_in = |listen: &Operation| match &listen.callback.functions[..] {
-                // As in `await once(server, 'listening')`.
-                [] => listen.is_explicit && touches(&code.program.owner(listen.site)),
-                listeners => listeners.iter().any(touches),
-            };
-            let is_needed = |&id: &EmitterId| {
-                facts.operations.on(id, Role::Listen).any(leads_in) || facts.emitter(id).classes.iter().any(touches)
-            };
-            let pipes = facts.pipes.iter().filter(|pipe| emitters.contains(&pipe.0) || emitters.contains(&pipe.1));
-            let more: Vec<_> = facts.emitter_ids().filter(is_needed).chain(pipes.flat_map(|it| [it.0, it.1])).collect();
-            let known = emitters.len();
-            emitters.extend(more);
-            if emitters.len() == known {
+            let slice = self.of(emitters.clone());
+            let triggers = slice.functions.iter().filter_map(|it| self.triggers.get(it));
+            let piped = slice.emitters.iter().filter_map(|it| self.piped.get(it));
+            emitters.extend(triggers.chain(piped).flatten().take(MOST_MEMBERS));
+            if emitters.len() == slice.emitters.len() || emitters.len() > MOST_MEMBERS {
                 return slice;
             }
         }
     }
 
-    pub fn of(code: &Code, facts: &Facts, emitters: &BTreeSet<EmitterId>) -> Slice {
-        let program = code.program;
+    pub fn of(&self, emitters: BTreeSet<EmitterId>) -> Slice {
+        let (program, facts) = (self.code.program, self.facts);
+        let roles = [Role::Listen, Role::Emit, Role::Remove];
         let operations =
-            facts.operations.all().iter().filter(|it| it.emitter().is_some_and(|id| emitters.contains(&id)));
-        let created: FxHashSet<_> = emitters.iter().filter_map(|&id| facts.emitter(id).created).collect();
-        let sites = operations.flat_map(|it| [it.site, it.inner_site]).chain(created.iter().copied());
-        let mut pending: Vec<FunctionRef> = sites.map(|site| program.owner(site)).collect();
-        let mut functions = BTreeSet::new();
-        while let Some(function) = pending.pop() {
-            if !code.is_model(code.func(function)) && functions.insert(function) {
-                let callers = facts.calls.callers(function).map(|site| program.owner(site));
-                pending.extend(callers.chain(program.parent(function)));
-            }
-        }
+            emitters.iter().flat_map(|&id| roles.into_iter().flat_map(move |it| facts.operations.on(id, it)));
+        let sites: BTreeSet<_> = operations.take(MOST_MEMBERS).flat_map(|it| [it.site, it.inner_site]).collect();
+        let creations: BTreeSet<_> = emitters.iter().filter_map(|&id| facts.emitter(id).created).collect();
+        let (functions, makers) = (self.leading_to(sites.union(&creations)), self.leading_to(creations.iter()));
         let instrs = functions.iter().flat_map(|&it| &program.function(it).blocks).flat_map(|block| &block.instrs);
         let variables = instrs.filter_map(|instr| match *instr {
             Instr::Load { variable: Variable::Module(name) | Variable::Scoped { name, .. }, .. } => Some(name),
             _ => None,
         });
-        let outside = facts.emitter_ids().filter(|&id| is_driven_by_library(facts, id));
-        let creations = outside.filter_map(|id| facts.emitter(id).created).filter(|site| !created.contains(site));
-        Slice { creations: creations.map(|site| code.site(site)).collect(), variables: variables.collect(), functions }
+        let (variables, library_creations) = (variables.collect(), self.library_creations.clone());
+        Slice { emitters, creations, sites, functions, variables, makers, library_creations }
     }
 
+    fn leading_to<'s>(&self, sites: impl Iterator<Item = &'s SiteRef>) -> BTreeSet<FunctionRef> {
+        let (code, program) = (self.code, self.code.program);
+        let mut pending: Vec<FunctionRef> = sites.map(|&site| program.owner(site)).collect();
+        let mut functions = BTreeSet::new();
+        while let Some(function) = pending.pop() {
+            if !code.is_model(code.func(function)) && functions.insert(function) && functions.len() < MOST_MEMBERS {
+                let callers = self.facts.calls.callers(function).take(MOST_MEMBERS).map(|site| program.owner(site));
+                pending.extend(callers.chain(program.parent(function)));
+            }
+        }
+        functions
+    }
+}
+
+impl Slice {
     pub fn has(&self, function: FunctionRef) -> bool {
         self.functions.contains(&function)
     }
 
-    pub fn omits_creation(&self, site: Site) -> bool {
-        self.creations.contains(&site)
-    }
-
-    /// The suspected functions, and the entries that load some of the slice. `None` if those load too much.
-    pub fn roots(&self, code: &Code, all: &[FunctionRef], suspected: &[FunctionRef]) -> Option<Vec<FunctionRef>> {
-        let (mut roots, mut loaded) = (Vec::new(), FxHashSet::default());
-        for &root in all.iter().filter(|it| it.is_top_level() || suspected.contains(it)) {
-            let units = loaded_by(code.program, root.unit);
-            if !root.is_top_level() || self.functions.iter().any(|it| units.contains(&it.unit)) {
-                roots.push(root);
-                loaded.extend(units);
-            }
-        }
-        let functions = loaded.into_iter().flat_map(|unit| code.program.functions_in(unit));
-        (functions.count() <= MOST_FUNCTIONS).then_some(roots)
+    /// Whether a call makes a library object outside the slice.
+    pub fn omits_creation(&self, code: &Code, site: Site) -> bool {
+        let site = code.site_ref(site);
+        self.library_creations.contains(&site) && !self.creations.contains(&site)
     }
 
     /// Whether the slice loses anything if unread code gets hold of an object.
@@ -106,17 +126,4 @@ impl Slice {
             _ => false,
         }
     }
-}
-
-/// The entry and the units that it imports, directly or not, apart from the models.
-fn loaded_by(program: &Program, entry: UnitId) -> FxHashSet<UnitId> {
-    let (mut loaded, mut pending) = (FxHashSet::default(), vec![entry]);
-    while let Some(unit) = pending.pop() {
-        if program.origin(unit) != Origin::Model && loaded.insert(unit) {
-            pending.extend(
-                program.unit(unit).links.iter().filter_map(|it| if let Link::Unit(id) = *it { Some(id) } else { None }),
-            );
-        }
-    }
-    loaded
 }

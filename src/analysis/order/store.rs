@@ -1,10 +1,12 @@
 //! The order pass as a `Store`, and the facts that it keeps.
 
+use super::extent::Extent;
+use super::interpreter::Orderings;
 use super::memo::Memo;
 use super::policy::EMITTED;
 use super::pruning::Trials;
 use super::slice::Slice;
-use super::{Orderings, Propagation, Sensitivity};
+use super::{Propagation, Sensitivity};
 use crate::domain::{Addr, Age, Heap, Kind, Lattice, Member, Object, Types, Value, mix};
 use crate::engine::analysis::memory::{Memory, is_scope};
 use crate::facts::GapKind;
@@ -12,7 +14,7 @@ use crate::interp::{
     Activation, Code, Completion, Func, Interp, Observation, Queue, Site, Source, Store, Strategy, Update,
 };
 use crate::interp::{event_names, slot};
-use crate::ir::{Name, SiteRef};
+use crate::ir::{Name, SiteRef, UnitId};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -51,6 +53,7 @@ pub struct Orderer<'p> {
     code: &'p Code<'p>,
     pub heap: Heap,
     pub slice: Arc<Slice>,
+    extent: Arc<Extent>,
     pub trials: Trials,
     /// The objects that have escaped since the last call, each of which counts as a step.
     escapes: u64,
@@ -74,6 +77,7 @@ impl<'p> Orderer<'p> {
         code: &'p Code<'p>,
         heap: Heap,
         slice: Arc<Slice>,
+        extent: Arc<Extent>,
         sensitivity: Sensitivity,
         propagation: Propagation,
     ) -> Self {
@@ -82,6 +86,7 @@ impl<'p> Orderer<'p> {
             code,
             heap,
             slice,
+            extent,
             trials,
             escapes: 0,
             sensitivity,
@@ -280,7 +285,9 @@ impl<'p> Store for Orderer<'p> {
         let context = &mut solver.store.context;
         let route = mix(call.site.0.into(), call.func.0.into());
         let receiver = call.this.as_object().map_or(0, |object| object.site().into());
-        if call.caller.is_none() && solver.code.parent(call.func).is_none() {
+        let is_module = call.caller.is_none() && solver.code.parent(call.func).is_none();
+        let unit = solver.code.function(call.func).unit;
+        if is_module {
             *context = Context { calls: route, user_calls: route, ..Context::default() };
         } else if is_model
             && solver.at.activation.is_some_and(|at| solver.code.is_model(solver.activations[at as usize].func))
@@ -296,7 +303,14 @@ impl<'p> Store for Orderer<'p> {
         }
         let result = super::memo::call_lazily(solver, call);
         solver.store.context = outer;
+        if is_module && solver.store.extent.shared.contains(&unit) {
+            solver.store.escape_all(&slot::module_record(unit.0).into());
+        }
         result
+    }
+
+    fn loads(&self, unit: UnitId) -> bool {
+        self.extent.loaded.contains(&unit)
     }
 
     fn schedule(solver: &mut Interp<Self>, queue: Queue, task: Addr, surely: bool) {

@@ -329,7 +329,9 @@ impl<'a> Solver<'a> {
             let owner = self.program.owner(site.site).id;
             let outer =
                 each(self.followed & self.matched).map(|it| self.site(it)).find(|it| it.listener == Some(owner))?;
-            let late = LateListen { site: site.site, event: site.event()?, outer: outer.site, after: outer.event()? };
+            let (event, after) = (site.event()?, outer.event()?);
+            let late =
+                LateListen { site: site.site, event, outer: outer.site, after, is_awaited: false, is_certain: true };
             is_library_only(facts, site).then_some(late)
         });
         for late in late {

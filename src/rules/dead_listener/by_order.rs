@@ -1,7 +1,7 @@
 //! Listeners that have an emit of their name, and meet it in no schedule.
 
 use super::RULE;
-use super::guards::{is_guarded, is_guarded_on_the_way};
+use super::guards::{is_guarded_on_the_way, is_guarded_since};
 use crate::facts::{Emit, LateListen, Operation, Replay, Trace};
 use crate::ir::{FunctionRef, Name, Place, Role, SiteRef};
 use crate::rules::file::File;
@@ -24,24 +24,21 @@ pub fn roots_to_order(cx: &Context) -> impl Iterator<Item = (FunctionRef, SiteRe
     late.chain(replaced_emitters(cx).into_iter().map(|it| (it.root, it.site)))
 }
 
-/// The listeners of the program's own events that are added or removed after start-up, and that no replay has seen run.
-pub fn unserved_listens(cx: &Context) -> Vec<SiteRef> {
-    let listens = cx.facts.replays.iter().flat_map(|it| &it.traces).flat_map(Trace::explicit_listens);
-    let served: FxHashSet<SiteRef> = listens.filter(|it| it.fired.is_some()).map(|it| it.site).collect();
-    let is_unserved = |&site: &SiteRef| {
+/// The listeners of the program's own events that are added or removed after start-up, and that no gap hides an emit from.
+pub fn changing_listens(cx: &Context) -> Vec<SiteRef> {
+    let is_changing = |&site: &SiteRef| {
         let operations = cx.facts.operations.at(site, Role::Listen);
         let is_own_event = |listen: &&Operation| {
             listen.names.single().is_some_and(|it| it != Name::ERROR)
                 && cx.facts.operations.counterparts(listen, Role::Emit).all(|emit| emit.is_explicit)
         };
-        !served.contains(&site)
-            && !cx.program.is_test(site.unit)
+        !cx.program.is_test(site.unit)
             && (!cx.program.owner(site).is_top_level() || removals(cx, site).next().is_some())
             && operations.iter().all(is_own_event)
             && cx.prove(Claim::NoCounterpart, site, Role::Listen).is_some()
     };
     let emitted = cx.verdicts.of_role(Role::Listen).filter(|it| it.1.status == Status::Live(Evidence::Emitted));
-    emitted.map(|it| it.0).filter(is_unserved).collect()
+    emitted.map(|it| it.0).filter(is_changing).collect()
 }
 
 /// Those that may take a site's listener off.
@@ -82,6 +79,27 @@ fn never_served(cx: &Context, site: SiteRef) -> Option<Finding> {
     Some(finding.event(event).also([Related::other_end(cx.focus(emit), format!("{} is emitted here", event.quoted()))]))
 }
 
+/// A listener on a library object, for an event that its class's order has left behind.
+fn past_its_event(cx: &Context, late: &LateListen) -> Option<Finding> {
+    let LateListen { site, event, outer, after, is_awaited, .. } = *late;
+    cx.verdicts.get(site, Role::Listen).filter(|verdict| verdict.deaths.is_empty())?;
+    if is_guarded_since(cx, site, outer) || cx.has_unseen_callers(site) || cx.calls_own_listener(site) {
+        return None;
+    }
+    let (name, first) = (event.quoted(), after.quoted());
+    let (reason, help) = match (event == after, is_awaited) {
+        (true, _) => (format!("{name} has come by then, and comes only once"), "run its code at once".to_owned()),
+        (false, true) => (format!("{name} never comes after {first}"), format!("listen before the wait for {first}")),
+        (false, false) => {
+            (format!("{name} never comes after {first}"), format!("add it beside the listener for {first}"))
+        }
+    };
+    let basis = Basis::proof_or(cx.prove(Claim::NeverMatched, site, Role::Listen), Heuristic::ClassOrder);
+    let steps = [(Some(outer), format!("{first} comes")), (Some(site), "only then is this listener added".to_owned())];
+    let message = format!("this listener for {name} can never run: {reason}");
+    Some(Finding::new(&RULE, cx.focus(site), basis, message).event(event).steps(cx.program, steps).help(help))
+}
+
 pub fn check(cx: &Context) -> Vec<Finding> {
     let new = |site, event: Name, reason: &str| {
         cx.verdicts.get(site, Role::Listen).filter(|verdict| verdict.deaths.is_empty())?;
@@ -103,21 +121,16 @@ pub fn check(cx: &Context) -> Vec<Finding> {
         let help = format!("{} is emitted on another object, which has no listener", event.quoted());
         Some(new(site, event, "")?.help(help).also([other_end]))
     });
-    let unguarded = cx.facts.order.late.iter().filter(|late| !is_guarded(cx, late.site));
-    let nested = unguarded.filter_map(|&LateListen { site, event, outer, after }| {
-        let (name, first) = (event.quoted(), after.quoted());
-        let (reason, help) = match event == after {
-            true => (format!(": {name} has come by then, and comes only once"), "run its code at once".to_owned()),
-            false => (format!(": {name} never comes after {first}"), format!("add it beside the listener for {first}")),
-        };
-        let steps =
-            [(Some(outer), format!("{first} comes")), (Some(site), "only then is this listener added".to_owned())];
-        Some(new(site, event, &reason)?.steps(cx.program, steps).help(help))
-    });
+    let nested = cx.facts.order.late.iter().filter_map(|late| past_its_event(cx, late));
     let mut findings: Vec<Finding> = late.chain(replaced).chain(nested).collect();
     if !cx.facts.order.never_matched.is_empty() {
         let known: FxHashSet<Place> = findings.iter().map(|it| it.place).collect();
-        let others = unserved_listens(cx).into_iter().filter(|&site| !known.contains(&cx.focus(site)));
+        // A run that has guessed may be one that the program never makes.
+        let exact = cx.facts.replays.iter().flat_map(|it| &it.traces).filter(|it| it.guesses.is_empty());
+        let fired = exact.flat_map(Trace::explicit_listens).filter(|it| it.fired.is_some());
+        let served: FxHashSet<SiteRef> = fired.map(|it| it.site).collect();
+        let is_new = |site: &SiteRef| !served.contains(site) && !known.contains(&cx.focus(*site));
+        let others = changing_listens(cx).into_iter().filter(is_new);
         findings.extend(others.filter_map(|site| never_served(cx, site)));
     }
     findings

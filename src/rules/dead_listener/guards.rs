@@ -10,11 +10,17 @@ use crate::rules::file::File;
 /// A listen that more calls than this lead to is taken to be guarded.
 const MAX_CALLS: usize = 32;
 
-/// Whether such a test stands before a site in its own function.
-pub fn is_guarded(cx: &Context, site: SiteRef) -> bool {
-    File::at(cx, site).is_some_and(|(file, id, _)| {
-        file.inlined_chain(id).flat_map(|it| file.summary.deciding_tests(it)).any(|test| !is_own_count(file, test))
-    })
+/// The tests of that kind that stand before a site in its own function.
+fn guards(cx: &Context, site: SiteRef) -> Vec<EffectId> {
+    let Some((file, id, _)) = File::at(cx, site) else { return Vec::new() };
+    let tests = file.inlined_chain(id).flat_map(|it| file.summary.deciding_tests(it));
+    tests.filter(|&test| !is_own_count(file, test)).collect()
+}
+
+/// Whether one stands between a listen and a site. One that comes earlier cannot know of the listen's event.
+pub fn is_guarded_since(cx: &Context, site: SiteRef, listen: SiteRef) -> bool {
+    let since = File::at(cx, listen).map(|it| it.1);
+    guards(cx, site).into_iter().any(|test| Some(test) > since)
 }
 
 /// Whether one stands before a site, or before any call that leads to it.
@@ -22,7 +28,7 @@ pub fn is_guarded_on_the_way(cx: &Context, site: SiteRef) -> bool {
     let (mut sites, mut next) = (vec![site], 0);
     while let Some(&site) = sites.get(next) {
         next += 1;
-        if next > MAX_CALLS || is_guarded(cx, site) {
+        if next > MAX_CALLS || !guards(cx, site).is_empty() {
             return true;
         }
         let owner = cx.program.owner(site);

@@ -2,8 +2,8 @@ mod by_name;
 mod by_order;
 mod guards;
 
+pub use by_order::changing_listens;
 pub(super) use by_order::roots_to_order;
-pub use by_order::unserved_listens;
 
 use super::{Context, Finding, Rule};
 use crate::ir::{FunctionRef, Role, SiteRef};
