@@ -19,7 +19,7 @@ Radar reports a listener when:
 
 - the name is wrong, or belongs to another class;
 - the event is emitted on another object, or the value has no such method;
-- it is added after the last emit, in every schedule;
+- it is added after the last emit, in every schedule, as one for `exit` is after a wait for `close`;
 - the source never starts, such as a response that nothing reads.
 
 ```js
