@@ -116,11 +116,12 @@ fn a_module_that_is_left_out_can_change_what_the_slice_sees() {
             if ({flag}) setImmediate(fire); else fire();
             process.nextTick(() => bus.on('go', () => {{}}));"
         );
-        let tables = format!("{change}\n{tables}");
-        let files = [("main.js", &*main), ("tables.js", &tables), ("state.js", "exports.isEarly = false;")];
-        let analysis = support::run(&support::options(&files, "").unwrap()).unwrap();
-        assert!(count(&analysis, "order steps") > 0);
-        assert!(analysis.report.diagnostics.iter().all(|it| it.severity != Severity::Error), "{flag}");
+        let has_error = |tables: &str| {
+            let files = [("main.js", &*main), ("tables.js", tables), ("state.js", "exports.isEarly = false;")];
+            let analysis = support::run(&support::options(&files, "").unwrap()).unwrap();
+            analysis.report.diagnostics.iter().any(|it| it.severity == Severity::Error)
+        };
+        assert!(has_error("") && !has_error(&format!("{change}\n{tables}")), "{flag}");
     }
 }
 

@@ -28,13 +28,21 @@ impl<'a> Coverage<'a> {
         Coverage { code, facts, adders, has_several_entries }
     }
 
+    /// False if outside code can run a site or its counterparts in a way that none of these roots stands for.
+    pub fn may_cover(&self, site: SiteRef, roots: &[FunctionRef]) -> bool {
+        let at_best = Orderings { finished: roots.iter().copied().collect(), ..Orderings::default() };
+        let owners = self.counterparts(site).chain([site]).map(|it| self.code.program.owner(it));
+        let owners: FxHashSet<FunctionRef> = owners.collect();
+        !owners.into_iter().any(|owner| self.can_run_unfollowed(owner, &at_best, &FxHashSet::default()))
+    }
+
     pub fn covered_sites(
         &self,
         orderings: &Orderings,
         effort: &Effort,
         is_wanted: impl Fn(SiteRef) -> bool,
     ) -> FxHashSet<SiteRef> {
-        let (program, facts) = (self.code.program, self.facts);
+        let program = self.code.program;
         let unfinished = effort.exhausted.iter().chain(effort.crashed.iter().map(|crash| &crash.0));
         let unfinished: FxHashSet<FunctionRef> = unfinished.copied().collect();
         if unfinished.iter().any(|root| root.is_top_level()) {
@@ -49,14 +57,19 @@ impl<'a> Coverage<'a> {
             // One that was never reached may stand in a `catch`, and nearly any call can throw.
             orderings.visited.contains(&other) && followed.contains(&program.owner(other)) && !is_in_other_entry
         };
-        let is_covered = |site: &SiteRef| {
-            let operations = [Role::Listen, Role::Emit].into_iter().flat_map(|role| facts.operations.at(*site, role));
-            let mut others = operations.flat_map(|it| facts.operations.counterparts(it, it.role.opposite()));
-            followed.contains(&program.owner(*site))
-                && !orderings.unsettled.contains(site)
-                && others.all(|other| !other.is_explicit || is_followed(*site, other.site))
+        let is_covered = |&site: &SiteRef| {
+            followed.contains(&program.owner(site))
+                && !orderings.unsettled.contains(&site)
+                && self.counterparts(site).all(|other| is_followed(site, other))
         };
         visited().filter(is_covered).collect()
+    }
+
+    /// Those that the program has written.
+    fn counterparts(&self, site: SiteRef) -> impl Iterator<Item = SiteRef> {
+        let all = &self.facts.operations;
+        let operations = [Role::Listen, Role::Emit].into_iter().flat_map(move |role| all.at(site, role));
+        operations.flat_map(|it| all.counterparts(it, it.role.opposite())).filter(|it| it.is_explicit).map(|it| it.site)
     }
 
     /// Whether something that the order pass does not follow can lead to a function.
@@ -77,10 +90,8 @@ impl<'a> Coverage<'a> {
             let entry = program.unit(function.unit).entry;
             // A function that nothing was found to call may be one that a built-in calls, such as a getter.
             let is_external = orderings.lost.contains(&code.func(function)) || calls.is_entry_point(function);
-            let is_skipped_test = function.is_top_level()
-                && entry != Entry::Internal
-                && program.is_test(function.unit)
-                && code.own_size() > LARGE_PROGRAM;
+            let is_skipped_test =
+                function.is_top_level() && program.is_test(function.unit) && code.own_size() > LARGE_PROGRAM;
             // Node runs a module's siblings while it waits at its top level. Here they come after it.
             let delays_siblings = function.is_top_level() && entry == Entry::Internal && has_await(program, function);
             if (is_external || is_skipped_test) && !is_finished || delays_siblings || unfinished.contains(&function) {

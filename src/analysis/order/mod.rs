@@ -90,7 +90,9 @@ pub fn order<'p>(
         let steps = if is_suspected(questions) { suspect_steps } else { SLICE_STEPS };
         let suspected: Vec<FunctionRef> = questions.iter().filter_map(|it| it.suspected_in).collect();
         let mut attempts = Vec::new();
-        for extent in extents.with_callers(slice, &suspected).into_iter().chain(extents.alone(slice)) {
+        let is_of_use = |extent: &Extent| questions.iter().any(|it| coverage.may_cover(it.site, &extent.roots));
+        for extent in extents.with_callers(slice, &suspected).into_iter().chain(extents.alone(slice)).filter(is_of_use)
+        {
             let (orderings, mut effort) = interpret(code, slice, extent, steps, options);
             let covered = coverage.covered_sites(&orderings, &effort, |site| slice.has(code.program.owner(site)));
             let is_answered = questions.iter().all(|it| covered.contains(&it.site));

@@ -281,12 +281,16 @@ impl<'p> Store for Orderer<'p> {
             solver.store.orderings.lost.insert(call.func);
             return Some(Value::UNKNOWN);
         }
+        let is_module = call.caller.is_none() && solver.code.parent(call.func).is_none();
+        let unit = solver.code.function(call.func).unit;
+        // In a cycle of imports, an importer can get at the exports before the module has run to its end.
+        if is_module && solver.store.extent.shared.contains(&unit) {
+            solver.store.escape_all(&slot::module_record(unit.0).into());
+        }
         let outer = solver.store.context;
         let context = &mut solver.store.context;
         let route = mix(call.site.0.into(), call.func.0.into());
         let receiver = call.this.as_object().map_or(0, |object| object.site().into());
-        let is_module = call.caller.is_none() && solver.code.parent(call.func).is_none();
-        let unit = solver.code.function(call.func).unit;
         if is_module {
             *context = Context { calls: route, user_calls: route, ..Context::default() };
         } else if is_model
@@ -303,9 +307,6 @@ impl<'p> Store for Orderer<'p> {
         }
         let result = super::memo::call_lazily(solver, call);
         solver.store.context = outer;
-        if is_module && solver.store.extent.shared.contains(&unit) {
-            solver.store.escape_all(&slot::module_record(unit.0).into());
-        }
         result
     }
 
