@@ -2,7 +2,7 @@
 
 use super::interpreter::Orderings;
 use crate::engine::analysis::{Effort, LARGE_PROGRAM};
-use crate::facts::Facts;
+use crate::facts::{EmitterId, Facts};
 use crate::interp::Code;
 use crate::ir::{Entry, FunctionRef, Program, Role, SiteRef, Terminator, UnitId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,6 +12,8 @@ pub struct Coverage<'a> {
     facts: &'a Facts,
     /// For a listener, the functions that add it.
     adders: FxHashMap<FunctionRef, Vec<FunctionRef>>,
+    /// The listeners of a library's own objects, such as `process`, which any code can get at.
+    open_listeners: FxHashSet<FunctionRef>,
     /// Each entry is solved alone, but two can run in one process.
     has_several_entries: bool,
 }
@@ -24,8 +26,14 @@ impl<'a> Coverage<'a> {
                 adders.entry(listener).or_default().push(code.program.owner(operation.site));
             }
         }
+        let is_shared = |&id: &EmitterId| {
+            let emitter = facts.emitter(id);
+            emitter.created.is_none() || emitter.api.as_ref().is_some_and(|api| api.shared)
+        };
+        let on_shared = facts.emitter_ids().filter(is_shared).flat_map(|id| facts.operations.on(id, Role::Listen));
+        let open_listeners = on_shared.flat_map(|it| &it.callback.functions).copied().collect();
         let has_several_entries = code.program.unit_ids().filter(|&unit| is_entry(code.program, unit)).count() > 1;
-        Coverage { code, facts, adders, has_several_entries }
+        Coverage { code, facts, adders, open_listeners, has_several_entries }
     }
 
     /// False if outside code can run a site or its counterparts in a way that none of these roots stands for.
@@ -89,7 +97,9 @@ impl<'a> Coverage<'a> {
             }
             let entry = program.unit(function.unit).entry;
             // A function that nothing was found to call may be one that a built-in calls, such as a getter.
-            let is_external = orderings.lost.contains(&code.func(function)) || calls.is_entry_point(function);
+            let is_external = orderings.lost.contains(&code.func(function))
+                || calls.is_entry_point(function)
+                || self.open_listeners.contains(&function);
             let is_skipped_test =
                 function.is_top_level() && program.is_test(function.unit) && code.own_size() > LARGE_PROGRAM;
             // Node runs a module's siblings while it waits at its top level. Here they come after it.
@@ -109,7 +119,7 @@ fn is_entry(program: &Program, unit: UnitId) -> bool {
 }
 
 /// Waiting for an import does not count.
-fn has_await(program: &Program, function: FunctionRef) -> bool {
+pub fn has_await(program: &Program, function: FunctionRef) -> bool {
     program.function(function).blocks.iter().any(|block| match block.terminator {
         Terminator::Await { site: id, .. } => {
             let text = program.text(program.place(SiteRef { unit: function.unit, id }));

@@ -1,5 +1,6 @@
 //! Runs the interpreter on one slice, from each of its roots.
 
+use super::coverage::has_await;
 use super::extent::Extent;
 use super::slice::Slice;
 use super::store::Orderer;
@@ -70,7 +71,9 @@ pub fn interpret<'p>(
         booted.store.escape_all(&slot::GLOBAL.into());
     }
     let mut loaded = new_solver(&booted.store.heap, &booted.setters);
-    let is_loaded = loaded.load_libraries(roots).is_some() && !loaded.is_exhausted();
+    // A module that waits at its top level is not yet in the state in which its functions are called.
+    let waits = extent.loaded.iter().any(|&unit| has_await(code.program, FunctionRef::top_level(unit)));
+    let is_loaded = !waits && loaded.load_libraries(roots).is_some() && !loaded.is_exhausted();
     let objects = || loaded.store.heap.objects().map(|(addr, object)| (addr, &**object));
     let harnesses = harnesses(code, objects());
     // As a route's handler is, which only unread code holds.
@@ -88,6 +91,7 @@ pub fn interpret<'p>(
         let (heap, setters) = starts[usize::from(!root.is_top_level())];
         catch_panic(|| {
             let mut solver = new_solver(heap, setters);
+            solver.store.sees_all_writes = root.is_top_level() && !extent.omits_modules;
             let sharers = roots.iter().filter(|other| other.is_top_level() == root.is_top_level());
             let steps = if propagation == Propagation::Eager { EAGER_STEPS } else { steps };
             solver.budget = steps / LEAST_SHARE.min(sharers.count() as u64);

@@ -14,32 +14,21 @@ mod lifecycle;
 mod memo;
 mod policy;
 mod pruning;
+mod questions;
 mod recency;
 mod slice;
 mod store;
 mod typestate;
 
 pub use policy::Sensitivity;
+pub use questions::Question;
 
 use super::{Effort, LARGE_PROGRAM};
-use crate::facts::{EmitterId, Facts, Operation, Order, SliceOrder};
+use crate::facts::{Facts, Order};
 use crate::interp::Code;
-use crate::ir::{FunctionRef, Program, Role, SiteRef};
-use coverage::Coverage;
-use extent::{Extent, Extents};
+use crate::ir::{FunctionRef, Program};
 use holder::{Holder, Holders};
-use interpreter::interpret;
-use rayon::prelude::*;
-use slice::{Slice, Slicer, is_driven_by_library};
-use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
-
-/// For the proofs of what the replays of one program have shown.
-const SUSPECT_STEPS: u64 = 300_000;
-/// For one slice in which no replay has shown anything.
-const SLICE_STEPS: u64 = 20_000;
-/// For the edges of the graph, where running out costs only precision.
-const GRAPH_STEPS: u64 = 100_000;
+use questions::Questioner;
 
 /// Whether unchanged parts of a state are skipped.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -58,14 +47,6 @@ pub struct OrderOptions {
     pub is_for_graph: bool,
 }
 
-/// A site that the pass is to prove dead if it can.
-#[derive(Clone, Copy)]
-pub struct Question {
-    pub site: SiteRef,
-    /// The root of a replay that has seen it miss its counterpart.
-    pub suspected_in: Option<FunctionRef>,
-}
-
 pub fn order<'p>(
     code: &'p Code<'p>,
     facts: &Facts,
@@ -81,50 +62,14 @@ pub fn order<'p>(
         return (order, effort);
     }
 
-    let (slicer, extents, coverage) =
-        (Slicer::new(code, facts), Extents::new(code, facts, roots), Coverage::new(code, facts));
-    let slices = slices_of(&slicer, facts, questions);
-    let is_suspected = |questions: &[Question]| questions.iter().any(|it| it.suspected_in.is_some());
-    let suspect_steps = SUSPECT_STEPS / slices.iter().filter(|it| is_suspected(&it.1)).count().max(1) as u64;
-    let solve = |(slice, questions): &(Arc<Slice>, Vec<Question>)| {
-        let steps = if is_suspected(questions) { suspect_steps } else { SLICE_STEPS };
-        let suspected: Vec<FunctionRef> = questions.iter().filter_map(|it| it.suspected_in).collect();
-        let mut attempts = Vec::new();
-        let is_of_use = |extent: &Extent| questions.iter().any(|it| coverage.may_cover(it.site, &extent.roots));
-        for extent in extents.with_callers(slice, &suspected).into_iter().chain(extents.alone(slice)).filter(is_of_use)
-        {
-            let (orderings, mut effort) = interpret(code, slice, extent, steps, options);
-            let covered = coverage.covered_sites(&orderings, &effort, |site| slice.has(code.program.owner(site)));
-            let is_answered = questions.iter().all(|it| covered.contains(&it.site));
-            // Only a replay's finding is any the worse for it.
-            effort.exhausted.retain(|_| is_suspected(questions) && attempts.is_empty());
-            attempts.push((covered, orderings, effort));
-            if is_answered {
-                break;
-            }
-        }
-        attempts
-    };
-    for (covered, orderings, own) in slices.par_iter().flat_map_iter(solve).collect::<Vec<_>>() {
-        order.never_matched.extend(covered.difference(&orderings.matched));
-        order.slices.push(SliceOrder { covered, before: orderings.before });
-        effort.steps += own.steps;
-        effort.exhausted.extend(own.exhausted);
-        effort.crashed.extend(own.crashed);
-    }
-
-    let is_own = |&id: &EmitterId| {
-        let is_used = |role| facts.operations.on(id, role).any(|it| it.is_explicit && it.is_modelled());
-        !is_driven_by_library(facts, id) && (is_used(Role::Listen) || is_used(Role::Emit))
-    };
-    let emitters: BTreeSet<EmitterId> = facts.emitter_ids().filter(|id| orders_all && is_own(id)).collect();
-    if !emitters.is_empty() {
-        let slice = Arc::new(slicer.of(emitters));
-        let (orderings, own) = interpret(code, &slice, Extent::whole(code.program, roots), GRAPH_STEPS, options);
-        let covered = coverage.covered_sites(&orderings, &own, |_| true);
-        order.slices.push(SliceOrder { covered, before: orderings.before });
-        effort.steps += own.steps;
-        effort.crashed.extend(own.crashed);
+    let questioner = Questioner::new(code, facts, options);
+    let of_graph = orders_all.then(|| questioner.order_all(roots)).flatten();
+    for answer in questioner.answer(roots, questions).into_iter().chain(of_graph) {
+        order.never_matched.extend(answer.never_matched);
+        order.slices.push(answer.order);
+        effort.steps += answer.effort.steps;
+        effort.exhausted.extend(answer.effort.exhausted);
+        effort.crashed.extend(answer.effort.crashed);
     }
     (order, effort)
 }
@@ -142,19 +87,4 @@ fn order_library_objects(program: &Program, facts: &Facts, options: OrderOptions
     let chosen = all.iter().filter(|holder| options.is_for_graph || listens_late(holder));
     let steps: u64 = chosen.map(|holder| typestate::solve(program, facts, holder, options.sensitivity, order)).sum();
     steps + antecedents::solve(program, facts, order)
-}
-
-/// Each with the questions that it is for.
-fn slices_of(slicer: &Slicer, facts: &Facts, questions: &[Question]) -> Vec<(Arc<Slice>, Vec<Question>)> {
-    let mut by_emitters: BTreeMap<BTreeSet<EmitterId>, Vec<Question>> = BTreeMap::new();
-    for &question in questions {
-        let operations = [Role::Listen, Role::Emit].into_iter().flat_map(|it| facts.operations.at(question.site, it));
-        by_emitters.entry(operations.filter_map(Operation::emitter).collect()).or_default().push(question);
-    }
-    let mut slices: BTreeMap<BTreeSet<EmitterId>, (Arc<Slice>, Vec<Question>)> = BTreeMap::new();
-    for (emitters, questions) in by_emitters.into_iter().filter(|entry| !entry.0.is_empty()) {
-        let slice = slicer.around(emitters);
-        slices.entry(slice.emitters.clone()).or_insert_with(|| (Arc::new(slice), Vec::new())).1.extend(questions);
-    }
-    slices.into_values().collect()
 }

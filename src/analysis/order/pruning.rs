@@ -27,6 +27,15 @@ impl Interp<'_, Orderer<'_>> {
             && self.store.slice.omits_creation(self.code, call.site)
     }
 
+    /// Whether unseen code may have put another function in a callee's place, as a subclass does. Escape alone leaves
+    /// functions as they are.
+    pub(super) fn may_be_replaced(&self, call: &Activation) -> bool {
+        !self.store.sees_all_writes
+            && call.caller.is_some()
+            && !self.code.is_model(call.func)
+            && self.store.slice.has_other_callee(self.code, call.site, call.func)
+    }
+
     /// Lets a task escape in place of running it, if the slice loses nothing by that. Says whether it did.
     pub(super) fn drop_task(&mut self, task: Addr) -> bool {
         let (site, store) = (self.user_site(), &mut self.store);

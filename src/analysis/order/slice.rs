@@ -22,8 +22,15 @@ pub struct Slice {
     variables: BTreeSet<Name>,
     /// The functions that can lead to the making of one of its emitters.
     pub makers: BTreeSet<FunctionRef>,
-    /// The calls that make a library object, anywhere in the program.
-    library_creations: Arc<FxHashSet<SiteRef>>,
+    calls: Arc<Calls>,
+}
+
+/// Some kinds of call, anywhere in the program.
+struct Calls {
+    /// Those that make a library object.
+    library_creations: FxHashSet<SiteRef>,
+    /// For those that run the program's functions: which, or `None` if there are several.
+    callees: FxHashMap<SiteRef, Option<FunctionRef>>,
 }
 
 pub fn is_driven_by_library(facts: &Facts, id: EmitterId) -> bool {
@@ -36,7 +43,7 @@ pub struct Slicer<'a> {
     /// For a function, the emitters that call it, or whose events it waits for.
     triggers: FxHashMap<FunctionRef, Vec<EmitterId>>,
     piped: FxHashMap<EmitterId, Vec<EmitterId>>,
-    library_creations: Arc<FxHashSet<SiteRef>>,
+    calls: Arc<Calls>,
 }
 
 impl<'a> Slicer<'a> {
@@ -55,8 +62,12 @@ impl<'a> Slicer<'a> {
             piped.entry(one).or_default().push(other);
         }
         let of_library = facts.emitter_ids().filter(|&id| is_driven_by_library(facts, id));
-        let library_creations = Arc::new(of_library.filter_map(|id| facts.emitter(id).created).collect());
-        Slicer { code, facts, triggers, piped, library_creations }
+        let library_creations = of_library.filter_map(|id| facts.emitter(id).created).collect();
+        let mut callees = FxHashMap::default();
+        for &(callee, site) in facts.calls.edges.iter().filter(|edge| !code.is_model(code.func(edge.0))) {
+            callees.entry(site).and_modify(|only| *only = None).or_insert(Some(callee));
+        }
+        Slicer { code, facts, triggers, piped, calls: Arc::new(Calls { library_creations, callees }) }
     }
 
     /// Takes in the emitters whose listeners can touch these.
@@ -85,8 +96,8 @@ impl<'a> Slicer<'a> {
             Instr::Load { variable: Variable::Module(name) | Variable::Scoped { name, .. }, .. } => Some(name),
             _ => None,
         });
-        let (variables, library_creations) = (variables.collect(), self.library_creations.clone());
-        Slice { emitters, creations, sites, functions, variables, makers, library_creations }
+        let (variables, calls) = (variables.collect(), self.calls.clone());
+        Slice { emitters, creations, sites, functions, variables, makers, calls }
     }
 
     fn leading_to<'s>(&self, sites: impl Iterator<Item = &'s SiteRef>) -> BTreeSet<FunctionRef> {
@@ -111,7 +122,12 @@ impl Slice {
     /// Whether a call makes a library object outside the slice.
     pub fn omits_creation(&self, code: &Code, site: Site) -> bool {
         let site = code.site_ref(site);
-        self.library_creations.contains(&site) && !self.creations.contains(&site)
+        self.calls.library_creations.contains(&site) && !self.creations.contains(&site)
+    }
+
+    /// Whether the survey has seen a call run some other function.
+    pub fn has_other_callee(&self, code: &Code, site: Site, callee: Func) -> bool {
+        self.calls.callees.get(&code.site_ref(site)).is_some_and(|&only| only != Some(code.function_ref(callee)))
     }
 
     /// Whether the slice loses anything if unread code gets hold of an object.

@@ -54,6 +54,8 @@ pub struct Orderer<'p> {
     pub heap: Heap,
     pub slice: Arc<Slice>,
     extent: Arc<Extent>,
+    /// False if some of the program's own code has run, or can run, unseen.
+    pub sees_all_writes: bool,
     pub trials: Trials,
     /// The objects that have escaped since the last call, each of which counts as a step.
     escapes: u64,
@@ -87,6 +89,7 @@ impl<'p> Orderer<'p> {
             heap,
             slice,
             extent,
+            sees_all_writes: true,
             trials,
             escapes: 0,
             sensitivity,
@@ -273,7 +276,10 @@ impl<'p> Store for Orderer<'p> {
             (other.func, other.site) == (call.func, call.site)
                 && (!is_model || other.this == call.this && other.args == call.args)
         };
-        if solver.leaves_slice(&call) || solver.activations.iter().filter(is_same).count() >= REENTRIES {
+        if solver.leaves_slice(&call)
+            || solver.may_be_replaced(&call)
+            || solver.activations.iter().filter(is_same).count() >= REENTRIES
+        {
             [&call.callee, &call.this]
                 .into_iter()
                 .chain(call.args.values())
