@@ -5,7 +5,7 @@
 
 use super::holder::{PARTS, call_around, is_in_loop};
 use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Summary, is_among};
-use crate::facts::{Facts, LateListen, Operation, Order};
+use crate::facts::{EmitterId, Facts, LateListen, Operation, Order};
 use crate::ir::{BlockId, FunctionKind, FunctionRef, Name, Program, Role, SiteRef};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -78,7 +78,11 @@ impl File<'_> {
         let (summary, mut found, mut place) = (self.summary, Vec::new(), Some(id));
         let on_emitter = |id| self.listens.get(&id).filter(|it| it.emitter == emitter).copied();
         let awaited = |wait: EffectId| match summary[wait].action {
-            Action::Await(promise) => on_emitter(summary.producer(promise).filter(|it| is_wait(it.1))?.0),
+            Action::Await(promise) => {
+                // Past a branch, a path may also stand for `null`.
+                let (made, _) = summary.producer(promise).filter(|it| is_wait(it.1))?;
+                on_emitter(made).filter(|_| std::ptr::eq(summary.block_of(made), summary.block_of(wait)))
+            }
             _ => None,
         };
         for function in summary.ancestors(summary[id].function) {
@@ -114,10 +118,17 @@ impl File<'_> {
 
     fn late(&self, order: &Order, listen: &Listen, outer: Listen, is_awaited: bool) -> Option<LateListen> {
         let Listen { site, event, emitter } = *listen;
-        let mut emitters = explicit_listens(self.facts, site).into_iter().filter_map(Operation::emitter);
-        let is_over = emitters.all(|id| order.lifecycles[&id].never_before.contains(&(outer.event, event)));
-        let is_certain = self.is_constant(emitter);
-        (is_over && (is_certain || self.is_set_by_constructor(emitter))).then_some(LateListen {
+        let emitters = Vec::from_iter(explicit_listens(self.facts, site).into_iter().filter_map(Operation::emitter));
+        let is_over = emitters.iter().all(|id| order.lifecycles[id].never_before.contains(&(outer.event, event)));
+        let is_of_child = |&id: &EmitterId| self.facts.emitter(id).label.starts_with("child process's");
+        let whole = match self.summary.paths[emitter] {
+            Path::Member(child, name) if is_among(name, PARTS) && emitters.iter().all(is_of_child) => {
+                Some(child).filter(|_| self.summary.writes_to(emitter).next().is_none())?
+            }
+            _ => emitter,
+        };
+        let is_certain = self.is_constant(whole);
+        (is_over && (is_certain || self.is_set_by_constructor(whole))).then_some(LateListen {
             site,
             event,
             outer: outer.site,
@@ -135,9 +146,6 @@ impl File<'_> {
             // A `var` in a loop is one variable for all the passes.
             Path::Result(id) => !is_in_loop(self.program, SiteRef { unit: summary.unit, id: summary[id].site }),
             Path::Awaited(promise) => self.is_constant(promise),
-            Path::Member(object, name) => {
-                is_among(name, PARTS) && summary.writes_to(path).next().is_none() && self.is_constant(object)
-            }
             _ => false,
         }
     }
@@ -151,7 +159,6 @@ impl File<'_> {
                 summary.target(*write) == Some(path)
                     && summary.body(summary[*write].function).kind == FunctionKind::Constructor
             }
-            (_, []) => is_among(name, PARTS) && self.is_set_by_constructor(object),
             _ => false,
         }
     }

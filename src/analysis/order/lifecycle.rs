@@ -1,10 +1,12 @@
 //! Which of the orders of `node-models/orders.json` hold for an emitter. `docs/order.md` explains the fields.
 
 use super::holder::runs_once_per_object;
+use crate::facts::summary::{Path, PathId, Summary};
 use crate::facts::{EmitterId, Facts, Lifecycle, Operation, Start};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
@@ -38,13 +40,16 @@ pub fn lifecycles(program: &Program, facts: &Facts) -> FxHashMap<EmitterId, Life
         |name: &String| program.units.iter().any(|unit| unit.origin == Origin::Model && unit.path.ends_with(name));
     let orders: Vec<&ClassOrder> =
         ORDERS.iter().filter(|it| !it.unless_model.as_ref().is_some_and(has_model)).collect();
+    let borrowed = LazyCell::new(|| borrowed_methods(facts));
     let of_emitter = |id: EmitterId| {
         let label = &facts.emitter(id).api.as_ref()?.label;
         let mut own = orders.iter().copied().filter(|order| order.classes.contains(label)).peekable();
         // The program's own `emit` may hold an event back.
         own.peek().filter(|_| !facts.operations.on(id, Role::Emit).any(Operation::is_custom))?;
         let called = methods_called(program, facts, id);
-        let holding = own.filter(|order| !order.unless_called.iter().any(|it| called.contains(&Name::known(it))));
+        let is_called =
+            |method: &String| called.contains(&Name::known(method)) || borrowed.contains(&Name::known(method));
+        let holding = own.filter(|order| !order.unless_called.iter().any(is_called));
         Some((id, combine(holding)))
     };
     facts.emitter_ids().filter_map(of_emitter).collect()
@@ -61,6 +66,20 @@ fn methods_called(program: &Program, facts: &Facts, id: EmitterId) -> BTreeSet<N
     let emits = facts.operations.on(id, Role::Emit).filter(|emit| !emit.is_explicit).map(|emit| emit.site);
     let sites = emits.chain(attempts).filter(|&site| ![created, start].contains(&Some(site)));
     sites.filter_map(|site| program.method(site)).collect()
+}
+
+/// Those that some file takes from an emitter, as in `socket.connect.bind(socket)`. Their calls have other names.
+fn borrowed_methods(facts: &Facts) -> BTreeSet<Name> {
+    let in_file = |summary: &Summary| -> Vec<Name> {
+        let calls = summary.calls().filter(|it| it.1.is_method(&["bind", "call", "apply"]));
+        let methods = calls.filter_map(|(_, call)| match summary.paths[call.receiver] {
+            Path::Member(object, name) if object == call.arg(0) => Some((object, name)),
+            _ => None,
+        });
+        let has_listens = |&(object, _): &(PathId, Name)| summary.listens_on(object).next().is_some();
+        methods.filter(has_listens).map(|it| it.1).collect()
+    };
+    facts.summaries.iter().flat_map(in_file).collect()
 }
 
 fn combine<'a>(orders: impl Iterator<Item = &'a ClassOrder>) -> Lifecycle {

@@ -83,7 +83,10 @@ fn never_served(cx: &Context, site: SiteRef) -> Option<Finding> {
 fn past_its_event(cx: &Context, late: &LateListen) -> Option<Finding> {
     let LateListen { site, event, outer, after, is_awaited, .. } = *late;
     cx.verdicts.get(site, Role::Listen).filter(|verdict| verdict.deaths.is_empty())?;
-    if is_guarded_since(cx, site, outer) || cx.has_unseen_callers(site) || cx.calls_own_listener(site) {
+    if is_guarded_since(cx, site, outer)
+        || [site, outer].iter().any(|&it| cx.has_unseen_callers(it))
+        || cx.calls_own_listener(site)
+    {
         return None;
     }
     let (name, first) = (event.quoted(), after.quoted());
