@@ -150,14 +150,15 @@ impl Vocabulary {
         self.has(hash(Piece::Whole, name.as_bytes()))
     }
 
-    /// Whether a file builds strings that start or end as the name does, or joins parts and spells all of the name's.
-    pub fn may_build(&self, name: &str) -> bool {
+    /// Whether the files of `all` build strings that start or end as the name does, or join parts and spell all of its.
+    pub fn may_build(all: &[&Vocabulary], name: &str) -> bool {
+        let has = |hash| all.iter().any(|words| words.has(hash));
         let is_joined = |joint: char| {
             name.contains(joint)
-                && self.has(hash(Piece::Joint, &[joint as u8]))
-                && name.split(joint).all(|part| self.spells(part))
+                && has(hash(Piece::Joint, &[joint as u8]))
+                && name.split(joint).all(|part| has(hash(Piece::Whole, part.as_bytes())))
         };
-        edges(name.as_bytes()).any(|hash| self.has(hash)) || [':', '.', '-', '_', '/'].into_iter().any(is_joined)
+        edges(name.as_bytes()).any(has) || [':', '.', '-', '_', '/'].into_iter().any(is_joined)
     }
 }
 
@@ -180,7 +181,7 @@ mod tests {
         ] {
             let vocabulary: Vocabulary = [text.into()].into_iter().collect();
             assert_eq!(
-                (vocabulary.spells("job:done"), vocabulary.may_build("job:done")),
+                (vocabulary.spells("job:done"), Vocabulary::may_build(&[&vocabulary], "job:done")),
                 (spells, may_build),
                 "{text}"
             );

@@ -44,6 +44,10 @@ impl Host for Round<'_> {
         !self.is_last && self.linker.can_read(path)
     }
 
+    fn package_spells(&self, path: &Path, name: Name) -> bool {
+        self.rounds.declarations.package_spells(path, name)
+    }
+
     fn memo(&self) -> Option<&Memo> {
         self.rounds.subject.run.session.memo.as_ref()
     }

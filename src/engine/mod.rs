@@ -72,8 +72,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
 
     let mut verdicts = timed(stats, "verdicts", || judge(program, &survey.facts));
     let ask_for_more = |facts: &Facts, verdicts: &Verdicts, has_suspects| {
-        let wanted = wanted::wanted(&Context { program, facts, verdicts }, survey.steps, has_suspects);
-        if wanted.files.iter().any(|path| host.can_read(path)) { Err(wanted) } else { Ok(()) }
+        wanted::wanted(&Context { program, facts, verdicts }, host, survey.steps, has_suspects).map_or(Ok(()), Err)
     };
     // Declarations cost less than a second survey of a large program, and leave fewer sites that call for one.
     let mut is_described = false;

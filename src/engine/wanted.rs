@@ -1,7 +1,7 @@
 //! The unread files that a program is to be run again with.
 
-use crate::facts::Operation;
-use crate::ir::{Block, ImportId, ImportKind, Instr, Link, Origin, Reg, Role, Unit};
+use super::Host;
+use crate::ir::{Block, ImportId, ImportKind, Instr, Link, Origin, Reg, Role, SiteRef, Unit};
 use crate::rules::Context;
 use crate::verdict::Status;
 use std::collections::BTreeSet;
@@ -23,18 +23,23 @@ pub fn is_quick(survey_steps: u64) -> bool {
 
 /// Workers' scripts, the packages that listeners are added to something from, and those that a seemingly dead
 /// listener's emitter inherits from or is handed to. `has_suspects` says that a replay has shown something that may be
-/// proved.
-pub fn wanted(cx: &Context, survey_steps: u64, has_suspects: bool) -> Wanted {
+/// proved. `None` if none of them can be read, or they are not worth another survey.
+pub fn wanted(cx: &Context, host: &dyn Host, survey_steps: u64, has_suspects: bool) -> Option<Wanted> {
     let scripts = cx.facts.workers.iter().map(|worker| &worker.script);
     let mut files: BTreeSet<PathBuf> = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();
+    // A listener for a name that its package spells is nearly always live, so a few do not repay a slow survey.
+    let mut plausible: BTreeSet<(SiteRef, &PathBuf)> = BTreeSet::new();
     for (site, verdict) in cx.verdicts.of_role(Role::Listen).filter(|it| !matches!(it.1.status, Status::Live(_))) {
-        let wants_all = verdict.status == Status::Dead || is_quick(survey_steps);
-        let has_one_source = |listen: &Operation| listen.unread_files.len() == 1 && listen.names.single().is_some();
-        for listen in
-            cx.facts.operations.at(site, Role::Listen).into_iter().filter(|it| wants_all || has_one_source(it))
-        {
-            let of_emitter = listen.emitter().into_iter().flat_map(|id| &cx.facts.emitter(id).unread_files);
-            files.extend(listen.unread_files.iter().chain(of_emitter).cloned());
+        for listen in cx.facts.operations.at(site, Role::Listen) {
+            if verdict.status == Status::Dead || is_quick(survey_steps) {
+                let of_emitter = listen.emitter().into_iter().flat_map(|id| &cx.facts.emitter(id).unread_files);
+                files.extend(listen.unread_files.iter().chain(of_emitter).cloned());
+            } else if let ([source], Some(name)) = (&listen.unread_files[..], listen.names.single()) {
+                match host.can_read(source) && host.package_spells(source, name) {
+                    true => plausible.insert((site, source)),
+                    false => files.insert(source.clone()),
+                };
+            }
         }
     }
     if is_quick(survey_steps) && (has_suspects || cx.verdicts.all().any(|entry| !entry.2.deaths.is_empty())) {
@@ -42,7 +47,11 @@ pub fn wanted(cx: &Context, survey_steps: u64, has_suspects: bool) -> Wanted {
             cx.program.units.iter().filter(|unit| unit.origin == Origin::Project).flat_map(imported_for_effect),
         );
     }
-    Wanted { files, is_last: survey_steps > SLOW_STEPS }
+    let is_repaid = !plausible.is_empty() && survey_steps <= plausible.len() as u64 * QUICK_STEPS;
+    (is_repaid || files.iter().any(|path| host.can_read(path))).then(|| {
+        files.extend(plausible.into_iter().map(|(_, source)| source.clone()));
+        Wanted { files, is_last: survey_steps > SLOW_STEPS }
+    })
 }
 
 /// Such a package is there to change something that others use: a class of Node's, a global, the process.

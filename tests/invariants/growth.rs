@@ -95,3 +95,23 @@ fn a_small_dependency_of_a_dependency_needs_no_survey_of_its_own() {
     assert_eq!(rules(&analysis), ["dead-listener"]);
     assert_eq!(count(&analysis, "reruns with more dependencies"), 1);
 }
+
+#[test]
+fn a_slow_survey_is_repeated_for_a_name_that_the_package_lacks_or_for_several_listeners() {
+    let package = "for (const verb of ['start']) exports[verb] = () => {
+        const job = new (require('events'))();
+        setImmediate(() => job.emit('done'));
+        return job;
+    };";
+    let outcome = |names: &[&str]| {
+        let filler = "sum = sum + process.pid;\n".repeat(20_000);
+        let listens: String = names.iter().map(|name| format!("job.on('{name}', () => {{}});\n")).collect();
+        let main = format!("let sum = 0;\n{filler}const job = require('jobs').start();\n{listens}");
+        let files = [("main.js", main), ("node_modules/jobs/index.js", package.to_owned())];
+        let analysis = check(&files.map(|(path, text)| (path.to_owned(), text)));
+        (count(&analysis, "reruns with more dependencies"), analysis.report.summary.undecided_sites, rules(&analysis))
+    };
+    assert_eq!(outcome(&["done"]), (0, 1, vec![]));
+    assert_eq!(outcome(&["done"; 3]), (1, 0, vec![]));
+    assert_eq!(outcome(&["finished"]), (1, 0, vec!["dead-listener".to_owned()]));
+}

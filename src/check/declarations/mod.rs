@@ -7,6 +7,7 @@ mod sources;
 mod text;
 mod unspelled;
 mod used_as;
+mod word_index;
 
 use super::repository;
 use super::run::Run;
@@ -152,6 +153,10 @@ impl<'a> Declarations<'a> {
         declared
     }
 
+    pub fn package_spells(&self, path: &Path, name: Name) -> bool {
+        paths::installed_root(path).is_some_and(|root| self.text(root).spells(&name.text()))
+    }
+
     fn call(&self, program: &Program, site: SiteRef) -> Option<CallTypes> {
         let mut call = self.library.event_call(&program.unit(site.unit).path, program.syntax(site)?.name_span.start)?;
         call.classes.iter_mut().for_each(|class| self.add_implementation(class));
@@ -197,7 +202,7 @@ impl<'a> Declarations<'a> {
     }
 
     fn text(&self, root: &Path) -> Arc<PackageText> {
-        self.run.declarations.texts.get(root.to_owned(), || Arc::new(PackageText::read(&self.run.files, root)))
+        self.run.declarations.texts.get(root.to_owned(), || Arc::new(PackageText::list(&self.run.files, root)))
     }
 }
 

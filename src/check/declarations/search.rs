@@ -80,7 +80,7 @@ impl Declarations<'_> {
         is_incomplete: &mut bool,
     ) -> Occurrences {
         let texts = roots.into_iter().map(|root| self.text(root));
-        texts.inspect(|text| *is_incomplete |= text.is_incomplete).map(|text| text.occurrences(name)).collect()
+        texts.inspect(|text| *is_incomplete |= text.is_incomplete()).map(|text| text.occurrences(name)).collect()
     }
 
     /// A package's name and version.

@@ -1,13 +1,12 @@
 //! The text of a package or of a repository, for searching.
 
+use super::word_index::WordIndex;
 use crate::api::{Occurrences, OnceMap, Vocabulary};
 use crate::ir::Name;
 use crate::project::files::{Files, Kind};
 use crate::project::installed;
 use crate::project::paths::{self, is_declaration_file};
 use memchr::memmem;
-use rayon::prelude::*;
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -19,88 +18,86 @@ const MAX_JSON_BYTES: u64 = 256 << 10;
 const MAX_DESCRIPTION_BYTES: u64 = 512 << 10;
 /// A package often has the same class in a build for each module system.
 const MAX_DEFINITIONS: usize = 3;
-/// Descriptions are indexed this many at a time, so that a search can stop at the first batch that has its name.
-const BATCH: usize = 64;
 
 /// Documents, schemas, and the languages of native addons and of servers.
 const DESCRIPTION_EXTENSIONS: &str = "md json yml yaml proto c cc cpp h m mm rs swift java kt cs go py rb lua dart ex";
 const TRANSLATION_FOLDERS: [&str; 7] = ["i18n", "l10n", "language", "languages", "locale", "locales", "translations"];
 
-#[derive(Default)]
 pub struct PackageText {
     files: Arc<Files>,
-    code: Vec<(PathBuf, String)>,
-    words: Vocabulary,
+    code: WordIndex,
+    /// The texts of those files of `code` that have been searched.
+    texts: Vec<OnceLock<String>>,
     /// The files that run no JavaScript but may name an event, declarations aside.
-    descriptions: Vec<PathBuf>,
-    /// One for each batch of those and of the declarations.
-    described: Vec<OnceLock<Vocabulary>>,
-    declarations: Vec<PathBuf>,
-    pub is_incomplete: bool,
+    descriptions: WordIndex,
+    declarations: WordIndex,
+    is_fully_listed: bool,
     found: OnceMap<Name, Occurrences>,
 }
 
 impl PackageText {
-    pub fn read(files: &Arc<Files>, root: &Path) -> PackageText {
-        let (mut text, mut folders, mut bytes) = (PackageText::default(), vec![root.to_owned()], 0);
-        text.files = files.clone();
+    /// Reads no file until a question needs it.
+    pub fn list(files: &Arc<Files>, root: &Path) -> PackageText {
+        let (mut code, mut descriptions, mut declarations) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut folders, mut bytes, mut is_fully_listed) = (vec![root.to_owned()], 0, true);
         while let Some(folder) = folders.pop() {
             let below = folder.strip_prefix(root).unwrap_or(&folder);
             let is_translated = below.iter().any(|part| TRANSLATION_FOLDERS.iter().any(|it| part == *it));
             let children = files.list(&folder);
-            text.is_incomplete |= children.is_err();
+            is_fully_listed &= children.is_ok();
             for (name, kind) in children.unwrap_or_default() {
                 let path = folder.join(&name);
                 match kind {
                     Kind::Folder if name == "node_modules" && !installed::holds_own_sources(files, &path) => {}
                     Kind::Folder if name != ".git" => folders.push(path),
-                    Kind::File if is_declaration_file(&path) => text.declarations.push(path),
+                    Kind::File if is_declaration_file(&path) => declarations.push(path),
                     Kind::File if is_translated && !paths::is_source(&path) => {}
                     Kind::File if may_spell_events(files, &path) => {
                         bytes += files.size(&path);
-                        match (bytes <= MAX_BYTES).then(|| files.read(&path)) {
-                            Some(Ok(content)) => text.code.push((path, content)),
-                            _ => text.is_incomplete = true,
-                        }
+                        code.extend((bytes <= MAX_BYTES).then_some(path));
                     }
-                    Kind::File if may_describe_events(&path) => text.descriptions.push(path),
+                    Kind::File if may_describe_events(&path) => descriptions.push(path),
                     _ => {}
                 }
             }
         }
-        text.words = text.code.iter().map(|it| Cow::from(&it.1)).collect();
-        text.described.resize_with((text.descriptions.len() + text.declarations.len()).div_ceil(BATCH), OnceLock::new);
-        text
+        PackageText {
+            files: files.clone(),
+            texts: vec![OnceLock::new(); code.len()],
+            code: WordIndex::new(files, code, None),
+            descriptions: WordIndex::new(files, descriptions, Some(MAX_DESCRIPTION_BYTES)),
+            declarations: WordIndex::new(files, declarations, None),
+            is_fully_listed: is_fully_listed && bytes <= MAX_BYTES,
+            found: OnceMap::default(),
+        }
+    }
+
+    pub fn is_incomplete(&self) -> bool {
+        !self.is_fully_listed || self.code.has_unreadable_file()
+    }
+
+    fn text(&self, file: usize) -> &str {
+        self.texts[file].get_or_init(|| self.files.read(&self.code.paths()[file]).unwrap_or_default())
     }
 
     pub fn occurrences(&self, name: Name) -> Occurrences {
-        let spelled = name.text();
-        self.found.get(name, || {
-            let all = || (0..self.code.len()).collect();
-            let files = if Vocabulary::covers(&spelled) { self.words.candidates(&spelled) } else { all() };
-            files.into_iter().map(|file| Occurrences::find(&self.code[file].1, &spelled)).collect()
-        })
+        let (spelled, all) = (name.text(), || (0..self.texts.len()).collect());
+        let files = if Vocabulary::covers(&spelled) { self.code.candidates(&spelled) } else { all() };
+        self.found.get(name, || files.into_iter().map(|file| Occurrences::find(self.text(file), &spelled)).collect())
     }
 
     /// Whether any file has the name as a string or a key, other than in a listen.
     pub fn spells(&self, name: &str) -> bool {
-        let index = |batch: usize| {
-            let limited = self.descriptions.iter().map(|it| (it, MAX_DESCRIPTION_BYTES));
-            let all = limited.chain(self.declarations.iter().map(|it| (it, u64::MAX)));
-            let small = all.skip(batch * BATCH).take(BATCH).filter(|&(path, most)| self.files.size(path) <= most);
-            small.filter_map(|it| self.files.read(it.0).ok()).map(Cow::from).collect()
-        };
-        let has_name = |(batch, words): (usize, &OnceLock<Vocabulary>)| words.get_or_init(|| index(batch)).spells(name);
-        self.words.spells(name) || self.described.par_iter().enumerate().any(has_name)
+        [&self.code, &self.descriptions, &self.declarations].into_iter().any(|index| index.spells(name))
     }
 
     pub fn may_build(&self, name: &str) -> bool {
-        self.words.may_build(name)
+        self.code.may_build(name)
     }
 
     /// Whether it has any code: a package may hold only declarations, or a binary.
     pub fn has_code(&self) -> bool {
-        self.code.iter().any(|(path, _)| paths::is_source(path))
+        self.code.paths().iter().any(|path| paths::is_source(path))
     }
 
     /// The JavaScript files that seem to define a class, the smallest first.
@@ -113,14 +110,15 @@ impl PackageText {
                     || after.starts_with(" = class")
             })
         };
-        let scripts = self.code.iter().filter(|(path, _)| paths::extension(path).ends_with("js"));
-        let mut found: Vec<_> = scripts.filter(|(_, text)| defines(text)).collect();
-        found.sort_by_key(|(path, text)| (text.len(), path));
+        let scripts = self.code.paths().iter().enumerate().filter(|(_, path)| paths::extension(path).ends_with("js"));
+        let mut found: Vec<_> =
+            scripts.map(|(file, path)| (path, self.text(file))).filter(|it| defines(it.1)).collect();
+        found.sort_by_key(|&(path, text)| (text.len(), path));
         found.into_iter().take(MAX_DEFINITIONS).map(|(path, _)| path.as_path()).collect()
     }
 
     pub fn declarations(&self) -> &[PathBuf] {
-        &self.declarations
+        self.declarations.paths()
     }
 }
 

@@ -115,7 +115,7 @@ impl Declarations<'_> {
                 .or_else(|| swapped(&texts).filter(|_| origins > 0))
                 .map(|it| Name::new(&it)),
             may_be_built: texts.iter().any(|text| text.may_build(&written)),
-            is_incomplete: packages.is_incomplete || texts.iter().any(|text| text.is_incomplete),
+            is_incomplete: packages.is_incomplete || texts.iter().any(|text| text.is_incomplete()),
             lacks_import,
             lacks_dependency,
             package: hosts.first().and_then(|root| self.release(root)),
