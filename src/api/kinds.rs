@@ -36,11 +36,15 @@ pub static WORKER: Kind = kind("worker", "its script throws", false);
 pub static CLIENT: Kind = kind("client", "the connection to its server is lost", true);
 pub static REDIS: Kind = kind("Redis client", "the connection to its server is lost", true);
 pub static POOL: Kind = kind("pool", "the server drops an idle connection", true);
+pub static POOLED_CLIENT: Kind = kind("client from a pool", "the server drops its connection", true);
 pub static PROXY: Kind = kind("proxy", "its target cannot be reached", true);
 pub static WEB_SOCKET: Kind = kind("WebSocket", "the connection is refused", false);
 pub static WEB_SOCKET_PEER: Kind = kind("WebSocket", "the client sends an invalid frame", true);
 pub static FORM_PARSER: Kind = kind("form parser", "the form is malformed or cut short", true);
 pub static SERIAL_PORT: Kind = kind("serial port", "the device is missing or busy", false);
+pub static TAIL: Kind = kind("tail", "its file is removed", true);
+pub static MAIL_SERVER: Kind = kind("SMTP server", "a client resets its connection during a message", true);
+pub static CHAT: Kind = kind("IRC client", "its server refuses a command", true);
 pub static UPLOAD: Kind = kind("file stream", "the upload is cut short", true);
 
 /// The modules, and the exports of each that make the kind. An empty name is the module itself.
@@ -59,22 +63,29 @@ static FACTORIES: &[(Exports, &Kind)] = &[
     ((&["request"], &["", "get", "post"]), &DOWNLOAD),
     ((&["got"], &["stream"]), &DOWNLOAD),
     ((&["stream"], &["fromWeb"]), &DOWNLOAD),
-    ((&["csv-parse", "fast-csv", "JSONStream"], &["parse"]), &PARSER),
+    ((&["csv-parse", "fast-csv", "JSONStream", "ndjson"], &["parse"]), &PARSER),
+    ((&["stream-json"], &["parser"]), &PARSER),
     ((&["sax"], &["createStream"]), &PARSER),
-    ((&["unzipper"], &["Extract", "Parse"]), &ARCHIVE),
+    ((&["unzipper", "unzip-stream"], &["Extract", "Parse"]), &ARCHIVE),
     ((&["tar", "tar-fs", "tar-stream"], &["x", "extract"]), &ARCHIVE),
     ((&["electron"], &["request"]), &REQUEST),
     ((&["http2"], &["connect"]), &SESSION),
     ((FILE_SYSTEMS, &["watch"]), &WATCHER),
     ((&["chokidar"], &["watch", "FSWatcher"]), &WATCHER),
     ((&["gaze"], &["", "Gaze"]), &WATCHER),
+    ((&["tail"], &["Tail"]), &TAIL),
     ((FILE_SYSTEMS, &["createReadStream"]), &READ_STREAM),
     ((FILE_SYSTEMS, &["createWriteStream"]), &WRITE_STREAM),
+    ((&["rotating-file-stream"], &["createStream"]), &WRITE_STREAM),
+    ((&["unbzip2-stream"], &[""]), &DECOMPRESSOR),
     ((&["zlib"], &["createGunzip", "createInflate", "createUnzip", "createBrotliDecompress"]), &DECOMPRESSOR),
     ((&["worker_threads"], &["Worker"]), &WORKER),
     ((&["redis", "@redis/client"], &["createClient", "createCluster"]), &REDIS),
     ((&["pg", "ssh2"], &["Client"]), &CLIENT),
-    ((&["imap", "ftp"], &[""]), &CLIENT),
+    ((&["imap", "ftp", "bee-queue"], &[""]), &CLIENT),
+    ((&["imapflow"], &["ImapFlow"]), &CLIENT),
+    ((&["irc"], &["Client"]), &CHAT),
+    ((&["smtp-server"], &["SMTPServer"]), &MAIL_SERVER),
     ((&["ldapjs"], &["createClient"]), &CLIENT),
     ((&["mysql", "mysql2"], &["createConnection"]), &CLIENT),
     ((&["amqplib"], &["connect"]), &CLIENT),
@@ -100,10 +111,11 @@ const fn delivery(source: Exports, event: &'static str, index: u32, is_default: 
     Delivery { source, event, index, is_default, kind }
 }
 
-static DELIVERIES: [Delivery; 5] = [
+static DELIVERIES: [Delivery; 6] = [
     delivery((&["net"], &["createServer", "Server"]), "connection", 0, true, &CONNECTION),
     delivery((&["tls"], &["createServer", "Server"]), "secureConnection", 0, true, &CONNECTION),
     delivery((&["http", "https"], &["createServer", "Server"]), "connect", 1, false, &CONNECTION),
+    delivery((&["ssh2"], &["Server"]), "connection", 0, true, &CONNECTION),
     delivery((&["ws"], &["Server", "WebSocketServer"]), "connection", 0, false, &WEB_SOCKET_PEER),
     delivery((&["busboy", "@fastify/busboy"], &["", "Busboy"]), "file", 1, false, &UPLOAD),
 ];
@@ -123,7 +135,7 @@ pub fn made_by(export: (Name, Name)) -> Option<&'static Kind> {
 
 /// The kind that has a method of this name, and the kind that the method makes.
 pub fn made_by_method(method: Name) -> Option<(&'static Kind, &'static Kind)> {
-    let methods = [("duplicate", &REDIS, &REDIS), ("request", &SESSION, &REQUEST)];
+    let methods = [("duplicate", &REDIS, &REDIS), ("request", &SESSION, &REQUEST), ("connect", &POOL, &POOLED_CLIENT)];
     methods.into_iter().find(|it| Name::known(it.0) == method).map(|it| (it.1, it.2))
 }
 

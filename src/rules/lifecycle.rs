@@ -135,8 +135,13 @@ impl File<'_> {
 
     /// The executor whose `resolve` a listener is, or calls.
     pub fn resolved_by(self, listen: &Subscription) -> Option<FunctionId> {
-        let callees = self.calls_among(self.effects_run_by(listen.listener)).map(|(_, call)| call.callee);
-        [listen.listener].into_iter().chain(callees).find_map(|path| match self.paths[path] {
+        self.resolved_through(listen.listener)
+    }
+
+    /// The same for any callback.
+    pub fn resolved_through(self, callback: PathId) -> Option<FunctionId> {
+        let callees = self.calls_among(self.effects_run_by(callback)).map(|(_, call)| call.callee);
+        [callback].into_iter().chain(callees).find_map(|path| match self.paths[path] {
             Path::Param(executor, 0) => self.promise_of(executor).map(|_| executor),
             _ => None,
         })

@@ -39,6 +39,7 @@ async function runJob(job) {
 Radar also reports, whatever the emitter is, a listener that nothing removes and that is added:
 
 - for each call, to a signal that the caller gives, or to an emitter that outlives the call's promise;
+- for each child that a function waits for, to pass on the signals of the process;
 - by `start()`, when `stop()` does not undo it, or for each instance to an emitter of the whole process;
 - by a React effect, or a component as it mounts or renders, with no clean-up;
 - for each request to its socket, which is kept alive, or to a client that goes back to a pool;

@@ -1,11 +1,13 @@
+mod drain;
 mod failure;
+mod loading;
 mod response;
 
 use super::file::File;
 use super::{Finding, Rule};
 use crate::api::kinds;
 use crate::facts::summary::{Action, Call, EffectId, Path, Subscription};
-use crate::ir::{FunctionId, Name};
+use crate::ir::FunctionId;
 use crate::verdict::Heuristic;
 
 pub static RULE: Rule = Rule {
@@ -41,7 +43,8 @@ Radar reports a wait for:
   `error` or `close`. When a connection is cut in the middle of a body, the request emits no `error`. That holds for
   the streams of axios and node-fetch too, and for a callback that waits so;
 - the success of a stream, a socket or a request, or the `exit` of a child, whose listener for `error` only logs;
-- `drain`, which never comes once the stream has closed;
+- `drain`, which never comes once the stream has closed, or the client of a response has left;
+- the `load` of an image, a script or a style sheet, with no listener for `error`;
 - an event of an emitter whose `error` rejects the promise on some calls only.
 
 A timer in the same function counts as a way out.
@@ -68,10 +71,15 @@ pub fn check(file: File) -> Vec<Finding> {
             _ => response::of_client(file, id, call, kinds::body_of(export)?),
         }
     });
-    made.chain(file.listens.iter().filter_map(|it| {
-        drain(file, it).or_else(|| rejects_sometimes(file, it)).or_else(|| failure::only_logged(file, it))
-    }))
-    .collect()
+    let awaited =
+        file.calls().filter_map(|(id, it)| drain::of_response(file, id, it).or_else(|| loading::check(file, id, it)));
+    made.chain(awaited)
+        .chain(file.listens.iter().filter_map(|it| {
+            drain::in_executor(file, it)
+                .or_else(|| rejects_sometimes(file, it))
+                .or_else(|| failure::only_logged(file, it))
+        }))
+        .collect()
 }
 
 /// The executor whose `resolve` is put in a table, from which a listener takes and calls it.
@@ -105,33 +113,6 @@ fn reply(file: File, id: EffectId, call: &Call, (answer, ending, last): (&str, &
         .also(owner.origin(owner.promise_of(executor)?, "the promise"));
     let has_timer = peer.calls().any(|it| it.call.is(&["setTimeout"]));
     (!has_timer && !owner.has_way_out(executor)).then_some(finding)
-}
-
-fn drain(file: File, listen: &Subscription) -> Option<Finding> {
-    let executor = file.resolved_by(listen).filter(|_| listen.is_for(&["drain"]))?;
-    let is_used_elsewhere = |index| {
-        let mut uses = file.paths.find(Path::Param(executor, index)).into_iter().flat_map(|it| file.uses.get(it));
-        uses.any(|id| {
-            id != listen.effect && (index == 1 || !matches!(file.call(id), Some(call) if call.args.is_empty()))
-        })
-    };
-    let hears_more = file.listens_within(executor).any(|it| it.effect != listen.effect);
-    let is_standard =
-        file.sources(listen.emitter).iter().any(|&it| file.paths.root(it) == Path::Global(Name::known("process")));
-    let writes = file.calls_on(listen.emitter).any(|(_, call)| call.is(&["write"]));
-    if hears_more
-        || is_standard
-        || !writes
-        || is_used_elsewhere(0)
-        || is_used_elsewhere(1)
-        || file.has_way_out(executor)
-    {
-        return None;
-    }
-    let message =
-        format!("a promise waits for 'drain', and stays pending if {} closes first", file.emitter(listen.effect));
-    let finding = file.finding(&RULE, Heuristic::WaitWithoutClose, listen.effect, message).event(listen.name);
-    Some(finding.help("listen for 'close' and 'error' too"))
 }
 
 /// Each call listens for its result, but only some listen for the failure that rejects the same promise.

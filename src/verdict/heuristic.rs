@@ -88,6 +88,7 @@ heuristics! {
     WaitWithoutClose = "wait-without-close": "a stream can close before it ends or drains",
     FailureOnlyLogged = "failure-only-logged": "a promise that waits for an emitter's success is meant to settle on its failure",
     UnheardTimeout = "unheard-timeout": "a timeout is meant to end the wait",
+    UnheardLoadFailure = "unheard-load-failure": "an image, a script or a style sheet that is fetched can fail to load",
     RejectionOnOneBranch = "rejection-on-one-branch": "an emitter that can fail during one call can fail during the others",
     WriteAfterEndInFunction = "write-after-end-in-function": "an object with end() and write() is a stream",
     WriteToListedStream = "write-to-listed-stream": "a write can come between a stream's end() and its 'close'",

@@ -81,6 +81,17 @@ const CASES = [
     outcome: /^20 are left/,
   },
   {
+    name: 'a signal that is passed on to each child',
+    basis: 'listener-after-wait',
+    module: `exports.use = (code) => {
+      const child = require('child_process').spawn(process.execPath, ['-e', code]);
+      process.on('SIGINT', () => child.kill('SIGINT'));
+      return new Promise((resolve) => child.on('close', resolve));
+    };`,
+    driver: `(async () => { for (let count = 0; count < 11; count++) await use('0'); })();`,
+    outcome: LEAK,
+  },
+  {
     name: 'a listener that loses to a timer',
     basis: 'losing-listener',
     module: `exports.use = (bot) => {
@@ -183,6 +194,19 @@ const CASES = [
       server.listen(0, '127.0.0.1', () => require('http').get('http://127.0.0.1:' + server.address().port, { agent: false }, (it) => it.resume()));
       process.on('exit', () => console.log(load.active));`,
     outcome: /^-1\n$/,
+  },
+  {
+    name: 'a response that is never drained',
+    basis: 'wait-without-close',
+    module: `exports.use = async (req, res) => {
+      for (;;) if (!res.write(Buffer.alloc(1 << 20))) await require('events').once(res, 'drain');
+    };`,
+    driver: `${WATCH} const server = require('http').createServer((req, res) => watch(use(req, res)));
+      server.listen(0, '127.0.0.1', () => require('http').get('http://127.0.0.1:' + server.address().port, (response) => {
+        response.destroy();
+        server.close();
+      }));`,
+    outcome: PENDING,
   },
   {
     name: 'a timeout that nothing hears',

@@ -2,7 +2,8 @@
 
 use super::RULE;
 use super::owners::{is_undone, may_release};
-use crate::facts::summary::{Path, PathId, Step, Subscription, is_among};
+use crate::facts::summary::{Call, EffectId, Path, PathId, Step, Subscription, is_among};
+use crate::ir::FunctionId;
 use crate::rules::Finding;
 use crate::rules::file::File;
 use crate::rules::lifecycle::UNMOUNTS;
@@ -40,11 +41,12 @@ pub fn in_effect(file: File, listen: &Subscription) -> Option<Finding> {
     Some(finding.help("return a function from the effect that removes it").also(file.origin(hook, "the effect")))
 }
 
-/// An effect has a clean-up for a listener, but is async, or can return without it.
+/// An effect has a clean-up for a listener, but is async, can return without it, or leaves it to an inner function.
 pub fn unreturned_cleanup(file: File, listen: &Subscription) -> Option<Finding> {
     let effect = file[listen.effect].function;
     let mut takers = file.calls_among(file.body(effect).takers.iter().copied());
-    if !file.is_react_effect(effect) && !takers.any(|(_, call)| call.is(&["onMount"])) {
+    let is_dropped = is_dropped_by_effect(file, effect);
+    if !file.is_react_effect(effect) && !is_dropped && !takers.any(|(_, call)| call.is(&["onMount"])) {
         return None;
     }
     let is_cleanup = |function| {
@@ -61,6 +63,7 @@ pub fn unreturned_cleanup(file: File, listen: &Subscription) -> Option<Finding> 
     let known: Vec<PathId> = file.guards(listen.effect).flat_map(|it| file.tested(it.0)).collect();
     let later = file.after(listen.effect, |id| Step::stop_if(file.tested(id).iter().any(|it| known.contains(it))));
     let why = match file.body(effect).is_async {
+        _ if is_dropped => "the effect does not return it",
         true => "an async function returns a promise in its place",
         false if later.iter().any(|&it| file.returned(it) == Some(PathId::EMPTY)) => "the effect can return without it",
         false => return None,
@@ -69,6 +72,18 @@ pub fn unreturned_cleanup(file: File, listen: &Subscription) -> Option<Finding> 
     let finding = file.finding(&RULE, Heuristic::EffectWithoutCleanup, listen.effect, message);
     let help = "return the clean-up on every way after this line, from a function that is not async";
     Some(finding.help(help).also(file.other_end(removal.effect, "the clean-up")))
+}
+
+/// Whether only the effect that a function is written in runs it, and makes no use of what it returns.
+fn is_dropped_by_effect(file: File, function: FunctionId) -> bool {
+    let body = file.body(function);
+    let Some(effect) = body.parent.filter(|&it| file.is_react_effect(it)) else { return false };
+    let is_unused = |(id, call): (EffectId, &Call)| {
+        let runs_it = call.targets.contains(&function) || call.is_method(&["then"]);
+        file[id].function == effect && runs_it && file.uses.get(call.result).next().is_none()
+    };
+    let mut runs = file.calls_among(body.callers.iter().chain(&body.takers).copied()).peekable();
+    runs.peek().is_some() && runs.all(is_unused)
 }
 
 /// The body of a function that calls React's hooks runs on every render.

@@ -2,6 +2,7 @@
 
 use super::RULE;
 use super::waits::is_called_again;
+use crate::api::kinds;
 use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Subscription, is_among};
 use crate::rules::Finding;
 use crate::rules::file::File;
@@ -9,7 +10,10 @@ use crate::verdict::Heuristic;
 
 /// `listen` is one that nothing removes.
 pub fn check(file: File, listen: &Subscription) -> Option<Finding> {
-    on_pooled_socket(file, listen).or_else(|| on_borrowed(file, listen)).or_else(|| on_process(file, listen))
+    on_pooled_socket(file, listen)
+        .or_else(|| on_borrowed(file, listen))
+        .or_else(|| on_process(file, listen))
+        .or_else(|| for_child(file, listen))
 }
 
 /// A connection that is kept alive serves one request after another.
@@ -66,7 +70,11 @@ fn on_process(file: File, listen: &Subscription) -> Option<Finding> {
     };
     let inside = file.functions(listen.listener).into_iter().filter(|&it| file.encloses(maker, it));
     let mut calls = file.calls_among(inside.flat_map(|it| file.effects_within(it)));
-    let keeps_object = calls.any(|(_, call)| is_made(call.receiver))
+    let is_temporary = |&path: &PathId| {
+        let made = file.producer(if let Path::Awaited(promise) = file.paths[path] { promise } else { path });
+        made.is_some_and(|(id, call)| file[id].function == maker && call.is(&["mkdtemp", "mkdtempSync"]))
+    };
+    let keeps_object = calls.any(|(_, call)| is_made(call.receiver) || call.args.iter().any(is_temporary))
         || file.producer(listen.listener).is_some_and(|(_, bind)| is_made(bind.arg(0)));
     let ends_process = file.calls_among(file.effects_run_by(listen.listener)).any(|(_, call)| call.is(&["exit"]));
     let is_guarded = file.always_before(listen.effect).any(|id| file.tests_state(id, maker));
@@ -79,6 +87,40 @@ fn on_process(file: File, listen: &Subscription) -> Option<Finding> {
         format!("each call of {name} leaves a listener for {event} on {emitter}, which keeps what the call has made");
     let finding = file.finding(&RULE, Heuristic::ListenerPerObject, listen.effect, message);
     Some(finding.help("remove it when the object is closed, or share one listener among all of them"))
+}
+
+/// A function passes the process's signals on to a child, and goes on when that child has ended.
+fn for_child(file: File, listen: &Subscription) -> Option<Finding> {
+    let function = file[listen.effect].function;
+    let is_process = matches!(file.paths[listen.emitter], Path::Global(name) if is_among(name, &["process"]));
+    if !is_process || file.home(listen.listener) != Some(function) {
+        return None;
+    }
+    let is_child = |path| {
+        file.producer(path).is_some_and(|(id, call)| {
+            let starts = |export| kinds::starts_child(export) || kinds::starts_peer(export);
+            file[id].function == function && call.export.is_some_and(starts)
+        })
+    };
+    let mut calls = file.calls_among(file.effects_run_by(listen.listener));
+    let child = calls.find(|(_, call)| is_child(call.receiver))?.1.receiver;
+    let is_end = |name| is_among(name, &["close", "exit"]);
+    let waits = |&(id, call): &(EffectId, &Call)| match file.listen_at(id) {
+        Some(it) if it.emitter == child && is_end(it.name) && file.promise_of(file[id].function).is_some() => true,
+        _ => call.is(&["once"]) && call.arg(0) == child && is_end(file.paths.text(call.arg(1))),
+    };
+    let (wait, _) = file.calls_among(file.effects_within(function)).find(waits)?;
+    // A wrapper that ends with its child has only one.
+    let ends_process = |(_, call): (EffectId, &Call)| call.receiver == listen.emitter && call.is(&["exit", "kill"]);
+    let mut outside =
+        file.effects_within(function).filter(|&it| !file.functions(listen.listener).contains(&file[it].function));
+    if file.calls_among(&mut outside).any(ends_process) || !is_called_again(file, listen.effect) {
+        return None;
+    }
+    let message =
+        format!("each call leaves a listener for {} on 'process' when its child has ended", file.event(listen));
+    let finding = file.finding(&RULE, Heuristic::ListenerAfterWait, listen.effect, message);
+    Some(finding.help("remove it when the child ends").also(file.other_end(wait, "this ends the wait")))
 }
 
 /// `events.once()` listens until its event comes, also when it has lost a race.

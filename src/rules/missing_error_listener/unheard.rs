@@ -53,9 +53,15 @@ fn created(file: File, id: EffectId, call: &Call, kind: &Kind) -> Option<Finding
     }
     // A client that is closed by the function that opens it is never idle, and its calls report its failures.
     let closes = |it: Use| {
-        it.call.is(&["end", "quit", "disconnect"]) && it.file.unit == file.unit && file.reaches(id, it.effect)
+        it.call.is(&["end", "quit", "disconnect", "logout", "close"])
+            && it.file.unit == file.unit
+            && file.reaches(id, it.effect)
     };
     if [&kinds::CLIENT, &kinds::REDIS, &kinds::POOL].contains(&kind) && holders.calls().any(closes) {
+        return None;
+    }
+    // The pool does not hear a client that it has lent, which is idle for long only if it waits for events.
+    if kind == &kinds::POOLED_CLIENT && !holders.listens().any(|(_, listen)| listen.is_for(&["notification"])) {
         return None;
     }
     let is_piped = holders.pipes_into().next().is_some() || holders.calls().any(|it| it.call.is(&["pipe"]));
