@@ -48,6 +48,8 @@ pub struct Declarations<'a> {
     implementations: OnceMap<(PathBuf, String), Arc<[DeclaredClass]>>,
     /// By package and method.
     emitters: OnceMap<(PathBuf, Name), Arc<[DeclaredClass]>>,
+    /// By event.
+    emitting_files: OnceMap<Name, Arc<[Arc<Path>]>>,
     /// By file.
     emitting_classes: OnceMap<PathBuf, Arc<[EmittingClass]>>,
 }
@@ -64,6 +66,7 @@ impl<'a> Declarations<'a> {
             index: OnceLock::new(),
             implementations: OnceMap::default(),
             emitters: OnceMap::default(),
+            emitting_files: OnceMap::default(),
             emitting_classes: OnceMap::default(),
         }
     }

@@ -32,9 +32,9 @@ impl Declarations<'_> {
             facts.catalog.classes.iter().any(|it| it.is_specific() && it.emits(name) && fits(used, &it.members, facts))
         };
         let is_own = |used: &[Name]| {
-            self.files_that_emit(name).into_iter().any(|path| {
+            self.emitting_files.get(name, || self.files_that_emit(name)).iter().any(|path| {
                 let classes =
-                    self.emitting_classes.get(path.to_path_buf(), || self.library.emitting_classes(&path).into());
+                    self.emitting_classes.get(path.to_path_buf(), || self.library.emitting_classes(path).into());
                 classes.iter().any(|class| class.emitted.lists(name) && fits(used, &class.members, facts))
             })
         };
@@ -45,7 +45,7 @@ impl Declarations<'_> {
     }
 
     /// The first few that emit it on `this`, outside tests.
-    fn files_that_emit(&self, name: Name) -> Vec<Arc<Path>> {
+    fn files_that_emit(&self, name: Name) -> Arc<[Arc<Path>]> {
         let (index, top) = (self.index(), self.package.top(&self.run.files));
         let emits =
             index.find(Role::Emit, name).filter(|(file, it)| OWN_RECEIVERS.contains(&it.receiver) && file.is_source);
