@@ -42,7 +42,7 @@ fn is_core(specifier: &str) -> bool {
 
 /// How declarations get at files.
 pub trait Sources: Sync {
-    fn read(&self, path: &Path) -> Option<String>;
+    fn read(&self, path: &Path) -> Option<Arc<str>>;
 
     /// The file that best describes a module: its declarations, or else its source.
     fn resolve(&self, importer: &Path, specifier: &str) -> Option<PathBuf>;
@@ -119,7 +119,7 @@ static BROWSER: LazyLock<Arc<File>> = LazyLock::new(|| built_in(Home::Browser, B
 
 /// Whether a name is an event of some class of the DOM, or another word of its declarations.
 pub fn is_browser_word(name: &str) -> bool {
-    static WORDS: LazyLock<Vocabulary> = LazyLock::new(|| [BROWSER_TEXT.into()].into_iter().collect());
+    static WORDS: LazyLock<Vocabulary> = LazyLock::new(|| Vocabulary::of(1, |_, add| add(BROWSER_TEXT)));
     WORDS.spells(name)
 }
 

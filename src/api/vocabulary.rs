@@ -8,6 +8,8 @@ use crate::ir::{Name, Role};
 const MAX_WORD_BYTES: usize = 400;
 /// How many of a name's parts are tried as its start or its end.
 const MAX_JOINTS: usize = 4;
+/// A table of this many keeps most of a file's repeated words out of the index.
+const RECENT_WORDS: usize = 1 << 12;
 
 #[derive(Clone, Copy)]
 enum Piece {
@@ -23,12 +25,27 @@ enum Piece {
 #[derive(Default)]
 pub struct Vocabulary(Vec<u64>);
 
+/// The lower case of each letter and digit, `SEPARATOR` for the other bytes that a name can have, and else 0.
+const FOLDED: [u8; 256] = {
+    let (mut table, mut at) = ([0; 256], 0);
+    while at < table.len() {
+        table[at] = match at as u8 {
+            byte @ (b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | 0x80..) => byte.to_ascii_lowercase(),
+            b'@' | b'-' | b'.' | b'/' | b':' | b'_' | b' ' | b'#' | b'$' | b'*' => SEPARATOR,
+            _ => 0,
+        };
+        at += 1;
+    }
+    table
+};
+const SEPARATOR: u8 = 1;
+
 fn is_letter(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || !byte.is_ascii()
+    FOLDED[usize::from(byte)] > SEPARATOR
 }
 
 fn is_in_name(byte: u8) -> bool {
-    matches!(byte, b'a'..=b'z' | b'@'..=b'Z' | b'-'..=b':' | b'_' | b' ' | b'#' | b'$' | b'*' | 0x80..)
+    FOLDED[usize::from(byte)] != 0
 }
 
 fn hash(piece: Piece, word: &[u8]) -> u32 {
@@ -38,9 +55,10 @@ fn hash(piece: Piece, word: &[u8]) -> u32 {
         Piece::Start | Piece::Joint => word.last(),
         Piece::End => word.first(),
     };
-    let letters = word.iter().filter(|&&it| is_letter(it)).chain(edge.filter(|&&it| !is_letter(it)));
-    let mix = |sum: u64, byte: &u8| (sum ^ u64::from(byte.to_ascii_lowercase())).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    (letters.fold(piece as u64 + 1, |sum, byte| mix(sum, byte).rotate_left(23)) >> 32) as u32
+    let mix = |sum: u64, byte: u8| (sum.rotate_left(7) ^ u64::from(byte)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let letters = word.iter().map(|&it| FOLDED[usize::from(it)]).filter(|&it| it > SEPARATOR);
+    let sum = letters.fold(piece as u64 + 1, mix);
+    (edge.filter(|&&it| !is_letter(it)).map_or(sum, |&it| mix(sum, it)) >> 32) as u32
 }
 
 fn word_before(text: &[u8]) -> &[u8] {
@@ -55,8 +73,33 @@ fn is_listen(before: &[u8]) -> bool {
     role.is_some_and(|role| role != Role::Emit)
 }
 
+/// All its words are whole strings, and its quotes are in pairs.
+fn scan_json(text: &[u8], mut add: impl FnMut(Piece, &[u8])) {
+    let mut quotes = memchr::memchr_iter(b'"', text).filter(|&at| !is_escaped(&text[..at]));
+    while let Some((start, end)) = quotes.next().zip(quotes.next()) {
+        let word = &text[start + 1..end];
+        if word.len() <= MAX_WORD_BYTES && word.iter().all(|&it| is_in_name(it)) {
+            add_string(word, &mut add);
+        } else if word.contains(&b'\'') {
+            scan_code(word, &mut add);
+        }
+    }
+}
+
+fn is_escaped(before: &[u8]) -> bool {
+    before.iter().rev().take_while(|&&it| it == b'\\').count() % 2 == 1
+}
+
+/// A string may be a list of names, unless it starts as a sentence does.
+fn add_string(word: &[u8], add: &mut impl FnMut(Piece, &[u8])) {
+    add(Piece::Whole, word);
+    if word.contains(&b' ') && !word[0].is_ascii_uppercase() {
+        word.split(|&it| it == b' ').for_each(|item| add(Piece::Whole, item));
+    }
+}
+
 /// Every quote is tried as an opening one, since in markup or after a regular expression there is no telling.
-fn scan(text: &[u8], mut add: impl FnMut(Piece, &[u8])) {
+fn scan_code(text: &[u8], mut add: impl FnMut(Piece, &[u8])) {
     let run = |at: usize| {
         let rest = &text[at + 1..];
         let length = rest.iter().take(MAX_WORD_BYTES).take_while(|&&it| is_in_name(it)).count();
@@ -73,17 +116,12 @@ fn scan(text: &[u8], mut add: impl FnMut(Piece, &[u8])) {
         if is_listen(before) {
             continue;
         }
-        add(Piece::Whole, word);
-        if word.contains(&b' ') && !word[0].is_ascii_uppercase() {
-            word.split(|&it| it == b' ').for_each(|item| add(Piece::Whole, item));
-        }
+        add_string(word, &mut add);
         let (follows, goes_on) = (before.ends_with(b"+"), matches!(after.trim_ascii_start(), [b'+' | b'.', ..]));
         let pieces = [(Piece::Start, goes_on), (Piece::End, follows), (Piece::Joint, follows && goes_on)];
         pieces.into_iter().filter(|it| it.1).for_each(|it| add(it.0, word));
     }
-    // The keys of JSON are strings.
-    let is_json = text.iter().find(|it| !b"[{ \t\r\n".contains(it)) == Some(&b'"') && matches!(text[0], b'[' | b'{');
-    for at in memchr::memchr2_iter(b':', b'}', if is_json { &[] } else { text }) {
+    for at in memchr::memchr2_iter(b':', b'}', text) {
         if text[at] == b':' {
             // A key stands first in its line, or follows a brace or a comma.
             let key = word_before(&text[..at]);
@@ -110,19 +148,33 @@ fn edges(name: &[u8]) -> impl Iterator<Item = u32> {
     })
 }
 
-impl<'t> FromIterator<std::borrow::Cow<'t, str>> for Vocabulary {
-    fn from_iter<I: IntoIterator<Item = std::borrow::Cow<'t, str>>>(texts: I) -> Self {
-        let (mut entries, mut own) = (Vec::new(), rustc_hash::FxHashSet::default());
-        for (file, text) in (0u64..).zip(texts) {
-            scan(text.as_bytes(), |piece, word| _ = !word.is_empty() && own.insert(hash(piece, word)));
-            entries.extend(own.drain().map(|hash| u64::from(hash) << 32 | file));
-        }
-        entries.sort_unstable();
-        Vocabulary(entries)
-    }
+fn is_json(text: &[u8]) -> bool {
+    let is_first_quoted = text.iter().find(|it| !b"[{ \t\r\n".contains(it)) == Some(&b'"');
+    is_first_quoted && matches!(text.trim_ascii_end(), [b'[', .., b']'] | [b'{', .., b'}'])
 }
 
 impl Vocabulary {
+    /// `read` hands the text of a file, given its number, to its second argument.
+    pub fn of(files: usize, mut read: impl FnMut(usize, &mut dyn FnMut(&str))) -> Vocabulary {
+        let (mut entries, mut recent) = (Vec::new(), vec![u64::MAX; RECENT_WORDS]);
+        for file in 0..files {
+            let mut add = |piece, word: &[u8]| {
+                let hash = hash(piece, word);
+                let entry = u64::from(hash) << 32 | file as u64;
+                if !word.is_empty() && std::mem::replace(&mut recent[hash as usize % RECENT_WORDS], entry) != entry {
+                    entries.push(entry);
+                }
+            };
+            read(file, &mut |text| match text.as_bytes() {
+                text if is_json(text) => scan_json(text, &mut add),
+                text => scan_code(text, &mut add),
+            });
+        }
+        entries.shrink_to_fit();
+        entries.sort_unstable();
+        Vocabulary(entries)
+    }
+
     fn files(&self, hash: u32) -> impl Iterator<Item = usize> {
         let entries = &self.0[self.0.partition_point(|&entry| entry >> 32 < u64::from(hash))..];
         entries.iter().take_while(move |&&entry| entry >> 32 == u64::from(hash)).map(|&entry| entry as u32 as usize)
@@ -178,8 +230,11 @@ mod tests {
             ("emit(`${kind}:done`)", false, true),
             ("send('job', 'done'); emit(`${kind}:${state}`)", false, true),
             ("send('job', 'done')", false, false),
+            (r#"{ "a\\": "b\"", "job_done": 1 }"#, true, false),
+            (r#"["emit('job:done')"]"#, true, false),
+            ("[\"a\"].forEach((it) => emit('job:done'))", true, false),
         ] {
-            let vocabulary: Vocabulary = [text.into()].into_iter().collect();
+            let vocabulary = Vocabulary::of(1, |_, add| add(text));
             assert_eq!(
                 (vocabulary.spells("job:done"), Vocabulary::may_build(&[&vocabulary], "job:done")),
                 (spells, may_build),

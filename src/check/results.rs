@@ -2,6 +2,7 @@
 
 use super::channels::{self, ChannelSite};
 use super::run::Run;
+use crate::disposal::drop_later;
 use crate::ir::Name;
 use crate::project::files::Files;
 use crate::report::{Diagnostic, FORMAT_VERSION, Graph, Location, Notice, Report, Site, Stats, Summary};
@@ -28,7 +29,7 @@ pub struct Analysis {
 impl Analysis {
     /// The text of a file that the report names, as the run saw it.
     pub fn source(&self, file: &str) -> Option<Arc<str>> {
-        self.files.read(&crate::project::paths::normalize(&self.cwd.join(file))).ok().map(Arc::from)
+        self.files.text(&crate::project::paths::normalize(&self.cwd.join(file))).ok()
     }
 }
 
@@ -101,7 +102,9 @@ impl Results {
         let Results { diagnostics, notices, summary, stats, sites, graph, values, folders, .. } = self;
         let stats = run.options.wants.stats.then_some(stats);
         let report = Report { version: FORMAT_VERSION, diagnostics, notices, summary, stats };
-        Analysis { report, sites, graph, values, cwd: run.cwd, folders, files: run.files }
+        let Run { cwd, files, declarations, repositories, discovery, .. } = run;
+        drop_later((declarations, repositories, discovery));
+        Analysis { report, sites, graph, values, cwd, folders, files }
     }
 }
 

@@ -20,6 +20,7 @@ pub use memo::Memo;
 pub use wanted::Wanted;
 
 use crate::Cancellation;
+use crate::disposal::drop_later;
 use crate::error::catch_panic;
 use crate::facts::summary::Summaries;
 use crate::facts::{Facts, Reproduction};
@@ -31,7 +32,7 @@ use crate::rules::{self, Context, Finding, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
 use analysis::{Effort, OrderOptions, Question, SurveyOptions};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -76,19 +77,33 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     };
     // Declarations cost less than a second survey of a large program, and leave fewer sites that call for one.
     let mut is_described = false;
-    if !wanted::is_quick(survey.steps) {
+    if let Err(wanted) = ask_for_more(&survey.facts, &verdicts, false) {
+        if wanted::is_quick(survey.steps) {
+            return Err(wanted);
+        }
         is_described =
             timed(stats, "verdicts", || describe_open_sites(program, &mut survey.facts, &mut verdicts, host));
+        ask_for_more(&survey.facts, &verdicts, false)?;
     }
-    ask_for_more(&survey.facts, &verdicts, false)?;
 
     let mut outcome = Outcome { is_survey_exhausted: survey.facts.gaps.on_program().is_some(), ..Outcome::default() };
     let roots = analysis::roots(code, &survey.facts.calls);
     if settings.cancellation.is_requested() {
         return Ok(outcome);
     }
+    // These three do not depend on each other, and each has stretches that keep only one thread busy.
+    let describe = || is_described || describe_open_sites(program, &mut survey.facts, &mut verdicts, host);
     let run_replay = || analysis::replay(code, &roots);
-    let (replays, effort) = timed(stats, "replay", || solution.map_or_else(run_replay, |it| it.replays(run_replay)));
+    let replay = || solution.map_or_else(run_replay, |it| it.replays(run_replay));
+    let summarise = || summaries.unwrap_or_else(|| analysis::summarise(program));
+    let (described, (replayed, summarised)) =
+        rayon::join(|| measured(describe), || rayon::join(|| measured(replay), || measured(summarise)));
+    stats.phases.extend([("verdicts", described.1), ("replay", replayed.1), ("summaries", summarised.1)]);
+    let (is_described, (replays, effort)) = (described.0, replayed.0);
+    survey.facts.summaries = summarised.0;
+    if !wanted::is_quick(survey.steps) {
+        ask_for_more(&survey.facts, &verdicts, false)?;
+    }
     let runs = replays.iter().map(|replay| replay.traces.len() as u64).sum();
     stats.counts.extend([
         ("roots", (roots.whole.len() + roots.isolated.len()) as u64),
@@ -99,9 +114,6 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     survey.facts.named_by_path = named_entries::entries_named_by_path(program, &replays, host);
     survey.facts.replays = replays;
 
-    is_described = is_described
-        || timed(stats, "verdicts", || describe_open_sites(program, &mut survey.facts, &mut verdicts, host));
-    survey.facts.summaries = timed(stats, "summaries", || summaries.unwrap_or_else(|| analysis::summarise(program)));
     let questions = sites_to_order(&Context { program, facts: &survey.facts, verdicts: &verdicts });
     if !outcome.is_survey_exhausted {
         let options = OrderOptions {
@@ -149,6 +161,9 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     if settings.graph {
         outcome.graph = event_graph(program, cx.facts);
     }
+    if code.own_size() > analysis::LARGE_PROGRAM {
+        drop_later(survey);
+    }
     Ok(outcome)
 }
 
@@ -157,9 +172,10 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
 fn work_ahead(code: &Code, host: &dyn Host, has_time: &dyn Fn() -> bool) -> Option<Summaries> {
     (code.own_size() > analysis::LARGE_PROGRAM && has_time()).then(|| {
         analysis::catalog(&host.models());
+        let summaries = analysis::summarise(code.program);
         host.prepare(code.program, has_time);
-        has_time().then(|| analysis::summarise(code.program))
-    })?
+        summaries
+    })
 }
 
 /// The sites that the order pass may prove dead.
@@ -206,8 +222,12 @@ fn note_unfinished_roots(outcome: &mut Outcome, program: &Program, effort: Effor
 }
 
 fn timed<T>(stats: &mut Stats, phase: &'static str, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = work();
-    stats.phases.push((phase, start.elapsed()));
+    let (result, duration) = measured(work);
+    stats.phases.push((phase, duration));
     result
+}
+
+fn measured<T>(work: impl FnOnce() -> T) -> (T, Duration) {
+    let start = Instant::now();
+    (work(), start.elapsed())
 }

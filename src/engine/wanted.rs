@@ -16,6 +16,7 @@ pub struct Wanted {
 /// A survey of up to this many steps is worth doing again for any listener that more files may decide.
 const QUICK_STEPS: u64 = 55_000;
 const SLOW_STEPS: u64 = 150_000;
+const STEPS_PER_PLAUSIBLE_LISTENER: u64 = 25_000;
 
 pub fn is_quick(survey_steps: u64) -> bool {
     survey_steps <= QUICK_STEPS
@@ -28,13 +29,16 @@ pub fn wanted(cx: &Context, host: &dyn Host, survey_steps: u64, has_suspects: bo
     let scripts = cx.facts.workers.iter().map(|worker| &worker.script);
     let mut files: BTreeSet<PathBuf> = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();
     // A listener for a name that its package spells is nearly always live, so a few do not repay a slow survey.
+    // Nor do those of tests.
     let mut plausible: BTreeSet<(SiteRef, &PathBuf)> = BTreeSet::new();
     for (site, verdict) in cx.verdicts.of_role(Role::Listen).filter(|it| !matches!(it.1.status, Status::Live(_))) {
         for listen in cx.facts.operations.at(site, Role::Listen) {
             if verdict.status == Status::Dead || is_quick(survey_steps) {
                 let of_emitter = listen.emitter().into_iter().flat_map(|id| &cx.facts.emitter(id).unread_files);
                 files.extend(listen.unread_files.iter().chain(of_emitter).cloned());
-            } else if let ([source], Some(name)) = (&listen.unread_files[..], listen.names.single()) {
+            } else if let ([source], Some(name)) = (&listen.unread_files[..], listen.names.single())
+                && !cx.program.is_test(site.unit)
+            {
                 match host.can_read(source) && host.package_spells(source, name) {
                     true => plausible.insert((site, source)),
                     false => files.insert(source.clone()),
@@ -47,7 +51,7 @@ pub fn wanted(cx: &Context, host: &dyn Host, survey_steps: u64, has_suspects: bo
             cx.program.units.iter().filter(|unit| unit.origin == Origin::Project).flat_map(imported_for_effect),
         );
     }
-    let is_repaid = !plausible.is_empty() && survey_steps <= plausible.len() as u64 * QUICK_STEPS;
+    let is_repaid = !plausible.is_empty() && survey_steps <= plausible.len() as u64 * STEPS_PER_PLAUSIBLE_LISTENER;
     (is_repaid || files.iter().any(|path| host.can_read(path))).then(|| {
         files.extend(plausible.into_iter().map(|(_, source)| source.clone()));
         Wanted { files, is_last: survey_steps > SLOW_STEPS }

@@ -55,13 +55,20 @@ pub struct Cache(Mutex<FxHashMap<PathBuf, Slot>>);
 
 impl Cache {
     /// Lowers the file, unless it had the same text and matched the same files the last time.
-    pub(super) fn lower(&self, path: &Path, text: &str, language: Language, is_esm: bool, matcher: Matcher) -> Lowered {
+    pub(super) fn lower(
+        &self,
+        path: &Path,
+        text: &Arc<str>,
+        language: Language,
+        is_esm: bool,
+        matcher: Matcher,
+    ) -> Lowered {
         let earlier = self.slots().get_mut(path).filter(|slot| slot.is_esm == is_esm).map(|slot| {
             slot.is_used = true;
             (slot.lowered.clone(), slot.matches.clone())
         });
         if let Some((lowered, matches)) = earlier
-            && *lowered.text == *text
+            && lowered.text == *text
             && matches.iter().all(|(pattern, files)| matcher(pattern) == *files)
         {
             return lowered;
@@ -72,7 +79,7 @@ impl Cache {
             matches.borrow_mut().push((pattern.to_owned(), files.clone()));
             files
         };
-        let lowered = Lowered::among(text.into(), language, is_esm, &recording);
+        let lowered = Lowered::among(text.clone(), language, is_esm, &recording);
         let slot = Slot { lowered: lowered.clone(), is_esm, matches: matches.take(), is_used: true };
         self.slots().insert(path.to_owned(), slot);
         lowered

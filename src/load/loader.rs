@@ -2,6 +2,7 @@
 
 use super::cache::{Cache, Lowered};
 use super::models::{ModelId, Models};
+use crate::api::OnceMap;
 use crate::ir::{Import, Instr, Module, Name, Operand, Span};
 use crate::lower::Language;
 use crate::project::discover::Package;
@@ -12,6 +13,7 @@ use crate::report::NoticeKind;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
+use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -111,12 +113,14 @@ pub struct Loader<'a> {
     cache: &'a Cache,
     pub(super) resolver: Resolver<'a>,
     dependencies: Mutex<FxHashMap<PathBuf, Arc<Source>>>,
+    /// By the importer's folder, the specifier, and whether it is required.
+    targets: OnceMap<(OsString, String, bool), Target>,
 }
 
 impl<'a> Loader<'a> {
     pub fn new(files: &'a Arc<Files>, package: &'a Package, models: &'a Models, cache: &'a Cache) -> Loader<'a> {
         let resolver = Resolver::new(files.clone(), package);
-        Loader { files, models, package, cache, resolver, dependencies: Mutex::default() }
+        Loader { files, models, package, cache, resolver, dependencies: Mutex::default(), targets: OnceMap::default() }
     }
 
     /// The package's sources and the files of it that they import, by path. A source of which `can_wait` holds, given
@@ -126,7 +130,7 @@ impl<'a> Loader<'a> {
         let mut listed: Vec<(Reverse<u64>, &PathBuf)> = self.package.sources.par_iter().map(size_of).collect();
         // A large file that came last would leave the other threads idle.
         listed.sort_by_key(|entry| entry.0);
-        let load = |(_, path): (_, &PathBuf)| match self.files.read(path) {
+        let load = |(_, path): (_, &PathBuf)| match self.files.text(path) {
             Ok(text) if can_wait(path, &text) => None,
             read => Some(self.load(path, read)),
         };
@@ -137,7 +141,7 @@ impl<'a> Loader<'a> {
             let imports = sources[followed..].iter().flat_map(|source| source.own_imports());
             let fresh: Vec<&Path> =
                 imports.filter(|&path| !loaded.contains(path) && loaded.insert(path.to_owned())).collect();
-            let wave: Vec<_> = fresh.par_iter().map(|path| self.load(path, self.files.read(path))).collect();
+            let wave: Vec<_> = fresh.par_iter().map(|path| self.load(path, self.files.text(path))).collect();
             followed = sources.len();
             sources.extend(wave);
         }
@@ -150,13 +154,13 @@ impl<'a> Loader<'a> {
         let known = || self.dependencies.lock().unwrap_or_else(PoisonError::into_inner);
         let earlier = known().get(path).cloned();
         earlier.unwrap_or_else(|| {
-            let source = self.load(path, self.files.read(path));
+            let source = self.load(path, self.files.text(path));
             known().insert(path.to_owned(), source.clone());
             source
         })
     }
 
-    fn load(&self, path: &Path, read: std::io::Result<String>) -> Arc<Source> {
+    fn load(&self, path: &Path, read: std::io::Result<Arc<str>>) -> Arc<Source> {
         let matcher = |pattern: &str| computed::matching(self.package, path, pattern);
         let Lowered { text, module } = match read {
             Ok(text) => self.cache.lower(path, &text, Language::of(path), self.resolver.is_esm(path), &matcher),
@@ -177,14 +181,9 @@ impl<'a> Loader<'a> {
         }
         let written = text.get(import.span.start as usize..import.span.end as usize).unwrap_or_default();
         let is_computed = import.specifier.starts_with('.') && !written.contains(&import.specifier);
-        match self.target(importer, import) {
+        let key = (paths::folder(importer).into(), import.specifier.clone(), import.is_require);
+        match self.targets.get(key, || self.target(importer, import)) {
             Target::Own(path) if is_computed => Target::Matched(path),
-            Target::Own(path) | Target::Sibling(path) | Target::Installed(path)
-                if let Some(name) =
-                    self.resolver.deciding_condition(importer, &import.specifier, import.is_require, &path) =>
-            {
-                Target::Conditional(name)
-            }
             target => target,
         }
     }

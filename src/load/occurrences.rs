@@ -30,10 +30,10 @@ impl Filter {
 }
 
 #[derive(Default)]
-pub struct Texts(Vec<(Arc<Path>, String, OnceLock<Filter>)>);
+pub struct Texts(Vec<(Arc<Path>, Arc<str>, OnceLock<Filter>)>);
 
 impl Texts {
-    pub(super) fn add(&mut self, path: Arc<Path>, text: String) {
+    pub(super) fn add(&mut self, path: Arc<Path>, text: Arc<str>) {
         self.0.push((path, text, OnceLock::new()));
     }
 

@@ -10,7 +10,6 @@ use crate::project::paths;
 use crate::project::walk::gitignore;
 use ignore::gitignore::Gitignore;
 use rustc_hash::FxHashMap;
-use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -57,12 +56,12 @@ impl Spellings {
     fn visit(&mut self, files: &Files, folder: &Path, ignored: &mut Vec<Arc<Gitignore>>, is_hidden: bool) {
         let depth = ignored.len();
         let children = files.list(folder).unwrap_or_default();
-        if children.contains_key(OsStr::new(".gitignore")) {
+        if children.has(".gitignore") {
             ignored.extend(gitignore(files, folder));
         }
-        let is_root = [".git", "package.json"].iter().any(|name| children.contains_key(OsStr::new(name)));
-        for (name, kind) in children {
-            let (path, name) = (folder.join(&name), name.to_string_lossy());
+        let is_root = [".git", "package.json"].iter().any(|name| children.has(name));
+        for (name, kind) in children.iter() {
+            let (path, name) = (folder.join(name), name.to_string_lossy());
             let is_wanted = if kind == Kind::Folder {
                 !(SKIPPED_FOLDERS.contains(&&*name) || is_root && OUTPUT_FOLDERS.contains(&&*name))
                     || name == "node_modules" && crate::project::installed::holds_own_sources(files, &path)
@@ -75,7 +74,7 @@ impl Spellings {
             }
             if kind == Kind::Folder {
                 self.visit(files, &path, ignored, is_hidden || name.starts_with('.'));
-            } else if let Some(text) = files.read(&path).ok().filter(|text| text.len() <= MAX_FILE_BYTES) {
+            } else if let Some(text) = files.text(&path).ok().filter(|text| text.len() <= MAX_FILE_BYTES) {
                 self.add(&path, &text, is_hidden);
                 self.texts.add(path.into(), text);
             }

@@ -8,7 +8,20 @@ use crate::project::resolve::Resolution;
 use std::path::Path;
 
 impl Loader<'_> {
+    /// It is the same for all the files of a folder.
     pub(super) fn target(&self, importer: &Path, import: &Import) -> Target {
+        match self.default_target(importer, import) {
+            Target::Own(path) | Target::Sibling(path) | Target::Installed(path)
+                if let Some(name) =
+                    self.resolver.deciding_condition(importer, &import.specifier, import.is_require, &path) =>
+            {
+                Target::Conditional(name)
+            }
+            target => target,
+        }
+    }
+
+    fn default_target(&self, importer: &Path, import: &Import) -> Target {
         let specifier = import.specifier.as_str();
         let package = paths::split_specifier(specifier).0;
         let release = |resolved: Option<&Path>| Release::of(self.files, importer, package, resolved);

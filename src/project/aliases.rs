@@ -33,7 +33,7 @@ impl Aliases {
         let Layout { root, manifest, .. } = layout;
         let mut stated = Vec::new();
         for folder in CONFIG_FOLDERS.map(|name| root.join(name)) {
-            let children = files.list(&folder).unwrap_or_default().into_keys().map(|name| folder.join(name));
+            let children = files.paths_in(&folder).into_iter();
             for config in children.filter(|path| is_config(path)) {
                 let text = files.read(&config).unwrap_or_default();
                 for alias in catch_panic(|| lower::aliases(&text, Language::of(&config))).unwrap_or_default() {

@@ -1,5 +1,6 @@
 //! The file system as a run sees it: the disk, under unsaved or staged contents.
 
+use super::children::Children;
 use super::decode::decode;
 use super::manifest::Manifest;
 use super::memo::Memo;
@@ -10,7 +11,7 @@ use super::yarn::Yarn;
 use ignore::gitignore::Gitignore;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -45,6 +46,9 @@ pub struct Files {
     hidden: FxHashSet<PathBuf>,
     /// Files that git tracks although a `.gitignore` lists them, and their folders.
     unignored: FxHashSet<PathBuf>,
+    listings: Memo<Arc<Children>>,
+    /// The files that `text` has read, each with its size on disk.
+    texts: Memo<(Arc<str>, u64)>,
     pub(super) yarn: Yarn,
     /// Whether a `node_modules` holds the project's own sources.
     pub(super) own_modules: Memo<bool>,
@@ -67,7 +71,7 @@ impl Files {
             kind = Kind::Folder;
         }
         self.contents.insert(path, bytes);
-        self.manifests = Memo::default();
+        self.forget_contents();
     }
 
     pub fn hide(&mut self, path: PathBuf) {
@@ -76,7 +80,11 @@ impl Files {
             siblings.remove(name);
         }
         self.hidden.insert(path);
-        self.manifests = Memo::default();
+        self.forget_contents();
+    }
+
+    fn forget_contents(&mut self) {
+        (self.listings, self.texts, self.manifests) = Default::default();
     }
 
     pub fn unignore(&mut self, path: &Path) {
@@ -89,23 +97,34 @@ impl Files {
 
     /// What is at `path`, after following links.
     pub fn kind(&self, path: &Path) -> Option<Kind> {
-        self.kind_by(path, || fs::metadata(path))
+        self.kind_by(path, |listed| listed != Kind::Link, || fs::metadata(path))
     }
 
     /// What is at `path` itself.
     pub fn own_kind(&self, path: &Path) -> Option<Kind> {
-        self.kind_by(path, || fs::symlink_metadata(path))
+        self.kind_by(path, |_| true, || fs::symlink_metadata(path))
     }
 
-    fn kind_by(&self, path: &Path, on_disk: impl FnOnce() -> io::Result<fs::Metadata>) -> Option<Kind> {
+    /// `is_answer` says whether what a listing has for the path will do.
+    fn kind_by(
+        &self,
+        path: &Path,
+        is_answer: fn(Kind) -> bool,
+        on_disk: impl FnOnce() -> io::Result<fs::Metadata>,
+    ) -> Option<Kind> {
         if self.contents.contains_key(path) {
-            Some(Kind::File)
+            return Some(Kind::File);
         } else if self.children.contains_key(path) {
-            Some(Kind::Folder)
+            return Some(Kind::Folder);
         } else if self.hidden.contains(path) {
-            None
-        } else {
-            on_disk().map_or_else(|_| self.yarn.kind(path), |metadata| Kind::of(metadata.file_type()))
+            return None;
+        }
+        // A path that ends in a separator asks for a folder.
+        let ends_path = |name: &&OsStr| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes());
+        match path.file_name().filter(ends_path).zip(self.listings.known(paths::folder(path))) {
+            Some((name, siblings)) if siblings.surely_lacks(name) => self.yarn.kind(path),
+            Some((name, siblings)) if let Some(kind) = siblings.kind(name).filter(|&it| is_answer(it)) => Some(kind),
+            _ => on_disk().map_or_else(|_| self.yarn.kind(path), |metadata| Kind::of(metadata.file_type())),
         }
     }
 
@@ -119,33 +138,51 @@ impl Files {
     }
 
     pub fn size(&self, path: &Path) -> u64 {
-        match self.contents.get(path) {
-            Some(bytes) => bytes.len() as u64,
-            None => match fs::metadata(path) {
-                Ok(metadata) => metadata.len(),
-                Err(_) => self.yarn.read(path).and_then(Result::ok).map_or(0, |bytes| bytes.len() as u64),
-            },
-        }
+        let known = self.contents.get(path).map(|bytes| bytes.len() as u64);
+        known.or_else(|| Some(self.texts.known(path)?.1)).unwrap_or_else(|| match fs::metadata(path) {
+            Ok(metadata) => metadata.len(),
+            Err(_) => self.yarn.read(path).and_then(Result::ok).map_or(0, |bytes| bytes.len() as u64),
+        })
     }
 
     /// The decoded text. A file past the limit on size is refused unread, as `FileTooLarge`.
     pub fn read(&self, path: &Path) -> io::Result<String> {
+        self.bytes(path).map(decode)
+    }
+
+    /// The same, kept for the rest of the run.
+    pub fn text(&self, path: &Path) -> io::Result<Arc<str>> {
+        let read = || self.bytes(path).map(|bytes| (bytes.len() as u64, decode(bytes)));
+        Ok(self.texts.try_get(path, || read().map(|(size, text)| (text.into(), size)))?.0)
+    }
+
+    /// Looks at the text without keeping it, unless it is kept already.
+    pub fn with_text<T>(&self, path: &Path, look: impl FnOnce(&str) -> T) -> io::Result<T> {
+        Ok(match self.texts.known(path) {
+            Some((text, _)) => look(&text),
+            None => look(&self.read(path)?),
+        })
+    }
+
+    fn bytes(&self, path: &Path) -> io::Result<Vec<u8>> {
         if let Some(bytes) = self.contents.get(path) {
-            check_size(bytes.len() as u64)?;
-            return Ok(decode(bytes.clone()));
+            return check_size(bytes.len() as u64).map(|()| bytes.clone());
         }
         if self.hidden.contains(path) {
             return Err(io::ErrorKind::NotFound.into());
         }
         let file = match fs::File::open(path) {
             Ok(file) => file,
-            Err(error) => return self.yarn.read(path).unwrap_or(Err(error)).map(decode),
+            Err(error) => return self.yarn.read(path).unwrap_or(Err(error)),
         };
         let size = file.metadata()?.len();
         check_size(size)?;
-        let mut bytes = Vec::with_capacity(size as usize + 1);
-        file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
-        Ok(decode(bytes))
+        // Left to `read_to_end` alone, a file would come in many small pieces.
+        let (mut bytes, mut file) = (vec![0; size as usize], file.take(MAX_FILE_BYTES));
+        let length = file.read(&mut bytes).unwrap_or(0);
+        bytes.truncate(length);
+        file.read_to_end(&mut bytes)?;
+        Ok(bytes)
     }
 
     pub fn is_source(&self, path: &Path) -> bool {
@@ -165,8 +202,16 @@ impl Files {
         line.starts_with("#!") && line.split([' ', '\t', '/']).any(|word| matches!(word, "node" | "nodejs"))
     }
 
-    /// The children of `folder`, by name.
-    pub fn list(&self, folder: &Path) -> io::Result<BTreeMap<OsString, Kind>> {
+    pub fn list(&self, folder: &Path) -> io::Result<Arc<Children>> {
+        self.listings.try_get(folder, || self.read_folder(folder).map(|kinds| Arc::new(Children::new(kinds))))
+    }
+
+    /// The paths of a folder's children. There are none if it cannot be listed.
+    pub fn paths_in(&self, folder: &Path) -> Vec<PathBuf> {
+        self.list(folder).unwrap_or_default().names().map(|name| folder.join(name)).collect()
+    }
+
+    fn read_folder(&self, folder: &Path) -> io::Result<BTreeMap<OsString, Kind>> {
         let mut children = BTreeMap::new();
         let overlaid = self.children.get(folder);
         match fs::read_dir(folder) {

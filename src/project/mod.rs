@@ -1,6 +1,7 @@
 //! The project on disk: its files, packages, configuration and imports. Knows nothing of the IR.
 
 mod aliases;
+mod children;
 pub mod computed;
 mod conditions;
 pub mod config;

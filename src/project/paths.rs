@@ -51,7 +51,8 @@ pub fn is_template(path: &Path) -> bool {
 }
 
 pub fn is_declaration_file(path: &Path) -> bool {
-    [".d.ts", ".d.mts", ".d.cts"].iter().any(|suffix| name(path).ends_with(suffix))
+    let name = name(path);
+    [".d.ts", ".d.mts", ".d.cts"].iter().any(|suffix| name.ends_with(suffix))
 }
 
 /// Where Node looks for a package from a folder, the nearest first.
@@ -65,7 +66,8 @@ pub fn is_page(path: &Path) -> bool {
 
 /// Whether the name is that of a source file, a declaration or a model.
 pub fn may_hold_code(path: &Path) -> bool {
-    SOURCE_EXTENSIONS.contains(&extension(path)) || COMPONENT_EXTENSIONS.contains(&extension(path)) || is_page(path)
+    let extension = extension(path);
+    [&SOURCE_EXTENSIONS[..], &COMPONENT_EXTENSIONS, &PAGE_EXTENSIONS].iter().any(|kind| kind.contains(&extension))
 }
 
 /// Whether the path is that of a file with code that runs: declarations, also Flow's, and Radar's models have none.
@@ -73,11 +75,17 @@ pub fn is_source(path: &Path) -> bool {
     may_hold_code(path)
         && !is_declaration_file(path)
         && !name(path).ends_with(".tiny.js")
-        && !path.ancestors().skip(1).take(3).any(|folder| name(folder) == "flow-typed")
+        && !(may_have(path, "flow-typed") && path.ancestors().skip(1).take(3).any(|it| name(it) == "flow-typed"))
+}
+
+/// A search of the text is far quicker than a walk over the components.
+fn may_have(path: &Path, name: &str) -> bool {
+    path.to_str().is_none_or(|text| text.contains(name))
 }
 
 /// The folder in a `node_modules` that holds `path`. `installed::root` knows whether it is an installed package.
 pub fn installed_root(path: &Path) -> Option<&Path> {
+    may_have(path, "node_modules").then_some(())?;
     path.ancestors().find(|candidate| {
         let parent = folder(candidate);
         let is_scoped = name(parent).starts_with('@') && name(folder(parent)) == "node_modules";

@@ -140,7 +140,7 @@ impl<'a> Walk<'a> {
             Ok(children) => children,
             Err(error) => return Listing { unreadable: vec![(folder.to_owned(), describe(&error))], ..listing },
         };
-        let has = |name: &str| children.contains_key(std::ffi::OsStr::new(name));
+        let has = |name: &str| children.has(name);
         if depth != Depth::Root && has("package.json") && is_package_root(self.files, folder) {
             return Listing { packages: vec![folder.to_owned()], ..listing };
         }
@@ -150,7 +150,7 @@ impl<'a> Walk<'a> {
         listing.folders.push(folder.to_owned());
         listing.configured.extend(tsconfig::NAMES.into_iter().any(has).then(|| folder.to_owned()));
         let mut subfolders = Vec::new();
-        for (name, &kind) in &children {
+        for (name, kind) in children.iter() {
             let (path, name) = (folder.join(name), name.to_string_lossy());
             if kind == Kind::Folder && name == MODULES_FOLDER && holds_own_sources(self.files, &path) {
                 subfolders.extend(self.is_recursive.then_some((path, Depth::Inner)));
@@ -197,7 +197,7 @@ pub fn holds_source(files: &Files, path: &Path) -> bool {
     for _ in 0..MAX_FOLDERS {
         let Some((folder, mut rules)) = pending.pop() else { break };
         rules.add(files, &folder);
-        for (name, kind) in files.list(&folder).unwrap_or_default() {
+        for (name, kind) in files.list(&folder).unwrap_or_default().iter() {
             let child = folder.join(name);
             match kind {
                 _ if rules.ignores(&child, kind == Kind::Folder) => {}

@@ -61,7 +61,7 @@ fn patterns(files: &Files, root: &Path) -> Vec<String> {
 
 fn expand(files: &Files, folder: PathBuf, parts: &[&str], depth: usize, found: &mut Vec<PathBuf>) {
     let Some((&part, rest)) = parts.split_first() else { return found.push(folder) };
-    for name in files.list(&folder).unwrap_or_default().into_keys() {
+    for name in files.list(&folder).unwrap_or_default().names() {
         let name = name.to_string_lossy();
         if (name == "node_modules" || name.starts_with('.')) && name != part {
             continue;

@@ -10,9 +10,9 @@ mod store;
 
 pub use directed::direct;
 
-use super::Effort;
 use super::harness::Harness;
 use super::roots::Roots;
+use super::{Effort, LARGE_PROGRAM};
 use crate::domain::{Addr, Value};
 use crate::error::catch_panic;
 use crate::facts::{GapKind, Replay, Trace};
@@ -38,7 +38,10 @@ struct Allowance {
 /// All the entries share the total.
 const ENTRY: Allowance = Allowance { healthy_runs: 12, faulty_runs: 4, steps_per_run: 600_000, total_steps: 250_000 };
 /// The total of a test or an example, which is often a server that could go on for ever.
-const TEST_STEPS: u64 = 16_000;
+const TEST_STEPS: u64 = 10_000;
+const TOOL_STEPS: u64 = 32_000;
+/// The entries of a large program spend theirs on loading its modules, each of which is also run alone.
+const LARGE_PROGRAM_STEPS: u64 = 100_000;
 const FUNCTION: Allowance = Allowance { healthy_runs: 4, faulty_runs: 2, steps_per_run: 32_000, total_steps: 8_000 };
 /// In a program with many of them, each function gets a share of this.
 const ALL_FUNCTIONS_STEPS: u64 = 1_000_000;
@@ -94,10 +97,15 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots) -> (Arc<[Replay]>, Effort) 
 }
 
 fn explore_entries(booted: &Start, entries: &[FunctionRef]) -> Vec<Explored> {
-    let (code, share) = (booted.code(), ENTRY.total_steps / entries.len().max(1) as u64);
+    let code = booted.code();
+    let all_steps = if code.own_size() > LARGE_PROGRAM { LARGE_PROGRAM_STEPS } else { ENTRY.total_steps };
     let allowance = |root: FunctionRef| Allowance {
         steps_per_run: ENTRY.steps_per_run + 2 * u64::from(code.own_size()),
-        total_steps: if code.program.is_test(root.unit) { share.min(TEST_STEPS) } else { share },
+        total_steps: (all_steps / entries.len().max(1) as u64).min(match code.program.unit(root.unit) {
+            unit if unit.is_test => TEST_STEPS,
+            unit if unit.is_tool => TOOL_STEPS,
+            _ => all_steps,
+        }),
         ..ENTRY
     };
     entries

@@ -3,7 +3,9 @@
 use super::exposure::Reach;
 use super::observer::{EventCall, Observations, Record};
 use super::{Solver, Survey};
+use crate::disposal::drop_later;
 use crate::domain::{Addr, Kind, Types, Value};
+use crate::engine::analysis::LARGE_PROGRAM;
 use crate::facts::{CallGraph, EmitterId, Facts, GapKind, Operand, Operation, Operations, Receiver, Worker};
 use crate::interp::{Func, Role};
 use crate::ir::{FunctionRef, Name};
@@ -73,7 +75,11 @@ impl Solver<'_> {
             attempts,
             ..Facts::default()
         };
-        Survey { facts, steps: self.steps, contexts: self.store.contexts.len() as u64 }
+        let survey = Survey { facts, steps: self.steps, contexts: self.store.contexts.len() as u64 };
+        if code.own_size() > LARGE_PROGRAM {
+            drop_later((self.store, self.activations));
+        }
+        survey
     }
 
     fn operations(&mut self, seen: &Observations, numbering: &mut Numbering) -> Vec<Operation> {

@@ -22,6 +22,7 @@ use other_ends::forwarded_channel;
 use rayon::prelude::*;
 use sources::PackageSources;
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use text::PackageText;
@@ -44,6 +45,8 @@ pub struct Declarations<'a> {
     library: Library<PackageSources<'a>>,
     repository: OnceLock<PathBuf>,
     index: OnceLock<Arc<Spellings>>,
+    /// By file and offset. A program that is run again asks about the same calls.
+    calls: OnceMap<(OsString, u32), Option<CallTypes>>,
     /// By package and name.
     implementations: OnceMap<(PathBuf, String), Arc<[DeclaredClass]>>,
     /// By package and method.
@@ -64,6 +67,7 @@ impl<'a> Declarations<'a> {
             library,
             repository: OnceLock::new(),
             index: OnceLock::new(),
+            calls: OnceMap::default(),
             implementations: OnceMap::default(),
             emitters: OnceMap::default(),
             emitting_files: OnceMap::default(),
@@ -92,6 +96,9 @@ impl<'a> Declarations<'a> {
         }
         let eventful = program.units.iter().filter(|unit| unit.origin == Origin::Project && unit.module.is_eventful());
         eventful.take(MAX_PREPARED_FILES).take_while(|_| has_time()).for_each(|unit| self.library.prepare(&unit.path));
+        if has_time() {
+            self.text(self.repository()).prepare(has_time);
+        }
     }
 
     pub fn of_sites(&self, program: &Program, facts: &Facts, open: &[SiteRef]) -> Declared {
@@ -161,9 +168,12 @@ impl<'a> Declarations<'a> {
     }
 
     fn call(&self, program: &Program, site: SiteRef) -> Option<CallTypes> {
-        let mut call = self.library.event_call(&program.unit(site.unit).path, program.syntax(site)?.name_span.start)?;
-        call.classes.iter_mut().for_each(|class| self.add_implementation(class));
-        Some(call)
+        let (path, offset) = (&program.unit(site.unit).path, program.syntax(site)?.name_span.start);
+        self.calls.get((path.into(), offset), || {
+            let mut call = self.library.event_call(path, offset)?;
+            call.classes.iter_mut().for_each(|class| self.add_implementation(class));
+            Some(call)
+        })
     }
 
     /// Adds what the source of an installed class emits, which its declarations often leave out.

@@ -88,8 +88,8 @@ impl<'a> PackageSources<'a> {
 }
 
 impl Sources for PackageSources<'_> {
-    fn read(&self, path: &Path) -> Option<String> {
-        self.files.read(path).ok()
+    fn read(&self, path: &Path) -> Option<Arc<str>> {
+        self.files.text(path).ok()
     }
 
     fn resolve(&self, importer: &Path, specifier: &str) -> Option<PathBuf> {
@@ -133,8 +133,9 @@ impl Sources for PackageSources<'_> {
 
     fn declaration_files(&self) -> Vec<PathBuf> {
         let children = |folder: &PathBuf| {
-            let names = self.files.list(folder).unwrap_or_default().into_keys();
-            names.map(|name| folder.join(name)).filter(|path| paths::is_declaration_file(path)).collect::<Vec<_>>()
+            let listed = self.files.list(folder).unwrap_or_default();
+            let names = listed.names().filter(|name| paths::is_declaration_file(name.as_ref()));
+            names.map(|name| folder.join(name)).collect::<Vec<_>>()
         };
         // A package inside another shares the declarations that the outer one keeps in a folder of their own.
         let top = self.package.top(self.files);

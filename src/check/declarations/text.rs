@@ -8,7 +8,7 @@ use crate::project::installed;
 use crate::project::paths::{self, is_declaration_file};
 use memchr::memmem;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// The rest of a larger package is not read.
 const MAX_BYTES: u64 = 96 << 20;
@@ -18,6 +18,8 @@ const MAX_JSON_BYTES: u64 = 256 << 10;
 const MAX_DESCRIPTION_BYTES: u64 = 512 << 10;
 /// A package often has the same class in a build for each module system.
 const MAX_DEFINITIONS: usize = 3;
+/// A larger file is mostly a bundle of the smaller ones.
+const MODULE_BYTES: u64 = 256 << 10;
 
 /// Documents, schemas, and the languages of native addons and of servers.
 const DESCRIPTION_EXTENSIONS: &str = "md json yml yaml proto c cc cpp h m mm rs swift java kt cs go py rb lua dart ex";
@@ -26,8 +28,8 @@ const TRANSLATION_FOLDERS: [&str; 7] = ["i18n", "l10n", "language", "languages",
 pub struct PackageText {
     files: Arc<Files>,
     code: WordIndex,
-    /// The texts of those files of `code` that have been searched.
-    texts: Vec<OnceLock<String>>,
+    /// Of the files of `code`.
+    sizes: Vec<u64>,
     /// The files that run no JavaScript but may name an event, declarations aside.
     descriptions: WordIndex,
     declarations: WordIndex,
@@ -38,23 +40,27 @@ pub struct PackageText {
 impl PackageText {
     /// Reads no file until a question needs it.
     pub fn list(files: &Arc<Files>, root: &Path) -> PackageText {
-        let (mut code, mut descriptions, mut declarations) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut code, mut sizes, mut descriptions, mut declarations) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut folders, mut bytes, mut is_fully_listed) = (vec![root.to_owned()], 0, true);
         while let Some(folder) = folders.pop() {
             let below = folder.strip_prefix(root).unwrap_or(&folder);
             let is_translated = below.iter().any(|part| TRANSLATION_FOLDERS.iter().any(|it| part == *it));
             let children = files.list(&folder);
             is_fully_listed &= children.is_ok();
-            for (name, kind) in children.unwrap_or_default() {
-                let path = folder.join(&name);
+            for (name, kind) in children.unwrap_or_default().iter() {
+                let path = folder.join(name);
                 match kind {
                     Kind::Folder if name == "node_modules" && !installed::holds_own_sources(files, &path) => {}
                     Kind::Folder if name != ".git" => folders.push(path),
                     Kind::File if is_declaration_file(&path) => declarations.push(path),
                     Kind::File if is_translated && !paths::is_source(&path) => {}
-                    Kind::File if may_spell_events(files, &path) => {
-                        bytes += files.size(&path);
-                        code.extend((bytes <= MAX_BYTES).then_some(path));
+                    Kind::File if let Some(size) = size_as_code(files, &path) => {
+                        bytes += size;
+                        if bytes <= MAX_BYTES {
+                            code.push(path);
+                            sizes.push(size);
+                        }
                     }
                     Kind::File if may_describe_events(&path) => descriptions.push(path),
                     _ => {}
@@ -63,7 +69,7 @@ impl PackageText {
         }
         PackageText {
             files: files.clone(),
-            texts: vec![OnceLock::new(); code.len()],
+            sizes,
             code: WordIndex::new(files, code, None),
             descriptions: WordIndex::new(files, descriptions, Some(MAX_DESCRIPTION_BYTES)),
             declarations: WordIndex::new(files, declarations, None),
@@ -72,18 +78,23 @@ impl PackageText {
         }
     }
 
+    /// Indexes its code before a question needs it, for as long as `has_time`.
+    pub fn prepare(&self, has_time: &dyn Fn() -> bool) {
+        while has_time() && self.code.read_next().is_some() {}
+    }
+
     pub fn is_incomplete(&self) -> bool {
         !self.is_fully_listed || self.code.has_unreadable_file()
     }
 
-    fn text(&self, file: usize) -> &str {
-        self.texts[file].get_or_init(|| self.files.read(&self.code.paths()[file]).unwrap_or_default())
+    fn text(&self, file: usize) -> Arc<str> {
+        self.files.text(&self.code.paths()[file]).unwrap_or_default()
     }
 
     pub fn occurrences(&self, name: Name) -> Occurrences {
-        let (spelled, all) = (name.text(), || (0..self.texts.len()).collect());
+        let (spelled, all) = (name.text(), || (0..self.sizes.len()).collect());
         let files = if Vocabulary::covers(&spelled) { self.code.candidates(&spelled) } else { all() };
-        self.found.get(name, || files.into_iter().map(|file| Occurrences::find(self.text(file), &spelled)).collect())
+        self.found.get(name, || files.into_iter().map(|file| Occurrences::find(&self.text(file), &spelled)).collect())
     }
 
     /// Whether any file has the name as a string or a key, other than in a listen.
@@ -100,21 +111,26 @@ impl PackageText {
         self.code.paths().iter().any(|path| paths::is_source(path))
     }
 
-    /// The JavaScript files that seem to define a class, the smallest first.
+    /// The JavaScript files that seem to define a class, the smallest first. A bundle counts only if no module does.
     pub fn defining(&self, class: &str) -> Vec<&Path> {
+        let finder = memmem::Finder::new(class);
         let defines = |text: &str| {
-            memmem::find_iter(text.as_bytes(), class).any(|at| {
+            finder.find_iter(text.as_bytes()).any(|at| {
                 let (before, after) = (text[..at].trim_end_matches('_'), &text[at + class.len()..]);
                 (before.ends_with("class ") || before.ends_with("function ")) && after.starts_with([' ', '(', '{'])
                     || after.starts_with(".prototype")
                     || after.starts_with(" = class")
             })
         };
-        let scripts = self.code.paths().iter().enumerate().filter(|(_, path)| paths::extension(path).ends_with("js"));
-        let mut found: Vec<_> =
-            scripts.map(|(file, path)| (path, self.text(file))).filter(|it| defines(it.1)).collect();
-        found.sort_by_key(|&(path, text)| (text.len(), path));
-        found.into_iter().take(MAX_DEFINITIONS).map(|(path, _)| path.as_path()).collect()
+        let paths = self.code.paths();
+        let mut scripts: Vec<usize> =
+            (0..paths.len()).filter(|&it| paths::extension(&paths[it]).ends_with("js")).collect();
+        scripts.sort_by_key(|&file| (self.sizes[file], &paths[file]));
+        let (modules, bundles) = scripts.split_at(scripts.partition_point(|&file| self.sizes[file] <= MODULE_BYTES));
+        let among = |files: &[usize], most| -> Vec<&Path> {
+            files.iter().filter(|&&file| defines(&self.text(file))).take(most).map(|&file| &*paths[file]).collect()
+        };
+        Some(among(modules, MAX_DEFINITIONS)).filter(|found| !found.is_empty()).unwrap_or_else(|| among(bundles, 1))
     }
 
     pub fn declarations(&self) -> &[PathBuf] {
@@ -122,10 +138,13 @@ impl PackageText {
     }
 }
 
-fn may_spell_events(files: &Files, path: &Path) -> bool {
+/// `None` for a file that cannot spell an event in code.
+fn size_as_code(files: &Files, path: &Path) -> Option<u64> {
     match paths::extension(path) {
-        "json" => !paths::name(path).starts_with("package") && files.size(path) <= MAX_JSON_BYTES,
-        _ => paths::may_hold_code(path) || paths::is_template(path),
+        "json" if !paths::name(path).starts_with("package") => {
+            Some(files.size(path)).filter(|&it| it <= MAX_JSON_BYTES)
+        }
+        _ => (paths::may_hold_code(path) || paths::is_template(path)).then(|| files.size(path)),
     }
 }
 

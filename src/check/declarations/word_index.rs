@@ -3,7 +3,6 @@
 use crate::api::Vocabulary;
 use crate::project::files::Files;
 use rayon::prelude::*;
-use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -66,20 +65,25 @@ impl WordIndex {
 
     /// Takes the batches that no thread has started on. Since it may run other work meanwhile, no lock may be held.
     fn read_until(&self, is_enough: impl Fn(&Batch) -> bool + Sync) -> bool {
-        let (count, started) = (self.batches.len(), &self.started);
-        let read_next =
-            |_| Some(started.fetch_add(1, Ordering::Relaxed)).filter(|&it| it < count).map(|it| self.batch(it));
-        (started.load(Ordering::Relaxed)..count).into_par_iter().filter_map(read_next).any(&is_enough)
+        let unread = self.started.load(Ordering::Relaxed)..self.batches.len();
+        unread.into_par_iter().filter_map(|_| self.read_next()).any(|number| is_enough(self.batch(number)))
+    }
+
+    /// Reads a batch that no thread has started on, if there is one, and gives its number.
+    pub fn read_next(&self) -> Option<usize> {
+        let number = Some(self.started.fetch_add(1, Ordering::Relaxed)).filter(|&it| it < self.batches.len());
+        number.inspect(|&it| _ = self.batch(it))
     }
 
     fn batch(&self, number: usize) -> &Batch {
         self.batches[number].get_or_init(|| {
             let mut has_unreadable_file = false;
-            let read = |path: &PathBuf| match self.max_file_bytes.is_some_and(|most| self.files.size(path) > most) {
-                true => Cow::default(),
-                false => self.files.read(path).inspect_err(|_| has_unreadable_file = true).unwrap_or_default().into(),
-            };
-            let words = self.paths[number * BATCH_FILES..].iter().take(BATCH_FILES).map(read).collect();
+            let paths = self.paths.chunks(BATCH_FILES).nth(number).unwrap_or_default();
+            let words = Vocabulary::of(paths.len(), |file, add| {
+                if self.max_file_bytes.is_none_or(|most| self.files.size(&paths[file]) <= most) {
+                    has_unreadable_file |= self.files.with_text(&paths[file], add).is_err();
+                }
+            });
             Batch { words, has_unreadable_file }
         })
     }
