@@ -3,6 +3,8 @@
 //! This is known from an import alone, so it holds where a package is not installed.
 
 use crate::ir::Name;
+use rustc_hash::FxHashMap;
+use std::sync::LazyLock;
 
 #[derive(PartialEq, Eq, Debug)]
 pub struct Kind {
@@ -130,7 +132,16 @@ fn includes((modules, names): Exports, (module, name): (Name, Name)) -> bool {
 
 /// What a call of a module's export makes.
 pub fn made_by(export: (Name, Name)) -> Option<&'static Kind> {
-    FACTORIES.iter().find(|factory| includes(factory.0, export)).map(|factory| factory.1)
+    static KINDS: LazyLock<FxHashMap<(Name, Name), &Kind>> = LazyLock::new(|| {
+        let exports = |&((modules, names), kind): &'static (Exports, &Kind)| {
+            modules
+                .iter()
+                .flat_map(move |module| names.iter().map(move |name| ((Name::known(module), Name::known(name)), kind)))
+        };
+        // The first entry for an export counts.
+        FACTORIES.iter().rev().flat_map(exports).collect()
+    });
+    KINDS.get(&export).copied()
 }
 
 /// The kind that has a method of this name, and the kind that the method makes.

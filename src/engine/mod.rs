@@ -174,6 +174,7 @@ fn work_ahead(code: &Code, host: &dyn Host, has_time: &dyn Fn() -> bool) -> Opti
         analysis::catalog(&host.models());
         let summaries = analysis::summarise(code.program);
         host.prepare(code.program, has_time);
+        has_time().then(|| code.program.mentions());
         summaries
     })
 }

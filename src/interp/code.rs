@@ -47,6 +47,8 @@ pub struct Code<'p> {
     functions: Vec<FunctionInfo<'p>>,
     /// For each unit, its first function and its first site.
     starts: Vec<(u32, u32)>,
+    /// No earlier site is a model's, which spares most sites the search for their unit.
+    first_model_site: Site,
     globals: FxHashMap<Name, UnitId>,
     /// The properties that code outside the models assigns to.
     assigned: FxHashSet<Name>,
@@ -83,7 +85,9 @@ impl<'p> Code<'p> {
         let helpers = library.filter_map(|ir| ir.name).filter(|name| name.text().starts_with('_')).collect();
         let globals = program.globals.iter().copied().collect();
         let has_to_json = functions.iter().any(|it| it.ir.name == Some(Name::TO_JSON) && it.origin != Origin::Model);
-        Code { program, functions, starts, globals, assigned, helpers, has_to_json, own_size, size }
+        let first_model = functions.iter().find(|info| info.origin == Origin::Model);
+        let first_model_site = Site(first_model.map_or(next.1, |info| info.first_site));
+        Code { program, functions, starts, first_model_site, globals, assigned, helpers, has_to_json, own_size, size }
     }
 
     pub fn function(&self, func: Func) -> &FunctionInfo<'p> {
@@ -224,7 +228,9 @@ impl<'p> Code<'p> {
             Kind::Native => true,
             Kind::Builtin => slot::is_language(object) && object != slot::GLOBAL,
             Kind::Function | Kind::Prototype => self.parent(Func(object.site())).is_some_and(is_top_level),
-            Kind::Object | Kind::Array => is_top_level(self.owner(Site(object.site()))),
+            Kind::Object | Kind::Array if object.site() >= self.first_model_site.0 => {
+                is_top_level(self.owner(Site(object.site())))
+            }
             _ => false,
         }
     }

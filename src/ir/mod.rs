@@ -3,6 +3,7 @@
 mod code;
 mod flow;
 mod intrinsic;
+mod mentions;
 mod module;
 mod name;
 mod operands;

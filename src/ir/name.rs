@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{LazyLock, PoisonError, RwLock};
@@ -22,6 +23,10 @@ type Shard = RwLock<FxHashMap<u64, &'static str>>;
 static TEXTS: LazyLock<[Shard; 64]> = LazyLock::new(|| std::array::from_fn(|_| Shard::default()));
 /// Names that are known to be in `TEXTS`, which spares most of them the lock.
 static RECENT: [AtomicU64; 1 << 14] = [const { AtomicU64::new(0) }; 1 << 14];
+thread_local! {
+    /// The texts that this thread has read lately. Threads that share a lock slow each other down even if they only read.
+    static READ: [Cell<(u64, &'static str)>; 1 << 10] = const { [const { Cell::new((0, "")) }; 1 << 10] };
+}
 
 const fn hash(text: &str) -> u64 {
     let bytes = text.as_bytes();
@@ -122,8 +127,14 @@ impl Name {
         if let Some(index) = self.as_index() {
             return Cow::Owned(index.to_string());
         }
-        let texts = self.shard().read().unwrap_or_else(PoisonError::into_inner);
-        Cow::Borrowed(texts.get(&self.0).copied().unwrap_or_default())
+        let text = READ.with(|read| {
+            let slot = &read[self.0 as usize % read.len()];
+            if slot.get().0 != self.0 {
+                slot.set((self.0, self.shard().read().unwrap_or_else(PoisonError::into_inner).get(&self.0)?));
+            }
+            Some(slot.get().1)
+        });
+        Cow::Borrowed(text.unwrap_or_default())
     }
 
     /// As a message writes it.

@@ -1,9 +1,9 @@
 //! Lowered files with their imports resolved: the input of the analysis.
 
 use super::{Module, Name, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// An index into `Program::units`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -70,6 +70,8 @@ pub struct Program {
     pub unparsed: Vec<Arc<str>>,
     /// Some file of the package gets at modules in a way that no link shows.
     pub has_computed_imports: bool,
+    /// Made when a verdict first asks.
+    pub mentions: OnceLock<FxHashSet<Name>>,
 }
 
 impl Program {

@@ -25,14 +25,22 @@ impl std::ops::Deref for File<'_> {
     }
 }
 
-/// Runs a check on every file. The copies of a `finally` block give one finding.
-pub fn each_file(cx: &Context, check: fn(File) -> Vec<Finding>) -> Vec<Finding> {
+/// The findings of each check. All of them run on one file before the next, while it is in the processor's cache.
+pub fn each_file(cx: &Context, checks: &[fn(File) -> Vec<Finding>]) -> Vec<Vec<Finding>> {
     let (program, all) = (cx.program, &cx.facts.summaries);
-    let summaries = all.files.par_iter().flatten();
-    let mut findings: Vec<Finding> = summaries.flat_map_iter(|summary| check(File { program, all, summary })).collect();
-    findings.sort_by_key(|finding| finding.place);
-    findings.dedup_by_key(|finding| finding.place);
-    findings
+    let in_file = |summary| {
+        let numbered = checks.iter().enumerate();
+        numbered.flat_map(move |(number, check)| {
+            check(File { program, all, summary }).into_iter().map(move |it| (number, it))
+        })
+    };
+    let mut found: Vec<(usize, Finding)> = all.files.par_iter().flatten().flat_map_iter(in_file).collect();
+    // The copies of a `finally` block give one finding.
+    found.sort_by_key(|(number, finding)| (*number, finding.place));
+    found.dedup_by_key(|(number, finding)| (*number, finding.place));
+    let mut by_check: Vec<Vec<Finding>> = checks.iter().map(|_| Vec::new()).collect();
+    found.into_iter().for_each(|(number, finding)| by_check[number].push(finding));
+    by_check
 }
 
 impl<'a> File<'a> {

@@ -109,13 +109,17 @@ static CHECKS: &[(&Rule, Check)] = &[
 pub fn check(cx: &Context, extra: &[&str], off: &[Heuristic]) -> Vec<Finding> {
     let (mut findings, mut taken) = (Vec::new(), FxHashSet::<Place>::default());
     let origin = |place: Place| cx.program.origin(place.unit);
-    for (rule, check) in CHECKS.iter().filter(|(rule, _)| rule.on_by_default || extra.contains(&rule.name)) {
+    let checks: Vec<_> = CHECKS.iter().filter(|(rule, _)| rule.on_by_default || extra.contains(&rule.name)).collect();
+    let of_files: Vec<_> =
+        checks.iter().filter_map(|it| if let Summary(check) = it.1 { Some(check) } else { None }).collect();
+    let mut in_files = file::each_file(cx, &of_files).into_iter();
+    for (rule, check) in checks {
         let mut found = match *check {
             Program(check) => check(cx),
-            Summary(check) => file::each_file(cx, check)
-                .into_iter()
-                .filter(|it| !it.other_ends().any(|end| taken.contains(&end)))
-                .collect(),
+            Summary(_) => {
+                let found = in_files.next().into_iter().flatten();
+                found.filter(|it| !it.other_ends().any(|end| taken.contains(&end))).collect()
+            }
         };
         found.retain(|it| {
             origin(it.place) == Origin::Project && off.iter().all(|&off| it.basis != Basis::Heuristic(off))

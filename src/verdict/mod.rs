@@ -22,8 +22,6 @@ pub use status::{Cause, Death, Doubt, Evidence, Status, Verdict};
 
 use crate::facts::Facts;
 use crate::ir::{Name, Program, Role, SiteRef};
-use rustc_hash::FxHashSet;
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 pub struct Verdicts(BTreeMap<(SiteRef, Role), Verdict>);
@@ -45,13 +43,12 @@ impl Verdicts {
 struct Judge<'a> {
     program: &'a Program,
     facts: &'a Facts,
-    mentions: OnceCell<FxHashSet<Name>>,
     emitted: Vec<Name>,
 }
 
 /// Goes by names and objects alone. What the order of events adds is for the rules to say.
 pub fn judge(program: &Program, facts: &Facts) -> Verdicts {
-    let judge = &Judge { program, facts, mentions: OnceCell::new(), emitted: facts.operations.names(Role::Emit) };
+    let judge = &Judge { program, facts, emitted: facts.operations.names(Role::Emit) };
     let of_role = |role| {
         let sites = facts.operations.sites(role);
         sites.map(move |(site, operations)| ((site, role), judge.site(site, role, &operations)))

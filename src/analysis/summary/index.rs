@@ -28,6 +28,7 @@ pub fn complete(summary: &mut Summary) {
 }
 
 fn index_uses(Summary { effects, uses, paths, .. }: &mut Summary) {
+    uses.reserve(effects.len());
     for (id, effect) in (0..).map(EffectId).zip(effects) {
         let mut add = |path| {
             if path != PathId::UNKNOWN && !paths.is_constant(path) {

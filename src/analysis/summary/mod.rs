@@ -6,7 +6,7 @@ mod index;
 mod instruction;
 mod variables;
 
-use crate::facts::summary::{Path, PathId, Summaries, Summary};
+use crate::facts::summary::{Path, PathId, Paths, Summaries, Summary};
 use crate::ir::{Entry, FunctionId, Import, Link, Module, Name, Origin, Program, UnitId};
 use function::Reader;
 use rayon::prelude::*;
@@ -67,14 +67,16 @@ impl Builder<'_> {
 
 fn of_unit(program: &Program, unit: UnitId) -> Summary {
     let module = &*program.unit(unit).module;
+    // Growing would cost more than the room that these guesses waste.
+    let size = module.functions.iter().map(|function| function.traits.size as usize).sum::<usize>();
     let summary = Summary {
         unit,
         is_public: program.unit(unit).entry == Entry::Public,
         imports: imports(program, unit).collect(),
         importers: Vec::new(),
-        paths: Default::default(),
-        effects: Vec::new(),
-        bodies: Vec::new(),
+        paths: Paths::with_capacity(size * 2 / 3),
+        effects: Vec::with_capacity(size * 2 / 3),
+        bodies: Vec::with_capacity(module.functions.len()),
         listens: Vec::new(),
         removals: Vec::new(),
         uses: Default::default(),

@@ -13,7 +13,7 @@ struct Scope {
 
 pub struct Variables {
     scopes: Vec<Scope>,
-    by_site: FxHashMap<SiteId, Binding>,
+    by_site: Vec<Binding>,
     /// False once a variable has a second value, or gets one from an inner function.
     is_constant: FxHashMap<Binding, bool>,
 }
@@ -21,7 +21,8 @@ pub struct Variables {
 impl Variables {
     pub fn of(module: &Module) -> Variables {
         let scopes = vec![Scope { parent: 0, owner: FunctionId(0) }];
-        let mut variables = Variables { scopes, by_site: FxHashMap::default(), is_constant: FxHashMap::default() };
+        let by_site = vec![(0, Name::known("")); module.sites.len()];
+        let mut variables = Variables { scopes, by_site, is_constant: FxHashMap::default() };
         let mut captured = vec![0; module.functions.len()];
         for (id, function) in (0..).map(FunctionId).zip(&module.functions) {
             variables.read(module, id, function, &mut captured);
@@ -31,7 +32,7 @@ impl Variables {
 
     /// The variable that a `Load` or a `Store` means.
     pub fn at(&self, site: SiteId) -> Binding {
-        self.by_site[&site]
+        self.by_site[site.0 as usize]
     }
 
     pub fn is_constant(&self, binding: Binding) -> bool {
@@ -65,7 +66,7 @@ impl Variables {
                             ((0..hops).fold(scope_in(scope), |it, _| self.scopes[it as usize].parent), name)
                         }
                     };
-                    self.by_site.insert(site, binding);
+                    self.by_site[site.0 as usize] = binding;
                     if matches!(*instr, Instr::Store { src, declares, .. } if !declares || src != Operand::Undefined) {
                         let is_own = self.owner(binding) == id;
                         self.is_constant.entry(binding).and_modify(|it| *it = false).or_insert(is_own);

@@ -164,7 +164,10 @@ impl<'a> Declarations<'a> {
     }
 
     pub fn package_spells(&self, path: &Path, name: Name) -> bool {
-        paths::installed_root(path).is_some_and(|root| self.text(root).spells(&name.text()))
+        let Some(root) = paths::installed_root(path) else { return false };
+        let (name, needed) = (name.text(), || self.dependencies(root, &["dependencies"]));
+        let spells = |root: &Path| self.text(root).spells(&name);
+        spells(root) || needed().iter().filter_map(|it| self.installed(root, it)).any(|it| spells(&it))
     }
 
     fn call(&self, program: &Program, site: SiteRef) -> Option<CallTypes> {

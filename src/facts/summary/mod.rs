@@ -93,7 +93,7 @@ pub struct Body {
 }
 
 #[derive(Debug)]
-pub struct Index<T>(FxHashMap<PathId, SmallVec<[T; 2]>>);
+pub struct Index<T>(FxHashMap<PathId, SmallVec<[T; 4]>>);
 
 impl<T> Default for Index<T> {
     fn default() -> Self {
@@ -102,6 +102,10 @@ impl<T> Default for Index<T> {
 }
 
 impl<T: Copy + PartialEq> Index<T> {
+    pub fn reserve(&mut self, paths: usize) {
+        self.0.reserve(paths);
+    }
+
     pub fn add(&mut self, path: PathId, entry: T) {
         let entries = self.0.entry(path).or_default();
         if entries.last() != Some(&entry) {

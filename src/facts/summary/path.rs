@@ -54,12 +54,6 @@ pub enum Path {
 #[derive(Debug)]
 pub struct Paths(IndexSet<Path, FxBuildHasher>);
 
-impl Default for Paths {
-    fn default() -> Paths {
-        Paths([Path::Unknown, Path::Empty, Path::Exports].into_iter().collect())
-    }
-}
-
 impl std::ops::Index<PathId> for Paths {
     type Output = Path;
 
@@ -69,6 +63,12 @@ impl std::ops::Index<PathId> for Paths {
 }
 
 impl Paths {
+    pub fn with_capacity(count: usize) -> Paths {
+        let mut paths = IndexSet::with_capacity_and_hasher(count, FxBuildHasher);
+        paths.extend([Path::Unknown, Path::Empty, Path::Exports]);
+        Paths(paths)
+    }
+
     pub fn intern(&mut self, path: Path) -> PathId {
         PathId(self.0.insert_full(path).0 as u32)
     }
