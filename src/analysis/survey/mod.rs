@@ -46,7 +46,7 @@ const WIDE_STEPS_PER_INSTRUCTION: u64 = 2;
 /// After this many, they take in next to nothing, so that the rest of the budget is enough to finish. Only the
 /// instructions that are followed count here.
 const NARROW_STEPS: u64 = 250_000;
-const NARROW_STEPS_PER_INSTRUCTION: u64 = 2;
+const NARROW_STEPS_PER_INSTRUCTION: u64 = 5;
 const READS_PER_STEP: u64 = 4;
 /// Memory is reserved for a program of up to this many instructions: it is free until it is used, but moving is not.
 const RESERVED_SIZE: u32 = 3_000_000;
