@@ -1,6 +1,7 @@
-//! Embeds `node-models/` in the library.
+//! Embeds `node-models/` in the library, and gives the build a fingerprint.
 
 use std::fmt::Write;
+use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
@@ -8,9 +9,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     if env::var_os("CARGO_FEATURE_ADDON").is_some() {
         napi_build::setup();
     }
-    println!("cargo::rerun-if-changed=node-models");
+    let package = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let mut hasher = DefaultHasher::new();
+    for input in ["src", "node-models", "Cargo.toml"] {
+        println!("cargo::rerun-if-changed={input}");
+        hash_contents(&package.join(input), &mut hasher)?;
+    }
+    println!("cargo::rustc-env=RADAR_FINGERPRINT={:x}", hasher.finish());
+
     let mut models = Vec::new();
-    let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?).join("node-models");
+    let root = package.join("node-models");
     if root.is_dir() {
         collect(&root, "", &mut models)?;
     }
@@ -24,6 +32,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     table.push(']');
     Ok(fs::write(PathBuf::from(env::var("OUT_DIR")?).join("models.rs"), table)?)
+}
+
+/// Two builds of one version can find different things, so a cache goes by what they were built from.
+fn hash_contents(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
+    if path.is_file() {
+        hasher.write(&fs::read(path)?);
+    } else if path.is_dir() {
+        let mut children = fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+        children.sort();
+        children.iter().try_for_each(|child| hash_contents(child, hasher))?;
+    }
+    Ok(())
 }
 
 fn collect(folder: &Path, prefix: &str, models: &mut Vec<(String, PathBuf)>) -> io::Result<()> {

@@ -72,7 +72,7 @@ pub fn settle(run: &Run, path: &Path, results: &mut Results) -> Result<()> {
         results.checked.get(&file).map_or_else(|| is_deleted(entry), |off| !off.contains(&entry.rule.as_str()))
     };
     let (stale, mut kept): (Vec<Entry>, Vec<Entry>) =
-        unmatched.into_iter().cloned().partition(|entry| is_complete && run.staged.is_none() && is_gone(entry));
+        unmatched.into_iter().cloned().partition(|entry| is_complete && run.commit.is_none() && is_gone(entry));
     let is_held: Vec<bool> = is_known.iter().map(|&is_known| is_known || mode == BaselineMode::Update).collect();
 
     let message = if mode == BaselineMode::Apply {

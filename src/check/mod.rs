@@ -4,6 +4,7 @@ mod baseline;
 mod channels;
 mod collect;
 mod commit;
+mod commit_cache;
 mod declarations;
 mod locate;
 mod notices;
@@ -84,8 +85,8 @@ fn check(options: &Options, session: &Session, progress: Progress) -> Result<Ana
     results.time("discover", start.elapsed());
 
     results.append(check_packages(&run)?);
-    if options.staged {
-        commit::narrow(&run, &mut results);
+    if let Some(commit) = &run.commit {
+        commit::narrow(&run, commit, &mut results);
     }
     if options.cancellation.is_requested() {
         return Err(Error("the run was cancelled".to_owned()));

@@ -24,7 +24,7 @@ pub fn about_paths(run: &Run) -> Vec<Notice> {
     };
     let is_reached_by_link =
         |path: &Path| run.discovery.links.iter().any(|(link, target)| link.starts_with(path) && has_sources(target));
-    let empty = run.named.iter().filter(|path| run.staged.is_none() && !has_sources(path) && !is_reached_by_link(path));
+    let empty = run.named.iter().filter(|path| run.commit.is_none() && !has_sources(path) && !is_reached_by_link(path));
     let notice = |path: &Path| {
         let is_file = run.files.is_file(path);
         let message = if is_file {
@@ -116,7 +116,7 @@ fn is_sample(subject: &Subject, path: &Path) -> bool {
 /// Whether a file that was not analysed leaves the check incomplete.
 fn is_fatal(subject: &Subject, source: &Source, failure: &Failure, sources: &[Arc<Source>]) -> bool {
     let Source { path, text, .. } = source;
-    let is_singled_out = subject.run.named.contains(path) || subject.run.staged.is_some();
+    let is_singled_out = subject.run.named.contains(path) || subject.run.commit.is_some();
     match failure.kind {
         NoticeKind::Crash => true,
         _ if !subject.is_reported(path) || !subject.run.is_staged(path) => false,
@@ -134,7 +134,7 @@ fn is_fatal(subject: &Subject, source: &Source, failure: &Failure, sources: &[Ar
 
 /// What the defaults skip in the package, and neither the config nor a `.gitignore` lists.
 pub fn skipped_in(run: &Run, package: &Package) -> Vec<String> {
-    let is_asked_for = |path: &Path| match &run.staged {
+    let is_asked_for = |path: &Path| match run.commit.as_ref().map(|commit| &commit.inputs) {
         Some(staged) => staged.iter().any(|file| file.starts_with(path)),
         None => run.discovery.is_in_scope(path),
     };

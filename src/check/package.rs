@@ -14,6 +14,7 @@ use crate::project::config::{Config, Level};
 use crate::project::discover::Package;
 use crate::project::generated::{is_bundle, is_compiled, is_minified};
 use crate::project::paths;
+use crate::project::purpose::is_test;
 use crate::report::{Notice, NoticeKind, count};
 use crate::rules::Rule;
 use std::path::{Path, PathBuf};
@@ -90,10 +91,19 @@ impl Subject<'_> {
         }
     }
 
-    /// A commit gets at the programs of other packages only through the files that they read.
+    /// A repository has many small test projects, and each would survey the product again.
+    pub fn reads_siblings(&self, group: &Group) -> bool {
+        siblings_of(group).next().is_some() && !group.iter().all(|(source, _)| self.has_purpose(is_test, &source.path))
+    }
+
+    /// A commit gets at the programs of other packages only through the files that they read. Within its own, the
+    /// verdict on a listen or an emit can also rest on the text of a file that the program does not import.
     fn must_run(&self, group: &Group) -> bool {
-        group.iter().any(|(source, _)| self.is_reported(&source.path))
-            && (self.run.is_changed(self.package) || siblings_of(group).next().is_some())
+        let sources = || group.iter().map(|(source, _)| source);
+        let is_affected =
+            || !self.run.only_edits_sources || sources().any(|it| it.is_eventful() || self.run.is_staged(&it.path));
+        sources().any(|source| self.is_reported(&source.path))
+            && (self.run.is_changed(self.package) && is_affected() || self.reads_siblings(group))
     }
 }
 

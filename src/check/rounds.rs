@@ -87,8 +87,7 @@ impl Rounds<'_> {
         let mut linker = Linker::new(loader, group);
         let (mut reruns, mut is_last, mut stats) = (0, self.is_preview(), Stats::default());
         let mut start = Instant::now();
-        // A repository has many small test projects, and each would survey the product again.
-        if !self.is_preview() && !group.iter().all(|(source, _)| self.subject.has_purpose(is_test, &source.path)) {
+        if !self.is_preview() && self.subject.reads_siblings(group) {
             linker.read_siblings();
         }
         let (program, outcome) = loop {

@@ -23,9 +23,11 @@ pub struct Run<'a> {
     pub discovery: Discovery,
     pub repositories: super::repository::Repositories,
     pub declarations: super::declarations::Shared,
-    /// With `--staged`, the sources, manifests and tsconfigs that the commit adds, changes or deletes.
-    pub staged: Option<BTreeSet<PathBuf>>,
-    /// The packages that hold those, by their place in `discovery`. Of `HEAD`, all that are named are checked.
+    /// With `--staged`.
+    pub commit: Option<Commit>,
+    /// Whether it is the index that is checked, and the commit only adds or edits sources.
+    pub only_edits_sources: bool,
+    /// The packages that hold the commit's inputs, by their place in `discovery`. Of `HEAD`, all that are named are checked.
     changed: BTreeSet<usize>,
 }
 
@@ -66,13 +68,15 @@ impl<'a> Run<'a> {
                 return Err(Error(format!("cannot check {}: {cause}", path.display())));
             }
         }
-        let staged = commit.map(|commit| commit.inputs);
-        let discovery = match staged.as_ref().is_some_and(BTreeSet::is_empty) {
+        let staged = commit.as_ref().map(|commit| &commit.inputs);
+        let is_edited = |path: &PathBuf| files.is_file(path) && files.is_source(path);
+        let only_edits_sources = revision == Revision::Index && staged.is_some_and(|it| it.iter().all(is_edited));
+        let discovery = match staged.is_some_and(BTreeSet::is_empty) {
             true => discover(&files, BTreeSet::new()),
             false => discover_with_globs(&files, &named, &globs)?,
         };
         let changed = match revision {
-            Revision::Index => staged.iter().flatten().flat_map(|path| discovery.holders_of(path)).collect(),
+            Revision::Index => staged.into_iter().flatten().flat_map(|path| discovery.holders_of(path)).collect(),
             Revision::Head => (0..discovery.packages.len()).collect(),
         };
         let (files, repositories, declarations) = (Arc::new(files), Default::default(), Default::default());
@@ -86,7 +90,8 @@ impl<'a> Run<'a> {
             discovery,
             repositories,
             declarations,
-            staged,
+            commit,
+            only_edits_sources,
             changed,
         })
     }
@@ -102,7 +107,7 @@ impl<'a> Run<'a> {
 
     /// True of every file, without `--staged`.
     pub fn is_staged(&self, path: &Path) -> bool {
-        self.staged.as_ref().is_none_or(|staged| staged.contains(path))
+        self.commit.as_ref().is_none_or(|commit| commit.inputs.contains(path))
     }
 
     /// Whether the commit can change the package's findings.
@@ -113,7 +118,7 @@ impl<'a> Run<'a> {
 
     /// True of every package, without `--staged`.
     pub fn is_changed(&self, package: &Package) -> bool {
-        self.staged.is_none() || self.changed_packages().any(|changed| std::ptr::eq(changed, package))
+        self.commit.is_none() || self.changed_packages().any(|changed| std::ptr::eq(changed, package))
     }
 
     fn changed_packages(&self) -> impl Iterator<Item = &Package> {

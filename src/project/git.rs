@@ -18,18 +18,20 @@ impl Repository {
     pub fn around(folder: &Path) -> Result<Repository, String> {
         let locate = |needs_environment| {
             let here = Repository { root: folder.to_owned(), needs_environment };
-            let path = |question| {
-                let answer = here.run(&["rev-parse", question], Stdio::null())?;
-                Ok::<_, String>(real_path(&folder.join(String::from_utf8_lossy(&answer).trim_end_matches('\n'))))
-            };
             let is_meant = match std::env::var_os("GIT_DIR").map(PathBuf::from).filter(|set| set.is_absolute()) {
-                Some(set) => needs_environment || real_path(&set) == path("--absolute-git-dir")?,
+                Some(set) => needs_environment || real_path(&set) == here.path("--absolute-git-dir")?,
                 None => true,
             };
-            let root = path("--show-cdup")?;
+            let root = here.path("--show-cdup")?;
             is_meant.then_some(Repository { root, needs_environment }).ok_or_else(String::new)
         };
         locate(false).or_else(|_| locate(true))
+    }
+
+    /// The real path that `git rev-parse` gives for a question.
+    pub fn path(&self, question: &str) -> Result<PathBuf, String> {
+        let answer = self.run(&["rev-parse", question], Stdio::null())?;
+        Ok(real_path(&self.root.join(String::from_utf8_lossy(&answer).trim_end_matches('\n'))))
     }
 
     /// The output of a command that was given `-z`.

@@ -3,7 +3,9 @@
 use super::files::{Files, describe};
 use super::git::Repository;
 use super::{installed, paths};
+use crate::digest::{Digest, digest};
 use crate::error::{Error, Result};
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::io::{Seek, Write};
@@ -16,10 +18,18 @@ pub struct Commit {
     changes: Vec<(PathBuf, Option<String>)>,
     /// Those of them that are sources, manifests or tsconfigs. Only these cause a package to be checked.
     pub inputs: BTreeSet<PathBuf>,
+    /// Of the names and contents of all the files, before the commit and after it.
+    pub head: Digest,
+    pub index: Digest,
 }
 
 fn failure(cause: String) -> Error {
     Error(format!("--staged cannot read the index: {cause}"))
+}
+
+/// A tree's digest is the exclusive or of these. Git gives zeros as the object of a file that is not there.
+fn entry_digest(name: &str, id: &str) -> Digest {
+    if id.bytes().all(|digit| digit == b'0') { 0 } else { digest((name, id)) }
 }
 
 impl Commit {
@@ -34,14 +44,23 @@ impl Commit {
             (repository.root.join(name), old.map(|id| (*id).to_owned()))
         };
         let changes: Vec<_> = records.as_chunks().0.iter().map(change).filter(|(path, _)| may_be_read(path)).collect();
-        let mut commit = Commit { repository, changes, inputs: BTreeSet::new() };
+        let mut commit = Commit { repository, changes, inputs: BTreeSet::new(), head: 0, index: 0 };
         if !commit.changes.is_empty() {
-            commit.show_index(files).map_err(failure)?;
+            commit.index = commit.show_index(files).map_err(failure)?;
+            let undo = |[header, name]: &[String; 2]| {
+                header.split(' ').skip(2).take(2).fold(0, |both, id| both ^ entry_digest(name, id))
+            };
+            commit.head = records.as_chunks().0.iter().map(undo).fold(commit.index, |tree, change| tree ^ change);
         }
         let is_setting = |path: &Path| ["package.json", "tsconfig.json", "jsconfig.json"].contains(&paths::name(path));
         let changed = commit.changes.iter().map(|(path, _)| path.clone());
         commit.inputs = changed.filter(|path| files.is_source(path) || is_setting(path)).collect();
         Ok(commit)
+    }
+
+    /// The folder in which git keeps this working tree's own state.
+    pub fn git_folder(&self) -> Option<PathBuf> {
+        self.repository.path("--absolute-git-dir").ok()
     }
 
     /// Makes `files`, which show the index, show `HEAD`.
@@ -56,9 +75,18 @@ impl Commit {
         self.overlay(files, blobs).map_err(failure)
     }
 
-    fn show_index(&self, files: &mut Files) -> std::result::Result<(), String> {
-        let (root, records) = (&self.repository.root, |arguments| self.repository.records(arguments));
-        for untracked in records(&["ls-files", "--others", "--exclude-standard", "-z"])? {
+    /// Gives the index's digest.
+    fn show_index(&self, files: &mut Files) -> std::result::Result<Digest, String> {
+        const QUESTIONS: [&[&str]; 4] = [
+            &["ls-files", "--others", "--exclude-standard", "-z"],
+            &["diff-files", "--name-only", "-z"],
+            &["ls-files", "--cached", "--ignored", "--exclude-standard", "-z"],
+            &["ls-files", "--stage", "-v", "-z"],
+        ];
+        let mut answers = QUESTIONS.map(|_| Ok(Vec::new()));
+        answers.par_iter_mut().zip(QUESTIONS).for_each(|(answer, it)| *answer = self.repository.records(it));
+        let (root, [others, changed, ignored, index]) = (&self.repository.root, answers);
+        for untracked in others? {
             let path = root.join(untracked);
             // A config or a baseline that is being tried out applies before it is added.
             let is_setting = paths::extension(&path) == "json" && paths::name(&path) != "package.json";
@@ -66,15 +94,15 @@ impl Commit {
                 files.hide(path);
             }
         }
-        for forced in records(&["ls-files", "--cached", "--ignored", "--exclude-standard", "-z"])? {
+        for forced in ignored? {
             files.unignore(&root.join(forced));
         }
-        let changed: FxHashSet<String> = records(&["diff-files", "--name-only", "-z"])?.into_iter().collect();
-        let index = records(&["ls-files", "--stage", "-v", "-z"])?;
-        let (mut blobs, mut indexed) = (Vec::new(), FxHashSet::default());
+        let changed: FxHashSet<String> = changed?.into_iter().collect();
+        let (index, mut blobs, mut indexed, mut tree) = (index?, Vec::new(), FxHashSet::default(), 0);
         for (header, name) in index.iter().filter_map(|record| record.split_once('\t')) {
             indexed.insert(root.join(name));
             let [tag, mode, id, "0"] = header.split(' ').collect::<Vec<_>>()[..] else { continue };
+            tree ^= entry_digest(name, id);
             // Git does not look at a file that is marked assume-unchanged or skip-worktree. A sparse checkout lacks many.
             let may_differ = changed.contains(name) || tag == "h" || (tag != "H" && root.join(name).exists());
             if mode.starts_with("100") && may_differ && may_be_read(Path::new(name)) {
@@ -85,7 +113,7 @@ impl Commit {
         for (deleted, _) in self.changes.iter().filter(|(path, _)| !indexed.contains(path) && paths::is_source(path)) {
             files.hide(deleted.clone());
         }
-        self.overlay(files, blobs)
+        self.overlay(files, blobs).map(|()| tree)
     }
 
     fn overlay(&self, files: &mut Files, blobs: Vec<(PathBuf, &str)>) -> std::result::Result<(), String> {

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
+import { promisify } from 'node:util';
 import { BUG, CLEAN, assertRefused, check, gitProject, launcher, link, places, project, radar, read, repository, run, succeed, write } from '../support/project.mjs';
 
 function stage(folder, files) {
@@ -46,6 +48,61 @@ test('--staged reports what the commit causes in files that it leaves alone, and
   succeed(folder, 'git', 'rm', '--quiet', '--force', '--cached', 'save.js');
   write(folder, SAVER);
   assert.deepEqual(places(check(folder, '--staged')), ['log.js:1']);
+});
+
+const OLD_FINDING = { ...SAVER, 'log.js': `${SAVER['log.js']}\nrequire('./bus').on('svaed', () => {});` };
+const cacheOf = (folder) => path.join(folder, '.git/radar-cache');
+
+/** What the hook reports after an edit of save.js, and how often it analyses HEAD. */
+function hook(folder, text, ...flags) {
+  stage(folder, { 'save.js': text });
+  const report = check(folder, '--staged', '--stats', ...flags);
+  return [places(report), report.stats.counts['analyses of HEAD']];
+}
+
+test('--staged analyses HEAD once, and knows the next HEAD from the index', () => {
+  const folder = gitProject(OLD_FINDING);
+  assert.deepEqual(hook(folder, `${SAVER['save.js']} // 1`), [[], 1]);
+  assert.deepEqual(hook(folder, `${SAVER['save.js']} // 2`), [[], 0]);
+  stage(folder, { 'notes.txt': 'added', 'new.js': CLEAN });
+  succeed(folder, 'git', 'rm', '--quiet', 'old.js');
+  check(folder, '--staged');
+  commit(folder);
+  assert.deepEqual(hook(folder, `${SAVER['save.js']} // 3`), [[], 0]);
+  assert.deepEqual(hook(folder, `${SAVER['save.js']} // 3`, '--sensitivity', 'event'), [[], 1]);
+  write(folder, { 'radar.config.json': { rules: { 'io-race': 'off' } } });
+  assert.deepEqual(hook(folder, `${SAVER['save.js']} // 3`), [[], 1]);
+});
+
+test("the hook's cache never makes a finding old that HEAD does not have", () => {
+  const folder = gitProject(SAVER);
+  for (const attempt of ['// first', '// again']) assert.deepEqual(hook(folder, attempt), [['log.js:1'], 1]);
+  commit(folder);
+  stage(folder, { 'save.js': SAVER['save.js'] });
+  commit(folder);
+  assert.deepEqual(hook(folder, '// again'), [['log.js:1'], 1]);
+});
+
+test("the hook's cache is replaced if it is damaged, and two hooks can write it at once", async () => {
+  const [folder, edited] = [gitProject(OLD_FINDING), `${SAVER['save.js']} // edited`];
+  hook(folder, edited);
+  for (const damage of [Buffer.from([0, 255, 10]), `${read(folder, '.git/radar-cache')}?`, '']) {
+    fs.writeFileSync(cacheOf(folder), damage);
+    assert.deepEqual([hook(folder, edited), hook(folder, edited)], [[[], 1], [[], 0]]);
+  }
+  fs.rmSync(cacheOf(folder));
+  await Promise.all([1, 2, 3, 4].map(() => promisify(execFile)(process.execPath, [launcher, '--staged'], { cwd: folder })));
+  assert.deepEqual(hook(folder, edited), [[], 0]);
+  fs.rmSync(cacheOf(folder));
+  fs.mkdirSync(cacheOf(folder));
+  assert.deepEqual(hook(folder, edited), [[], 1]);
+});
+
+test('--staged leaves out the programs without events that the commit does not touch', () => {
+  const folder = gitProject({ ...SAVER, 'tool.js': "console.log('unrelated');" });
+  const programs = (files) => [stage(folder, files), check(folder, '--staged', '--stats').stats.counts.programs][1];
+  assert.equal(programs({ 'save.js': `${SAVER['save.js']} // edited` }), 2);
+  assert.equal(programs({ 'package.json': { bin: 'tool.js' } }), 3);
 });
 
 test('--staged sees files that git does not look at, and those that are added by force', () => {

@@ -103,15 +103,25 @@ fn a_slow_survey_is_repeated_for_a_name_that_the_package_lacks_or_for_several_li
         setImmediate(() => job.emit('done'));
         return job;
     };";
-    let outcome = |names: &[&str]| {
+    let outcome_in = |file: &str, names: &[&str]| {
         let filler = "sum = sum + process.pid;\n".repeat(20_000);
         let listens: String = names.iter().map(|name| format!("job.on('{name}', () => {{}});\n")).collect();
         let main = format!("let sum = 0;\n{filler}const job = require('jobs').start();\n{listens}");
-        let files = [("main.js", main), ("node_modules/jobs/index.js", package.to_owned())];
+        let files = [
+            (file, main),
+            ("package.json", "{}".to_owned()),
+            ("node_modules/jobs/index.js", package.to_owned()),
+            ("node_modules/jobs/package.json", r#"{ "dependencies": { "states": "1" } }"#.to_owned()),
+            ("node_modules/states/index.js", "exports.last = 'stopped';".to_owned()),
+            ("node_modules/states/package.json", "{}".to_owned()),
+        ];
         let analysis = check(&files.map(|(path, text)| (path.to_owned(), text)));
         (count(&analysis, "reruns with more dependencies"), analysis.report.summary.undecided_sites, rules(&analysis))
     };
+    let outcome = |names: &[&str]| outcome_in("main.js", names);
     assert_eq!(outcome(&["done"]), (0, 1, vec![]));
-    assert_eq!(outcome(&["done"; 3]), (1, 0, vec![]));
+    assert_eq!(outcome(&["stopped"]), (0, 1, vec![]));
+    assert_eq!(outcome_in("test/main.js", &["done"; 8]), (0, 8, vec![]));
+    assert_eq!(outcome(&["done"; 8]), (1, 0, vec![]));
     assert_eq!(outcome(&["finished"]), (1, 0, vec!["dead-listener".to_owned()]));
 }
