@@ -3,7 +3,7 @@
 use super::class::{CallTypes, DeclaredClass, EmittingClass};
 use super::infer::Inference;
 use super::once_map::OnceMap;
-use super::outline::{Meaning, MethodUses, Outline, ScopeId, SymbolId, TOP, outline};
+use super::outline::{Meaning, MethodUses, Outline, Place, ScopeId, SymbolId, TOP, outline};
 use super::vocabulary::Vocabulary;
 use crate::ir::Name;
 use crate::lower::{Language, parse};
@@ -131,6 +131,8 @@ pub struct Library<S: ?Sized> {
     outlines: Arc<Outlines>,
     modules: OnceMap<(PathBuf, Atom), Option<In<ScopeId>>>,
     releases: OnceMap<(PathBuf, Atom), bool>,
+    /// By the address of a file, which `outlines` keeps alive; a receiver there; and the method that is called.
+    pub(super) receivers: OnceMap<(usize, Place, Atom), CallTypes>,
     ambient: OnceLock<Vec<Arc<File>>>,
     pub sources: S,
 }
@@ -150,6 +152,7 @@ impl<S: Sources> Library<S> {
             outlines,
             modules: OnceMap::default(),
             releases: OnceMap::default(),
+            receivers: OnceMap::default(),
             ambient: OnceLock::new(),
             sources,
         }

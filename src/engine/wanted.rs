@@ -28,8 +28,8 @@ pub fn is_quick(survey_steps: u64) -> bool {
 pub fn wanted(cx: &Context, host: &dyn Host, survey_steps: u64, has_suspects: bool) -> Option<Wanted> {
     let scripts = cx.facts.workers.iter().map(|worker| &worker.script);
     let mut files: BTreeSet<PathBuf> = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();
-    // A listener for a name that its package spells is nearly always live, so a few do not repay a slow survey.
-    // Nor do those of tests.
+    // A listener for a name that the program emits or its package spells is nearly always live, so a few do not repay
+    // a slow survey. Nor do those of tests.
     let mut plausible: BTreeSet<(SiteRef, &PathBuf)> = BTreeSet::new();
     for (site, verdict) in cx.verdicts.of_role(Role::Listen).filter(|it| !matches!(it.1.status, Status::Live(_))) {
         for listen in cx.facts.operations.at(site, Role::Listen) {
@@ -39,7 +39,8 @@ pub fn wanted(cx: &Context, host: &dyn Host, survey_steps: u64, has_suspects: bo
             } else if let ([source], Some(name)) = (&listen.unread_files[..], listen.names.single())
                 && !cx.program.is_test(site.unit)
             {
-                match host.can_read(source) && host.package_spells(source, name) {
+                let is_emitted = cx.facts.operations.named(name, Role::Emit).next().is_some();
+                match host.can_read(source) && (is_emitted || host.package_spells(source, name)) {
                     true => plausible.insert((site, source)),
                     false => files.insert(source.clone()),
                 };

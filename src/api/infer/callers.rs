@@ -52,7 +52,8 @@ impl Inference<'_> {
         if paths.len() > MAX_FILES_WITH_WORD {
             return Ty::union(passed.into_iter().chain([Ty::Unknown]).collect());
         }
-        for path in paths.iter().filter(|it| **it != home.path) {
+        let may_call = |path| self.library.sources.read(path).is_some_and(|text| may_call(&text, &word, is_main));
+        for path in paths.iter().filter(|it| **it != home.path && may_call(it)).collect::<Vec<_>>() {
             let Some(file) = self.library.file(path) else { continue };
             self.charge(&file);
             for name in if is_main { names_for_module(&file, &word) } else { vec![word.clone()] } {
@@ -91,6 +92,19 @@ impl Inference<'_> {
         let callee = self.eval_once(file, &[callee], &Env::default()).remove(0);
         self.signatures(&callee, is_new).iter().any(|it| it.0 == *function)
     }
+}
+
+/// Whether a text has a function's name as a whole word, or a module's in a path. Most files that have neither need no
+/// outline.
+fn may_call(text: &str, word: &str, is_module: bool) -> bool {
+    let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_' || letter == '$';
+    memchr::memmem::find_iter(text.as_bytes(), word).any(|at| {
+        let (before, after) = (&text[..at], &text[at + word.len()..]);
+        match is_module {
+            true => before.trim_end_matches(|it| is_in_word(it) || "-./@~#".contains(it)).ends_with(['\'', '"', '`']),
+            false => !before.ends_with(is_in_word) && !after.starts_with(is_in_word),
+        }
+    })
 }
 
 /// The word that every specifier of a file contains.

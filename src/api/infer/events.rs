@@ -39,8 +39,18 @@ impl Inference<'_> {
         };
         self.add_emitted_name(file, name, env, &mut found.names);
         found.names.sort();
-        found.holder = self.holder(file, receiver);
-        let (written, receiver) = (receiver, self.value(file, receiver, env));
+        let key = (Arc::as_ptr(file).addr(), outline.place(receiver), method.clone());
+        let described =
+            self.library.receivers.get(key, || Inference::new(self.library).receiver(file, receiver, method));
+        // What was cut short may have lost events.
+        let is_partial = described.is_partial || self.steps_left == 0;
+        CallTypes { names: found.names, missing_field: found.missing_field, is_partial, ..described }
+    }
+
+    /// What holds of all the calls of a method on one place.
+    fn receiver(&mut self, file: &Arc<File>, written: TermId, method: &Atom) -> CallTypes {
+        let mut found = CallTypes { holder: self.holder(file, written), ..CallTypes::default() };
+        let receiver = self.value(file, written, &Env::default());
         let mut objects = Vec::new();
         if receiver.alternatives().iter().all(|it| *it == Ty::Unknown)
             && let Some(class) = self.class_by_use(file, written, method)
@@ -63,7 +73,6 @@ impl Inference<'_> {
                 None => found.is_partial = true,
             }
         }
-        // What was cut short may have lost events.
         found.is_partial |= self.steps_left == 0;
         found
     }

@@ -154,6 +154,14 @@ pub enum Term {
     Expected(TermId, usize),
 }
 
+/// A root and the members that are read from it. Control flow is dropped, so equal places have the same value.
+#[derive(PartialEq, Eq, Hash)]
+pub enum Place {
+    /// A global has no symbol.
+    Variable(Option<SymbolId>, Atom, Vec<Atom>),
+    Value(TermId, Vec<Atom>),
+}
+
 #[derive(Clone, Debug)]
 pub struct Call {
     pub callee: TermId,
@@ -278,6 +286,20 @@ impl Outline {
         };
         let found = symbols().find(|&symbol| self[symbol].has(meaning));
         found.or_else(|| symbols().next().filter(|_| meaning == Meaning::Type))
+    }
+
+    pub fn place(&self, mut term: TermId) -> Place {
+        let mut members = Vec::new();
+        while let Term::Member(object, name) = &self[term] {
+            members.push(name.clone());
+            term = *object;
+        }
+        match &self[term] {
+            Term::Name(scope, name, Meaning::Value) => {
+                Place::Variable(self.lookup(*scope, name, Meaning::Value), name.clone(), members)
+            }
+            _ => Place::Value(term, members),
+        }
     }
 
     pub fn call(&self, term: TermId) -> Option<&Call> {
