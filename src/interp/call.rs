@@ -93,6 +93,7 @@ impl<'p, S: Store> Interp<'p, S> {
 
     /// Calls each receiver's own method on it, rather than every method on every receiver.
     fn dispatch(&mut self, callee: &Value, method: Name, call: Invocation) -> Completion {
+        self.note_uncertain_call(callee);
         let mut groups: Vec<(Value, Value)> = Vec::new();
         let mut unclaimed = callee.clone();
         for receiver in call.this.objects() {
@@ -131,14 +132,23 @@ impl<'p, S: Store> Interp<'p, S> {
         self.nesting += 1;
         let result = match callee.as_object().filter(|it| it.kind().is_callable()) {
             Some(function) => self.invoke_one(function, call),
-            None => self.either(targets(callee), |this, target| match target {
-                Target::Callable(function) => this.invoke_one(function, call),
-                Target::Unknown => this.call_unknown(callee, call),
-                Target::NotCallable => this.call_missing(call),
-            }),
+            None => {
+                self.note_uncertain_call(callee);
+                self.either(targets(callee), |this, target| match target {
+                    Target::Callable(function) => this.invoke_one(function, call),
+                    Target::Unknown => this.call_unknown(callee, call),
+                    Target::NotCallable => this.call_missing(call),
+                })
+            }
         };
         self.nesting -= 1;
         result.map(|result| self.store.bounded(result))
+    }
+
+    pub(super) fn note_uncertain_call(&mut self, callee: &Value) {
+        if !Self::ORDERED && callee.has_callable() {
+            S::observe(self, Observation::UncertainCall { callee });
+        }
     }
 
     fn invoke_one(&mut self, function: Addr, call: Invocation) -> Completion {

@@ -13,6 +13,9 @@ impl<S: Store> Interp<'_, S> {
 
     /// `new_target` gives the instance its prototype, in place of the class.
     pub(super) fn construct_as(&mut self, class: &Value, args: &Args, new_target: Option<&Value>) -> Completion {
+        if class.as_object().is_none() {
+            self.note_uncertain_call(class);
+        }
         self.either(targets(class), |this, target| match target {
             Target::Callable(function) if function.kind() == Kind::Bound => {
                 let (class, _, args) = this.unbind(function, args);

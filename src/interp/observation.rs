@@ -68,6 +68,10 @@ pub enum Observation<'a> {
     ComputedCall {
         receiver: &'a Value,
     },
+    /// A call of something that is not one known function.
+    UncertainCall {
+        callee: &'a Value,
+    },
     /// The project's code reads or writes a variable or a property. A collection's content is `slot::ELEMENTS`.
     Read {
         object: Addr,

@@ -97,6 +97,14 @@ impl Solver<'_> {
                 operations.push(Operation { unread_files, ..self.operation(&call.record, receiver) });
             }
         }
+        // Merged sets can bring an emitter's method to any call. One that is not written as such is not to blame.
+        let is_in_doubt = |site| {
+            seen.mixed_calls.contains(&self.code.site(site))
+                && self.code.program.method(site).and_then(Role::of).is_none()
+        };
+        for operation in operations.iter_mut().filter(|it| is_in_doubt(it.inner_site)) {
+            operation.is_feasible = false;
+        }
         operations
     }
 

@@ -4,7 +4,7 @@ use super::Solver;
 use super::exposure::{Escape, Reach};
 use crate::domain::{Addr, Args, Kind, Lattice, Value};
 use crate::facts::GapKind;
-use crate::interp::{Activation, Func, Observation, Role, Site, Source};
+use crate::interp::{Activation, Func, Observation, Role, Site, Source, slot};
 use crate::ir::{Name, Place};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -36,6 +36,8 @@ pub struct Observations {
     pub event_calls: IndexMap<Step, EventCall, FxBuildHasher>,
     pub calls: FxHashSet<(Site, Func)>,
     pub active: FxHashSet<Func>,
+    /// The calls that may be of an emitter's method, but also of something quite different.
+    pub mixed_calls: FxHashSet<Site>,
     /// The models' sites that call listeners.
     firing: FxHashSet<Site>,
     /// Emitters, each with the mark of an unread import that it is handed to.
@@ -98,6 +100,9 @@ impl Solver<'_> {
                     Escape { reach: Reach::AnyMethod, gap: GapKind::ComputedCall, site: Some(self.user_site()) };
                 self.store.exposure.add(receiver, escape);
             }
+            Observation::UncertainCall { callee } if !self.in_model() && self.is_mixed(callee) => {
+                self.store.observations.mixed_calls.insert(self.at.site);
+            }
             Observation::UnknownMethodCall { method } => self.note_unknown_call(method),
             Observation::MissingMember { object } if object.kind() == Kind::Emitter && !self.in_model() => {
                 self.note_gap(object, GapKind::MissingMember, None);
@@ -126,6 +131,19 @@ impl Solver<'_> {
             Observation::Passed { receiver, args } if !self.in_model() => self.keep_operands(receiver, args),
             _ => {}
         }
+    }
+
+    fn is_mixed(&self, callee: &Value) -> bool {
+        let is_named_as_method = |function: Addr| {
+            function.kind() == Kind::Function
+                && self.code.function(Func(function.site())).ir.name.and_then(Role::of).is_some()
+        };
+        let is_method = |callable: Addr| match callable.kind() {
+            Kind::Bound => self.store.slots.peek(callable, slot::CALLBACK).objects().any(is_named_as_method),
+            _ => is_named_as_method(callable),
+        };
+        let mut callables = callee.objects().filter(|it| it.kind().is_callable());
+        callables.clone().any(is_method) && (callee.is_unknown() || !callables.all(is_method))
     }
 
     fn keep_operands(&mut self, receiver: &Value, args: &Args) {
