@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
 /// How many times a value is followed from one function to another.
-const MAX_HOPS: u8 = 6;
+const MAX_HOPS: u8 = 5;
 /// A name with more users than this says little about any of them, and counts only within its file.
 const MAX_USERS: usize = 12;
 /// How far from a callback the call that takes it is looked for.
