@@ -112,3 +112,23 @@ export function workspaces(lines) {
     'bus/index.js': "module.exports = new (require('events'))();\n",
   });
 }
+
+/**
+ * A library of 50,000 lines, and workspaces of one line that listen to one of its classes.
+ * @param {number} count
+ */
+export function dependents(count) {
+  const indices = [...Array(Math.round(50_000 / service(0).split('\n').length)).keys()];
+  const app = (/** @type {number} */ number) => [
+    [`app${number}/package.json`, `{ "name": "app${number}", "dependencies": { "kit": "*" } }`],
+    [`app${number}/main.js`, `new (require('kit').Service${number})().on('step0', console.log).step0();\n`],
+  ];
+  return write(`dependents-${count}`, {
+    ...Object.fromEntries([...Array(count).keys()].flatMap(app)),
+    ...Object.fromEntries(indices.map((index) => [`kit/service${index}.js`, `${service(index)}module.exports = Service;\n`])),
+    'package.json': '{ "workspaces": ["*"] }',
+    'kit/package.json': '{ "name": "kit" }',
+    'kit/bus.js': "module.exports = new (require('events'))();\n",
+    'kit/index.js': indices.map((index) => `exports.Service${index} = require('./service${index}');\n`).join(''),
+  });
+}

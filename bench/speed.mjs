@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { check, corpusPackages, home, install, launcher, sources } from './packages.mjs';
-import { hierarchy, independentEmitters, services, workspaces } from './projects.mjs';
+import { dependents, hierarchy, independentEmitters, services, workspaces } from './projects.mjs';
 
 const LIMIT_SECONDS = 120;
 const POLICIES = ['baseline', 'event', 'listener', 'combined'];
@@ -83,6 +83,8 @@ function growth() {
     const runs = measure(sizes.map((lines) => radar(generate(lines), [])), 3);
     runs.forEach(({ ms, megabytes, isDone }, index) => row(`${generate.name}, ${sizes[index]} lines`, isDone ? ms : 'none', megabytes));
   }
+  const counts = [1, 20];
+  measure(counts.map((count) => radar(dependents(count), [])), 3).forEach(({ ms, megabytes }, index) => row(`dependents, ${counts[index]}`, ms, megabytes));
   row('policy', 'ms in the order pass for 20 emitters', 'for 200');
   for (const policy of POLICIES) {
     const time = (/** @type {number} */ count) => check(independentEmitters(count), ['--stats', '--sensitivity', policy]).stats?.phases.order;

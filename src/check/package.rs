@@ -146,7 +146,10 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     };
     let check_group = |group: &Group| {
         let checked = catch_panic(|| {
-            let Solved { program, outcome, mut results } = rounds.solve(&loader, group)?;
+            let Solved { program, outcome, stats } = rounds.solve(&loader, group)?;
+            let mut results = Results::default();
+            stats.phases.iter().for_each(|&(phase, duration)| results.time(phase, duration));
+            stats.counts.iter().for_each(|&(name, number)| results.count(name, number));
             collect(&subject, group, &program, outcome, &mut results);
             Ok(results)
         });

@@ -4,18 +4,19 @@ use super::channels;
 use super::declarations::Declarations;
 use super::package::Subject;
 use super::repository;
-use super::results::Results;
-use crate::engine::{self, Host, Memo, Occurrence, Settings, Spelling};
+use crate::engine::{self, Host, LARGE_PROGRAM, Memo, Occurrence, Settings, Spelling};
 use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
 use crate::load::{Group, Linker, Loader, Models};
-use crate::outcome::{Outcome, Stats};
+use crate::outcome::{Outcome, Stats, Verdict};
 use crate::project::purpose::{is_test, is_tool};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
 const MAX_ROUNDS: u64 = 3;
+/// Workspaces that are this many times the size of a program are surveyed with it only if that can change something.
+const LIBRARY_RATIO: u32 = 4;
 
 pub struct Rounds<'a> {
     pub subject: &'a Subject<'a>,
@@ -29,8 +30,8 @@ pub struct Rounds<'a> {
 pub struct Solved {
     pub program: Program,
     pub outcome: Outcome,
-    /// Holds the times and counts of all the rounds.
-    pub results: Results,
+    /// Of all the rounds.
+    pub stats: Stats,
 }
 
 struct Round<'a> {
@@ -82,14 +83,32 @@ impl Host for Round<'_> {
 }
 
 impl Rounds<'_> {
-    /// An error names a broken model.
+    /// A small user of a large workspace first goes by what the workspace's classes declare and emit, which all its
+    /// users share. That will do if it shows every site live, and nothing wrong. An error names a broken model.
     pub fn solve(&self, loader: &Loader, group: &Group) -> Result<Solved, String> {
-        let mut linker = Linker::new(loader, group);
-        let (mut reruns, mut is_last, mut stats) = (0, self.is_preview(), Stats::default());
-        let mut start = Instant::now();
-        if !self.is_preview() && self.subject.reads_siblings(group) {
-            linker.read_siblings();
+        let (mut linker, mut stats) = (Linker::new(loader, group), Stats::default());
+        if self.is_preview() || !self.subject.reads_siblings(group) {
+            return self.run(linker, !self.is_preview(), stats);
         }
+        let Settings { graph, values, extra_rules, .. } = &self.settings;
+        let library_size =
+            LARGE_PROGRAM.max(LIBRARY_RATIO * group.iter().map(|(source, _)| source.size()).sum::<u32>());
+        if !graph && !values && extra_rules.is_empty() && linker.has_siblings_larger_than(library_size) {
+            let alone = self.run(Linker::new(loader, group), false, stats)?;
+            let Outcome { findings, sites, .. } = &alone.outcome;
+            if findings.is_empty() && sites.iter().all(|site| site.verdict == Verdict::Live) {
+                return Ok(alone);
+            }
+            stats = alone.stats;
+        }
+        let start = Instant::now();
+        linker.read_siblings();
+        stats.phases.push(("link", start.elapsed()));
+        self.run(linker, true, stats)
+    }
+
+    fn run(&self, mut linker: Linker, may_read_more: bool, mut stats: Stats) -> Result<Solved, String> {
+        let (mut reruns, mut is_last, mut start) = (0, !may_read_more, Instant::now());
         let (program, outcome) = loop {
             let program = self.link(&linker)?;
             stats.phases.push(("link", start.elapsed()));
@@ -102,12 +121,9 @@ impl Rounds<'_> {
             is_last = wanted.is_last || reruns + 1 == MAX_ROUNDS;
             linker.read(wanted.files);
         };
-        let mut results = Results::default();
-        stats.phases.iter().for_each(|&(phase, duration)| results.time(phase, duration));
-        stats.counts.iter().for_each(|&(name, number)| results.count(name, number));
-        results.count("reruns with more dependencies", reruns);
-        results.count("dependency files", linker.dependency_count() as u64);
-        Ok(Solved { program, outcome, results })
+        let dependencies = linker.dependency_count() as u64;
+        stats.counts.extend([("reruns with more dependencies", reruns), ("dependency files", dependencies)]);
+        Ok(Solved { program, outcome, stats })
     }
 
     fn is_preview(&self) -> bool {

@@ -12,7 +12,7 @@ mod memo;
 mod named_entries;
 mod wanted;
 
-pub use analysis::{Propagation, Sensitivity};
+pub use analysis::{LARGE_PROGRAM, Propagation, Sensitivity};
 pub use backstop::{Proximity, Spelling};
 pub use channels::Occurrence;
 pub use host::Host;

@@ -39,6 +39,21 @@ impl<'a> Linker<'a> {
         self.read(siblings_of(self.group).map(Path::to_owned).collect());
     }
 
+    /// Whether `read_siblings` would come to more instructions. It reads no more than it takes to tell.
+    pub fn has_siblings_larger_than(&self, limit: u32) -> bool {
+        let (mut pending, mut seen): (Vec<PathBuf>, FxHashSet<PathBuf>) =
+            (siblings_of(self.group).map(Path::to_owned).collect(), self.settled.clone());
+        let mut size = 0;
+        while let Some(path) = pending.pop().filter(|_| size <= limit) {
+            if seen.insert(path.clone()) {
+                let source = self.loader.file(&path);
+                size += source.size();
+                pending.extend(nearby_imports(&source).cloned());
+            }
+        }
+        size > limit
+    }
+
     /// Reads `wanted`, and what those files import from their own packages, nearest first and within the budgets.
     pub fn read(&mut self, mut wanted: BTreeSet<PathBuf>) {
         while !wanted.is_empty() {

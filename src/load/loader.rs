@@ -95,6 +95,11 @@ impl Source {
         })
     }
 
+    /// The number of its instructions.
+    pub fn size(&self) -> u32 {
+        self.module.iter().flat_map(|module| &module.functions).map(|function| function.traits.size).sum()
+    }
+
     pub fn is_eventful(&self) -> bool {
         self.module.as_ref().is_ok_and(|module| module.is_eventful())
     }

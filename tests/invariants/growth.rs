@@ -125,3 +125,25 @@ fn a_slow_survey_is_repeated_for_a_name_that_the_package_lacks_or_for_several_li
     assert_eq!(outcome(&["done"; 8]), (1, 0, vec![]));
     assert_eq!(outcome(&["finished"]), (1, 0, vec!["dead-listener".to_owned()]));
 }
+
+#[test]
+fn the_users_of_a_large_workspace_survey_it_only_for_a_site_that_its_classes_do_not_show_live() {
+    let outcome = |events: &[&str]| {
+        let filler = "sum = sum + process.pid;\n".repeat(5000);
+        let class = "exports.Job = class extends require('events') { start() { this.emit('done'); } };";
+        let mut files = vec![
+            ("package.json".to_owned(), r#"{ "workspaces": ["kit", "apps/*"] }"#.to_owned()),
+            ("kit/package.json".to_owned(), r#"{ "name": "kit" }"#.to_owned()),
+            ("kit/index.js".to_owned(), format!("let sum = 0;\n{filler}{class}")),
+        ];
+        for (number, event) in events.iter().enumerate() {
+            let app = format!("new (require('kit').Job)().on('{event}', () => {{}}).start();");
+            files.push((format!("apps/{number}/package.json"), "{}".to_owned()));
+            files.push((format!("apps/{number}/main.js"), app));
+        }
+        let analysis = check(&files);
+        (count(&analysis, "dependency files"), analysis.report.summary.undecided_sites, rules(&analysis))
+    };
+    assert_eq!(outcome(&["done"; 20]), (0, 0, vec![]));
+    assert_eq!(outcome(&["done", "dnoe"]), (1, 0, vec!["dead-listener".to_owned()]));
+}
