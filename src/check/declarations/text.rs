@@ -154,3 +154,19 @@ fn may_describe_events(path: &Path) -> bool {
     DESCRIPTION_EXTENSIONS.split(' ').any(|it| it == paths::extension(path))
         && !["change", "history", "package", "pnpm-lock"].iter().any(|it| name.starts_with(it))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bundle_defines_a_class_only_if_no_module_does() {
+        let (mut files, root) = (Files::default(), Path::new("/radar-in-memory"));
+        let bundle = format!("class Job {{}} class Queue {{}}{}", " ".repeat(MODULE_BYTES as usize));
+        files.overlay(root.join("bundle.js"), bundle.into_bytes());
+        files.overlay(root.join("job.js"), b"class Job {}".to_vec());
+        let text = PackageText::list(&Arc::new(files), root);
+        assert_eq!(text.defining("Job"), [root.join("job.js")]);
+        assert_eq!(text.defining("Queue"), [root.join("bundle.js")]);
+    }
+}
