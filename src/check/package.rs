@@ -96,14 +96,14 @@ impl Subject<'_> {
         siblings_of(group).next().is_some() && !group.iter().all(|(source, _)| self.has_purpose(is_test, &source.path))
     }
 
-    /// A commit gets at the programs of other packages only through the files that they read. Within its own, the
+    /// A commit gets at the programs of other packages only through the files that they import. Within its own, the
     /// verdict on a listen or an emit can also rest on the text of a file that the program does not import.
     fn must_run(&self, group: &Group) -> bool {
         let sources = || group.iter().map(|(source, _)| source);
         let is_affected =
             || !self.run.only_edits_sources || sources().any(|it| it.is_eventful() || self.run.is_staged(&it.path));
         sources().any(|source| self.is_reported(&source.path))
-            && (self.run.is_changed(self.package) && is_affected() || self.reads_siblings(group))
+            && (self.run.is_changed(self.package) && is_affected() || siblings_of(group).next().is_some())
     }
 }
 

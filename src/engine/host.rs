@@ -8,7 +8,7 @@ use std::path::Path;
 pub trait Host: Sync {
     /// Whether the program can be run again, with this file in it.
     fn can_read(&self, path: &Path) -> bool;
-    /// Whether the installed package that holds a file, or one that it depends on, has a name in its code or its documents.
+    /// Whether the installed package that holds a file, or one that it depends on, has a name in its code or documents.
     fn package_spells(&self, path: &Path, name: Name) -> bool;
     /// What earlier runs have worked out, if there will be later ones.
     fn memo(&self) -> Option<&Memo>;

@@ -72,10 +72,9 @@ impl Memo {
 /// A file keeps its lowered module for as long as its text is the same. A user's model is lowered in each run.
 fn is_same(earlier: &Program, program: &Program) -> bool {
     let is_same_unit = |(earlier, unit): (&Unit, &Unit)| {
-        // Only the rules ask whether a file is a tool.
-        let Unit { path, text, origin, entry, is_test, is_tool: _, module, links } = earlier;
-        (path.as_os_str(), origin, entry, is_test, links)
-            == (unit.path.as_os_str(), &unit.origin, &unit.entry, &unit.is_test, &unit.links)
+        let Unit { path, text, origin, entry, is_test, is_tool, module, links } = earlier;
+        (path.as_os_str(), origin, entry, is_test, is_tool, links)
+            == (unit.path.as_os_str(), &unit.origin, &unit.entry, &unit.is_test, &unit.is_tool, &unit.links)
             && (Arc::ptr_eq(module, &unit.module) || *origin == Origin::Model && *text == unit.text)
     };
     earlier.has_computed_imports == program.has_computed_imports

@@ -98,6 +98,19 @@ test("the hook's cache is replaced if it is damaged, and two hooks can write it 
   assert.deepEqual(hook(folder, edited), [[], 1]);
 });
 
+test("--staged reports what a commit to a workspace causes in another's tests", () => {
+  const job = (name) => `exports.Job = class extends require('events') { start() { this.emit('${name}'); } };`;
+  const folder = gitProject({
+    'package.json': { workspaces: ['*'] },
+    'kit/package.json': { name: 'kit' },
+    'kit/index.js': job('finished'),
+    'app/package.json': { dependencies: { kit: '*' } },
+    'app/test/job.js': "const { Job } = require('kit');\nnew Job().on('finished', () => {}).start();",
+  });
+  stage(folder, { 'kit/index.js': job('finishes') });
+  assert.deepEqual(places(check(folder, '--staged')), ['app/test/job.js:2']);
+});
+
 test('--staged leaves out the programs without events that the commit does not touch', () => {
   const folder = gitProject({ ...SAVER, 'tool.js': "console.log('unrelated');" });
   const programs = (files) => [stage(folder, files), check(folder, '--staged', '--stats').stats.counts.programs][1];
