@@ -4,6 +4,7 @@
 //! concurrent run overwrites costs only the analysis that it would have spared.
 
 use super::run::Run;
+use crate::api::OnceMap;
 use crate::digest::{Digest, digest};
 use crate::project::files::write_atomically;
 use crate::project::paths;
@@ -21,6 +22,8 @@ pub struct CommitCache<'a> {
     /// The latest is last.
     entries: IndexSet<Digest>,
     has_grown: bool,
+    /// By the index of the package.
+    settings: OnceMap<usize, Option<Digest>>,
 }
 
 impl<'a> CommitCache<'a> {
@@ -28,7 +31,13 @@ impl<'a> CommitCache<'a> {
         let path = commit.git_folder().map(|folder| folder.join(FILE_NAME));
         let text = path.as_ref().filter(|it| run.files.is_file(it)).and_then(|it| run.files.read(it).ok());
         let entries = text.unwrap_or_default().lines().map(|line| Digest::from_str_radix(line, 16).ok()).collect();
-        CommitCache { run, path, entries: Option::unwrap_or_default(entries), has_grown: false }
+        CommitCache {
+            run,
+            path,
+            entries: Option::unwrap_or_default(entries),
+            has_grown: false,
+            settings: OnceMap::default(),
+        }
     }
 
     pub fn has(&self, tree: Digest, finding: &Diagnostic) -> bool {
@@ -48,15 +57,21 @@ impl<'a> CommitCache<'a> {
     }
 
     fn entry(&self, tree: Digest, Diagnostic { location, rule, event, severity, .. }: &Diagnostic) -> Digest {
-        let Run { options, cwd, files, discovery, .. } = self.run;
-        // A config or a model need not be in the tree.
+        let Run { options, cwd, discovery, .. } = self.run;
         let file = paths::normalize(&cwd.join(&location.file));
-        let configs = discovery.holders_of(&file).filter_map(|it| self.run.config_of(&discovery.packages[it]).ok());
-        let settings = configs.flat_map(|it| it.path.into_iter().chain(it.models.into_iter().map(|model| model.1)));
-        let settings: Vec<_> = settings.map(|path| (files.text(&path).ok(), path)).collect();
+        let settings: Vec<_> = discovery.holders_of(&file).filter_map(|it| self.settings_of(it)).collect();
         let flags =
             (options.sensitivity, &options.rules, &options.disabled_heuristics, options.report_unused_directives);
         let run = (env!("RADAR_FINGERPRINT"), cwd, format!("{flags:?}"), &options.files, settings);
         digest((run, tree, location, rule, event, severity.name()))
+    }
+
+    /// A config or a model need not be in the tree.
+    fn settings_of(&self, package: usize) -> Option<Digest> {
+        self.settings.get(package, || {
+            let config = self.run.config_of(&self.run.discovery.packages[package]).ok()?;
+            let paths = config.path.into_iter().chain(config.models.into_iter().map(|model| model.1));
+            Some(digest(paths.map(|path| (self.run.files.text(&path).ok(), path)).collect::<Vec<_>>()))
+        })
     }
 }

@@ -99,11 +99,11 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     let (described, (replayed, summarised)) =
         rayon::join(|| measured(describe), || rayon::join(|| measured(replay), || measured(summarise)));
     stats.phases.extend([("verdicts", described.1), ("replay", replayed.1), ("summaries", summarised.1)]);
-    let (is_described, (replays, effort)) = (described.0, replayed.0);
     survey.facts.summaries = summarised.0;
-    if !wanted::is_quick(survey.steps) {
+    if !is_described && !wanted::is_quick(survey.steps) {
         ask_for_more(&survey.facts, &verdicts, false)?;
     }
+    let (is_described, (replays, effort)) = (described.0, replayed.0);
     let runs = replays.iter().map(|replay| replay.traces.len() as u64).sum();
     stats.counts.extend([
         ("roots", (roots.whole.len() + roots.isolated.len()) as u64),

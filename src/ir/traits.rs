@@ -48,6 +48,11 @@ impl Module {
         self.functions[0].traits.eventful
     }
 
+    /// In instructions.
+    pub fn size(&self) -> u32 {
+        self.functions.iter().map(|function| function.traits.size).sum()
+    }
+
     /// Fills in `assigned`, and the traits of each function.
     pub fn summarise(&mut self) {
         let mut assigned = Vec::new();

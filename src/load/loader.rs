@@ -97,7 +97,7 @@ impl Source {
 
     /// The number of its instructions.
     pub fn size(&self) -> u32 {
-        self.module.iter().flat_map(|module| &module.functions).map(|function| function.traits.size).sum()
+        self.module.as_ref().map_or(0, |module| module.size())
     }
 
     pub fn is_eventful(&self) -> bool {

@@ -83,7 +83,9 @@ fn may_have(path: &Path, name: &str) -> bool {
 
 /// The folder in a `node_modules` that holds `path`. `installed::root` knows whether it is an installed package.
 pub fn installed_root(path: &Path) -> Option<&Path> {
-    may_have(path, "node_modules").then_some(())?;
+    if !may_have(path, "node_modules") {
+        return None;
+    }
     path.ancestors().find(|candidate| {
         let parent = folder(candidate);
         let is_scoped = name(parent).starts_with('@') && name(folder(parent)) == "node_modules";

@@ -68,7 +68,7 @@ impl Builder<'_> {
 fn of_unit(program: &Program, unit: UnitId) -> Summary {
     let module = &*program.unit(unit).module;
     // Growing would cost more than the room that these guesses waste.
-    let size = module.functions.iter().map(|function| function.traits.size as usize).sum::<usize>();
+    let size = module.size() as usize;
     let summary = Summary {
         unit,
         is_public: program.unit(unit).entry == Entry::Public,

@@ -165,9 +165,9 @@ impl<'a> Declarations<'a> {
 
     pub fn package_spells(&self, path: &Path, name: Name) -> bool {
         let Some(root) = paths::installed_root(path) else { return false };
-        let (name, needed) = (name.text(), || self.dependencies(root, &["dependencies"]));
+        let name = name.text();
         let spells = |root: &Path| self.text(root).spells(&name);
-        spells(root) || needed().iter().filter_map(|it| self.installed(root, it)).any(|it| spells(&it))
+        spells(root) || self.installed_dependencies(root).any(|it| spells(&it))
     }
 
     fn call(&self, program: &Program, site: SiteRef) -> Option<CallTypes> {

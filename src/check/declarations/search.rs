@@ -100,6 +100,10 @@ impl Declarations<'_> {
         tables.flat_map(|table| table.keys()).filter(|name| !name.starts_with("@types/")).cloned().collect()
     }
 
+    pub(super) fn installed_dependencies(&self, root: &Path) -> impl Iterator<Item = PathBuf> {
+        self.dependencies(root, &["dependencies"]).into_iter().filter_map(move |name| self.installed(root, &name))
+    }
+
     /// Any library that the package depends on can dispatch an event on the page. `None` for one that is missing.
     pub(super) fn libraries(&self) -> Vec<Option<PathBuf>> {
         let root = &self.package.layout.root;
@@ -117,15 +121,7 @@ impl Declarations<'_> {
         call: &CallTypes,
         packages: &[PathBuf],
     ) -> Vec<Option<PathBuf>> {
-        let mut found = Vec::new();
-        for package in packages {
-            found.extend(
-                self.dependencies(package, &["dependencies"])
-                    .iter()
-                    .filter_map(|it| self.installed(package, it))
-                    .map(Some),
-            );
-        }
+        let mut found: Vec<_> = packages.iter().flat_map(|it| self.installed_dependencies(it)).map(Some).collect();
         let is_own = call.classes.iter().any(|it| matches!(it.lineage[0].origin, ClassOrigin::Project(..)));
         // A plugin that is missing, and that the file does not import, weighs less than a closed list.
         let is_closed = call.classes.iter().all(|it| it.declared.is_closed());

@@ -132,16 +132,12 @@ impl Sources for PackageSources<'_> {
     }
 
     fn declaration_files(&self) -> Vec<PathBuf> {
-        let children = |folder: &PathBuf| {
-            let listed = self.files.list(folder).unwrap_or_default();
-            let names = listed.names().filter(|name| paths::is_declaration_file(name.as_ref()));
-            names.map(|name| folder.join(name)).collect::<Vec<_>>()
-        };
         // A package inside another shares the declarations that the outer one keeps in a folder of their own.
         let top = self.package.top(self.files);
         let outer = self.package.layout.root.ancestors().skip(1).take_while(|it| it.starts_with(top));
         let shared: Vec<PathBuf> = outer.flat_map(|it| TYPE_FOLDERS.map(|name| it.join(name))).collect();
-        let mut found: Vec<PathBuf> = self.package.folders.iter().chain(&shared).flat_map(children).collect();
+        let children = self.package.folders.iter().chain(&shared).flat_map(|folder| self.files.paths_in(folder));
+        let mut found: Vec<PathBuf> = children.filter(|path| paths::is_declaration_file(path)).collect();
         found.sort();
         found.retain(|path| self.read(path).is_some_and(|text| adds_to_others(&text)));
         found.truncate(MAX_DECLARATION_FILES);
