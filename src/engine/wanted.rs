@@ -1,7 +1,7 @@
 //! The unread files that a program is to be run again with.
 
 use super::Host;
-use crate::ir::{Block, ImportId, ImportKind, Instr, Link, Origin, Reg, Role, SiteRef, Unit};
+use crate::ir::{Block, ImportId, ImportKind, Instr, Link, Name, Origin, Reg, Role, SiteRef, Unit};
 use crate::rules::Context;
 use crate::verdict::Status;
 use std::collections::BTreeSet;
@@ -28,9 +28,8 @@ pub fn is_quick(survey_steps: u64) -> bool {
 pub fn wanted(cx: &Context, host: &dyn Host, survey_steps: u64, has_suspects: bool) -> Option<Wanted> {
     let scripts = cx.facts.workers.iter().map(|worker| &worker.script);
     let mut files: BTreeSet<PathBuf> = scripts.filter(|script| cx.program.unit_at(script).is_none()).cloned().collect();
-    // A listener for a name that the program emits or its package spells is nearly always live, so a few do not repay
-    // a slow survey. Nor do those of tests.
-    let mut plausible: BTreeSet<(SiteRef, &PathBuf)> = BTreeSet::new();
+    // The listeners that only their package can decide. Those of tests do not repay a slow survey.
+    let mut open: BTreeSet<(SiteRef, &PathBuf, Name)> = BTreeSet::new();
     for (site, verdict) in cx.verdicts.of_role(Role::Listen).filter(|it| !matches!(it.1.status, Status::Live(_))) {
         for listen in cx.facts.operations.at(site, Role::Listen) {
             if verdict.status == Status::Dead || is_quick(survey_steps) {
@@ -38,12 +37,9 @@ pub fn wanted(cx: &Context, host: &dyn Host, survey_steps: u64, has_suspects: bo
                 files.extend(listen.unread_files.iter().chain(of_emitter).cloned());
             } else if let ([source], Some(name)) = (&listen.unread_files[..], listen.names.single())
                 && !cx.program.is_test(site.unit)
+                && host.can_read(source)
             {
-                let is_emitted = cx.facts.operations.named(name, Role::Emit).next().is_some();
-                match host.can_read(source) && (is_emitted || host.package_spells(source, name)) {
-                    true => plausible.insert((site, source)),
-                    false => files.insert(source.clone()),
-                };
+                open.insert((site, source, name));
             }
         }
     }
@@ -52,9 +48,17 @@ pub fn wanted(cx: &Context, host: &dyn Host, survey_steps: u64, has_suspects: bo
             cx.program.units.iter().filter(|unit| unit.origin == Origin::Project).flat_map(imported_for_effect),
         );
     }
-    let is_repaid = !plausible.is_empty() && survey_steps <= plausible.len() as u64 * STEPS_PER_PLAUSIBLE_LISTENER;
-    (is_repaid || files.iter().any(|path| host.can_read(path))).then(|| {
-        files.extend(plausible.into_iter().map(|(_, source)| source.clone()));
+    let listeners = open.iter().map(|&(site, source, _)| (site, source)).collect::<BTreeSet<_>>().len() as u64;
+    // A listener for a name that the program emits or its package spells is nearly always live, so a few do not repay
+    // a slow survey. This comes last, since it can read all of a package.
+    let is_plausible = |&(_, source, name): &(SiteRef, &PathBuf, Name)| {
+        cx.facts.operations.named(name, Role::Emit).next().is_some() || host.package_spells(source, name)
+    };
+    let is_repaid = files.iter().any(|path| host.can_read(path))
+        || listeners > 0 && survey_steps <= listeners * STEPS_PER_PLAUSIBLE_LISTENER
+        || !open.iter().all(is_plausible);
+    is_repaid.then(|| {
+        files.extend(open.into_iter().map(|(_, source, _)| source.clone()));
         Wanted { files, is_last: survey_steps > SLOW_STEPS }
     })
 }
