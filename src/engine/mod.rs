@@ -8,6 +8,7 @@ mod backstop;
 mod channels;
 mod globals;
 mod host;
+mod idle;
 mod memo;
 mod named_entries;
 mod wanted;
@@ -26,11 +27,11 @@ use crate::facts::summary::Summaries;
 use crate::facts::{Facts, Reproduction};
 use crate::graph::{event_graph, event_sites};
 use crate::interp::Code;
-use crate::ir::{Link, Origin, Program, Role, SiteRef, Unit};
+use crate::ir::{Program, Role, SiteRef};
 use crate::outcome::{Outcome, Stats};
 use crate::rules::{self, Context, Finding, Rule};
 use crate::verdict::{Basis, Heuristic, Status, Verdict, Verdicts, judge, triggers_itself};
-use analysis::{Effort, OrderOptions, Question, SurveyOptions};
+use analysis::{Effort, OrderOptions, Question, Survey, SurveyOptions};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -51,14 +52,18 @@ pub static RULES: &[&Rule] = &rules::RULES;
 
 /// Gives the outcome, or the files to run the program again with. Needs a large stack, and uses the current rayon pool.
 pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut Stats) -> Result<Outcome, Wanted> {
-    if is_idle_test(program) && settings.extra_rules.is_empty() && !settings.graph && !settings.values {
+    let wants_only_bugs = settings.extra_rules.is_empty() && !settings.graph && !settings.values;
+    if wants_only_bugs && idle::is_idle_test(program) {
         return Ok(Outcome::default());
     }
     let code = &Code::new(program);
     let options = SurveyOptions { keeps_values: settings.values, follows_all: !settings.extra_rules.is_empty() };
     let solution = host.memo().map(|memo| memo.solution(program, options));
     stats.counts.extend(solution.as_ref().filter(|it| it.has_survey()).map(|_| ("surveys reused", 1)));
-    let run_survey = || analysis::survey(code, options, &settings.cancellation);
+    let run_survey = || match wants_only_bugs && idle::starts_nothing(program) {
+        true => Some(Survey::default()),
+        false => analysis::survey(code, options, &settings.cancellation),
+    };
     let is_surveying = AtomicBool::new(true);
     let (surveyed, summaries) = timed(stats, "survey", || {
         let survey = || {
@@ -184,14 +189,6 @@ fn sites_to_order(cx: &Context) -> Vec<Question> {
     let suspects =
         rules::roots_to_order(cx).into_iter().map(|(root, site)| Question { site, suspected_in: Some(root) });
     suspects.chain(rules::changing_listens(cx).into_iter().map(|site| Question { site, suspected_in: None })).collect()
-}
-
-/// Tests that have no listen, emit, file, stream or process in them have nothing to get wrong.
-fn is_idle_test(program: &Program) -> bool {
-    let imports_emitters =
-        |unit: &Unit| unit.links.iter().any(|it| matches!(*it, Link::Unit(id) if program.has_emitters(id)));
-    let mut own = program.units.iter().filter(|unit| unit.origin != Origin::Model);
-    own.all(|unit| unit.is_test && !unit.module.is_eventful() && !imports_emitters(unit))
 }
 
 /// Adds the facts that cost time to get for the sites that are not settled, and judges again. Says whether there

@@ -89,6 +89,7 @@ pub struct SurveyOptions {
     pub follows_all: bool,
 }
 
+#[derive(Default)]
 pub struct Survey {
     pub facts: Facts,
     pub steps: u64,
