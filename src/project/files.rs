@@ -5,6 +5,7 @@ use super::decode::decode;
 use super::manifest::Manifest;
 use super::memo::Memo;
 use super::paths;
+use super::tracked::Tracked;
 use super::tsconfig::TsConfig;
 use super::workspace::Workspaces;
 use super::yarn::Yarn;
@@ -44,8 +45,8 @@ pub struct Files {
     /// The children that `contents` gives to each folder.
     children: FxHashMap<PathBuf, BTreeMap<OsString, Kind>>,
     hidden: FxHashSet<PathBuf>,
-    /// Files that git tracks although a `.gitignore` lists them, and their folders.
-    unignored: FxHashSet<PathBuf>,
+    /// With `--staged`. These count although a `.gitignore` lists them.
+    pub(super) tracked: Tracked,
     listings: Memo<Arc<Children>>,
     /// The files that `text` has read, each with its size on disk.
     texts: Memo<(Arc<str>, u64)>,
@@ -85,14 +86,6 @@ impl Files {
 
     fn forget_contents(&mut self) {
         (self.listings, self.texts, self.manifests) = Default::default();
-    }
-
-    pub fn unignore(&mut self, path: &Path) {
-        self.unignored.extend(path.ancestors().map(Path::to_owned));
-    }
-
-    pub fn is_unignored(&self, path: &Path) -> bool {
-        self.unignored.contains(path)
     }
 
     /// What is at `path`, after following links.

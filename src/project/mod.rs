@@ -21,6 +21,7 @@ pub mod resolve;
 mod resolver_files;
 pub mod samples;
 pub mod staged;
+mod tracked;
 pub mod tsconfig;
 pub mod walk;
 pub mod watch;

@@ -2,10 +2,10 @@
 
 use super::files::{Files, describe};
 use super::git::Repository;
+use super::tracked::Tracked;
 use super::{installed, paths};
 use crate::digest::{Digest, digest};
 use crate::error::{Error, Result};
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::io::{Seek, Write};
@@ -77,15 +77,12 @@ impl Commit {
 
     /// Gives the index's digest.
     fn show_index(&self, files: &mut Files) -> std::result::Result<Digest, String> {
-        const QUESTIONS: [&[&str]; 4] = [
-            &["ls-files", "--others", "--exclude-standard", "-z"],
-            &["diff-files", "--name-only", "-z"],
-            &["ls-files", "--cached", "--ignored", "--exclude-standard", "-z"],
-            &["ls-files", "--stage", "-v", "-z"],
-        ];
-        let mut answers = QUESTIONS.map(|_| Ok(Vec::new()));
-        answers.par_iter_mut().zip(QUESTIONS).for_each(|(answer, it)| *answer = self.repository.records(it));
-        let (root, [others, changed, ignored, index]) = (&self.repository.root, answers);
+        let (root, ask) = (&self.repository.root, |question: &[&str]| self.repository.records(question));
+        // The first walks the whole tree, and takes longer than the other two together.
+        let (others, (changed, index)) = rayon::join(
+            || ask(&["ls-files", "--others", "--exclude-standard", "-z"]),
+            || (ask(&["diff-files", "--name-only", "-z"]), ask(&["ls-files", "--stage", "-v", "-z"])),
+        );
         for untracked in others? {
             let path = root.join(untracked);
             // A config or a baseline that is being tried out applies before it is added.
@@ -94,13 +91,10 @@ impl Commit {
                 files.hide(path);
             }
         }
-        for forced in ignored? {
-            files.unignore(&root.join(forced));
-        }
         let changed: FxHashSet<String> = changed?.into_iter().collect();
-        let (index, mut blobs, mut indexed, mut tree) = (index?, Vec::new(), FxHashSet::default(), 0);
+        let (index, mut blobs, mut tracked, mut tree) = (index?, Vec::new(), Vec::new(), 0);
         for (header, name) in index.iter().filter_map(|record| record.split_once('\t')) {
-            indexed.insert(root.join(name));
+            tracked.push(name.to_owned());
             let [tag, mode, id, "0"] = header.split(' ').collect::<Vec<_>>()[..] else { continue };
             tree ^= entry_digest(name, id);
             // Git does not look at a file that is marked assume-unchanged or skip-worktree. A sparse checkout lacks many.
@@ -109,10 +103,12 @@ impl Commit {
                 blobs.push((root.join(name), id));
             }
         }
+        let tracked = Tracked::new(root.clone(), tracked);
         // After `git rm --cached`, an ignored file is not among the untracked ones.
-        for (deleted, _) in self.changes.iter().filter(|(path, _)| !indexed.contains(path) && paths::is_source(path)) {
+        for (deleted, _) in self.changes.iter().filter(|(path, _)| !tracked.has(path) && paths::is_source(path)) {
             files.hide(deleted.clone());
         }
+        files.tracked = tracked;
         self.overlay(files, blobs).map(|()| tree)
     }
 

@@ -163,7 +163,7 @@ impl<'a> Walk<'a> {
             };
             let verdict = may_be_code.then(|| rules.verdict(&path, kind == Kind::Folder)).flatten();
             let is_ignored = depth == Depth::Ignored || (self.heeds_gitignore && verdict == Some(true));
-            if !may_be_code || (is_ignored && !self.files.is_unignored(&path)) {
+            if !may_be_code || (is_ignored && !self.files.tracked.has_any_at(&path)) {
                 continue;
             }
             let inner = if is_ignored { Depth::Ignored } else { Depth::Inner };
