@@ -4,7 +4,7 @@ use super::channels;
 use super::declarations::Declarations;
 use super::package::Subject;
 use super::repository;
-use crate::engine::{self, Host, LARGE_PROGRAM, Memo, Occurrence, Settings, Spelling};
+use crate::engine::{self, Host, Memo, Occurrence, Settings, Spelling};
 use crate::facts::{Declared, Facts};
 use crate::ir::{Name, Origin, Program, Role, SiteRef};
 use crate::load::{Group, Linker, Loader, Models};
@@ -15,8 +15,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 const MAX_ROUNDS: u64 = 3;
-/// Workspaces that are this many times the size of a program are surveyed with it only if that can change something.
+/// Workspaces that are this many times the size of a program, tests aside, are surveyed with it only if that can change
+/// something. Those of up to `SMALL_LIBRARY` instructions always are.
 const LIBRARY_RATIO: u32 = 4;
+const SMALL_LIBRARY: u32 = 4000;
 
 pub struct Rounds<'a> {
     pub subject: &'a Subject<'a>,
@@ -84,19 +86,21 @@ impl Host for Round<'_> {
 
 impl Rounds<'_> {
     /// A small user of a large workspace first goes by what the workspace's classes declare and emit, which all its
-    /// users share. That will do if it shows every site live, and nothing wrong. An error names a broken model.
+    /// users share. That will do if it shows nothing wrong, and every site outside tests live. An error names a
+    /// broken model.
     pub fn solve(&self, loader: &Loader, group: &Group) -> Result<Solved, String> {
         let (mut linker, mut stats) = (Linker::new(loader, group), Stats::default());
         if self.is_preview() || !self.subject.reads_siblings(group) {
             return self.run(linker, !self.is_preview(), stats);
         }
         let Settings { graph, values, extra_rules, .. } = &self.settings;
-        let library_size =
-            LARGE_PROGRAM.max(LIBRARY_RATIO * group.iter().map(|(source, _)| source.size()).sum::<u32>());
+        let product = group.iter().map(|(source, _)| source).filter(|it| !self.subject.has_purpose(is_test, &it.path));
+        let library_size = SMALL_LIBRARY.max(LIBRARY_RATIO * product.map(|it| it.size()).sum::<u32>());
         if !graph && !values && extra_rules.is_empty() && linker.has_siblings_larger_than(library_size) {
             let alone = self.run(Linker::new(loader, group), false, stats)?;
             let Outcome { findings, sites, .. } = &alone.outcome;
-            if findings.is_empty() && sites.iter().all(|site| site.verdict == Verdict::Live) {
+            let mut in_product = sites.iter().filter(|site| !alone.program.is_test(site.place.unit));
+            if findings.is_empty() && in_product.all(|site| site.verdict == Verdict::Live) {
                 return Ok(alone);
             }
             stats = alone.stats;
