@@ -3,6 +3,8 @@
 //! Case and separators are left out of a word, since code often turns `user_left` into `userLeft`.
 
 use crate::ir::{Name, Role};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 /// A longer string is neither a name nor a list of names.
 const MAX_WORD_BYTES: usize = 400;
@@ -55,10 +57,13 @@ fn hash(piece: Piece, word: &[u8]) -> u32 {
         Piece::Start | Piece::Joint => word.last(),
         Piece::End => word.first(),
     };
-    let mix = |sum: u64, byte: u8| (sum.rotate_left(7) ^ u64::from(byte)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    let letters = word.iter().map(|&it| FOLDED[usize::from(it)]).filter(|&it| it > SEPARATOR);
-    let sum = letters.fold(piece as u64 + 1, mix);
-    (edge.filter(|&&it| !is_letter(it)).map_or(sum, |&it| mix(sum, it)) >> 32) as u32
+    let edge = edge.copied().filter(|&it| !is_letter(it));
+    // Without a branch for each byte, which would often be mispredicted.
+    let add = |sum: u64, letter: u8| {
+        std::hint::select_unpredictable(letter > SEPARATOR, sum.wrapping_mul(257).wrapping_add(letter.into()), sum)
+    };
+    let letters = word.iter().map(|&it| FOLDED[usize::from(it)]).fold(1, add);
+    (FxBuildHasher.hash_one((letters, piece as u8, edge)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
 }
 
 fn word_before(text: &[u8]) -> &[u8] {

@@ -67,9 +67,10 @@ pub fn settle(run: &Run, path: &Path, results: &mut Results) -> Result<()> {
 
     // A file that did not parse can silence findings in other files, so an incomplete run proves none gone.
     let is_complete = !results.notices.iter().any(|notice| notice.fatal);
+    let checked: FxHashMap<&PathBuf, &Vec<&str>> = results.checked.iter().map(|(file, off)| (file, off)).collect();
     let is_gone = |entry: &Entry| {
         let file = paths::normalize(&folder.join(&entry.file));
-        results.checked.get(&file).map_or_else(|| is_deleted(entry), |off| !off.contains(&entry.rule.as_str()))
+        checked.get(&file).map_or_else(|| is_deleted(entry), |off| !off.contains(&entry.rule.as_str()))
     };
     let (stale, mut kept): (Vec<Entry>, Vec<Entry>) =
         unmatched.into_iter().cloned().partition(|entry| is_complete && run.commit.is_none() && is_gone(entry));

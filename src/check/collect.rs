@@ -57,7 +57,7 @@ impl Collector<'_> {
             results.summary.files += 1;
             results.summary.lines += LineIndex::count_lines(&source.text);
             let off = RULES.iter().filter(|rule| self.subject.level(rule, &source.path) == Some(Level::Off));
-            results.checked.insert(source.path.clone(), off.map(|rule| rule.name).collect());
+            results.checked.push((source.path.clone(), off.map(|rule| rule.name).collect()));
         }
     }
 

@@ -6,7 +6,6 @@ use crate::disposal::drop_later;
 use crate::ir::Name;
 use crate::project::files::Files;
 use crate::report::{Diagnostic, FORMAT_VERSION, Graph, Location, Notice, Report, Site, Stats, Summary};
-use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -48,8 +47,8 @@ pub struct Results {
     /// The specifiers that lead nowhere, each with its first use.
     pub unresolved: BTreeMap<String, Location>,
     /// The files that were analysed and reported on, each with the rules that are off for it.
-    pub checked: FxHashMap<PathBuf, Vec<&'static str>>,
-    pub folders: BTreeSet<PathBuf>,
+    pub checked: Vec<(PathBuf, Vec<&'static str>)>,
+    pub folders: Vec<PathBuf>,
 }
 
 impl Results {
@@ -104,7 +103,7 @@ impl Results {
         let report = Report { version: FORMAT_VERSION, diagnostics, notices, summary, stats };
         let Run { cwd, files, declarations, repositories, discovery, .. } = run;
         drop_later((declarations, repositories, discovery));
-        Analysis { report, sites, graph, values, cwd, folders, files }
+        Analysis { report, sites, graph, values, cwd, folders: folders.into_iter().collect(), files }
     }
 }
 

@@ -6,7 +6,7 @@
 use super::holder::{PARTS, call_around, is_in_loop};
 use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Summary, is_among};
 use crate::facts::{EmitterId, Facts, LateListen, Operation, Order};
-use crate::ir::{BlockId, FunctionKind, FunctionRef, Name, Program, Role, SiteRef};
+use crate::ir::{BlockId, FunctionKind, FunctionRef, Name, Program, Role, SiteRef, UnitId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A listen, or a call of `events.once`, for an event that only a library emits.
@@ -27,7 +27,8 @@ struct File<'a> {
 /// Adds them to `order`, and gives the number of its steps.
 pub fn solve(program: &Program, facts: &Facts, order: &mut Order) -> u64 {
     let mut steps = 0;
-    for summary in facts.summaries.iter() {
+    let listening: BTreeSet<UnitId> = facts.operations.sites(Role::Listen).map(|(site, _)| site.unit).collect();
+    for summary in listening.into_iter().filter_map(|unit| facts.summaries.of(unit)) {
         let listens = summary.calls().filter_map(|(id, call)| Some((id, listen_at(facts, order, summary, id, call)?)));
         let file = File { program, facts, summary, listens: listens.collect() };
         // A `finally` block has a copy of each of its sites for each way into it.

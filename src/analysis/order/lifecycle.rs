@@ -79,7 +79,7 @@ fn borrowed_methods(facts: &Facts) -> BTreeSet<Name> {
         let has_listens = |&(object, _): &(PathId, Name)| summary.listens_on(object).next().is_some();
         methods.filter(has_listens).map(|it| it.1).collect()
     };
-    facts.summaries.iter().flat_map(in_file).collect()
+    facts.summaries.iter().filter(|summary| !summary.listens.is_empty()).flat_map(in_file).collect()
 }
 
 fn combine<'a>(orders: impl Iterator<Item = &'a ClassOrder>) -> Lifecycle {

@@ -29,6 +29,7 @@ use crate::interp::Code;
 use crate::ir::{FunctionRef, Program};
 use holder::{Holder, Holders};
 use questions::Questioner;
+use rayon::prelude::*;
 
 /// Whether unchanged parts of a state are skipped.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -78,7 +79,8 @@ pub fn order<'p>(
 fn order_library_objects(program: &Program, facts: &Facts, options: OrderOptions, order: &mut Order) -> u64 {
     let lifecycles = lifecycle::lifecycles(program, facts);
     let holders = Holders::new(program, facts, &lifecycles);
-    let all: Vec<Holder> = facts.summaries.iter().flat_map(|summary| holders.in_file(summary)).collect();
+    let all: Vec<Holder> =
+        facts.summaries.files.par_iter().flatten().flat_map_iter(|summary| holders.in_file(summary)).collect();
     order.lifecycles = lifecycles.clone();
     let listens_late = |holder: &&Holder| {
         let is_listener = |function| holder.sites.iter().any(|site| site.listener == Some(function));

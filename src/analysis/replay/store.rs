@@ -10,7 +10,8 @@ use crate::interp::{
     Activation, Code, Completion, Interp, Invocation, Observation, Question, Queue, Site, Store, Strategy, Update,
 };
 use crate::ir::Name;
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use std::sync::Arc;
 
 /// A recursion that guesses keep going, such as a walk over unknown folders, is followed only this deep.
@@ -23,12 +24,15 @@ const LISTED_KEYS: usize = 200;
 const EPOCH: u64 = 1_000_000_000;
 const READINGS_PER_MILLISECOND: u64 = 100;
 
+/// An object is too large to be moved each time that a table grows.
+type Objects = IndexMap<Addr, Object, FxBuildHasher>;
+
 #[derive(Clone)]
 pub struct Replayer<'p> {
     code: &'p Code<'p>,
     /// What all the schedules share, and what this one has changed.
-    base: Arc<FxHashMap<Addr, Object>>,
-    changed: FxHashMap<Addr, Object>,
+    base: Arc<Objects>,
+    changed: Objects,
     terms: u32,
     /// The step at which the loop stops.
     pub step_limit: u64,

@@ -193,7 +193,7 @@ impl Reader<'_, '_> {
         };
         let (entry, value) = (self.entry_written_by(&call), self.value_of(&call));
         self.note_callbacks(&call);
-        self.record(site, Action::Call(call));
+        self.record(site, Action::Call(Box::new(call)));
         if let Some(entry) = entry {
             let target = self.intern(Path::Element(receiver));
             self.write(target, entry, site);

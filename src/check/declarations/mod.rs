@@ -1,5 +1,6 @@
 //! Connects declarations to the files of a run, and gathers what they say of a program's open sites.
 
+mod open_sites;
 mod other_ends;
 mod scripts;
 mod search;
@@ -12,16 +13,12 @@ mod word_index;
 use super::repository;
 use super::run::Run;
 use crate::api::{CallTypes, ClassOrigin, DeclaredClass, EmittingClass, Library, OnceMap, Outlines};
-use crate::facts::{Declared, Facts};
-use crate::ir::{Name, Origin, Program, Role, SiteRef};
+use crate::ir::{Name, Origin, Program, SiteRef};
 use crate::load::{Models, Source, Spellings};
 use crate::project::discover::Package;
 use crate::project::files::real_path;
 use crate::project::paths;
-use other_ends::forwarded_channel;
-use rayon::prelude::*;
 use sources::PackageSources;
-use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -101,68 +98,6 @@ impl<'a> Declarations<'a> {
         }
     }
 
-    pub fn of_sites(&self, program: &Program, facts: &Facts, open: &[SiteRef]) -> Declared {
-        let mut declared = Declared::default();
-        let (mut wanted, mut asked) = (BTreeSet::new(), BTreeSet::new());
-        let infer = |&site: &SiteRef| Some((site, program.method(site).and_then(Role::of)?, self.call(program, site)?));
-        for (site, role, call) in open.par_iter().filter_map(infer).collect::<Vec<_>>() {
-            let operations = facts.operations.at(site, role);
-            let names: BTreeSet<Name> =
-                operations.iter().flat_map(|it| it.names.iter()).chain(call.names.listed.clone()).collect();
-            let is_open = |name: &&Name| !is_accounted_for(&call, facts, **name);
-            if names.iter().filter(is_open).any(|&name| self.has_end_in_other_file(program, site, &call, role, name)) {
-                declared.matched_elsewhere.insert(site);
-            } else if operations.iter().all(|it| !it.is_modelled() && !it.is_custom())
-                && names.iter().any(|&name| self.is_used_as_emitter_of((program, facts), site, &call, name))
-            {
-                declared.matched_by_use.insert(site);
-            }
-            for name in
-                names.into_iter().filter(|&name| !call.classes.is_empty() && !is_accounted_for(&call, facts, name))
-            {
-                if asked.insert((name, role)) {
-                    let others = facts.operations.named(name, role.opposite());
-                    wanted.extend(others.take(Declared::MAX_CANDIDATES).map(|other| other.site));
-                }
-                if role == Role::Listen {
-                    declared
-                        .searches
-                        .extend(self.search(program, facts, site, &call, name).map(|it| ((site, name), it)));
-                }
-            }
-            declared.calls.insert(site, call);
-        }
-        for role in [Role::Listen, Role::Emit].into_iter().filter(|_| !asked.is_empty()) {
-            let computed = facts.operations.sites(role).filter(|(_, all)| all.iter().any(|it| it.names.is_open()));
-            declared.computed.extend(computed.map(|(site, _)| site));
-        }
-        wanted.extend(&declared.computed);
-        wanted.retain(|site| !declared.calls.contains_key(site));
-        declared.calls.extend(wanted.into_iter().filter_map(|site| Some((site, self.call(program, site)?))));
-        declared.channels = declared
-            .calls
-            .iter()
-            .filter_map(|(&site, call)| Some((site, self.channel(program, site, call)?)))
-            .collect();
-        let forwarded: Vec<_> =
-            open.iter().filter_map(|&site| Some((site, forwarded_channel(program, facts, &declared, site)?))).collect();
-        declared.channels.extend(forwarded);
-        // A test listens for what must not come.
-        for &site in open.iter().filter(|it| !program.is_test(it.unit)) {
-            declared.silent_scripts.extend(self.silent_script(program, facts, site).map(|it| (site, it)));
-            let names: BTreeSet<Name> =
-                facts.operations.at(site, Role::Listen).iter().filter_map(|it| it.names.single()).collect();
-            for name in names {
-                if !declared.calls.get(&site).is_some_and(|call| is_accounted_for(call, facts, name))
-                    && let Some(unspelled) = self.unspelled((program, facts), &declared, site, name)
-                {
-                    declared.unspelled.insert((site, name), unspelled);
-                }
-            }
-        }
-        declared
-    }
-
     pub fn package_spells(&self, path: &Path, name: Name) -> bool {
         let Some(root) = paths::installed_root(path) else { return false };
         let name = name.text();
@@ -220,8 +155,4 @@ impl<'a> Declarations<'a> {
     fn text(&self, root: &Path) -> Arc<PackageText> {
         self.run.declarations.texts.get(root.to_owned(), || Arc::new(PackageText::list(&self.run.files, root)))
     }
-}
-
-fn is_accounted_for(call: &CallTypes, facts: &Facts, name: Name) -> bool {
-    call.classes.iter().any(|class| class.has_event(name) || class.models(&facts.catalog).any(|it| it.emits(name)))
 }

@@ -19,7 +19,7 @@ pub struct Effect {
 
 #[derive(Debug)]
 pub enum Action {
-    Call(Call),
+    Call(Box<Call>),
     /// An assignment, a property of a literal, or an entry that is put in a collection. A `delete` writes `EMPTY`.
     Write {
         target: PathId,
