@@ -81,8 +81,13 @@ fn is_listen(before: &[u8]) -> bool {
 /// All its words are whole strings, and its quotes are in pairs.
 fn scan_json(text: &[u8], mut add: impl FnMut(Piece, &[u8])) {
     let mut quotes = memchr::memchr_iter(b'"', text).filter(|&at| !is_escaped(&text[..at]));
+    // Data repeats its keys over and over.
+    let mut recent: [&[u8]; 256] = [&[]; 256];
     while let Some((start, end)) = quotes.next().zip(quotes.next()) {
         let word = &text[start + 1..end];
+        if std::mem::replace(&mut recent[FxBuildHasher.hash_one(word) as usize % 256], word) == word {
+            continue;
+        }
         if word.len() <= MAX_WORD_BYTES && word.iter().all(|&it| is_in_name(it)) {
             add_string(word, &mut add);
         } else if word.contains(&b'\'') {
