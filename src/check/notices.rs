@@ -98,7 +98,7 @@ fn about_settings(subject: &Subject) -> Vec<Notice> {
     }
     let tsconfigs = package.configured.iter().filter_map(|folder| TsConfig::read(&run.files, folder));
     for (path, reason) in
-        tsconfigs.flat_map(|tsconfig| tsconfig.problems).filter(|(path, _)| !config.ignore.matches(path))
+        tsconfigs.flat_map(|tsconfig| tsconfig.problems.clone()).filter(|(path, _)| !config.ignore.matches(path))
     {
         notices.push(Notice::on_file(
             NoticeKind::ParseError,

@@ -15,6 +15,7 @@ use crate::project::discover::Package;
 use crate::project::generated::{is_bundle, is_compiled, is_minified};
 use crate::project::paths;
 use crate::project::purpose::is_test;
+use crate::project::resolve::Resolver;
 use crate::report::{Notice, NoticeKind, count};
 use crate::rules::Rule;
 use std::path::{Path, PathBuf};
@@ -112,7 +113,8 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     let start = Instant::now();
     let subject = Subject { run, package, config: run.config_of(package)? };
     let models = Models::new(&run.files, &subject.config.models, &run.cwd)?;
-    let loader = Loader::new(&run.files, package, &models, &run.session.cache);
+    let resolver = Resolver::new(&run.files, &run.node_resolvers, package);
+    let loader = Loader::new(&resolver, &models, &run.session.cache);
     (run.progress)(&format!("reading {}", count(package.sources.len(), "file")));
     let sources = match run.options.is_preview {
         true => run.named.iter().filter(|path| package.has_source(path)).map(|path| loader.file(path)).collect(),
@@ -134,7 +136,7 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     results.count("programs", groups.len() as u64);
 
     (run.progress)(&format!("analysing {}", count(groups.iter().map(Vec::len).sum(), "file")));
-    let declarations = Declarations::new(run, package, &sources, &models);
+    let declarations = Declarations::new(run, &resolver, &sources, &models);
     let has_computed_imports = sources.iter().any(|source| source.has_computed_import());
     let rounds = Rounds {
         subject: &subject,

@@ -101,8 +101,8 @@ impl Results {
         let Results { diagnostics, notices, summary, stats, sites, graph, values, folders, .. } = self;
         let stats = run.options.wants.stats.then_some(stats);
         let report = Report { version: FORMAT_VERSION, diagnostics, notices, summary, stats };
-        let Run { cwd, files, declarations, repositories, discovery, .. } = run;
-        drop_later((declarations, repositories, discovery));
+        let Run { cwd, files, declarations, repositories, discovery, node_resolvers, .. } = run;
+        drop_later((declarations, repositories, discovery, node_resolvers));
         Analysis { report, sites, graph, values, cwd, folders: folders.into_iter().collect(), files }
     }
 }

@@ -6,6 +6,7 @@ use crate::project::config::Config;
 use crate::project::discover::{Discovery, Package, discover};
 use crate::project::files::{Files, describe, real_path};
 use crate::project::globs::{Glob, discover_with_globs};
+use crate::project::node_resolvers::NodeResolvers;
 use crate::project::paths;
 use crate::project::staged::Commit;
 use std::collections::BTreeSet;
@@ -18,6 +19,7 @@ pub struct Run<'a> {
     pub progress: Progress<'a>,
     pub cwd: PathBuf,
     pub files: Arc<Files>,
+    pub node_resolvers: NodeResolvers,
     /// The real paths of the PATHs.
     pub named: BTreeSet<PathBuf>,
     pub discovery: Discovery,
@@ -85,6 +87,7 @@ impl<'a> Run<'a> {
             session,
             progress,
             cwd,
+            node_resolvers: NodeResolvers::new(Arc::clone(&files)),
             files,
             named,
             discovery,

@@ -116,15 +116,15 @@ pub struct Loader<'a> {
     pub(super) models: &'a Models,
     pub(super) package: &'a Package,
     cache: &'a Cache,
-    pub(super) resolver: Resolver<'a>,
+    pub(super) resolver: &'a Resolver<'a>,
     dependencies: Mutex<FxHashMap<PathBuf, Arc<Source>>>,
     /// By the importer's folder, the specifier, and whether it is required.
     targets: OnceMap<(OsString, String, bool), Target>,
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(files: &'a Arc<Files>, package: &'a Package, models: &'a Models, cache: &'a Cache) -> Loader<'a> {
-        let resolver = Resolver::new(files.clone(), package);
+    pub fn new(resolver: &'a Resolver<'a>, models: &'a Models, cache: &'a Cache) -> Loader<'a> {
+        let Resolver { files, package, .. } = resolver;
         Loader { files, models, package, cache, resolver, dependencies: Mutex::default(), targets: OnceMap::default() }
     }
 

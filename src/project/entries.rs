@@ -6,6 +6,7 @@ use super::paths::{self, SOURCE_EXTENSIONS};
 use super::tsconfig::TsConfig;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Skipped at a package's root. `lib` is not among them: it holds sources as often as not.
 pub const OUTPUT_FOLDERS: [&str; 4] = ["dist", "build", "out", "coverage"];
@@ -18,7 +19,7 @@ pub struct Layout {
     pub manifest: Manifest,
     /// Why `package.json` could not be read, in which case `manifest` is empty.
     pub manifest_error: Option<String>,
-    tsconfig: TsConfig,
+    tsconfig: Arc<TsConfig>,
     /// Whether `lib` holds what `src` compiles to.
     has_built_lib: bool,
 }

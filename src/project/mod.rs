@@ -15,6 +15,7 @@ pub mod globs;
 pub mod installed;
 pub mod manifest;
 mod memo;
+pub mod node_resolvers;
 pub mod paths;
 pub mod purpose;
 pub mod resolve;

@@ -6,12 +6,12 @@ use super::entries::Layout;
 use super::files::{Files, real_path};
 use super::manifest::{Manifest, package_root};
 use super::memo::Memo;
-use super::paths::{self, SOURCE_EXTENSIONS};
-pub use super::resolver_files::ResolverFiles;
+use super::node_resolvers::{NodeResolver, NodeResolvers};
+use super::paths;
 use super::tsconfig::TsConfig;
 use super::workspace::workspaces;
 use super::{conditions, installed};
-use oxc_resolver::{ResolveError, ResolveOptions, ResolverGeneric};
+use oxc_resolver::ResolveError;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -40,10 +40,9 @@ struct Surroundings {
 }
 
 pub struct Resolver<'a> {
-    files: Arc<Files>,
-    package: &'a Package,
-    for_import: ResolverGeneric<ResolverFiles>,
-    for_require: ResolverGeneric<ResolverFiles>,
+    pub files: &'a Files,
+    pub package: &'a Package,
+    node: &'a NodeResolvers,
     optional_conditions: Vec<String>,
     surroundings: Memo<Surroundings>,
     /// These two are by the root of a package of the repository.
@@ -52,14 +51,11 @@ pub struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(files: Arc<Files>, package: &'a Package) -> Resolver<'a> {
-        let for_import = ResolverGeneric::new_with_file_system(ResolverFiles(files.clone()), options(false));
-        let for_require = for_import.clone_with_options(options(true));
+    pub fn new(files: &'a Files, node: &'a NodeResolvers, package: &'a Package) -> Resolver<'a> {
         Resolver {
             files,
             package,
-            for_import,
-            for_require,
+            node,
             optional_conditions: conditions::optional(&package.layout.manifest),
             surroundings: Memo::default(),
             layouts: Memo::default(),
@@ -82,7 +78,7 @@ impl<'a> Resolver<'a> {
             return Resolution::Foreign;
         }
         let folder = paths::folder(importer);
-        let resolver = if is_require { &self.for_require } else { &self.for_import };
+        let resolver = if is_require { &self.node.for_require } else { &self.node.for_import };
         let find = |path: &Path| Some(resolver.resolve(folder, &path.to_string_lossy()).ok()?.into_path_buf());
         if !is_path(specifier) {
             let aliases = self.surroundings(folder).tsconfig.map(|tsconfig| tsconfig.candidates(specifier));
@@ -107,6 +103,11 @@ impl<'a> Resolver<'a> {
             None if is_path(specifier) && self.has_only_types(&folder.join(specifier)) => Resolution::Foreign,
             None => Resolution::Missing,
         }
+    }
+
+    /// The declarations of a module, as TypeScript finds them.
+    pub fn declarations(&self, importer: &Path, specifier: &str) -> Option<PathBuf> {
+        Some(self.node.for_types.resolve_dts(importer, specifier).ok()?.into_path_buf())
     }
 
     /// The condition, if there is one, that may or may not hold and would lead `specifier` to another file than `found`.
@@ -186,7 +187,7 @@ impl<'a> Resolver<'a> {
     fn in_workspace(&self, importer: &Path, specifier: &str, is_require: bool) -> Option<PathBuf> {
         let (name, subpath) = paths::split_specifier(specifier);
         let Layout { root, manifest, .. } = &self.package.layout;
-        let workspaces = workspaces(&self.files, root);
+        let workspaces = workspaces(self.files, root);
         let layout = self.layout(workspaces.get(name)?);
         // An example that is no workspace itself gets its dependencies from the registry.
         if manifest.wants_release_of(name)
@@ -203,12 +204,7 @@ impl<'a> Resolver<'a> {
         targets.iter().find_map(|target| self.source_in(&layout, &paths::normalize(&layout.root.join(target))))
     }
 
-    fn through_yarn(
-        &self,
-        resolver: &ResolverGeneric<ResolverFiles>,
-        folder: &Path,
-        specifier: &str,
-    ) -> Option<PathBuf> {
+    fn through_yarn(&self, resolver: &NodeResolver, folder: &Path, specifier: &str) -> Option<PathBuf> {
         let (name, subpath) = Some(specifier).filter(|it| !is_path(it)).map(paths::split_specifier)?;
         let package = self.files.yarn.package_folder(&self.package.layout.root, folder, name)?;
         let manifest = self.surroundings(&package).manifest;
@@ -226,10 +222,9 @@ impl<'a> Resolver<'a> {
         let layout = self.layout_around(folder).filter(|_| !specifier.starts_with('.'))?;
         match specifier.strip_prefix('/') {
             Some(from_root) => find(&layout.root.join(from_root)),
-            None => self
-                .aliases
-                .get(&layout.root, || Arc::new(Aliases::read(&self.files, &layout)))
-                .resolve(specifier, find),
+            None => {
+                self.aliases.get(&layout.root, || Arc::new(Aliases::read(self.files, &layout))).resolve(specifier, find)
+            }
         }
     }
 
@@ -256,13 +251,12 @@ impl<'a> Resolver<'a> {
 
     /// The package that is being checked may itself stand in a `node_modules`.
     fn is_installed(&self, path: &Path) -> bool {
-        installed::root(&self.files, path).is_some_and(|root| !self.package.layout.root.starts_with(root))
+        installed::root(self.files, path).is_some_and(|root| !self.package.layout.root.starts_with(root))
     }
 
     fn layout(&self, root: &Path) -> Arc<Layout> {
         let own = &self.package.layout;
-        self.layouts
-            .get(root, || Arc::new(if root == own.root { own.clone() } else { Layout::read(&self.files, root) }))
+        self.layouts.get(root, || Arc::new(if root == own.root { own.clone() } else { Layout::read(self.files, root) }))
     }
 
     /// That of the package of the repository which holds `folder`.
@@ -276,18 +270,17 @@ impl<'a> Resolver<'a> {
             let is_boundary = paths::name(folder) == installed::MODULES_FOLDER;
             let mut found = folder.parent().map(|parent| self.surroundings(parent)).unwrap_or_default();
             if is_boundary {
-                let is_own = installed::holds_own_sources(&self.files, folder);
+                let is_own = installed::holds_own_sources(self.files, folder);
                 found =
                     if is_own { Surroundings { manifest: Arc::default(), ..found } } else { Surroundings::default() };
             }
-            if let Some(manifest) = Manifest::read(&self.files, folder) {
+            if let Some(manifest) = Manifest::read(self.files, folder) {
                 found.manifest = Arc::new(manifest.unwrap_or_default());
-                found.package_root = package_root(&self.files, folder).map(Arc::from);
+                found.package_root = package_root(self.files, folder).map(Arc::from);
             }
             // An installed package's tsconfig describes sources that were not published.
             if !self.is_installed(folder) {
-                let own = self.files.tsconfigs.get(folder, || TsConfig::read(&self.files, folder).map(Arc::new));
-                found.tsconfig = own.or(found.tsconfig);
+                found.tsconfig = TsConfig::read(self.files, folder).or(found.tsconfig);
             }
             found
         })
@@ -296,23 +289,4 @@ impl<'a> Resolver<'a> {
 
 fn is_path(specifier: &str) -> bool {
     specifier.starts_with('.') || Path::new(specifier).is_absolute()
-}
-
-fn options(is_require: bool) -> ResolveOptions {
-    let list = |items: &[&str]| items.iter().map(|item| (*item).to_owned()).collect::<Vec<_>>();
-    let dotted = SOURCE_EXTENSIONS.iter().chain(&["json", "node", "vue"]).map(|extension| format!(".{extension}"));
-    ResolveOptions {
-        condition_names: [list(&conditions::CERTAIN), list(&[conditions::own(is_require)])].concat(),
-        extensions: dotted.collect(),
-        extension_alias: vec![
-            (".js".to_owned(), list(&[".js", ".ts", ".tsx", ".jsx"])),
-            (".jsx".to_owned(), list(&[".jsx", ".tsx"])),
-            (".mjs".to_owned(), list(&[".mjs", ".mts"])),
-            (".cjs".to_owned(), list(&[".cjs", ".cts"])),
-        ],
-        main_fields: list(&["main", "module"]),
-        builtin_modules: true,
-        node_path: false,
-        ..ResolveOptions::default()
-    }
 }

@@ -9,10 +9,11 @@ use super::paths;
 use super::workspace::workspaces;
 use serde_json::{Map, Value};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub const NAMES: [&str; 2] = ["tsconfig.json", "jsconfig.json"];
 
-#[derive(Clone, Default, Debug)]
+#[derive(Default, Debug)]
 pub struct TsConfig {
     pub out_dir: Option<PathBuf>,
     pub root_dir: Option<PathBuf>,
@@ -26,11 +27,13 @@ pub struct TsConfig {
 
 impl TsConfig {
     /// The settings of the `tsconfig.json` or `jsconfig.json` in `folder`.
-    pub fn read(files: &Files, folder: &Path) -> Option<TsConfig> {
-        let path = NAMES.iter().map(|name| folder.join(name)).find(|path| files.is_file(path))?;
-        let mut config = TsConfig::default();
-        config.fill_from(files, &path, folder, &mut Vec::new());
-        Some(config)
+    pub fn read(files: &Files, folder: &Path) -> Option<Arc<TsConfig>> {
+        files.tsconfigs.get(folder, || {
+            let path = NAMES.iter().map(|name| folder.join(name)).find(|path| files.is_file(path))?;
+            let mut config = TsConfig::default();
+            config.fill_from(files, &path, folder, &mut Vec::new());
+            Some(Arc::new(config))
+        })
     }
 
     /// Where `paths` and `baseUrl` send a bare specifier, best first.

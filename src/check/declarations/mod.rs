@@ -18,6 +18,7 @@ use crate::load::{Models, Source, Spellings};
 use crate::project::discover::Package;
 use crate::project::files::real_path;
 use crate::project::paths;
+use crate::project::resolve::Resolver;
 use sources::PackageSources;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -55,12 +56,11 @@ pub struct Declarations<'a> {
 }
 
 impl<'a> Declarations<'a> {
-    pub fn new(run: &'a Run<'a>, package: &'a Package, loaded: &'a [Arc<Source>], models: &'a Models) -> Self {
-        let library =
-            Library::new(PackageSources::new(&run.files, package, loaded, models), run.declarations.outlines.clone());
+    pub fn new(run: &'a Run<'a>, resolver: &'a Resolver<'a>, loaded: &'a [Arc<Source>], models: &'a Models) -> Self {
+        let library = Library::new(PackageSources::new(resolver, loaded, models), run.declarations.outlines.clone());
         Declarations {
             run,
-            package,
+            package: resolver.package,
             library,
             repository: OnceLock::new(),
             index: OnceLock::new(),

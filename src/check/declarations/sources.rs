@@ -6,9 +6,8 @@ use crate::project::discover::Package;
 use crate::project::files::Files;
 use crate::project::manifest::{Manifest, package_root};
 use crate::project::purpose::is_test;
-use crate::project::resolve::{Resolution, Resolver, ResolverFiles};
+use crate::project::resolve::{Resolution, Resolver};
 use crate::project::{installed, paths};
-use oxc_resolver::{ResolveOptions, ResolverGeneric};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -19,12 +18,11 @@ const MAX_DECLARATION_FILES: usize = 100;
 const TYPE_FOLDERS: [&str; 3] = ["@types", "types", "typings"];
 
 pub struct PackageSources<'a> {
-    files: &'a Arc<Files>,
+    files: &'a Files,
     package: &'a Package,
     loaded: &'a [Arc<Source>],
     models: &'a Models,
-    for_code: Resolver<'a>,
-    for_types: ResolverGeneric<ResolverFiles>,
+    resolver: &'a Resolver<'a>,
     words: OnceMap<String, Vec<PathBuf>>,
     amd_modules: OnceLock<Definitions>,
     globals: OnceLock<Definitions>,
@@ -34,18 +32,13 @@ pub struct PackageSources<'a> {
 type Definitions = FxHashMap<String, Option<PathBuf>>;
 
 impl<'a> PackageSources<'a> {
-    pub fn new(files: &'a Arc<Files>, package: &'a Package, loaded: &'a [Arc<Source>], models: &'a Models) -> Self {
-        let condition_names = ["types", "node", "import", "require"].map(str::to_owned).into();
-        let options = ResolveOptions { condition_names, node_path: false, ..ResolveOptions::default() };
-        let for_types = ResolverGeneric::new_with_file_system(ResolverFiles(files.clone()), options);
-        let for_code = Resolver::new(files.clone(), package);
+    pub fn new(resolver: &'a Resolver<'a>, loaded: &'a [Arc<Source>], models: &'a Models) -> Self {
         PackageSources {
-            files,
-            package,
+            files: resolver.files,
+            package: resolver.package,
             loaded,
             models,
-            for_code,
-            for_types,
+            resolver,
             words: OnceMap::default(),
             amd_modules: OnceLock::new(),
             globals: OnceLock::new(),
@@ -93,25 +86,25 @@ impl Sources for PackageSources<'_> {
     }
 
     fn resolve(&self, importer: &Path, specifier: &str) -> Option<PathBuf> {
-        let PackageSources { for_code, for_types, .. } = self;
-        let declared = |specifier: &str| Some(for_types.resolve_dts(importer, specifier).ok()?.into_path_buf());
+        let resolver = self.resolver;
+        let declared = |specifier: &str| resolver.declarations(importer, specifier);
         if paths::is_declaration_file(importer) && specifier.starts_with('.') {
             return declared(specifier);
         }
-        let is_require = !for_code.is_esm(importer);
-        let is_ambiguous = |file: &Path| for_code.deciding_condition(importer, specifier, is_require, file).is_some();
+        let is_require = !resolver.is_esm(importer);
+        let is_ambiguous = |file: &Path| resolver.deciding_condition(importer, specifier, is_require, file).is_some();
         // A bundler is often set to look in the package's folder, or in `src`, as it does in `node_modules`.
         let in_folder = |folder: &str| {
             let path = self.package.layout.root.join(folder).join(specifier);
             let is_below = specifier.contains('/') && !specifier.starts_with(['.', '/', '@']);
             let relative = is_below.then(|| format!("./{}", paths::relative(&path, paths::folder(importer))))?;
-            if let Resolution::Own(file) = for_code.resolve(importer, &relative, is_require) {
+            if let Resolution::Own(file) = resolver.resolve(importer, &relative, is_require) {
                 Some(file)
             } else {
                 None
             }
         };
-        match for_code.resolve(importer, specifier, is_require) {
+        match resolver.resolve(importer, specifier, is_require) {
             Resolution::Own(file) | Resolution::Sibling(file) => self.written_for(&file, specifier).or(Some(file)),
             Resolution::Installed(file) if specifier.starts_with('.') => Some(file),
             Resolution::Installed(file) => declared(specifier)
