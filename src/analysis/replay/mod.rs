@@ -3,6 +3,7 @@
 mod choices;
 mod directed;
 mod event_loop;
+mod heap;
 mod observer;
 mod recorder;
 mod start;

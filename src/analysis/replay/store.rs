@@ -2,6 +2,7 @@
 
 use super::choices::Choices;
 use super::directed::Probe;
+use super::heap::Heap;
 use super::recorder::Recorder;
 use crate::domain::{Addr, Age, Kind, Member, Object, Value};
 use crate::engine::analysis::memory::Memory;
@@ -10,9 +11,6 @@ use crate::interp::{
     Activation, Code, Completion, Interp, Invocation, Observation, Question, Queue, Site, Store, Strategy, Update,
 };
 use crate::ir::Name;
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-use std::sync::Arc;
 
 /// A recursion that guesses keep going, such as a walk over unknown folders, is followed only this deep.
 const GUESSED_RECURSION: usize = 4;
@@ -24,15 +22,10 @@ const LISTED_KEYS: usize = 200;
 const EPOCH: u64 = 1_000_000_000;
 const READINGS_PER_MILLISECOND: u64 = 100;
 
-/// An object is too large to be moved each time that a table grows.
-type Objects = IndexMap<Addr, Object, FxBuildHasher>;
-
 #[derive(Clone)]
 pub struct Replayer<'p> {
     code: &'p Code<'p>,
-    /// What all the schedules share, and what this one has changed.
-    base: Arc<Objects>,
-    changed: Objects,
+    heap: Heap,
     terms: u32,
     /// The step at which the loop stops.
     pub step_limit: u64,
@@ -46,33 +39,22 @@ pub struct Replayer<'p> {
 
 impl<'p> Replayer<'p> {
     pub fn new(code: &'p Code<'p>) -> Self {
-        let (base, changed, choices, recorder, probe) = Default::default();
-        Replayer {
-            code,
-            base,
-            changed,
-            terms: 0,
-            step_limit: 0,
-            elapsed: 0,
-            clock_readings: 0,
-            choices,
-            recorder,
-            probe,
-        }
+        let (heap, choices, recorder, probe) = Default::default();
+        Replayer { code, heap, terms: 0, step_limit: 0, elapsed: 0, clock_readings: 0, choices, recorder, probe }
     }
 
     pub fn freeze(&mut self) {
-        Arc::make_mut(&mut self.base).extend(std::mem::take(&mut self.changed));
+        self.heap.freeze();
         self.recorder.forget_history();
     }
 
     pub fn own_closures(&self) -> Vec<Addr> {
-        self.changed.keys().copied().filter(|&it| self.code.is_own_closure(it)).collect()
+        self.heap.touched().filter(|&it| self.code.is_own_closure(it)).collect()
     }
 
     /// Those of a frozen store.
     pub fn objects(&self) -> impl Iterator<Item = (Addr, &Object)> {
-        self.base.iter().map(|(addr, object)| (*addr, object))
+        self.heap.shared()
     }
 }
 
@@ -83,11 +65,11 @@ impl<'p> Memory<'p> for Replayer<'p> {
 
     #[inline]
     fn object(&mut self, addr: Addr) -> Option<&Object> {
-        self.changed.get(&addr).or_else(|| self.base.get(&addr))
+        self.heap.get(addr)
     }
 
     fn object_mut(&mut self, addr: Addr) -> &mut Object {
-        self.changed.entry(addr).or_insert_with(|| self.base.get(&addr).cloned().unwrap_or_default())
+        self.heap.get_mut(addr)
     }
 }
 
@@ -105,7 +87,7 @@ impl<'p> Store for Replayer<'p> {
 
     fn allocate(machine: &mut Interp<Self>, kind: Kind, site: u32, _salt: u32) -> Addr {
         let object = Addr::new(kind, site, machine.store.recorder.tick().into(), Age::Recent);
-        machine.store.changed.insert(object, Object::default());
+        machine.store.heap.allocate(object);
         if matches!(kind, Kind::Emitter | Kind::Task) {
             let site = machine.project_site_ref();
             machine.store.recorder.note_creation(object, site);
@@ -127,7 +109,7 @@ impl<'p> Store for Replayer<'p> {
     }
 
     fn has_too_many_keys(machine: &Interp<Self>, object: Addr) -> bool {
-        let stored = machine.store.changed.get(&object).or_else(|| machine.store.base.get(&object));
+        let stored = machine.store.heap.get(object);
         matches!(object.kind(), Kind::Object | Kind::Prototype)
             && stored.is_some_and(|it| it.slots().len() > LISTED_KEYS)
     }
