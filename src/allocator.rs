@@ -7,6 +7,16 @@ use std::alloc::{GlobalAlloc, Layout};
 /// Every block is a whole number of words.
 const NATURAL_ALIGNMENT: usize = size_of::<usize>();
 
+/// The bindings have no name for this option, which follows that one in `mimalloc.h`.
+const PURGE_DELAY: mi::mi_option_t = mi::mi_option_eager_commit_delay + 1;
+
+/// Freed memory goes back to the system after a second, and not after 10 ms. A run soon needs it again, and the system
+/// would have to clear it once more. Call this before any other thread allocates.
+pub fn delay_returning_memory() {
+    // SAFETY: it writes one number, which no other thread reads yet.
+    unsafe { mi::mi_option_set_default(PURGE_DELAY, 1000) }
+}
+
 struct Mimalloc;
 
 #[global_allocator]

@@ -8,6 +8,7 @@ use super::vocabulary::Vocabulary;
 use crate::ir::Name;
 use crate::lower::{Language, parse};
 use crate::project::paths;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, OnceLock};
 use swc_atoms::Atom;
@@ -129,8 +130,9 @@ pub struct Outlines(OnceMap<PathBuf, Option<Arc<File>>>);
 
 pub struct Library<S: ?Sized> {
     outlines: Arc<Outlines>,
-    modules: OnceMap<(PathBuf, Atom), Option<In<ScopeId>>>,
-    releases: OnceMap<(PathBuf, Atom), bool>,
+    /// These two are by the importer's folder, as it is written, and the specifier.
+    modules: OnceMap<(OsString, Atom), Option<In<ScopeId>>>,
+    releases: OnceMap<(OsString, Atom), bool>,
     /// By the address of a file, which `outlines` keeps alive; a receiver there; and the method that is called.
     pub(super) receivers: OnceMap<(usize, Place, Atom), CallTypes>,
     ambient: OnceLock<Vec<Arc<File>>>,
@@ -243,7 +245,7 @@ impl<S: Sources + ?Sized> Library<S> {
         if let Some(own) = block(importer, specifier).filter(|_| !importer.outline.is_module) {
             return Some(own);
         }
-        self.modules.get((paths::folder(&importer.path).to_owned(), specifier.clone()), || {
+        self.modules.get((paths::folder(&importer.path).into(), specifier.clone()), || {
             let found = self.sources.resolve(&importer.path, specifier);
             let is_untyped = |path: &Path| self.sources.is_installed(path) && !paths::extension(path).ends_with("ts");
             if found.as_deref().is_none_or(is_untyped) && !self.is_other_release(importer, specifier) {
@@ -259,7 +261,7 @@ impl<S: Sources + ?Sized> Library<S> {
     }
 
     pub(super) fn is_other_release(&self, importer: &File, specifier: &Atom) -> bool {
-        let key = (paths::folder(&importer.path).to_owned(), specifier.clone());
+        let key = (paths::folder(&importer.path).into(), specifier.clone());
         self.releases.get(key, || self.sources.is_other_release(&importer.path, specifier))
     }
 

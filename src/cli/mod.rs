@@ -76,6 +76,8 @@ fn analyze_in(session: &Session, options: &Options) -> Result<Analysis> {
 
 /// The system takes the lowered files back faster than they could be dropped.
 fn analyze_once(options: &Options, threads: Option<NonZeroUsize>) -> Result<Analysis> {
+    #[cfg(feature = "addon")]
+    crate::allocator::delay_returning_memory();
     analyze_in(&ManuallyDrop::new(Session::new(threads)?), options)
 }
 

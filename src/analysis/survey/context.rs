@@ -9,7 +9,8 @@ use super::worklist::Reader;
 use crate::domain::{Addr, Args, Kind, Lattice, Types, Value, mix};
 use crate::interp::{Activation, Code, Completion, Func, Progress};
 use crate::ir::{FunctionKind, Name, Origin};
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 /// How many contexts a function may have. A wrapper may have as many as add up to this many instructions.
 const MODEL_CAP: u32 = 4_000_000;
@@ -28,8 +29,9 @@ const EAGER_IMPORT_DEPTH: u32 = 1000;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Key {
     func: Func,
-    closure: Option<Addr>,
-    receiver: Option<Addr>,
+    /// The bits of two addresses, or 0.
+    closure: u64,
+    receiver: u64,
     /// A hash of where the call comes from, or 0.
     route: u64,
 }
@@ -45,7 +47,8 @@ struct Context {
 
 #[derive(Default)]
 pub struct Contexts {
-    index: FxHashMap<Key, u32>,
+    /// In the order of `all`.
+    keys: IndexSet<Key, FxBuildHasher>,
     all: Vec<Context>,
     counts: Vec<u32>,
     depth: u32,
@@ -62,6 +65,10 @@ impl Contexts {
 
     pub fn reserve(&mut self, count: usize) {
         self.all.reserve(count);
+    }
+
+    fn find(&self, key: Key) -> Option<u32> {
+        self.keys.get_index_of(&key).map(|index| index as u32)
     }
 
     pub fn is_called(&self, func: Func) -> bool {
@@ -119,12 +126,12 @@ impl Solver<'_> {
         let receiver_cap =
             (RECEIVER_INSTRUCTIONS / self.code.function(call.func).traits.size.max(8)).max(cap.min(CALL_SITE_CAP));
         let find = |key: Key, cap: u32| {
-            let known = contexts.index.get(&key).copied();
+            let known = contexts.find(key);
             (known.is_some() || count < cap).then_some((key, known))
         };
-        let shared = Key { closure: None, receiver: None, ..by_object };
+        let shared = Key { closure: 0, receiver: 0, ..by_object };
         let choice = find(wanted, cap).or_else(|| find(by_object, cap + receiver_cap));
-        let index = match choice.unwrap_or_else(|| (shared, contexts.index.get(&shared).copied())) {
+        let index = match choice.unwrap_or_else(|| (shared, contexts.find(shared))) {
             (_, Some(index)) => self.widen_context(index, &call),
             (key, None) => self.open_context(key, client, call),
         };
@@ -168,7 +175,8 @@ impl Solver<'_> {
     fn choose_key(&self, call: &Activation, receiver: Option<Addr>) -> (Key, u64, u32) {
         let info = self.code.function(call.func);
         let closure = call.callee.as_object();
-        let key = |route| Key { func: call.func, closure, receiver, route };
+        let bits = |addr: Option<Addr>| addr.map_or(0, Addr::bits);
+        let key = |route| Key { func: call.func, closure: bits(closure), receiver: bits(receiver), route };
         let passes_name = call.args.known.iter().any(is_name);
         let from_model = call.caller.filter(|_| self.in_model());
         if info.origin != Origin::Model {
@@ -209,7 +217,7 @@ impl Solver<'_> {
         };
         let (contexts, slots) = (&mut self.store.contexts, &mut self.store.slots);
         let index = contexts.all.len() as u32;
-        contexts.index.insert(key, index);
+        contexts.keys.insert(key);
         contexts.counts[call.func.0 as usize] += 1;
         let client = if key.route == 0 && !self.code.is_model(key.func) { 0 } else { client };
         let (result, feasible, progress) = (slots.new_cell(), self.at.feasible, Progress::default());

@@ -12,6 +12,8 @@ const MAX_HOPS: u8 = 5;
 const MAX_USERS: usize = 12;
 /// How far from a callback the call that takes it is looked for.
 const NODES_TO_CALL: u32 = 64;
+/// A function of up to this many nodes is searched again each time, which costs less than an index.
+const SCANNED_NODES: u32 = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Demand {
@@ -34,7 +36,7 @@ struct Slicer<'a> {
     hops: u8,
     /// For each unit, whether its listens and emits are starting points.
     is_seeded: Vec<bool>,
-    /// The nodes of each function that has been looked into, by what they do with a name.
+    /// The nodes of each large function that has been looked into, by what they do with a name.
     nodes: FxHashMap<Func, Vec<NameUse>>,
 }
 
@@ -109,20 +111,26 @@ impl<'a> Slicer<'a> {
     }
 
     fn instrs_using(&mut self, func: Func, kind: Use, key: Key) -> Vec<(NodeId, &'a Instr)> {
+        let end = self.flow(func).end();
+        if end <= SCANNED_NODES {
+            let using = (0..end).filter(|&node| self.use_at(func, node) == Some((kind, key)));
+            return using.filter_map(|node| Some((node, self.instr(func, node)?))).collect();
+        }
         if !self.nodes.contains_key(&func) {
-            let used = |node| match self.instr(func, node)? {
-                &Instr::Closure { function, .. } => {
-                    Some(((Use::Write, Key::closure(self.sibling(func, function))), node))
-                }
-                instr => Some((Key::used_by(self.code, self.code.function(func), instr)?, node)),
-            };
-            let mut nodes: Vec<_> = (0..self.flow(func).end()).filter_map(used).collect();
+            let mut nodes: Vec<_> = (0..end).filter_map(|node| Some((self.use_at(func, node)?, node))).collect();
             nodes.sort_unstable();
             self.nodes.insert(func, nodes);
         }
         let nodes = &self.nodes[&func];
         let found = nodes[nodes.partition_point(|it| it.0 < (kind, key))..].iter().take_while(|it| it.0 == (kind, key));
         found.filter_map(|it| Some((it.1, self.instr(func, it.1)?))).collect()
+    }
+
+    fn use_at(&self, func: Func, node: NodeId) -> Option<(Use, Key)> {
+        match self.instr(func, node)? {
+            &Instr::Closure { function, .. } => Some((Use::Write, Key::closure(self.sibling(func, function)))),
+            instr => Key::used_by(self.code, self.code.function(func), instr),
+        }
     }
 
     fn within(&self, unit: UnitId, all: &'a [Func]) -> &'a [Func] {

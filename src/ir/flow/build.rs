@@ -4,6 +4,12 @@ use super::liveness::{Registers, live_registers};
 use super::{Flow, Input, Node, NodeId};
 use crate::ir::{Block, BlockId, Function, Instr, Operand, Reg, Terminator, Test};
 use smallvec::SmallVec;
+use std::cell::Cell;
+
+thread_local! {
+    /// Empty, with room to grow in. A graph is kept for long, so it is copied out at its exact size.
+    static DRAFT: Cell<Flow> = Cell::default();
+}
 
 struct Builder<'f> {
     blocks: &'f [Block],
@@ -33,11 +39,10 @@ pub fn build(function: &Function) -> Flow {
         block.exits().filter(|exit| exit.0 <= id).for_each(|exit| loop_ends[exit.0.0 as usize] = Some(id));
     }
     let live = &live_registers(function, loop_ends.iter().any(Option::is_some));
-    let size = blocks.iter().map(|block| block.instrs.len() + 4).sum();
     let mut builder = Builder {
         blocks,
         live,
-        flow: Flow { nodes: Vec::with_capacity(size), inputs: Vec::with_capacity(2 * size) },
+        flow: DRAFT.take(),
         block: BlockId(0),
         guard: Flow::START,
         regs: vec![Flow::START; function.registers.max(Reg::FIRST_PARAM.0) as usize],
@@ -56,7 +61,11 @@ pub fn build(function: &Function) -> Flow {
         builder.instructions(block);
         builder.terminator(block);
     }
-    builder.flow
+    let flow = builder.flow.clone();
+    builder.flow.nodes.clear();
+    builder.flow.inputs.clear();
+    DRAFT.set(builder.flow);
+    flow
 }
 
 impl Builder<'_> {
