@@ -147,3 +147,42 @@ fn the_users_of_a_large_workspace_survey_it_only_for_a_site_that_its_classes_do_
     assert_eq!(outcome(&["done"; 20]), (0, 0, vec![]));
     assert_eq!(outcome(&["done", "dnoe"]), (1, 0, vec!["dead-listener".to_owned()]));
 }
+
+#[test]
+fn an_undecided_site_has_a_workspace_surveyed_unless_it_is_in_a_test() {
+    let dependency_files = |app: &str| {
+        let filler = "sum = sum + process.pid;\n".repeat(2000);
+        let files = [
+            ("package.json", r#"{ "workspaces": ["kit", "app"] }"#.to_owned()),
+            ("kit/package.json", r#"{ "name": "kit" }"#.to_owned()),
+            ("kit/index.js", format!("let sum = 0;\n{filler}exports.connect = (make) => make(); // 'done'")),
+            ("app/package.json", "{}".to_owned()),
+            ("app/index.js", "exports.event = 'done';".to_owned()),
+            (app, "require('./index');\nrequire('kit').connect(globalThis.make).on('done', () => {});".to_owned()),
+        ];
+        let analysis = check(&files.map(|(path, text)| (path.to_owned(), text)));
+        assert_eq!((rules(&analysis), analysis.report.summary.undecided_sites), (vec![], 1));
+        count(&analysis, "dependency files")
+    };
+    assert_eq!((dependency_files("app/main.js"), dependency_files("app/main.test.js")), (1, 0));
+}
+
+#[test]
+fn a_program_that_can_start_nothing_is_only_summarised() {
+    let outcome = |text: &str| {
+        let analysis = check(&[("main.js".to_owned(), text.to_owned())]);
+        (count(&analysis, "survey steps") > 0, rules(&analysis))
+    };
+    let race = || vec!["state-race".to_owned()];
+    assert_eq!(outcome("exports.here = require('path').join(__dirname, 'a');"), (false, vec![]));
+    let stale = "exports.Client = class {
+        async send(text) { if (!this.socket) return; await this.ready; this.socket.write(text); }
+        open(socket) { this.socket = socket; }
+        stop() { this.socket = null; }
+    };";
+    assert_eq!(outcome(stale), (false, race()));
+    for later in ["setTimeout(fill)", "require('fs').stat('a', fill)", "import('./main.js').then(fill)"] {
+        let text = format!("let config;\nconst fill = () => {{ config = {{}}; }};\n{later};\nconfig.port;");
+        assert_eq!(outcome(&text), (true, race()), "{later}");
+    }
+}
