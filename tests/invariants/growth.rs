@@ -182,7 +182,7 @@ fn a_program_that_can_start_nothing_is_only_summarised() {
     };";
     assert_eq!(outcome(stale), (false, race()));
     for later in ["setTimeout(fill)", "require('fs').stat('a', fill)", "import('./main.js').then(fill)"] {
-        let text = format!("let config;\nconst fill = () => {{ config = {{}}; }};\n{later};\nconfig.port;");
+        let text = format!("let config;\nconst fill = () => {{ config = {{ port: 1 }}; }};\n{later};\nconfig.port;");
         assert_eq!(outcome(&text), (true, race()), "{later}");
     }
 }
