@@ -16,6 +16,13 @@ function write(name, files) {
   return folder;
 }
 
+/**
+ * The numbers of as many files as come to some lines.
+ * @param {number} lines
+ * @param {(index: number) => string} text
+ */
+const indicesToFill = (lines, text) => [...Array(Math.round(lines / text(0).split('\n').length)).keys()];
+
 /** @param {number} index */
 function service(index) {
   const steps = Array.from({ length: 12 }, (_, step) => `
@@ -48,7 +55,7 @@ bus.emit('start:${index}', process.argv[2]);
  * @param {number} lines
  */
 export function services(lines) {
-  const indices = [...Array(Math.round(lines / service(0).split('\n').length)).keys()];
+  const indices = indicesToFill(lines, service);
   return write(`services-${lines}`, {
     ...Object.fromEntries(indices.map((index) => [`service${index}.js`, service(index)])),
     'bus.js': "module.exports = new (require('events'))();\n",
@@ -86,7 +93,7 @@ ${Array.from({ length: 12 }, (_, step) => `
   children = {};
 };
 `;
-  const indices = [...Array(Math.round(lines / record(0).split('\n').length)).keys()];
+  const indices = indicesToFill(lines, record);
   return write(`hierarchy-${lines}`, {
     ...Object.fromEntries(indices.map((index) => [`record${index}.js`, record(index)])),
     'kinds.js': 'module.exports = {};\n',
@@ -99,7 +106,7 @@ ${Array.from({ length: 12 }, (_, step) => `
  * @param {number} lines
  */
 export function workspaces(lines) {
-  const indices = [...Array(Math.round(2500 / service(0).split('\n').length)).keys()];
+  const indices = indicesToFill(2500, service);
   const workspace = (/** @type {number} */ number) => [
     [`app${number}/package.json`, `{ "name": "app${number}", "dependencies": { "bus": "*" } }`],
     [`app${number}/main.js`, indices.map((index) => `require('./service${index}');\n`).join('')],
@@ -118,7 +125,7 @@ export function workspaces(lines) {
  * @param {number} count
  */
 export function dependents(count) {
-  const indices = [...Array(Math.round(50_000 / service(0).split('\n').length)).keys()];
+  const indices = indicesToFill(50_000, service);
   const app = (/** @type {number} */ number) => [
     [`app${number}/package.json`, `{ "name": "app${number}", "dependencies": { "kit": "*" } }`],
     [`app${number}/main.js`, `new (require('kit').Service${number})().on('step0', console.log).step0();\n`],
