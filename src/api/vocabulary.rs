@@ -12,6 +12,7 @@ const MAX_WORD_BYTES: usize = 400;
 const MAX_JOINTS: usize = 4;
 /// A table of this many keeps most of a file's repeated words out of the index.
 const RECENT_WORDS: usize = 1 << 12;
+const RECENT_STRINGS: usize = 256;
 
 #[derive(Clone, Copy)]
 enum Piece {
@@ -82,10 +83,10 @@ fn is_listen(before: &[u8]) -> bool {
 fn scan_json(text: &[u8], mut add: impl FnMut(Piece, &[u8])) {
     let mut quotes = memchr::memchr_iter(b'"', text).filter(|&at| !is_escaped(&text[..at]));
     // Data repeats its keys over and over.
-    let mut recent: [&[u8]; 256] = [&[]; 256];
+    let mut recent: [&[u8]; RECENT_STRINGS] = [&[]; RECENT_STRINGS];
     while let Some((start, end)) = quotes.next().zip(quotes.next()) {
         let word = &text[start + 1..end];
-        if std::mem::replace(&mut recent[FxBuildHasher.hash_one(word) as usize % 256], word) == word {
+        if std::mem::replace(&mut recent[FxBuildHasher.hash_one(word) as usize % RECENT_STRINGS], word) == word {
             continue;
         }
         if word.len() <= MAX_WORD_BYTES && word.iter().all(|&it| is_in_name(it)) {

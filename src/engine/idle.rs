@@ -1,6 +1,6 @@
 //! Programs in which a survey or a replay has nothing to find, going by what they mention.
 
-use crate::ir::{ImportKind, Instr, Link, Module, Origin, Program, Unit, is_active_intrinsic};
+use crate::ir::{ImportKind, Instr, Link, Module, Origin, Program, Role, Unit, is_active_intrinsic};
 
 /// Tests that have no listen, emit, file, stream or process in them have nothing to get wrong.
 pub fn is_idle_test(program: &Program) -> bool {
@@ -26,5 +26,5 @@ pub fn starts_nothing(program: &Program) -> bool {
 fn may_start_unseen(module: &Module) -> bool {
     let mut instrs = module.functions.iter().flat_map(|function| &function.blocks).flat_map(|block| &block.instrs);
     instrs.any(|instr| matches!(instr, Instr::Import { kind: ImportKind::Dynamic, .. }))
-        || module.functions.iter().any(|function| function.name.and_then(crate::ir::Role::of).is_some())
+        || module.functions.iter().any(|function| function.name.and_then(Role::of).is_some())
 }

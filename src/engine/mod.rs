@@ -58,9 +58,11 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     }
     let code = &Code::new(program);
     let options = SurveyOptions { keeps_values: settings.values, follows_all: !settings.extra_rules.is_empty() };
-    let solution = host.memo().map(|memo| memo.solution(program, options));
+    // What stands in for a survey is not kept, since a later run may want the graph.
+    let is_idle = wants_only_bugs && idle::starts_nothing(program);
+    let solution = host.memo().filter(|_| !is_idle).map(|memo| memo.solution(program, options));
     stats.counts.extend(solution.as_ref().filter(|it| it.has_survey()).map(|_| ("surveys reused", 1)));
-    let run_survey = || match wants_only_bugs && idle::starts_nothing(program) {
+    let run_survey = || match is_idle {
         true => Some(Survey::default()),
         false => analysis::survey(code, options, &settings.cancellation),
     };

@@ -86,3 +86,24 @@ fn a_preview_gives_no_error_and_is_mostly_confirmed() {
     let (confirmed, withdrawn): (Vec<bool>, Vec<bool>) = confirmations.partition(|&is_confirmed| is_confirmed);
     assert!(confirmed.len() > withdrawn.len(), "{} confirmed, {} withdrawn", confirmed.len(), withdrawn.len());
 }
+
+#[test]
+fn a_graph_has_the_calls_of_a_program_that_an_earlier_check_did_not_survey() {
+    let options = support::options(&[("main.js", "function greet() {}\ngreet();")], "").unwrap();
+    let check = Options { wants: radar::Wants { graph: false, values: false, ..options.wants }, ..options.clone() };
+    let session = Session::incremental(None).unwrap();
+    assert_eq!(count(&session.analyze(&check, &|_| {}).unwrap(), "survey steps"), 0);
+    let graph = Options { wants: radar::Wants { graph: true, ..check.wants }, ..options };
+    assert_eq!(session.analyze(&graph, &|_| {}).unwrap().graph.edges.len(), 1);
+}
+
+#[test]
+fn the_work_that_a_check_skips_and_a_graph_needs_changes_no_finding() {
+    fixture::all().into_par_iter().filter(|it| it.flags.is_empty()).for_each(|fixture| {
+        let files = fixture.sources();
+        let options = support::options(&files, "").unwrap();
+        let check = Options { wants: radar::Wants { graph: false, ..options.wants }, ..options.clone() };
+        let findings = |options| support::run(options).unwrap().report.diagnostics;
+        assert_eq!(findings(&check), findings(&options), "{files:#?}");
+    });
+}
