@@ -93,10 +93,9 @@ impl Rounds<'_> {
         if self.is_preview() || !self.subject.reads_siblings(group) {
             return self.run(linker, !self.is_preview(), stats);
         }
-        let Settings { graph, values, extra_rules, .. } = &self.settings;
         let product = group.iter().map(|(source, _)| source).filter(|it| !self.subject.has_purpose(is_test, &it.path));
         let library_size = SMALL_LIBRARY.max(LIBRARY_RATIO * product.map(|it| it.size()).sum::<u32>());
-        if !graph && !values && extra_rules.is_empty() && linker.has_siblings_larger_than(library_size) {
+        if self.settings.wants_only_bugs() && linker.has_siblings_larger_than(library_size) {
             let alone = self.run(Linker::new(loader, group), false, stats)?;
             let Outcome { findings, sites, .. } = &alone.outcome;
             let mut in_product = sites.iter().filter(|site| !alone.program.is_test(site.place.unit));

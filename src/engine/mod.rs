@@ -13,7 +13,7 @@ mod memo;
 mod named_entries;
 mod wanted;
 
-pub use analysis::{LARGE_PROGRAM, Propagation, Sensitivity};
+pub use analysis::{Propagation, Sensitivity};
 pub use backstop::{Proximity, Spelling};
 pub use channels::Occurrence;
 pub use host::Host;
@@ -48,18 +48,24 @@ pub struct Settings {
     pub cancellation: Cancellation,
 }
 
+impl Settings {
+    /// Whether work may be left out that only the graph, the values or a rule that is off by default would need.
+    pub fn wants_only_bugs(&self) -> bool {
+        self.extra_rules.is_empty() && !self.graph && !self.values
+    }
+}
+
 pub static RULES: &[&Rule] = &rules::RULES;
 
 /// Gives the outcome, or the files to run the program again with. Needs a large stack, and uses the current rayon pool.
 pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut Stats) -> Result<Outcome, Wanted> {
-    let wants_only_bugs = settings.extra_rules.is_empty() && !settings.graph && !settings.values;
-    if wants_only_bugs && idle::is_idle_test(program) {
+    if settings.wants_only_bugs() && idle::is_idle_test(program) {
         return Ok(Outcome::default());
     }
     let code = &Code::new(program);
     let options = SurveyOptions { keeps_values: settings.values, follows_all: !settings.extra_rules.is_empty() };
     // What stands in for a survey is not kept, since a later run may want the graph.
-    let is_idle = wants_only_bugs && idle::starts_nothing(program);
+    let is_idle = settings.wants_only_bugs() && idle::starts_nothing(program);
     let solution = host.memo().filter(|_| !is_idle).map(|memo| memo.solution(program, options));
     stats.counts.extend(solution.as_ref().filter(|it| it.has_survey()).map(|_| ("surveys reused", 1)));
     let run_survey = || match is_idle {

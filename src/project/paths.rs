@@ -72,8 +72,9 @@ pub fn may_hold_code(path: &Path) -> bool {
 
 /// Whether the path is that of a file with code that runs: declarations, also Flow's, and Radar's models have none.
 pub fn is_source(path: &Path) -> bool {
-    let is_flows = may_have(path, "flow-typed") && path.ancestors().skip(1).take(3).any(|it| name(it) == "flow-typed");
-    may_hold_code(path) && !is_declaration_file(path) && !name(path).ends_with(".tiny.js") && !is_flows
+    let is_flows =
+        || may_have(path, "flow-typed") && path.ancestors().skip(1).take(3).any(|it| name(it) == "flow-typed");
+    may_hold_code(path) && !is_declaration_file(path) && !name(path).ends_with(".tiny.js") && !is_flows()
 }
 
 /// A search of the text is far quicker than a walk over the components.

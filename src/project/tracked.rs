@@ -22,11 +22,10 @@ impl Tracked {
 
     /// Whether `path` is such a file, or a folder with one in it.
     pub fn has_any_at(&self, path: &Path) -> bool {
-        let holds_one = |folder: String| {
-            let next = self.names.get(self.names.partition_point(|name| *name < folder));
-            next.is_some_and(|name| name.starts_with(&folder))
-        };
-        self.has(path) || self.name_of(path).is_some_and(|name| holds_one(name + "/"))
+        let Some(name) = self.name_of(path) else { return false };
+        let folder = format!("{name}/");
+        let next = self.names.get(self.names.partition_point(|it| *it < folder));
+        self.names.binary_search(&name).is_ok() || next.is_some_and(|it| it.starts_with(&folder))
     }
 
     fn name_of(&self, path: &Path) -> Option<String> {

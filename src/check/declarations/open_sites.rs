@@ -55,13 +55,15 @@ impl Declarations<'_> {
         let operations = facts.operations.at(site, role);
         let names: BTreeSet<Name> =
             operations.iter().flat_map(|it| it.names.iter()).chain(call.names.listed.clone()).collect();
-        let open = || names.iter().copied().filter(|&name| !is_accounted_for(&call, facts, name));
-        let is_matched_elsewhere = open().any(|name| self.has_end_in_other_file(program, site, &call, role, name));
+        let open: Vec<Name> = names.iter().copied().filter(|&name| !is_accounted_for(&call, facts, name)).collect();
+        let is_matched_elsewhere =
+            open.iter().any(|&name| self.has_end_in_other_file(program, site, &call, role, name));
         let is_matched_by_use = !is_matched_elsewhere
             && operations.iter().all(|it| !it.is_modelled() && !it.is_custom())
             && names.iter().any(|&name| self.is_used_as_emitter_of((program, facts), site, &call, name));
         let search = |name| (role == Role::Listen).then(|| self.search(program, facts, site, &call, name)).flatten();
-        let unaccounted = open().filter(|_| !call.classes.is_empty()).map(|name| (name, search(name))).collect();
+        let unaccounted =
+            open.into_iter().filter(|_| !call.classes.is_empty()).map(|name| (name, search(name))).collect();
         Some(Description { site, role, call, is_matched_elsewhere, is_matched_by_use, unaccounted })
     }
 

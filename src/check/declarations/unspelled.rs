@@ -24,7 +24,7 @@ struct Packages {
 impl Packages {
     fn add(&mut self, root: Option<PathBuf>) {
         match root {
-            Some(root) if self.roots.iter().any(|it| it.as_os_str() == root) => {}
+            Some(root) if self.roots.contains(&root) => {}
             Some(root) if self.roots.len() < MAX_PACKAGES => self.roots.push(root),
             _ => self.is_incomplete = true,
         }
