@@ -16,7 +16,7 @@ use std::time::Instant;
 
 const MAX_ROUNDS: u64 = 3;
 /// Workspaces that are this many times the size of a program, tests aside, are surveyed with it only if that can change
-/// something. Those of up to `SMALL_LIBRARY` instructions always are.
+/// something, or if they have up to `SMALL_LIBRARY` instructions and the survey is quick.
 const LIBRARY_RATIO: u32 = 4;
 const SMALL_LIBRARY: u32 = 4000;
 
@@ -36,15 +36,30 @@ pub struct Solved {
     pub stats: Stats,
 }
 
+/// How much of its dependencies a program is run with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reading {
+    None,
+    /// As `All`, but the run is given up unless the first survey is quick.
+    Trial,
+    /// The workspaces that it imports, and the packages that the engine asks for.
+    All,
+}
+
 struct Round<'a> {
     rounds: &'a Rounds<'a>,
     linker: &'a Linker<'a>,
     is_last: bool,
+    is_trial: bool,
 }
 
 impl Host for Round<'_> {
     fn can_read(&self, path: &Path) -> bool {
         !self.is_last && self.linker.can_read(path)
+    }
+
+    fn is_trial(&self) -> bool {
+        self.is_trial
     }
 
     fn package_spells(&self, path: &Path, name: Name) -> bool {
@@ -85,37 +100,49 @@ impl Host for Round<'_> {
 }
 
 impl Rounds<'_> {
-    /// A small user of a large workspace first goes by what the workspace's classes declare and emit, which all its
-    /// users share. That will do if it shows nothing wrong, and every site outside tests live. An error names a
+    /// A small user of a large or costly workspace first goes by what the workspace's classes declare and emit, which
+    /// all its users share. That will do if it shows nothing wrong, and every site outside tests live. An error names a
     /// broken model.
     pub fn solve(&self, loader: &Loader, group: &Group) -> Result<Solved, String> {
-        let (mut linker, mut stats) = (Linker::new(loader, group), Stats::default());
-        if self.is_preview() || !self.subject.reads_siblings(group) {
-            return self.run(linker, !self.is_preview(), stats);
+        let run = |reading, stats| self.run(loader, group, reading, stats);
+        let mut stats = Stats::default();
+        if self.is_preview() {
+            return run(Reading::None, stats);
         }
         let product = group.iter().map(|(source, _)| source).filter(|it| !self.subject.has_purpose(is_test, &it.path));
-        let library_size = SMALL_LIBRARY.max(LIBRARY_RATIO * product.map(|it| it.size()).sum::<u32>());
-        if self.settings.wants_only_bugs() && linker.has_siblings_larger_than(library_size) {
-            let alone = self.run(Linker::new(loader, group), false, stats)?;
-            let Outcome { findings, sites, .. } = &alone.outcome;
-            let mut in_product = sites.iter().filter(|site| !alone.program.is_test(site.place.unit));
-            if findings.is_empty() && in_product.all(|site| site.verdict == Verdict::Live) {
-                return Ok(alone);
-            }
-            stats = alone.stats;
+        let dwarfing_size = || LIBRARY_RATIO * product.map(|it| it.size()).sum::<u32>();
+        let has_siblings_above = |size| Linker::new(loader, group).has_siblings_larger_than(size);
+        if !self.settings.wants_only_bugs()
+            || !self.subject.reads_siblings(group)
+            || !has_siblings_above(dwarfing_size())
+        {
+            return run(Reading::All, stats);
         }
-        let start = Instant::now();
-        linker.read_siblings();
-        stats.phases.push(("link", start.elapsed()));
-        self.run(linker, true, stats)
+        if !has_siblings_above(SMALL_LIBRARY) {
+            let trial = run(Reading::Trial, stats)?;
+            if !trial.outcome.is_survey_exhausted {
+                return Ok(trial);
+            }
+            stats = trial.stats;
+        }
+        let alone = run(Reading::None, stats)?;
+        let Outcome { findings, sites, .. } = &alone.outcome;
+        let mut in_product = sites.iter().filter(|site| !alone.program.is_test(site.place.unit));
+        let will_do = findings.is_empty() && in_product.all(|site| site.verdict == Verdict::Live);
+        if will_do { Ok(alone) } else { run(Reading::All, alone.stats) }
     }
 
-    fn run(&self, mut linker: Linker, may_read_more: bool, mut stats: Stats) -> Result<Solved, String> {
-        let (mut reruns, mut is_last, mut start) = (0, !may_read_more, Instant::now());
+    fn run(&self, loader: &Loader, group: &Group, reading: Reading, mut stats: Stats) -> Result<Solved, String> {
+        let (mut reruns, mut is_last, mut start) = (0, reading == Reading::None, Instant::now());
+        let mut linker = Linker::new(loader, group);
+        if reading != Reading::None && self.subject.reads_siblings(group) {
+            linker.read_siblings();
+        }
         let (program, outcome) = loop {
             let program = self.link(&linker)?;
             stats.phases.push(("link", start.elapsed()));
-            let round = Round { rounds: self, linker: &linker, is_last };
+            let is_trial = reading == Reading::Trial && reruns == 0;
+            let round = Round { rounds: self, linker: &linker, is_last, is_trial };
             let wanted = match engine::run(&program, &self.settings, &round, &mut stats) {
                 Ok(outcome) => break (program, outcome),
                 Err(wanted) => wanted,

@@ -8,6 +8,8 @@ use std::path::Path;
 pub trait Host: Sync {
     /// Whether the program can be run again, with this file in it.
     fn can_read(&self, path: &Path) -> bool;
+    /// Whether the outcome is wanted only if the survey is quick. If it is not, the outcome says only that.
+    fn is_trial(&self) -> bool;
     /// Whether the installed package that holds a file, or one that it depends on, has a name in its code or documents.
     fn package_spells(&self, path: &Path, name: Name) -> bool;
     /// What earlier runs have worked out, if there will be later ones.

@@ -63,7 +63,11 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         return Ok(Outcome::default());
     }
     let code = &Code::new(program);
-    let options = SurveyOptions { keeps_values: settings.values, follows_all: !settings.extra_rules.is_empty() };
+    let options = SurveyOptions {
+        keeps_values: settings.values,
+        follows_all: !settings.extra_rules.is_empty(),
+        is_trial: host.is_trial(),
+    };
     // What stands in for a survey is not kept, since a later run may want the graph.
     let is_idle = settings.wants_only_bugs() && idle::starts_nothing(program);
     let solution = host.memo().filter(|_| !is_idle).map(|memo| memo.solution(program, options));
@@ -83,6 +87,10 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     });
     let Some(mut survey) = surveyed else { return Ok(Outcome::default()) };
     stats.counts.extend([("survey steps", survey.steps), ("survey contexts", survey.contexts)]);
+    let mut outcome = Outcome { is_survey_exhausted: survey.facts.gaps.on_program().is_some(), ..Outcome::default() };
+    if outcome.is_survey_exhausted && options.is_trial {
+        return Ok(outcome);
+    }
 
     let mut verdicts = timed(stats, "verdicts", || judge(program, &survey.facts));
     let ask_for_more = |facts: &Facts, verdicts: &Verdicts, has_suspects| {
@@ -99,7 +107,6 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
         ask_for_more(&survey.facts, &verdicts, false)?;
     }
 
-    let mut outcome = Outcome { is_survey_exhausted: survey.facts.gaps.on_program().is_some(), ..Outcome::default() };
     let roots = analysis::roots(code, &survey.facts.calls);
     if settings.cancellation.is_requested() {
         return Ok(outcome);

@@ -149,6 +149,30 @@ fn the_users_of_a_large_workspace_survey_it_only_for_a_site_that_its_classes_do_
 }
 
 #[test]
+fn the_user_of_a_small_workspace_follows_its_code_only_if_that_is_quick() {
+    let outcome = |stages: usize, event: &str| {
+        let pipes = ".pipe(new PassThrough())".repeat(stages);
+        let kit = format!(
+            "const {{ PassThrough }} = require('stream');
+             exports.Job = class extends require('events') {{ start() {{ this.emit('done'); }} }};
+             process.stdin{pipes}.resume();\n{}",
+            "exports.size = exports.size + 1;\n".repeat(40)
+        );
+        let app = format!("const job = new (require('kit').Job)();\njob.start();\njob.on('{event}', () => {{}});");
+        let files = [
+            ("package.json", r#"{ "workspaces": ["kit", "app"] }"#),
+            ("kit/package.json", r#"{ "name": "kit" }"#),
+            ("kit/index.js", &kit),
+            ("app/package.json", "{}"),
+            ("app/main.js", &app),
+        ];
+        let diagnostics = check(&files.map(|(path, text)| (path.to_owned(), text.to_owned()))).report.diagnostics;
+        diagnostics.iter().filter(|it| it.location.file.ends_with("app/main.js")).count()
+    };
+    assert_eq!([outcome(0, "done"), outcome(300, "done"), outcome(300, "dnoe")], [1, 0, 1]);
+}
+
+#[test]
 fn an_undecided_site_has_a_workspace_surveyed_unless_it_is_in_a_test() {
     let dependency_files = |app: &str| {
         let filler = "sum = sum + process.pid;\n".repeat(2000);

@@ -40,6 +40,7 @@ const STEPS_PER_INSTRUCTION: u64 = 30;
 /// A program of up to this many instructions is first tried with every call site kept apart, for this many steps.
 const CALL_SITE_SIZE: u64 = 2000;
 const CALL_SITE_STEPS: u64 = 50_000;
+const TRIAL_STEPS: u64 = 50_000;
 /// After this many steps, counting the instructions that a call was spared when it ran again, sets hold fewer objects.
 const WIDE_STEPS: u64 = 40_000;
 const WIDE_STEPS_PER_INSTRUCTION: u64 = 2;
@@ -87,6 +88,8 @@ pub struct SurveyOptions {
     pub keeps_values: bool,
     /// Follow even the functions that are far from any event.
     pub follows_all: bool,
+    /// Make one attempt, on a small budget.
+    pub is_trial: bool,
 }
 
 #[derive(Default)]
@@ -135,11 +138,11 @@ pub fn survey(code: &Code, options: SurveyOptions, cancellation: &Cancellation) 
             cancellation: cancellation.clone(),
             ..Surveyor::default()
         };
-        let mut solver = new_solver(code, store, budget);
+        let mut solver = new_solver(code, store, if options.is_trial { TRIAL_STEPS } else { budget });
         solver.solve_program();
         solver
     };
-    let precise = (size <= CALL_SITE_SIZE).then(|| attempt(true)).filter(|solver| !solver.is_exhausted());
+    let precise = (size <= CALL_SITE_SIZE).then(|| attempt(true)).filter(|it| options.is_trial || !it.is_exhausted());
     let solver = precise.unwrap_or_else(|| attempt(false));
     (!cancellation.is_requested()).then(|| solver.conclude_survey())
 }
