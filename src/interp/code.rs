@@ -55,7 +55,6 @@ pub struct Code<'p> {
     helpers: FxHashSet<Name>,
     has_to_json: bool,
     own_size: u32,
-    size: u32,
 }
 
 impl<'p> Code<'p> {
@@ -79,7 +78,6 @@ impl<'p> Code<'p> {
         let own = program.units.iter().filter(|unit| unit.origin != Origin::Model);
         let assigned = own.flat_map(|unit| &unit.module.assigned).copied().collect();
         let own_size = functions.iter().filter(|info| info.origin != Origin::Model).map(|info| info.traits.size).sum();
-        let size = functions.iter().map(|info| info.traits.size).sum();
         mark_indirect_relays(&mut functions);
         let library = program.prelude.iter().flat_map(|&unit| &program.unit(unit).module.functions);
         let helpers = library.filter_map(|ir| ir.name).filter(|name| name.text().starts_with('_')).collect();
@@ -87,7 +85,7 @@ impl<'p> Code<'p> {
         let has_to_json = functions.iter().any(|it| it.ir.name == Some(Name::TO_JSON) && it.origin != Origin::Model);
         let first_model = functions.iter().find(|info| info.origin == Origin::Model);
         let first_model_site = Site(first_model.map_or(next.1, |info| info.first_site));
-        Code { program, functions, starts, first_model_site, globals, assigned, helpers, has_to_json, own_size, size }
+        Code { program, functions, starts, first_model_site, globals, assigned, helpers, has_to_json, own_size }
     }
 
     pub fn function(&self, func: Func) -> &FunctionInfo<'p> {
@@ -105,11 +103,6 @@ impl<'p> Code<'p> {
     /// The number of instructions outside the models.
     pub fn own_size(&self) -> u32 {
         self.own_size
-    }
-
-    /// The number of instructions, with those of the models.
-    pub fn size(&self) -> u32 {
-        self.size
     }
 
     pub fn is_model(&self, func: Func) -> bool {

@@ -11,6 +11,8 @@ use std::sync::{LazyLock, PoisonError, RwLock};
 
 /// A string or a symbol: a property key, a variable or an event name. The top bit is always clear.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+// Aligned as a register is, which makes every instruction smaller.
+#[repr(Rust, packed(4))]
 pub struct Name(u64);
 
 const PAYLOAD: u64 = (1 << 60) - 1;
@@ -130,7 +132,7 @@ impl Name {
         let text = READ.with(|read| {
             let slot = &read[self.0 as usize % read.len()];
             if slot.get().0 != self.0 {
-                slot.set((self.0, self.shard().read().unwrap_or_else(PoisonError::into_inner).get(&self.0)?));
+                slot.set((self.0, self.shard().read().unwrap_or_else(PoisonError::into_inner).get(&self.bits())?));
             }
             Some(slot.get().1)
         });

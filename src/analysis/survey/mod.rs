@@ -49,8 +49,9 @@ const WIDE_STEPS_PER_INSTRUCTION: u64 = 2;
 const NARROW_STEPS: u64 = 250_000;
 const NARROW_STEPS_PER_INSTRUCTION: u64 = 5;
 const READS_PER_STEP: u64 = 4;
-/// Memory is reserved for a program of up to this many instructions: it is free until it is used, but moving is not.
-const RESERVED_SIZE: u32 = 3_000_000;
+/// Memory is reserved for the instructions that are followed, up to this many, since moving it later costs more.
+const RESERVED_SIZE: u64 = 3_000_000;
+const PRELUDE_SIZE: usize = 1000;
 
 #[derive(Default)]
 struct Surveyor {
@@ -172,7 +173,7 @@ pub fn catalog(models: &Program) -> Arc<Catalog> {
 }
 
 fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p> {
-    let size = code.size().min(RESERVED_SIZE) as usize;
+    let size = store.relevance.size(code).min(RESERVED_SIZE) as usize + PRELUDE_SIZE;
     let mut slots = Slots::with_capacity(2 * size, 5 * size);
     let functions = code.funcs().map(|func| code.function(func));
     slots.bounds.is_eventful = functions

@@ -87,6 +87,8 @@ pub fn emit(source: &Source, scopes: &Scopes) -> Result<Module, SyntaxError> {
         refusal: None,
     };
     emitter.top_level();
+    emitter.module.sites.shrink_to_fit();
+    emitter.module.functions.shrink_to_fit();
     emitter.refusal.map_or(Ok(emitter.module), Err)
 }
 
