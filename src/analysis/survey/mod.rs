@@ -44,6 +44,8 @@ const TRIAL_STEPS: u64 = 50_000;
 /// After this many steps, counting the instructions that a call was spared when it ran again, sets hold fewer objects.
 const WIDE_STEPS: u64 = 40_000;
 const WIDE_STEPS_PER_INSTRUCTION: u64 = 2;
+/// There, a program counts as at most this many times what is followed of it. The rest is often tests.
+const WIDE_SIZE_PER_FOLLOWED: u64 = 2;
 /// After this many, they take in next to nothing, so that the rest of the budget is enough to finish. Only the
 /// instructions that are followed count here.
 const NARROW_STEPS: u64 = 250_000;
@@ -125,14 +127,16 @@ impl Survey {
 pub fn survey(code: &Code, options: SurveyOptions, cancellation: &Cancellation) -> Option<Survey> {
     let size = u64::from(code.own_size());
     let attempt = |is_call_site_sensitive| {
+        let relevance = if options.follows_all { Relevance::default() } else { Relevance::new(code) };
+        let followed = relevance.size(code);
+        let wide_size = size.min(followed * WIDE_SIZE_PER_FOLLOWED);
         let (budget, wide_steps) = match is_call_site_sensitive {
             true => (CALL_SITE_STEPS, u64::MAX),
-            false => (BASE_STEPS + size * STEPS_PER_INSTRUCTION, WIDE_STEPS + size * WIDE_STEPS_PER_INSTRUCTION),
+            false => (BASE_STEPS + size * STEPS_PER_INSTRUCTION, WIDE_STEPS + wide_size * WIDE_STEPS_PER_INSTRUCTION),
         };
-        let relevance = if options.follows_all { Relevance::default() } else { Relevance::new(code) };
         let store = Surveyor {
             contexts: Contexts::new(code, is_call_site_sensitive),
-            narrow_steps: NARROW_STEPS + relevance.size(code) * NARROW_STEPS_PER_INSTRUCTION,
+            narrow_steps: NARROW_STEPS + followed * NARROW_STEPS_PER_INSTRUCTION,
             relevance,
             observations: Observations::new(options.keeps_values, options.follows_all),
             wide_steps,

@@ -4,6 +4,7 @@ use super::Surveyor;
 use super::bounds::Width;
 use super::exposure::{Escape, Reach};
 use crate::domain::{Addr, Age, Kind, Member, Types, Value, mix};
+use crate::engine::analysis::LARGE_PROGRAM;
 use crate::facts::GapKind;
 use crate::interp::{Activation, Completion, Func, Interp, Observation, Queue, Site, Store, Strategy, Update, slot};
 use crate::ir::Name;
@@ -12,6 +13,8 @@ use crate::ir::Name;
 const EMITTERS_PER_CREATOR: u32 = 4;
 /// How many of the user's expressions in a large program get emitters of their own from one place in a model.
 const CREATORS_PER_SITE: u32 = 8;
+/// Tests are counted apart, and make the same objects over and over.
+const TEST_CREATORS_PER_SITE: u32 = 1;
 
 /// How many addresses the instances of one of the program's classes get. The later ones share the last.
 const INSTANCES_PER_CLASS: usize = 12;
@@ -37,13 +40,14 @@ fn members_for(event: Name) -> Name {
 impl Surveyor {
     /// Emitters are the costliest objects, and those that make others would be told apart without end. So they fall
     /// back on one address for their creator, and then on one for their site.
-    fn ration_emitter(&mut self, own: Addr, creator: Site, salt: u32) -> Addr {
+    fn ration_emitter(&mut self, own: Addr, creator: Site, salt: u32, is_in_test: bool) -> Addr {
         let by_creator = Addr::new(Kind::Emitter, own.site(), mix(creator.0.into(), salt.into()), Age::Old);
-        let by_site = Addr::new(Kind::Emitter, own.site(), salt.into(), Age::Old);
+        let by_site = Addr::new(Kind::Emitter, own.site(), u64::from(salt) << 1 | u64::from(is_in_test), Age::Old);
         let is_call_site_sensitive = self.contexts.is_call_site_sensitive;
         if !self.creations.contains_key(&by_creator) {
             let creators = self.creations.entry(by_site).or_default();
-            if !is_call_site_sensitive && *creators >= CREATORS_PER_SITE {
+            let limit = if is_in_test { TEST_CREATORS_PER_SITE } else { CREATORS_PER_SITE };
+            if !is_call_site_sensitive && *creators >= limit {
                 return by_site;
             }
             *creators += 1;
@@ -73,7 +77,8 @@ impl Surveyor {
 impl Interp<'_, Surveyor> {
     /// `salt` is the function that constructs the emitter, if one does.
     fn ration_instances(&mut self, own: Addr, creator: Site, salt: u32) -> Addr {
-        let wanted = self.store.ration_emitter(own, creator, salt);
+        let is_in_test = self.code.own_size() > LARGE_PROGRAM && self.code.program.is_test(self.code.unit_of(creator));
+        let wanted = self.store.ration_emitter(own, creator, salt, is_in_test);
         let is_own_class = salt != 0 && (salt as usize) < self.code.funcs().len() && !self.code.is_model(Func(salt));
         if !is_own_class || self.store.contexts.is_call_site_sensitive {
             return wanted;
