@@ -54,6 +54,8 @@ pub trait Sources: Sync {
     /// Whether a file belongs to an installed package. A project can keep its own under a `node_modules`.
     fn is_installed(&self, path: &Path) -> bool;
 
+    fn is_test(&self, path: &Path) -> bool;
+
     /// The project's own declaration files, which may add to globals and to other packages' modules.
     fn declaration_files(&self) -> Vec<PathBuf>;
 

@@ -47,9 +47,9 @@ impl<'a> PackageSources<'a> {
 
     /// `name` takes the text that follows one of `leads`. Tests are left out.
     fn definitions(&self, leads: &[&str], name: impl Fn(&str) -> Option<&str>) -> Definitions {
-        let (mut found, root) = (Definitions::default(), &self.package.layout.root);
+        let mut found = Definitions::default();
         for finder in leads.iter().map(memchr::memmem::Finder::new) {
-            for source in self.loaded.iter().filter(|it| !it.path.strip_prefix(root).is_ok_and(is_test)) {
+            for source in self.loaded.iter().filter(|it| !self.is_test(&it.path)) {
                 let ends = finder.find_iter(source.text.as_bytes()).map(|at| at + finder.needle().len());
                 for name in ends.filter_map(|end| name(&source.text[end..])) {
                     let file = found.entry(name.to_owned()).or_insert_with(|| Some(source.path.clone()));
@@ -118,6 +118,10 @@ impl Sources for PackageSources<'_> {
 
     fn is_installed(&self, path: &Path) -> bool {
         installed::root(self.files, path).is_some()
+    }
+
+    fn is_test(&self, path: &Path) -> bool {
+        path.strip_prefix(&self.package.layout.root).is_ok_and(is_test)
     }
 
     fn is_other_release(&self, importer: &Path, specifier: &str) -> bool {
