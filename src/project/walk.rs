@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 const INSTALL_FOLDERS: [&str; 3] = ["node_modules", "bower_components", "jspm_packages"];
 /// These hold nothing of the project's own.
-const TOOL_FOLDERS: [&str; 4] = [".git", ".hg", ".svn", ".yarn"];
+pub const TOOL_FOLDERS: [&str; 4] = [".git", ".hg", ".svn", ".yarn"];
 
 #[derive(Default)]
 pub struct Listing {

@@ -6,6 +6,7 @@ use crate::ir::Name;
 use crate::project::files::{Files, Kind};
 use crate::project::installed;
 use crate::project::paths::{self, is_declaration_file};
+use crate::project::walk::TOOL_FOLDERS;
 use memchr::memmem;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -52,7 +53,7 @@ impl PackageText {
                 let path = folder.join(name);
                 match kind {
                     Kind::Folder if name == "node_modules" && !installed::holds_own_sources(files, &path) => {}
-                    Kind::Folder if name != ".git" => folders.push(path),
+                    Kind::Folder if TOOL_FOLDERS.iter().all(|it| name != *it) => folders.push(path),
                     Kind::File if is_declaration_file(&path) => declarations.push(path),
                     Kind::File if is_translated && !paths::is_source(&path) => {}
                     Kind::File if let Some(size) = size_as_code(files, &path) => {
