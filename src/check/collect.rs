@@ -14,6 +14,7 @@ use crate::project::config::Level;
 use crate::report::{Diagnostic, Fix, LineIndex, Notice, NoticeKind, Related, Severity};
 use crate::rules::{self, Finding};
 use crate::verdict::Basis;
+use std::path::Path;
 
 const EXHAUSTED: &str =
     "the order of events from here took too many steps to follow, so only names and objects were checked";
@@ -29,6 +30,13 @@ pub fn collect(subject: &Subject, group: &Group, program: &Program, outcome: Out
     collector.findings(&outcome.findings, group.len(), results);
     collector.sites(&outcome, results);
     collector.troubles(&outcome, group, results);
+}
+
+pub fn count_file(subject: &Subject, path: &Path, text: &str, results: &mut Results) {
+    results.summary.files += 1;
+    results.summary.lines += LineIndex::count_lines(text);
+    let off = RULES.iter().filter(|rule| subject.level(rule, path) == Some(Level::Off));
+    results.checked.push((path.to_owned(), off.map(|rule| rule.name).collect()));
 }
 
 struct Collector<'a> {
@@ -54,10 +62,7 @@ impl Collector<'_> {
                 let location = || self.locator.span(UnitId(index as u32), import.span);
                 results.unresolved.entry(import.specifier.clone()).or_insert_with(location);
             }
-            results.summary.files += 1;
-            results.summary.lines += LineIndex::count_lines(&source.text);
-            let off = RULES.iter().filter(|rule| self.subject.level(rule, &source.path) == Some(Level::Off));
-            results.checked.push((source.path.clone(), off.map(|rule| rule.name).collect()));
+            count_file(self.subject, &source.path, &source.text, results);
         }
     }
 

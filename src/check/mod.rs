@@ -6,6 +6,7 @@ mod collect;
 mod commit;
 mod commit_cache;
 mod declarations;
+mod idle_suites;
 mod locate;
 mod notices;
 mod options;

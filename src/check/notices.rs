@@ -1,5 +1,6 @@
 //! What the user is told about the input that was not checked.
 
+use super::idle_suites::Suites;
 use super::locate::location;
 use super::package::Subject;
 use super::run::Run;
@@ -37,7 +38,7 @@ pub fn about_paths(run: &Run) -> Vec<Notice> {
     empty.map(|path| notice(path)).collect()
 }
 
-pub fn about_package(subject: &Subject, sources: &[Arc<Source>]) -> Vec<Notice> {
+pub fn about_package(subject: &Subject, sources: &[Arc<Source>], idle_suites: &Suites) -> Vec<Notice> {
     let Subject { run, package, config } = subject;
     let mut notices = about_settings(subject);
     for (path, reason) in package.unreadable.iter().filter(|(path, _)| !config.ignore.matches(path)) {
@@ -47,8 +48,9 @@ pub fn about_package(subject: &Subject, sources: &[Arc<Source>]) -> Vec<Notice> 
     for link in package.dangling.iter().filter(|link| !config.ignore.matches(link)) {
         notices.push(Notice::on_file(NoticeKind::Unreadable, run.show(link), "the link leads to no file"));
     }
-    let loaded: FxHashSet<&PathBuf> = sources.iter().map(|source| &source.path).collect();
-    let is_minified = |path: &&PathBuf| !loaded.contains(path) && subject.is_reported(path) && run.is_staged(path);
+    let read: FxHashSet<&Path> = sources.iter().map(|it| &*it.path).chain(idle_suites.keys().copied()).collect();
+    let is_minified =
+        |path: &&PathBuf| !read.contains(path.as_path()) && subject.is_reported(path) && run.is_staged(path);
     let minified: Vec<&PathBuf> = package.sources.iter().filter(is_minified).collect();
     if let Some((first, others)) = minified.split_first() {
         let message = match others.len() {

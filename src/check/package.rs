@@ -1,7 +1,8 @@
 //! Checks one package: loads it, and runs each of its programs that holds a file to report on.
 
-use super::collect::collect;
+use super::collect::{collect, count_file};
 use super::declarations::Declarations;
+use super::idle_suites::{self, Suites};
 use super::results::Results;
 use super::rounds::{Rounds, Solved};
 use super::run::Run;
@@ -116,10 +117,15 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     let resolver = Resolver::new(&run.files, &run.node_resolvers, package);
     let loader = Loader::new(&resolver, &models, &run.session.cache);
     (run.progress)(&format!("reading {}", count(package.sources.len(), "file")));
-    let sources = match run.options.is_preview {
+    let settings = subject.settings();
+    let may_skip_suites = settings.wants_only_bugs() && !run.options.is_preview;
+    let mut idle_suites = if may_skip_suites { idle_suites::find(&subject) } else { Suites::new() };
+    let sources: Vec<_> = match run.options.is_preview {
         true => run.named.iter().filter(|path| package.has_source(path)).map(|path| loader.file(path)).collect(),
-        false => loader.load_package(|path, text| subject.is_passed_over(path, text)),
+        false => loader.load_package(|path, text| idle_suites.contains_key(path) || subject.is_passed_over(path, text)),
     };
+    // One that is imported has been loaded after all.
+    idle_suites.retain(|&path, _| sources.binary_search_by(|source| source.path.as_path().cmp(path)).is_err());
 
     let mut entries = package.layout.entries(&package.sources);
     entries.public.extend(package.sources.iter().filter(|path| subject.config.entries.matches(path)).cloned());
@@ -127,7 +133,11 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     let unparsed: Vec<Arc<str>> =
         sources.iter().filter(|source| source.module.is_err()).map(|source| source.text.clone()).collect();
 
-    let mut results = Results { notices: notices::about_package(&subject, &sources), ..Results::default() };
+    let mut results =
+        Results { notices: notices::about_package(&subject, &sources, &idle_suites), ..Results::default() };
+    for (path, text) in idle_suites.iter().filter(|suite| subject.is_reported(suite.0) && run.commit.is_none()) {
+        count_file(&subject, path, text, &mut results);
+    }
     let settings_files = subject.config.path.iter().chain(subject.config.models.iter().map(|(_, path)| path));
     results.folders =
         package.folders.iter().cloned().chain(settings_files.map(|path| paths::folder(path).to_owned())).collect();
@@ -144,7 +154,8 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
         declarations,
         models: &models,
         unparsed: &unparsed,
-        settings: subject.settings(),
+        idle_suites: idle_suites.into_values().collect(),
+        settings,
     };
     let check_group = |group: &Group| {
         let checked = catch_panic(|| {

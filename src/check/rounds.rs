@@ -24,6 +24,7 @@ pub struct Rounds<'a> {
     pub subject: &'a Subject<'a>,
     pub models: &'a Models,
     pub unparsed: &'a [Arc<str>],
+    pub idle_suites: Arc<[Arc<str>]>,
     pub declarations: Declarations<'a>,
     pub has_computed_imports: bool,
     pub settings: Settings,
@@ -163,6 +164,7 @@ impl Rounds<'_> {
     fn link(&self, linker: &Linker) -> Result<Program, String> {
         let mut program = Program {
             unparsed: self.unparsed.to_vec(),
+            idle_suites: self.idle_suites.clone(),
             has_computed_imports: self.has_computed_imports,
             ..linker.program()?
         };

@@ -68,6 +68,8 @@ pub struct Program {
     pub globals: Vec<(Name, UnitId)>,
     /// The text of the package's files that did not parse: they may emit or hear any name that they spell.
     pub unparsed: Vec<Arc<str>>,
+    /// The text of the package's tests that use no events and were left out. They may still give a name to a wrapper.
+    pub idle_suites: Arc<[Arc<str>]>,
     /// Some file of the package gets at modules in a way that no link shows.
     pub has_computed_imports: bool,
     /// Made when a verdict first asks.

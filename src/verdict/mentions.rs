@@ -3,6 +3,9 @@
 use super::Judge;
 use crate::facts::{Gap, GapKind, GapLocation};
 use crate::ir::{Name, Role};
+use memchr::memmem;
+
+const QUOTES: [char; 3] = ['\'', '"', '`'];
 
 impl Judge<'_> {
     pub(super) fn is_mentioned(&self, name: Name) -> bool {
@@ -10,6 +13,7 @@ impl Judge<'_> {
     }
 
     /// A file that did not parse, and that may have the role for an event: with the name itself or a constant for it.
+    /// Or a suite that was left out, and has the name as a string. Node's own names are too common to count there.
     pub(super) fn unparsed_gap(&self, name: Name, role: Role) -> Option<Gap> {
         let verbs: &[&str] = if role == Role::Emit { &["emit", "dispatch"] } else { &[".on(", "once(", "Listener"] };
         let (written, is_letter) = (name.text(), |it: char| it.is_alphanumeric());
@@ -20,6 +24,15 @@ impl Judge<'_> {
         let may_have_role =
             |text: &str| has_word(text) || verbs.iter().any(|verb| text.contains(verb)) && self.is_mentioned(name);
         let gap = Gap { kind: GapKind::UnfollowedText, location: GapLocation::Nowhere };
-        self.program.unparsed.iter().any(|text| may_have_role(text)).then_some(gap)
+        let is_in_suite = || {
+            let finder = memmem::Finder::new(written.as_bytes());
+            let is_quoted =
+                |text: &str, at: usize| text[..at].ends_with(QUOTES) && text[at + written.len()..].starts_with(QUOTES);
+            let has_string = |text: &str| finder.find_iter(text.as_bytes()).any(|at| is_quoted(text, at));
+            !written.is_empty()
+                && !self.facts.catalog.knows(name)
+                && self.program.idle_suites.iter().any(|it| has_string(it))
+        };
+        (self.program.unparsed.iter().any(|text| may_have_role(text)) || is_in_suite()).then_some(gap)
     }
 }

@@ -5,7 +5,7 @@ use crate::support;
 use radar::Analysis;
 
 /// As the command does, with no graph.
-fn check(files: &[(String, String)]) -> Analysis {
+pub fn check(files: &[(String, String)]) -> Analysis {
     let options = support::options(files, "").unwrap();
     support::run(&radar::Options { wants: radar::Wants { graph: false, ..options.wants }, ..options }).unwrap()
 }

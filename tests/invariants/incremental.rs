@@ -50,12 +50,13 @@ fn edits_additions_renames_and_deletions_give_the_result_of_a_fresh_run() {
         let session = Session::incremental(Some(NonZeroUsize::MIN)).unwrap();
         for _ in 0..15 {
             let options = support::options(&files, "").unwrap();
-            let (updated, fresh) = (session.analyze(&options, &|_| {}).unwrap(), support::run(&options).unwrap());
+            // An edit can break a config, and then both must fail alike.
+            let (updated, fresh) = (session.analyze(&options, &|_| {}), support::run(&options));
             session.forget_unused();
-            (reused, findings) =
-                (reused + count(&updated, "surveys reused"), findings + fresh.report.diagnostics.len());
+            reused += updated.as_ref().map_or(0, |it| count(it, "surveys reused"));
+            findings += fresh.as_ref().map_or(0, |it| it.report.diagnostics.len());
             let essence = |Analysis { report, sites, .. }| (report.diagnostics, report.notices, report.summary, sites);
-            assert_eq!(essence(updated), essence(fresh), "with SEED={seed}: {files:#?}");
+            assert_eq!(updated.map(essence), fresh.map(essence), "with SEED={seed}: {files:#?}");
             change(&mut files, &projects, &mut random);
         }
     }

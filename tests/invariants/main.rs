@@ -2,6 +2,7 @@
 
 mod edits;
 mod growth;
+mod idle_suites;
 mod incremental;
 mod large;
 mod layers;
