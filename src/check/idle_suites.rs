@@ -3,6 +3,7 @@
 
 use super::package::Subject;
 use crate::ir::{Name, Role};
+use crate::project::paths;
 use crate::project::purpose::is_test;
 use memchr::memmem;
 use rayon::prelude::*;
@@ -15,8 +16,10 @@ const LARGE_PACKAGE_BYTES: u64 = 256 << 10;
 const CASE_OPENERS: [&str; 4] = ["describe", "it", "suite", "test"];
 /// Every method of an emitter has one of these in its name.
 const METHOD_PARTS: [&str; 5] = ["on", "off", "emit", "Listener", "Event"];
-/// These can race, or be written to after their end, with no listener.
+/// What these give can race, or be written to after its end, with no listener.
 const IO_MODULES: [&str; 3] = ["fs", "fs/promises", "stream"];
+const IMPORT_LEADS: [&str; 3] = ["from ", "import(", "require("];
+const QUOTES: [char; 2] = ['\'', '"'];
 
 /// Each with its text.
 pub type Suites<'a> = BTreeMap<&'a Path, Arc<str>>;
@@ -34,16 +37,25 @@ pub fn find<'a>(subject: &Subject<'a>) -> Suites<'a> {
     }
     let is_singled_out = |path: &Path| run.named.contains(path) || run.commit.is_some() && run.is_staged(path);
     let tests = package.sources.par_iter().filter(|path| subject.has_purpose(is_test, path) && !is_singled_out(path));
-    tests.filter_map(|path| Some((&**path, run.files.text(path).ok().filter(|text| is_idle_suite(text))?))).collect()
+    let read_if_idle = |path: &Path| {
+        let is_product =
+            |specifier: &str| !subject.has_purpose(is_test, &paths::normalize(&paths::folder(path).join(specifier)));
+        run.files.text(path).ok().filter(|text| is_idle_suite(text, is_product))
+    };
+    tests.filter_map(|path| Some((&**path, read_if_idle(path)?))).collect()
 }
 
-fn is_idle_suite(text: &str) -> bool {
+/// `is_product` is asked of relative paths. A suite that imports none of the product is a small program of its own, in
+/// which every file and stream is followed.
+fn is_idle_suite(text: &str, is_product: impl Fn(&str) -> bool) -> bool {
     let opens_case = |line: &str| {
         let mut rests = CASE_OPENERS.iter().filter_map(|it| line.trim_start().strip_prefix(it));
         rests.any(|rest| rest.starts_with(['(', '.']))
     };
     let has_directive = || memmem::find(text.as_bytes(), b"radar-").is_some();
-    text.lines().any(opens_case) && !may_use_events(text) && !may_import_io(text) && !has_directive()
+    let imports_io = || specifiers(text).any(|it| IO_MODULES.contains(&it.trim_start_matches("node:")));
+    let imports_product = || specifiers(text).any(|it| it.starts_with('.') && is_product(it));
+    text.lines().any(opens_case) && !may_use_events(text) && !has_directive() && (imports_product() || !imports_io())
 }
 
 fn is_in_word(letter: char) -> bool {
@@ -59,11 +71,9 @@ fn may_use_events(text: &str) -> bool {
     })
 }
 
-fn may_import_io(text: &str) -> bool {
-    IO_MODULES.iter().any(|module| {
-        memmem::find_iter(text.as_bytes(), module)
-            .any(|at| text[..at].ends_with(['\'', '"', ':']) && text[at + module.len()..].starts_with(['\'', '"']))
-    })
+fn specifiers(text: &str) -> impl Iterator<Item = &str> {
+    let ends = IMPORT_LEADS.iter().flat_map(|lead| memmem::find_iter(text.as_bytes(), lead).map(|at| at + lead.len()));
+    ends.filter_map(|end| text[end..].strip_prefix(QUOTES)?.split(QUOTES).next())
 }
 
 #[cfg(test)]
@@ -72,7 +82,9 @@ mod tests {
 
     #[test]
     fn a_suite_is_idle_unless_its_text_has_an_event_a_file_a_stream_or_a_directive() {
-        let is_idle = |body: &str| is_idle_suite(&format!("it('works on time', function () {{ {body} }});"));
+        let is_idle =
+            |body: &str| is_idle_suite(&format!("it('works on time', function () {{ {body} }});"), |it| it == "../job");
+        assert!(is_idle("require('fs').rm(require('../job').path)"));
         assert!(is_idle("button.onClick(); connection(); expect(person.offset).toBe('fsx');"));
         for body in [
             "job.on('done', stop)",
@@ -80,13 +92,13 @@ mod tests {
             "await once(job, 'done')",
             "job.addEventListener?.call(job, 'done', stop)",
             "page.waitForEvent('popup')",
-            "require('fs').rm(path)",
+            "require('fs').rm(require('./helper').path)",
             "await import(\"node:stream\")",
             "/* radar-disable-line */",
         ] {
             assert!(!is_idle(body), "{body}");
         }
-        assert!(!is_idle_suite("exports.helper = () => /a/.test('a');"));
+        assert!(!is_idle_suite("exports.helper = () => /a/.test('a');", |_| true));
     }
 
     #[test]
