@@ -48,13 +48,13 @@ pub struct Files {
     /// With `--staged`. These count although a `.gitignore` lists them.
     pub(super) tracked: Tracked,
     listings: Memo<Arc<Children>>,
+    /// What the disk has at the paths that no listing answers for.
+    unlisted: Memo<Option<Kind>>,
     /// The files that `text` has read, each with its size on disk.
     texts: Memo<(Arc<str>, u64)>,
     pub(super) yarn: Yarn,
     /// Whether a `node_modules` holds the project's own sources.
     pub(super) own_modules: Memo<bool>,
-    /// Whether each file that a build output may be made from is there.
-    pub(super) build_inputs: Memo<bool>,
     pub(super) gitignores: Memo<Option<Arc<Gitignore>>>,
     pub(super) manifests: Memo<Option<Result<Manifest, String>>>,
     pub(super) tsconfigs: Memo<Option<Arc<TsConfig>>>,
@@ -90,21 +90,18 @@ impl Files {
 
     /// What is at `path`, after following links.
     pub fn kind(&self, path: &Path) -> Option<Kind> {
-        self.kind_by(path, |listed| listed != Kind::Link, || fs::metadata(path))
+        match self.own_kind(path)? {
+            Kind::Link => self.kind_on_disk(path, fs::metadata(path)),
+            kind => Some(kind),
+        }
+    }
+
+    fn kind_on_disk(&self, path: &Path, metadata: io::Result<fs::Metadata>) -> Option<Kind> {
+        metadata.map_or_else(|_| self.yarn.kind(path), |metadata| Kind::of(metadata.file_type()))
     }
 
     /// What is at `path` itself.
     pub fn own_kind(&self, path: &Path) -> Option<Kind> {
-        self.kind_by(path, |_| true, || fs::symlink_metadata(path))
-    }
-
-    /// `is_answer` says whether what a listing has for the path will do.
-    fn kind_by(
-        &self,
-        path: &Path,
-        is_answer: fn(Kind) -> bool,
-        on_disk: impl FnOnce() -> io::Result<fs::Metadata>,
-    ) -> Option<Kind> {
         if self.contents.contains_key(path) {
             return Some(Kind::File);
         } else if self.children.contains_key(path) {
@@ -116,8 +113,12 @@ impl Files {
         let ends_path = |name: &&OsStr| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes());
         match path.file_name().filter(ends_path).zip(self.listings.known(paths::folder(path))) {
             Some((name, siblings)) if siblings.surely_lacks(name) => self.yarn.kind(path),
-            Some((name, siblings)) if let Some(kind) = siblings.kind(name).filter(|&it| is_answer(it)) => Some(kind),
-            _ => on_disk().map_or_else(|_| self.yarn.kind(path), |metadata| Kind::of(metadata.file_type())),
+            Some((name, siblings)) if let Some(kind) = siblings.kind(name) => Some(kind),
+            // The search for a package asks about many paths in folders that are not there.
+            _ if path.parent().is_some_and(|it| !self.hidden.contains(it) && self.own_kind(it).is_none()) => {
+                self.yarn.kind(path)
+            }
+            _ => self.unlisted.get(path, || self.kind_on_disk(path, fs::symlink_metadata(path))),
         }
     }
 

@@ -180,7 +180,7 @@ impl<'a> Resolver<'a> {
             return self.package.has_source(path);
         }
         paths::is_source(path)
-            && self.files.build_inputs.get(path, || self.files.is_file(path))
+            && self.files.is_file(path)
             && !layout.output_folders().iter().any(|output| path.starts_with(output))
     }
 

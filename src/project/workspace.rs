@@ -1,7 +1,7 @@
 //! The other packages of a monorepo, which can be found by name even when nothing is installed or built.
 
 use super::decode::parse_jsonc;
-use super::files::Files;
+use super::files::{Files, Kind};
 use super::manifest::{Manifest, strings};
 use super::paths;
 use rustc_hash::FxHashMap;
@@ -61,7 +61,7 @@ fn patterns(files: &Files, root: &Path) -> Vec<String> {
 
 fn expand(files: &Files, folder: PathBuf, parts: &[&str], depth: usize, found: &mut Vec<PathBuf>) {
     let Some((&part, rest)) = parts.split_first() else { return found.push(folder) };
-    for name in files.list(&folder).unwrap_or_default().names() {
+    for (name, _) in files.list(&folder).unwrap_or_default().iter().filter(|child| child.1 != Kind::File) {
         let name = name.to_string_lossy();
         if (name == "node_modules" || name.starts_with('.')) && name != part {
             continue;
