@@ -168,6 +168,11 @@ impl<S: Sources> Library<S> {
         Some(Inference::new(self).event_call(&file, *file.outline.event_calls.get(&method_start)?))
     }
 
+    /// Outlines a file before it is asked about.
+    pub fn prepare(&self, path: &Path) {
+        self.file(path);
+    }
+
     /// The specifiers that a file imports, but for Node's own modules.
     pub fn imports(&self, path: &Path) -> Option<Vec<String>> {
         let file = self.file(path)?;

@@ -13,7 +13,7 @@ mod word_index;
 use super::repository;
 use super::run::Run;
 use crate::api::{CallTypes, ClassOrigin, DeclaredClass, EmittingClass, Library, OnceMap, Outlines};
-use crate::ir::{Name, Origin, Program, Role, SiteRef, UnitId};
+use crate::ir::{Name, Origin, Program, SiteRef};
 use crate::load::{Models, Source, Spellings};
 use crate::project::discover::Package;
 use crate::project::files::real_path;
@@ -91,13 +91,11 @@ impl<'a> Declarations<'a> {
         if has_time() {
             self.index();
         }
-        let is_eventful = |&id: &UnitId| program.origin(id) == Origin::Project && program.unit(id).module.is_eventful();
-        let calls = program.unit_ids().filter(is_eventful).take(MAX_PREPARED_FILES).flat_map(|id| program.calls_in(id));
-        let event_calls = calls.filter(|(_, call)| call.name.and_then(Role::of).is_some());
+        let eventful = program.units.iter().filter(|unit| unit.origin == Origin::Project && unit.module.is_eventful());
+        eventful.take(MAX_PREPARED_FILES).take_while(|_| has_time()).for_each(|unit| self.library.prepare(&unit.path));
         if has_time() {
             self.text(self.repository()).prepare(has_time);
         }
-        event_calls.take_while(|_| has_time()).for_each(|(site, _)| _ = self.call(program, site));
     }
 
     pub fn package_spells(&self, path: &Path, name: Name) -> bool {
