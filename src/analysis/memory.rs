@@ -59,8 +59,12 @@ pub trait Memory<'p> {
 
     fn list_listeners(&mut self, addr: Addr, names: &Value) -> Vec<Member> {
         let tag = name_tag(names);
-        let members = self.object(addr).into_iter().flat_map(|object| object.list.members());
-        members.filter(|member| tag == 0 || [0, tag].contains(&member.addr.site())).copied().collect()
+        let members = self.object(addr).map(|object| object.list.members()).unwrap_or_default();
+        members
+            .iter()
+            .filter(|member| tag == 0 || member.addr.site() == tag || member.addr.site() == 0)
+            .copied()
+            .collect()
     }
 
     fn push_member(&mut self, addr: Addr, member: Addr, at_front: bool, surely: bool) {
