@@ -16,6 +16,7 @@ const LARGE_PACKAGE_BYTES: u64 = 256 << 10;
 const CASE_OPENERS: [&str; 4] = ["describe", "it", "suite", "test"];
 /// Every method of an emitter has one of these in its name.
 const METHOD_PARTS: [&str; 5] = ["on", "off", "emit", "Listener", "Event"];
+const MAX_METHOD_BYTES: usize = 24;
 /// What these give can race, or be written to after its end, with no listener.
 const IO_MODULES: [&str; 3] = ["fs", "fs/promises", "stream"];
 const IMPORT_LEADS: [&str; 3] = ["from ", "import(", "require("];
@@ -58,16 +59,14 @@ fn is_idle_suite(text: &str, is_product: impl Fn(&str) -> bool) -> bool {
     text.lines().any(opens_case) && !may_use_events(text) && !has_directive() && (imports_product() || !imports_io())
 }
 
-fn is_in_word(letter: char) -> bool {
-    letter.is_ascii_alphanumeric() || letter == '_' || letter == '$'
-}
-
 /// Whether the name of an emitter's method follows a dot, or stands before a call's arguments.
 fn may_use_events(text: &str) -> bool {
-    METHOD_PARTS.iter().flat_map(|part| memmem::find_iter(text.as_bytes(), part)).any(|at| {
-        let (before, after) = (text[..at].trim_end_matches(is_in_word), text[at..].trim_start_matches(is_in_word));
-        (before.ends_with('.') || after.trim_start().starts_with(['(', '<']))
-            && Role::of(Name::known(&text[before.len()..text.len() - after.len()])).is_some()
+    let (bytes, is_in_word) = (text.as_bytes(), |it: &&u8| it.is_ascii_alphanumeric() || b"_$".contains(it));
+    METHOD_PARTS.iter().flat_map(|part| memmem::find_iter(bytes, part)).any(|at| {
+        let start = at - bytes[..at].iter().rev().take(MAX_METHOD_BYTES).take_while(is_in_word).count();
+        let end = at + bytes[at..].iter().take(MAX_METHOD_BYTES).take_while(is_in_word).count();
+        (text[..start].ends_with('.') || text[end..].trim_start().starts_with(['(', '<']))
+            && Role::of(Name::known(&text[start..end])).is_some()
     })
 }
 
@@ -86,6 +85,7 @@ mod tests {
             |body: &str| is_idle_suite(&format!("it('works on time', function () {{ {body} }});"), |it| it == "../job");
         assert!(is_idle("require('fs').rm(require('../job').path)"));
         assert!(is_idle("button.onClick(); connection(); expect(person.offset).toBe('fsx');"));
+        assert!(is_idle(&format!("const état = '{}é';", "on".repeat(1 << 19))));
         for body in [
             "job.on('done', stop)",
             "job\n  .emit<Done>('done')",
