@@ -16,7 +16,7 @@ pub use catalog::Catalog;
 pub use class::{Ancestor, CallTypes, ClassOrigin, DeclaredClass, DeclaredNames, EmittingClass, Level};
 pub use event_api::{EventApi, with_article};
 pub use library::{Library, Outlines, Sources, is_browser_word};
-pub use occurrences::Occurrences;
+pub use occurrences::{Occurrences, QUOTES};
 pub use once_map::OnceMap;
 pub use outline::GLOBAL_OBJECTS;
 pub use vocabulary::Vocabulary;

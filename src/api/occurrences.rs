@@ -21,7 +21,7 @@ bitflags! {
     }
 }
 
-const QUOTES: [char; 3] = ['\'', '"', '`'];
+pub const QUOTES: [char; 3] = ['\'', '"', '`'];
 /// How many of a name's parts are tried as its start or its end.
 const MAX_JOINTS: usize = 4;
 

@@ -3,6 +3,7 @@
 
 use super::package::Subject;
 use crate::ir::{Name, Role};
+use crate::lower::DIRECTIVE_PREFIX;
 use crate::project::paths;
 use crate::project::purpose::is_test;
 use memchr::memmem;
@@ -36,8 +37,8 @@ pub fn find<'a>(subject: &Subject<'a>) -> Suites<'a> {
     if !is_large {
         return Suites::new();
     }
-    let is_singled_out = |path: &Path| run.named.contains(path) || run.commit.is_some() && run.is_staged(path);
-    let tests = package.sources.par_iter().filter(|path| subject.has_purpose(is_test, path) && !is_singled_out(path));
+    let tests =
+        package.sources.par_iter().filter(|path| subject.has_purpose(is_test, path) && !run.is_singled_out(path));
     let read_if_idle = |path: &Path| {
         let is_product =
             |specifier: &str| !subject.has_purpose(is_test, &paths::normalize(&paths::folder(path).join(specifier)));
@@ -53,7 +54,7 @@ fn is_idle_suite(text: &str, is_product: impl Fn(&str) -> bool) -> bool {
         let mut rests = CASE_OPENERS.iter().filter_map(|it| line.trim_start().strip_prefix(it));
         rests.any(|rest| rest.starts_with(['(', '.']))
     };
-    let has_directive = || memmem::find(text.as_bytes(), b"radar-").is_some();
+    let has_directive = || memmem::find(text.as_bytes(), DIRECTIVE_PREFIX.as_bytes()).is_some();
     let imports_io = || specifiers(text).any(|it| IO_MODULES.contains(&it.trim_start_matches("node:")));
     let imports_product = || specifiers(text).any(|it| it.starts_with('.') && is_product(it));
     text.lines().any(opens_case) && !may_use_events(text) && !has_directive() && (imports_product() || !imports_io())

@@ -118,7 +118,7 @@ fn is_sample(subject: &Subject, path: &Path) -> bool {
 /// Whether a file that was not analysed leaves the check incomplete.
 fn is_fatal(subject: &Subject, source: &Source, failure: &Failure, sources: &[Arc<Source>]) -> bool {
     let Source { path, text, .. } = source;
-    let is_singled_out = subject.run.named.contains(path) || subject.run.commit.is_some();
+    let is_singled_out = subject.run.is_singled_out(path);
     match failure.kind {
         NoticeKind::Crash => true,
         _ if !subject.is_reported(path) || !subject.run.is_staged(path) => false,

@@ -110,16 +110,16 @@ impl Rounds<'_> {
         if self.is_preview() {
             return run(Reading::None, stats);
         }
-        let product = group.iter().map(|(source, _)| source).filter(|it| !self.subject.has_purpose(is_test, &it.path));
-        let dwarfing_size = || LIBRARY_RATIO * product.map(|it| it.size()).sum::<u32>();
-        let has_siblings_above = |size| Linker::new(loader, group).has_siblings_larger_than(size);
-        if !self.settings.wants_only_bugs()
-            || !self.subject.reads_siblings(group)
-            || !has_siblings_above(dwarfing_size())
-        {
+        if !self.settings.wants_only_bugs() || !self.subject.reads_siblings(group) {
             return run(Reading::All, stats);
         }
-        if !has_siblings_above(SMALL_LIBRARY) {
+        let product = group.iter().map(|(source, _)| source).filter(|it| !self.subject.has_purpose(is_test, &it.path));
+        let comparable_size = LIBRARY_RATIO * product.map(|it| it.size()).sum::<u32>();
+        let library_size = Linker::new(loader, group).sibling_size(comparable_size.max(SMALL_LIBRARY));
+        if library_size <= comparable_size {
+            return run(Reading::All, stats);
+        }
+        if library_size <= SMALL_LIBRARY {
             let trial = run(Reading::Trial, stats)?;
             if !trial.outcome.is_survey_exhausted {
                 return Ok(trial);

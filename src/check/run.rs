@@ -113,6 +113,11 @@ impl<'a> Run<'a> {
         self.commit.as_ref().is_none_or(|commit| commit.inputs.contains(path))
     }
 
+    /// Whether the file itself is named or staged.
+    pub fn is_singled_out(&self, path: &Path) -> bool {
+        self.named.contains(path) || self.commit.is_some() && self.is_staged(path)
+    }
+
     /// Whether the commit can change the package's findings.
     pub fn concerns(&self, package: &Package) -> bool {
         let is_used = |name: &str| package.layout.manifest.depends_on(name);

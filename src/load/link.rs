@@ -39,8 +39,8 @@ impl<'a> Linker<'a> {
         self.read(siblings_of(self.group).map(Path::to_owned).collect());
     }
 
-    /// Whether `read_siblings` would come to more instructions. It reads no more than it takes to tell.
-    pub fn has_siblings_larger_than(&self, limit: u32) -> bool {
+    /// The instructions that `read_siblings` would come to. It stops reading once they are past `limit`.
+    pub fn sibling_size(&self, limit: u32) -> u32 {
         let (mut pending, mut seen): (Vec<PathBuf>, FxHashSet<PathBuf>) =
             (siblings_of(self.group).map(Path::to_owned).collect(), self.settled.clone());
         let mut size = 0;
@@ -51,7 +51,7 @@ impl<'a> Linker<'a> {
                 pending.extend(nearby_imports(&source).cloned());
             }
         }
-        size > limit
+        size
     }
 
     /// Reads `wanted`, and what those files import from their own packages, nearest first and within the budgets.

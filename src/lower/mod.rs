@@ -24,6 +24,7 @@ pub mod tree;
 pub use aliases::{Alias, aliases};
 pub use embedded::unread_language;
 pub use limits::*;
+pub use parse::DIRECTIVE_PREFIX;
 
 use crate::ir::{Module, Span};
 use std::path::Path;

@@ -12,7 +12,7 @@ use swc_ecma_ast as ast;
 use swc_ecma_parser::error::{Error, SyntaxError as Complaint};
 use swc_ecma_parser::{EsSyntax, FlowSyntax, Lexer, Parser, StringInput, Syntax, TsSyntax};
 
-const DIRECTIVE_PREFIX: &str = "radar-";
+pub const DIRECTIVE_PREFIX: &str = "radar-";
 /// The pragma stands in the first comment, which may follow a licence.
 const FLOW_PRAGMA_BYTES: usize = 2048;
 

@@ -1,11 +1,10 @@
 //! Where an emit's name is not known, it can still only be one of the program's own events if the program spells it.
 
 use super::Judge;
+use crate::api::QUOTES;
 use crate::facts::{Gap, GapKind, GapLocation};
 use crate::ir::{Name, Role};
 use memchr::memmem;
-
-const QUOTES: [char; 3] = ['\'', '"', '`'];
 
 impl Judge<'_> {
     pub(super) fn is_mentioned(&self, name: Name) -> bool {
@@ -13,7 +12,7 @@ impl Judge<'_> {
     }
 
     /// A file that did not parse, and that may have the role for an event: with the name itself or a constant for it.
-    /// Or a suite that was left out, and has the name as a string. Node's own names are too common to count there.
+    /// Or a suite that was left out, and has the name.
     pub(super) fn unparsed_gap(&self, name: Name, role: Role) -> Option<Gap> {
         let verbs: &[&str] = if role == Role::Emit { &["emit", "dispatch"] } else { &[".on(", "once(", "Listener"] };
         let (written, is_letter) = (name.text(), |it: char| it.is_alphanumeric());
@@ -24,15 +23,18 @@ impl Judge<'_> {
         let may_have_role =
             |text: &str| has_word(text) || verbs.iter().any(|verb| text.contains(verb)) && self.is_mentioned(name);
         let gap = Gap { kind: GapKind::UnfollowedText, location: GapLocation::Nowhere };
-        let is_in_suite = || {
-            let finder = memmem::Finder::new(written.as_bytes());
-            let is_quoted =
-                |text: &str, at: usize| text[..at].ends_with(QUOTES) && text[at + written.len()..].starts_with(QUOTES);
-            let has_string = |text: &str| finder.find_iter(text.as_bytes()).any(|at| is_quoted(text, at));
-            !written.is_empty()
-                && !self.facts.catalog.knows(name)
-                && self.program.idle_suites.iter().any(|it| has_string(it))
+        (self.program.unparsed.iter().any(|text| may_have_role(text)) || self.is_in_idle_suite(name)).then_some(gap)
+    }
+
+    /// As a string. Node's own names are too common to count.
+    fn is_in_idle_suite(&self, name: Name) -> bool {
+        let written = name.text();
+        let has_string = |text: &str| {
+            memmem::find_iter(text.as_bytes(), written.as_bytes())
+                .any(|at| text[..at].ends_with(QUOTES) && text[at + written.len()..].starts_with(QUOTES))
         };
-        (self.program.unparsed.iter().any(|text| may_have_role(text)) || is_in_suite()).then_some(gap)
+        !written.is_empty()
+            && !self.facts.catalog.knows(name)
+            && self.program.idle_suites.iter().any(|it| has_string(it))
     }
 }

@@ -54,7 +54,8 @@ impl Inference<'_> {
         }
         // What a test passes is often a stand-in, which says nothing of the product.
         let sources = &self.library.sources;
-        let counts = |path| sources.is_test(&home.path) || !sources.is_test(path);
+        let is_in_test = sources.is_test(&home.path);
+        let counts = |path| is_in_test || !sources.is_test(path);
         let may_call = |path| counts(path) && sources.read(path).is_some_and(|text| may_call(&text, &word, is_main));
         for path in paths.iter().filter(|it| **it != home.path && may_call(it)).collect::<Vec<_>>() {
             let Some(file) = self.library.file(path) else { continue };
