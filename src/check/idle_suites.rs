@@ -1,12 +1,16 @@
 //! The test suites of a large package that have nothing to do with events. They can be half of its code, and the survey
-//! of a large program would follow next to none of it, so they are not parsed.
+//! of a large program would follow next to none of it, so only their syntax is checked.
 
+use super::collect::count_file;
 use super::package::Subject;
+use super::results::Results;
 use crate::ir::{Name, Role};
+use crate::load::{Loader, Source};
 use crate::lower::DIRECTIVE_PREFIX;
 use crate::project::paths;
 use crate::project::purpose::is_test;
 use memchr::memmem;
+use rayon::iter::Either;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -26,7 +30,7 @@ const QUOTES: [char; 2] = ['\'', '"'];
 /// Each with its text.
 pub type Suites<'a> = BTreeMap<&'a Path, Arc<str>>;
 
-/// A file that is named or staged is never among them, so that the user hears if it does not parse.
+/// A file that is named or staged is never among them.
 pub fn find<'a>(subject: &Subject<'a>) -> Suites<'a> {
     let Subject { run, package, .. } = *subject;
     let mut bytes = 0;
@@ -45,6 +49,17 @@ pub fn find<'a>(subject: &Subject<'a>) -> Suites<'a> {
         run.files.text(path).ok().filter(|text| is_idle_suite(text, is_product))
     };
     tests.filter_map(|path| Some((&**path, read_if_idle(path)?))).collect()
+}
+
+/// Counts those that parse as checked, and gives the others. A commit is not concerned with either.
+pub fn check_syntax(subject: &Subject, loader: &Loader, suites: &Suites, results: &mut Results) -> Vec<Arc<Source>> {
+    let Subject { run, .. } = subject;
+    let reported = suites.par_iter().filter(|suite| run.commit.is_none() && subject.is_reported(suite.0));
+    let (sound, broken): (Vec<_>, Vec<_>) = reported
+        .filter(|_| !run.options.cancellation.is_requested())
+        .partition_map(|(path, text)| loader.unparsable(path, text).map_or(Either::Left((path, text)), Either::Right));
+    sound.into_iter().for_each(|(path, text)| count_file(subject, path, text, results));
+    broken
 }
 
 /// `is_product` is asked of relative paths. A suite that imports none of the product is a small program of its own, in

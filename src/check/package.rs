@@ -1,6 +1,6 @@
 //! Checks one package: loads it, and runs each of its programs that holds a file to report on.
 
-use super::collect::{collect, count_file};
+use super::collect::collect;
 use super::declarations::Declarations;
 use super::idle_suites::{self, Suites};
 use super::results::Results;
@@ -133,11 +133,7 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     let unparsed: Vec<Arc<str>> =
         sources.iter().filter(|source| source.module.is_err()).map(|source| source.text.clone()).collect();
 
-    let mut results =
-        Results { notices: notices::about_package(&subject, &sources, &idle_suites), ..Results::default() };
-    for (path, text) in idle_suites.iter().filter(|suite| subject.is_reported(suite.0) && run.commit.is_none()) {
-        count_file(&subject, path, text, &mut results);
-    }
+    let mut results = Results::default();
     let settings_files = subject.config.path.iter().chain(subject.config.models.iter().map(|(_, path)| path));
     results.folders =
         package.folders.iter().cloned().chain(settings_files.map(|path| paths::folder(path).to_owned())).collect();
@@ -154,7 +150,7 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
         declarations,
         models: &models,
         unparsed: &unparsed,
-        idle_suites: idle_suites.into_values().collect(),
+        idle_suites: idle_suites.values().cloned().collect(),
         settings,
     };
     let check_group = |group: &Group| {
@@ -173,6 +169,11 @@ pub fn check(run: &Run, package: &Package) -> Result<(Option<PathBuf>, Results)>
     };
     let size = |group: &Group| group.iter().map(|(source, _)| source.text.len()).sum();
     let check_awaited = |group: &Group| (!run.options.cancellation.is_requested()).then(|| check_group(group));
-    largest_first(&groups, size, check_awaited).into_iter().flatten().for_each(|it| results.append(it));
+    let (checked, broken_suites) = rayon::join(
+        || largest_first(&groups, size, check_awaited),
+        || idle_suites::check_syntax(&subject, &loader, &idle_suites, &mut results),
+    );
+    results.notices = notices::about_package(&subject, &[&sources[..], &broken_suites].concat(), &idle_suites);
+    checked.into_iter().flatten().for_each(|it| results.append(it));
     Ok((baseline::path_for(&subject), results))
 }

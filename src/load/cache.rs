@@ -1,9 +1,10 @@
 //! Lowered files, kept from one run to the next.
 
+use crate::digest::{Digest, digest};
 use crate::error::{catch_panic, crash_message};
 use crate::ir::{Module, Span};
 use crate::load::Failure;
-use crate::lower::{Language, Matcher, lower_among, unread_language};
+use crate::lower::{Language, Matcher, lower_among, parse, unread_language};
 use crate::project::decode::NOT_TEXT;
 use crate::report::NoticeKind;
 use rustc_hash::FxHashMap;
@@ -51,7 +52,11 @@ struct Slot {
 }
 
 #[derive(Default)]
-pub struct Cache(Mutex<FxHashMap<PathBuf, Slot>>);
+pub struct Cache {
+    slots: Mutex<FxHashMap<PathBuf, Slot>>,
+    /// The files that were only parsed, each with a digest of the last input that did.
+    parsed: Mutex<FxHashMap<PathBuf, Digest>>,
+}
 
 impl Cache {
     /// Lowers the file, unless it had the same text and matched the same files the last time.
@@ -85,6 +90,16 @@ impl Cache {
         lowered
     }
 
+    pub(super) fn parses(&self, path: &Path, text: &str, is_esm: bool) -> bool {
+        let (input, parsed) = (digest((text, is_esm)), || self.parsed.lock().unwrap_or_else(PoisonError::into_inner));
+        if parsed().get(path) == Some(&input) {
+            return true;
+        }
+        let parses = catch_panic(|| parse(text, Language::of(path), is_esm).is_ok()) == Ok(true);
+        parsed().extend(parses.then(|| (path.to_owned(), input)));
+        parses
+    }
+
     pub fn text(&self, path: &Path) -> Option<Arc<str>> {
         self.slots().get(path).map(|slot| slot.lowered.text.clone())
     }
@@ -95,6 +110,6 @@ impl Cache {
     }
 
     fn slots(&self) -> MutexGuard<'_, FxHashMap<PathBuf, Slot>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.slots.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

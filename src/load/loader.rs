@@ -165,6 +165,11 @@ impl<'a> Loader<'a> {
         })
     }
 
+    /// The file, if it does not parse. One that does is not lowered.
+    pub fn unparsable(&self, path: &Path, text: &str) -> Option<Arc<Source>> {
+        (!self.cache.parses(path, text, self.resolver.is_esm(path))).then(|| self.file(path))
+    }
+
     fn load(&self, path: &Path, read: std::io::Result<Arc<str>>) -> Arc<Source> {
         let matcher = |pattern: &str| computed::matching(self.package, path, pattern);
         let Lowered { text, module } = match read {

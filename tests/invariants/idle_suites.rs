@@ -32,6 +32,13 @@ fn only_a_large_package_leaves_one_out_and_still_counts_it() {
 }
 
 #[test]
+fn one_that_does_not_parse_is_reported_as_in_a_small_package() {
+    let [small, large] = [0, 5000].map(|comment_lines| check_with("const = 1;", comment_lines).report);
+    assert!(matches!(&large.notices[..], [notice] if notice.fatal && notice.file.as_deref() == Some("test/bus.js")));
+    assert_eq!((&large.notices[0].message, large.summary.files), (&small.notices[0].message, small.summary.files));
+}
+
+#[test]
 fn a_name_that_one_may_give_to_a_wrapper_is_not_dead() {
     assert_eq!(rules(&check_with("require('../bus').publish('started');", 5000)), ["dead-listener"]);
     assert!(rules(&check_with("require('../bus').publish('stopped');", 5000)).is_empty());
