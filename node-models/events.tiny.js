@@ -83,11 +83,9 @@ $class(EventEmitter, null, {
     return this;
   },
   emit(name, ...args) {
-    const heard = $listenerCount(this, name) > 0;
     // A domain gets the errors that nobody hears, of an emitter that was made in it or emits in it.
     if (EventEmitter.$hasDomains && name === 'error') $escape(this);
-    $dispatch(this, name, ...args);
-    return heard;
+    return $dispatch(this, name, ...args);
   },
   listenerCount(name, listener) { return $listenerCount(this, name, listener); },
   listeners,

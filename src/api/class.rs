@@ -3,11 +3,12 @@
 use super::{Catalog, EventApi};
 use crate::ir::{Name, Span};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Clone, Default, Debug)]
 pub struct CallTypes {
     /// The receiver is an instance of one of these, or of a subclass.
-    pub classes: Vec<DeclaredClass>,
+    pub classes: Arc<[DeclaredClass]>,
     /// It can also be something that is not known.
     pub is_partial: bool,
     /// Equal for receivers that are read from the same variable or the same field, whatever file they are in.
@@ -15,7 +16,7 @@ pub struct CallTypes {
     /// What the first argument can be.
     pub names: DeclaredNames,
     /// The name is read from a listener's `this`, which is of this class of Node's and lacks this field.
-    pub missing_field: Option<(DeclaredClass, String)>,
+    pub missing_field: Option<Box<(DeclaredClass, String)>>,
 }
 
 #[derive(Clone, Default, PartialEq, Debug)]

@@ -179,7 +179,7 @@ impl Judge<'_> {
             (Status::Dead, Some(Death { name, cause, emitter: None, basis: Basis::Heuristic(heuristic) }))
         };
         let declared = &self.facts.declared;
-        if let Some((class, field)) = declared.calls.get(&site).and_then(|it| it.missing_field.as_ref())
+        if let Some((class, field)) = declared.calls.get(&site).and_then(|it| it.missing_field.as_deref())
             && let Some(model) = class.model(&self.facts.catalog).filter(|it| it.is_specific() && name.is_none())
             && !model.members.contains(&Name::known(field))
         {

@@ -29,7 +29,7 @@ impl Judge<'_> {
         if let Some(meant) = self.misspelled(site, name, unspelled) {
             return Some(LikelyDead(Cause::Misspelled(meant), Heuristic::Misspelling));
         }
-        let classes = || self.facts.declared.calls.get(&site).into_iter().flat_map(|it| &it.classes);
+        let classes = || self.facts.declared.calls.get(&site).into_iter().flat_map(|it| it.classes.iter());
         let emitters = || operations.iter().filter_map(|it| it.emitter());
         let has_peer = emitters().any(|id| self.facts.emitter(id).api.as_ref().is_some_and(|api| api.peer))
             || self.facts.declared.channels.contains_key(&site);
@@ -80,7 +80,7 @@ impl Judge<'_> {
 
     fn misspelled(&self, site: SiteRef, name: Name, unspelled: &Unspelled) -> Option<Name> {
         let (written, Siblings { emitted, spelled, .. }) = (name.text(), &unspelled.siblings);
-        let classes = self.facts.declared.calls.get(&site).into_iter().flat_map(|it| &it.classes);
+        let classes = self.facts.declared.calls.get(&site).into_iter().flat_map(|it| it.classes.iter());
         let of_classes = classes.flat_map(|it| it.declared.listed.iter().chain(&it.emitted.listed));
         let mut events = of_classes.chain(emitted).chain(spelled).copied();
         events.find(|it| is_typo(&written, &it.text())).or(unspelled.swapped)

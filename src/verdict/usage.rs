@@ -35,7 +35,7 @@ impl Judge<'_> {
     fn may_be_nodes(&self, site: SiteRef, operations: &[&Operation]) -> bool {
         let facts = self.facts;
         let known = operations.iter().filter_map(|it| facts.emitter(it.emitter()?).library_class());
-        let declared = facts.declared.calls.get(&site).into_iter().flat_map(|it| &it.classes);
+        let declared = facts.declared.calls.get(&site).into_iter().flat_map(|it| it.classes.iter());
         known.chain(declared.filter_map(|it| it.model(&facts.catalog))).any(|it| it.is_specific() && !it.peer)
     }
 

@@ -83,7 +83,7 @@ impl Solver<'_> {
     }
 
     fn operations(&mut self, seen: &Observations, numbering: &mut Numbering) -> Vec<Operation> {
-        let mut operations = Vec::with_capacity(seen.records.len());
+        let mut operations = Vec::with_capacity(seen.records.len() + seen.event_calls.len());
         for (&(_, target), record) in &seen.records {
             operations.push(self.operation(record, Receiver::Modelled(numbering.id(target))));
         }

@@ -156,9 +156,23 @@ impl Solver<'_> {
         let ancestors = self.ancestors(object);
         for prototype in ancestors.objects().filter(|&it| !self.code.is_library(it)).collect::<Vec<_>>() {
             for key in self.store.slots.peek_keys(prototype).into_iter().filter(|key| !key.is_hidden()) {
-                self.expose_slot(object, prototype, key, escape);
+                if !self.is_overridden(object, prototype, key) {
+                    self.expose_slot(object, prototype, key, escape);
+                }
             }
         }
+    }
+
+    /// Only the override can call such a method on the object, and the survey sees whether it does.
+    fn is_overridden(&mut self, object: Addr, prototype: Addr, key: Name) -> bool {
+        let Some(method) = self.store.slots.peek(prototype, key).as_object() else { return false };
+        self.lookup(object, key).as_object().is_some_and(|found| {
+            let func = Func(found.site());
+            found != method
+                && [found, method].iter().all(|it| it.kind() == Kind::Function)
+                && self.code.function(func).origin == Origin::Project
+                && !self.is_remote(func)
+        })
     }
 
     fn expose_slot(&mut self, object: Addr, holder: Addr, key: Name, escape: Escape) {

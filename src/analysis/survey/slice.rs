@@ -30,7 +30,10 @@ struct Slicer<'a> {
     code: &'a Code<'a>,
     uses: &'a Uses,
     members: Vec<bool>,
+    /// The demands that have been made, but for those of values, which are far more.
     seen: FxHashSet<Demand>,
+    /// For each function that has been looked into, whether each node's value has been demanded.
+    demanded_nodes: Vec<Box<[bool]>>,
     /// The nearest come first, each with its number of hops.
     pending: VecDeque<(Demand, u8)>,
     hops: u8,
@@ -50,7 +53,8 @@ pub struct Slice {
 pub fn slice<'a>(code: &'a Code<'a>, uses: &'a Uses) -> Slice {
     let (members, is_seeded) = (vec![false; code.funcs().len()], vec![false; code.program.units.len()]);
     let (seen, pending, nodes) = Default::default();
-    let mut slicer = Slicer { code, uses, members, seen, pending, hops: 0, is_seeded, nodes };
+    let demanded_nodes = vec![Box::default(); members.len()];
+    let mut slicer = Slicer { code, uses, members, seen, demanded_nodes, pending, hops: 0, is_seeded, nodes };
     code.units().filter(|&unit| code.program.origin(unit) == Origin::Project).for_each(|unit| slicer.seed(unit));
     while let Some((demand, hops)) = slicer.pending.pop_front() {
         slicer.hops = hops;
@@ -86,7 +90,15 @@ impl<'a> Slicer<'a> {
 
     fn demand(&mut self, demand: Demand) {
         match demand {
-            Demand::Value(..) if self.seen.insert(demand) => self.pending.push_front((demand, self.hops)),
+            Demand::Value(func, node) => {
+                let demanded = &mut self.demanded_nodes[func.0 as usize];
+                if demanded.is_empty() {
+                    *demanded = vec![false; self.code.function(func).ir.flow().end() as usize].into();
+                }
+                if !std::mem::replace(&mut demanded[node as usize], true) {
+                    self.pending.push_front((demand, self.hops));
+                }
+            }
             _ if self.hops < MAX_HOPS && self.seen.insert(demand) => self.pending.push_back((demand, self.hops + 1)),
             _ => {}
         }

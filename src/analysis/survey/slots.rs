@@ -52,12 +52,11 @@ pub struct Slots {
 
 #[inline]
 fn hash((object, key): Slot) -> u64 {
-    // A table finds a place by the low bits and tells keys apart by the high ones, so the slots that every lookup
-    // reads share the place of their object.
-    let place = mix(
-        object.bits(),
-        if [Name::PROTO, slot::ELEMENTS, slot::SCOPE, slot::LENGTH].contains(&key) { 0 } else { key.bits() },
-    );
+    // A table finds a place by the low bits and tells keys apart by the high ones, so the slots that are read together
+    // share the place of their object.
+    let is_read_with_others =
+        object.kind() == Kind::Listener || [Name::PROTO, slot::ELEMENTS, slot::SCOPE, slot::LENGTH].contains(&key);
+    let place = mix(object.bits(), if is_read_with_others { 0 } else { key.bits() });
     place ^ key.bits() << 57
 }
 

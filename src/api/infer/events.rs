@@ -27,7 +27,8 @@ impl Inference<'_> {
             let is_nodes = |class: &DeclaredClass| {
                 !class.has_unknown_base && class.lineage.iter().all(|it| matches!(it.origin, ClassOrigin::BuiltIn(_)))
             };
-            found.missing_field = self.class(&emitter, &"on".into()).filter(is_nodes).map(|it| (it, field.to_string()));
+            found.missing_field =
+                self.class(&emitter, &"on".into()).filter(is_nodes).map(|it| (it, field.to_string()).into());
         }
         let Some(call) = outline.call(call) else { return found };
         let Some(method) = outline.last_name(call.callee) else { return found };
@@ -51,7 +52,7 @@ impl Inference<'_> {
     fn receiver(&mut self, file: &Arc<File>, written: TermId, method: &Atom) -> CallTypes {
         let mut found = CallTypes { holder: self.holder(file, written), ..CallTypes::default() };
         let receiver = self.value(file, written, &Env::default());
-        let mut objects = Vec::new();
+        let (mut objects, mut classes) = (Vec::new(), Vec::new());
         if receiver.alternatives().iter().all(|it| *it == Ty::Unknown)
             && let Some(class) = self.class_by_use(file, written, method)
         {
@@ -67,14 +68,14 @@ impl Inference<'_> {
         for object in &objects {
             let is_emitter =
                 |class: &DeclaredClass| class.has_method || class.has_unknown_base || !class.lineage[0].name.is_empty();
-            match (found.classes.len() < MAX_CLASSES).then(|| self.class(object, method)).flatten().filter(is_emitter) {
-                Some(class) if found.classes.contains(&class) => {}
-                Some(class) => found.classes.push(class),
+            match (classes.len() < MAX_CLASSES).then(|| self.class(object, method)).flatten().filter(is_emitter) {
+                Some(class) if classes.contains(&class) => {}
+                Some(class) => classes.push(class),
                 None => found.is_partial = true,
             }
         }
         found.is_partial |= self.steps_left == 0;
-        found
+        CallTypes { classes: classes.into(), ..found }
     }
 
     pub fn holder_of_call(&mut self, file: &Arc<File>, call: TermId) -> Option<u64> {

@@ -109,7 +109,10 @@ impl<'a> Declarations<'a> {
         let (path, offset) = (&program.unit(site.unit).path, program.syntax(site)?.name_span.start);
         self.calls.get((path.into(), offset), || {
             let mut call = self.library.event_call(path, offset)?;
-            call.classes.iter_mut().for_each(|class| self.add_implementation(class));
+            let mut ancestors = call.classes.iter().flat_map(|class| &class.lineage);
+            if ancestors.any(|it| matches!(it.origin, ClassOrigin::Installed(_))) {
+                Arc::make_mut(&mut call.classes).iter_mut().for_each(|class| self.add_implementation(class));
+            }
             Some(call)
         })
     }

@@ -136,7 +136,7 @@ impl Declarations<'_> {
             let units = emitter.classes.iter().map(|it| it.unit).chain(emitter.created.map(|it| it.unit));
             files.extend(units.map(|unit| &program.unit(unit).path).chain(&emitter.unread_files));
         }
-        for class in call.iter().flat_map(|it| &it.classes) {
+        for class in call.iter().flat_map(|it| it.classes.iter()) {
             for ancestor in &class.lineage {
                 match &ancestor.origin {
                     ClassOrigin::Installed(path) => packages.add(self.implementing_package(path)),
