@@ -171,7 +171,7 @@ export class Machine {
         this.#descriptions.set(Constructor.prototype, description);
       },
       $emit: (...args) => this.#dispatch(...args),
-      $dispatch: (...args) => void this.#dispatch(...args),
+      $dispatch: (...args) => this.#dispatch(...args),
       $emitPeer: (target, ...args) => {
         const { events } = this.describe(target);
         const names = this.#state(target)
