@@ -121,21 +121,49 @@ export function workspaces(lines) {
 }
 
 /**
- * A library of 50,000 lines, and workspaces of one line that listen to one of its classes.
+ * Workspaces of one line that each listen to a class of a library.
+ * @param {string} name
  * @param {number} count
+ * @param {Record<string, string>} library
  */
-export function dependents(count) {
-  const indices = indicesToFill(50_000, service);
+function withDependents(name, count, library) {
   const app = (/** @type {number} */ number) => [
     [`app${number}/package.json`, `{ "name": "app${number}", "dependencies": { "kit": "*" } }`],
     [`app${number}/main.js`, `new (require('kit').Service${number})().on('step0', console.log).step0();\n`],
   ];
-  return write(`dependents-${count}`, {
+  return write(`${name}-${count}`, {
     ...Object.fromEntries([...Array(count).keys()].flatMap(app)),
-    ...Object.fromEntries(indices.map((index) => [`kit/service${index}.js`, `${service(index)}module.exports = Service;\n`])),
+    ...library,
     'package.json': '{ "workspaces": ["*"] }',
     'kit/package.json': '{ "name": "kit" }',
+  });
+}
+
+/**
+ * On a library of 50,000 lines.
+ * @param {number} count
+ */
+export function dependents(count) {
+  const indices = indicesToFill(50_000, service);
+  return withDependents('dependents', count, {
+    ...Object.fromEntries(indices.map((index) => [`kit/service${index}.js`, `${service(index)}module.exports = Service;\n`])),
     'kit/bus.js': "module.exports = new (require('events'))();\n",
     'kit/index.js': indices.map((index) => `exports.Service${index} = require('./service${index}');\n`).join(''),
+  });
+}
+
+/**
+ * The worst case: a library whose streams make it almost too costly for each dependent to follow its code.
+ * @param {number} count
+ */
+export function dependentsOfSmallLibrary(count) {
+  const exported = [...Array(20).keys()].map((index) => `exports.Service${index} = Service;\n`);
+  return withDependents('small-library', count, {
+    'kit/index.js': `const { PassThrough } = require('stream');
+class Service extends require('events') {
+  step0() { setImmediate(() => this.emit('step0')); }
+}
+process.stdin${'.pipe(new PassThrough())'.repeat(16)}.resume();
+${exported.join('')}`,
   });
 }

@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { check, corpusPackages, home, install, launcher, sources } from './packages.mjs';
-import { dependents, hierarchy, independentEmitters, services, workspaces } from './projects.mjs';
+import { dependents, dependentsOfSmallLibrary, hierarchy, independentEmitters, services, workspaces } from './projects.mjs';
 
 const LIMIT_SECONDS = 120;
 const POLICIES = ['baseline', 'event', 'listener', 'combined'];
@@ -84,7 +84,10 @@ function growth() {
     runs.forEach(({ ms, megabytes, isDone }, index) => row(`${generate.name}, ${sizes[index]} lines`, isDone ? ms : 'none', megabytes));
   }
   const counts = [1, 20];
-  measure(counts.map((count) => radar(dependents(count), [])), 3).forEach(({ ms, megabytes }, index) => row(`dependents, ${counts[index]}`, ms, megabytes));
+  for (const generate of [dependents, dependentsOfSmallLibrary]) {
+    const runs = measure(counts.map((count) => radar(generate(count), [])), 7);
+    runs.forEach(({ ms, megabytes }, index) => row(`${generate.name}, ${counts[index]}`, ms, megabytes));
+  }
   row('policy', 'ms in the order pass for 20 emitters', 'for 200');
   for (const policy of POLICIES) {
     const time = (/** @type {number} */ count) => check(independentEmitters(count), ['--stats', '--sensitivity', policy]).stats?.phases.order;

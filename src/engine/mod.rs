@@ -113,7 +113,7 @@ pub fn run(program: &Program, settings: &Settings, host: &dyn Host, stats: &mut 
     }
     // These three do not depend on each other, and each has stretches that keep only one thread busy.
     let describe = || is_described || describe_open_sites(program, &mut survey.facts, &mut verdicts, host);
-    let run_replay = || analysis::replay(code, &roots);
+    let run_replay = || analysis::replay(code, &roots, options.is_trial);
     let replay = || solution.map_or_else(run_replay, |it| it.replays(run_replay));
     let summarise = || summaries.unwrap_or_else(|| analysis::summarise(program));
     let (described, (replayed, summarised)) =

@@ -173,6 +173,46 @@ fn the_user_of_a_small_workspace_follows_its_code_only_if_that_is_quick() {
 }
 
 #[test]
+fn the_users_of_a_small_workspace_do_not_each_replay_it_in_full() {
+    let steps = |apps: usize| {
+        let pipes = ".pipe(new PassThrough())".repeat(10);
+        let kit = format!("const {{ PassThrough }} = require('stream');\nexports.lines = process.stdin{pipes};");
+        let mut files = vec![
+            ("package.json".to_owned(), r#"{ "workspaces": ["kit", "apps/*"] }"#.to_owned()),
+            ("kit/package.json".to_owned(), r#"{ "name": "kit" }"#.to_owned()),
+            ("kit/index.js".to_owned(), kit + &"exports.size = exports.size + 1;\n".repeat(40)),
+        ];
+        for number in 0..apps {
+            files.push((format!("apps/{number}/package.json"), "{}".to_owned()));
+            files.push((format!("apps/{number}/main.js"), "require('kit').lines.on('data', () => {});".to_owned()));
+        }
+        let analysis = check(&files);
+        assert_eq!(count(&analysis, "dependency files"), apps as u64);
+        count(&analysis, "replay steps")
+    };
+    let (one, two) = (steps(1), steps(2));
+    assert!(one < two && two < one + 60_000, "{one} and {two}");
+}
+
+#[test]
+fn the_depth_of_a_hierarchy_costs_nothing_for_methods_that_are_overridden() {
+    let steps = |parent: fn(usize) -> usize| {
+        let methods: String = (0..8).map(|step| format!("step{step}() {{ this.emit('step{step}'); }}\n")).collect();
+        let class = |index| {
+            format!(
+                "exports.K{index} = class extends exports.K{} {{ {methods} }};\nexports.k{index} = new exports.K{index}();\n",
+                parent(index)
+            )
+        };
+        let main = format!("exports.K0 = require('events');\n{}", (1..=12).map(class).collect::<String>());
+        let analysis = check(&[("package.json".to_owned(), "{}".to_owned()), ("index.js".to_owned(), main)]);
+        count(&analysis, "survey contexts")
+    };
+    let (flat, deep) = (steps(|_| 0), steps(|index| index - 1));
+    assert!(deep < flat + flat / 2, "{flat} and {deep}");
+}
+
+#[test]
 fn an_undecided_site_has_a_workspace_surveyed_unless_it_is_in_a_test() {
     let dependency_files = |app: &str| {
         let filler = "sum = sum + process.pid;\n".repeat(2000);

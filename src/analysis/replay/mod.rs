@@ -41,6 +41,8 @@ const ENTRY: Allowance = Allowance { healthy_runs: 12, faulty_runs: 4, steps_per
 /// The total of a test or an example, which is often a server that could go on for ever.
 const TEST_STEPS: u64 = 10_000;
 const TOOL_STEPS: u64 = 32_000;
+/// The entries of a small user of a workspace spend theirs on its code, which is replayed in its own package.
+const TRIAL_STEPS: u64 = 24_000;
 /// The entries of a large program spend theirs on loading its modules, each of which is also run alone.
 const LARGE_PROGRAM_STEPS: u64 = 100_000;
 const FUNCTION: Allowance = Allowance { healthy_runs: 4, faulty_runs: 2, steps_per_run: 32_000, total_steps: 8_000 };
@@ -72,7 +74,7 @@ struct Run {
 /// The runs of a root, or the message of a panic.
 type Explored = (FunctionRef, Result<Vec<Run>, String>);
 
-pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots) -> (Arc<[Replay]>, Effort) {
+pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots, is_trial: bool) -> (Arc<[Replay]>, Effort) {
     let (mut replays, mut effort) = (Vec::new(), Effort::default());
     if roots.whole.is_empty() && roots.isolated.is_empty() {
         return (replays.into(), effort);
@@ -81,7 +83,7 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots) -> (Arc<[Replay]>, Effort) 
     let (entries, functions): (Vec<FunctionRef>, Vec<FunctionRef>) =
         roots.whole.iter().partition(|root| root.is_top_level());
     let (of_entries, of_functions) =
-        rayon::join(|| explore_entries(&booted, &entries), || explore_functions(&booted, &functions));
+        rayon::join(|| explore_entries(&booted, &entries, is_trial), || explore_functions(&booted, &functions));
     let alone = |&root| (root, catch_panic(|| explore(&booted, root, Mode::Isolated, MODULE)));
     let of_modules: Vec<Explored> = roots.isolated.par_iter().map(alone).collect();
     for (root, runs) in of_entries.into_iter().chain(of_functions).chain(of_modules) {
@@ -97,7 +99,7 @@ pub fn replay<'p>(code: &'p Code<'p>, roots: &Roots) -> (Arc<[Replay]>, Effort) 
     (replays.into(), effort)
 }
 
-fn explore_entries(booted: &Start, entries: &[FunctionRef]) -> Vec<Explored> {
+fn explore_entries(booted: &Start, entries: &[FunctionRef], is_trial: bool) -> Vec<Explored> {
     let code = booted.code();
     let all_steps = if code.own_size() > LARGE_PROGRAM { LARGE_PROGRAM_STEPS } else { ENTRY.total_steps };
     let allowance = |root: FunctionRef| Allowance {
@@ -105,6 +107,7 @@ fn explore_entries(booted: &Start, entries: &[FunctionRef]) -> Vec<Explored> {
         total_steps: (all_steps / entries.len().max(1) as u64).min(match code.program.unit(root.unit) {
             unit if unit.is_test => TEST_STEPS,
             unit if unit.is_tool => TOOL_STEPS,
+            _ if is_trial => TRIAL_STEPS,
             _ => all_steps,
         }),
         ..ENTRY
@@ -242,7 +245,8 @@ mod tests {
         program.units.push(unit);
         let is_method = |it: &FunctionRef| program.function(*it).kind == crate::ir::FunctionKind::Method;
         let methods: Vec<FunctionRef> = program.functions_in(job).filter(is_method).collect();
-        let (replays, effort) = replay(&Code::new(&program), &Roots { whole: methods.clone(), isolated: Vec::new() });
+        let (replays, effort) =
+            replay(&Code::new(&program), &Roots { whole: methods.clone(), isolated: Vec::new() }, false);
         assert_eq!((replays.len(), methods.len()), (0, 2));
         assert_eq!(effort.crashed.iter().map(|crash| crash.0).collect::<Vec<_>>(), methods);
     }

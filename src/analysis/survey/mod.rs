@@ -40,7 +40,7 @@ const STEPS_PER_INSTRUCTION: u64 = 30;
 /// A program of up to this many instructions is first tried with every call site kept apart, for this many steps.
 const CALL_SITE_SIZE: u64 = 2000;
 const CALL_SITE_STEPS: u64 = 50_000;
-const TRIAL_STEPS: u64 = 50_000;
+const TRIAL_STEPS: u64 = 30_000;
 /// After this many steps, counting the instructions that a call was spared when it ran again, sets hold fewer objects.
 const WIDE_STEPS: u64 = 40_000;
 const WIDE_STEPS_PER_INSTRUCTION: u64 = 2;
@@ -91,7 +91,7 @@ pub struct SurveyOptions {
     pub keeps_values: bool,
     /// Follow even the functions that are far from any event.
     pub follows_all: bool,
-    /// Make one attempt, on a small budget.
+    /// Make one attempt, on a small budget. Its entries get fewer schedules too.
     pub is_trial: bool,
 }
 
