@@ -29,6 +29,11 @@ impl Numbering {
 impl Solver<'_> {
     pub(super) fn conclude_survey(mut self) -> Survey {
         let (code, seen) = (self.code, std::mem::take(&mut self.store.observations));
+        let is_large = code.own_size() > LARGE_PROGRAM;
+        if is_large {
+            // The facts can then take their memory.
+            drop_later((self.store.contexts.take_progress(), std::mem::take(&mut self.activations)));
+        }
         let mut numbering = Numbering::default();
         let operations = self.operations(&seen, &mut numbering);
         let pipes =
@@ -76,8 +81,8 @@ impl Solver<'_> {
             ..Facts::default()
         };
         let survey = Survey { facts, steps: self.steps, contexts: self.store.contexts.len() as u64 };
-        if code.own_size() > LARGE_PROGRAM {
-            drop_later((self.store, self.activations));
+        if is_large {
+            drop_later(self.store);
         }
         survey
     }

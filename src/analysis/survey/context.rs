@@ -76,7 +76,12 @@ impl Contexts {
     }
 
     pub fn len(&self) -> usize {
-        self.all.len()
+        self.keys.len()
+    }
+
+    /// Takes what is needed only to run calls.
+    pub fn take_progress(&mut self) -> impl Send + use<> {
+        std::mem::take(&mut self.all)
     }
 }
 
