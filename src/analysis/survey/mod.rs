@@ -49,7 +49,7 @@ const WIDE_SIZE_PER_FOLLOWED: u64 = 2;
 /// After this many, they take in next to nothing, so that the rest of the budget is enough to finish. Only the
 /// instructions that are followed count here.
 const NARROW_STEPS: u64 = 250_000;
-const NARROW_STEPS_PER_INSTRUCTION: u64 = 5;
+const NARROW_STEPS_PER_INSTRUCTION: u64 = 3;
 const READS_PER_STEP: u64 = 4;
 /// Memory is reserved for the instructions that are followed, up to this many, since moving it later costs more.
 const RESERVED_SIZE: u64 = 3_000_000;
