@@ -78,7 +78,10 @@ fn is_idle_suite(text: &str, is_product: impl Fn(&str) -> bool) -> bool {
 /// Whether the name of an emitter's method follows a dot, or stands before a call's arguments.
 fn may_use_events(text: &str) -> bool {
     let (bytes, is_in_word) = (text.as_bytes(), |it: &&u8| it.is_ascii_alphanumeric() || b"_$".contains(it));
-    METHOD_PARTS.iter().flat_map(|part| memmem::find_iter(bytes, part)).any(|at| {
+    // Most are inside a word such as `function`, where no method's name starts.
+    let may_be_part =
+        |&at: &usize| bytes[at].is_ascii_uppercase() || !bytes[..at].last().is_some_and(|it| is_in_word(&it));
+    METHOD_PARTS.iter().flat_map(|part| memmem::find_iter(bytes, part)).filter(may_be_part).any(|at| {
         let start = at - bytes[..at].iter().rev().take(MAX_METHOD_BYTES).take_while(is_in_word).count();
         let end = at + bytes[at..].iter().take(MAX_METHOD_BYTES).take_while(is_in_word).count();
         (text[..start].ends_with('.') || text[end..].trim_start().starts_with(['(', '<']))

@@ -1,6 +1,6 @@
 //! Fills in what needs all of a file's effects: the uses of each path, the listens and removals, and who calls whom.
 
-use crate::facts::summary::{Action, Call, EffectId, Path, PathId, Subscription, Summary};
+use crate::facts::summary::{Action, Call, EffectId, Index, Path, PathId, Subscription, Summary};
 use crate::ir::{Name, Role};
 
 pub fn complete(summary: &mut Summary) {
@@ -28,7 +28,7 @@ pub fn complete(summary: &mut Summary) {
 }
 
 fn index_uses(Summary { effects, uses, paths, .. }: &mut Summary) {
-    uses.reserve(effects.len());
+    *uses = Index::with_capacity(paths.iter().count(), 2 * effects.len());
     for (id, effect) in (0..).map(EffectId).zip(effects) {
         let mut add = |path| {
             if path != PathId::UNKNOWN && !paths.is_constant(path) {

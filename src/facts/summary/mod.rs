@@ -22,7 +22,6 @@ pub use subscription::Subscription;
 
 use crate::ir::{FunctionId, FunctionKind, Name, SiteId, UnitId};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use std::ops::Range;
 
 /// The summaries of a program's own files, by unit. Tests have none.
@@ -92,29 +91,42 @@ pub struct Body {
     pub takers: Vec<EffectId>,
 }
 
+/// A list for each path, in the order of adding. All are linked within one vector, since most are short.
 #[derive(Debug)]
-pub struct Index<T>(FxHashMap<PathId, SmallVec<[T; 4]>>);
+pub struct Index<T> {
+    /// For each path, the places of its first and last entries. A place is counted from 1, and 0 is none.
+    ends: Vec<(u32, u32)>,
+    /// Each with the place of the next.
+    entries: Vec<(T, u32)>,
+}
 
 impl<T> Default for Index<T> {
     fn default() -> Self {
-        Index(FxHashMap::default())
+        Index { ends: Vec::new(), entries: Vec::new() }
     }
 }
 
 impl<T: Copy + PartialEq> Index<T> {
-    pub fn reserve(&mut self, paths: usize) {
-        self.0.reserve(paths);
+    pub fn with_capacity(paths: usize, entries: usize) -> Self {
+        Index { ends: vec![(0, 0); paths], entries: Vec::with_capacity(entries) }
     }
 
-    pub fn add(&mut self, path: PathId, entry: T) {
-        let entries = self.0.entry(path).or_default();
-        if entries.last() != Some(&entry) {
-            entries.push(entry);
+    pub fn add(&mut self, PathId(path): PathId, entry: T) {
+        self.ends.resize(self.ends.len().max(path as usize + 1), (0, 0));
+        let ((first, last), place) = (&mut self.ends[path as usize], self.entries.len() as u32 + 1);
+        match last.checked_sub(1).map(|at| &mut self.entries[at as usize]) {
+            Some(latest) if latest.0 == entry => return,
+            Some(latest) => latest.1 = place,
+            None => *first = place,
         }
+        *last = place;
+        self.entries.push((entry, 0));
     }
 
-    pub fn get(&self, path: PathId) -> impl Iterator<Item = T> {
-        self.0.get(&path).into_iter().flatten().copied()
+    pub fn get(&self, PathId(path): PathId) -> impl Iterator<Item = T> {
+        let at = |place: u32| place.checked_sub(1).map(|at| self.entries[at as usize]);
+        let first = self.ends.get(path as usize).and_then(|ends| at(ends.0));
+        std::iter::successors(first, move |entry| at(entry.1)).map(|entry| entry.0)
     }
 }
 
