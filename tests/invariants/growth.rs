@@ -250,3 +250,15 @@ fn a_program_that_can_start_nothing_is_only_summarised() {
         assert_eq!(outcome(&text), (true, race()), "{later}");
     }
 }
+
+#[test]
+fn a_set_that_is_full_of_the_projects_functions_still_takes_one_of_nodes() {
+    let own: String = (0..20).map(|it| format!("transports.set(process.argv[{it}], () => {it});\n")).collect();
+    let main = format!(
+        "const transports = new Map();
+        {own}transports.set(process.argv[20], require('http').request);
+        transports.get(process.env.TRANSPORT)(process.env.URL).on('response', () => {{}}).end();"
+    );
+    let summary = check(&[("package.json".to_owned(), "{}".to_owned()), ("index.js".to_owned(), main)]).report.summary;
+    assert_eq!((summary.listen_sites, summary.undecided_sites), (1, 0));
+}

@@ -2,14 +2,41 @@
 //! escapes, and the set holds an unknown value in its place.
 
 use crate::domain::{Addr, Kind, Lattice, Types, Value};
+use crate::interp::{Code, Func};
+use crate::ir::{FunctionId, FunctionKind, Origin};
 
-/// How many emitters, functions, other objects and functions that use events a set holds. The last are many, because
-/// a table of plugins is what leads an emitter to its sites.
-type Limits = [usize; 4];
-const WIDE: Limits = [12, 12, 6, 64];
-const NARROW: Limits = [3, 3, 2, 64];
-const TIGHT: Limits = [1, 1, 1, 1];
-const PROTOTYPES: Limits = [2, 2, 3, 2];
+/// What a set counts an object as. Each group has a limit of its own.
+#[derive(Clone, Copy)]
+pub enum Group {
+    Emitter,
+    Function,
+    Other,
+    /// A module's own function that uses events and takes a parameter. A set holds many, because a table of plugins is
+    /// what leads an emitter to its sites.
+    Plugin,
+    /// One of Node's functions. The project's are still called once they escape, but this would be lost, and with it
+    /// the emitter that it creates. So they cannot take its place.
+    Library,
+}
+
+impl Group {
+    pub fn of(code: &Code, func: Func) -> Group {
+        let it = code.function(func);
+        match it.origin {
+            _ if it.ir.parent != Some(FunctionId(0)) || it.ir.kind == FunctionKind::Method => Group::Function,
+            Origin::Project if it.traits.eventful && it.ir.params > 0 => Group::Plugin,
+            Origin::Model => Group::Library,
+            _ => Group::Function,
+        }
+    }
+}
+
+/// How many of each group a set holds.
+type Limits = [usize; 5];
+const WIDE: Limits = [12, 12, 6, 64, 12];
+const NARROW: Limits = [3, 3, 2, 64, 3];
+const TIGHT: Limits = [1, 1, 1, 1, 1];
+const PROTOTYPES: Limits = [2, 2, 3, 2, 2];
 
 /// The more steps the survey has taken for the size of the program, the fewer objects a set takes in.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -23,8 +50,8 @@ pub enum Width {
 #[derive(Default)]
 pub struct Bounds {
     pub width: Width,
-    /// For each function, whether it could be a plugin: a module's own function that uses events and takes a parameter.
-    pub is_eventful: Vec<bool>,
+    /// For each function.
+    pub groups: Vec<Group>,
     pub overflow: Vec<Addr>,
 }
 
@@ -43,13 +70,14 @@ impl Bounds {
     pub fn bounded(&mut self, value: Value) -> Value {
         let limits = if self.width == Width::Tight { NARROW } else { WIDE };
         let mut places = limits;
-        if value.width() <= limits[2]
-            || value.objects().all(|object| take_place(&mut places, object, &self.is_eventful))
+        if value.width() <= limits[Group::Other as usize]
+            || value.objects().all(|object| take_place(&mut places, object, &self.groups))
         {
             return value;
         }
         let mut bounded = Value::NONE;
-        self.join_or_overflow([limits[0], 0, 0, limits[3]], &mut bounded, &value);
+        let [emitters, _, _, plugins, _] = limits;
+        self.join_or_overflow([emitters, 0, 0, plugins, 0], &mut bounded, &value);
         bounded
     }
 
@@ -64,11 +92,10 @@ impl Bounds {
 
     #[inline(never)]
     fn join_or_overflow(&mut self, mut places: Limits, into: &mut Value, value: &Value) -> bool {
-        into.objects().for_each(|object| _ = take_place(&mut places, object, &self.is_eventful));
+        into.objects().for_each(|object| _ = take_place(&mut places, object, &self.groups));
         let first = self.overflow.len();
-        self.overflow.extend(
-            value.objects().filter(|&it| !into.contains(it) && !take_place(&mut places, it, &self.is_eventful)),
-        );
+        self.overflow
+            .extend(value.objects().filter(|&it| !into.contains(it) && !take_place(&mut places, it, &self.groups)));
         let dropped = &self.overflow[first..];
         if dropped.is_empty() {
             return into.join(value);
@@ -79,15 +106,16 @@ impl Bounds {
 }
 
 /// Says whether there was a place left for the object.
-fn take_place(places: &mut Limits, object: Addr, is_eventful: &[bool]) -> bool {
-    let left = match object.kind() {
+fn take_place(places: &mut Limits, object: Addr, groups: &[Group]) -> bool {
+    let group = match object.kind() {
         // No escape could stand for the variables of a scope that was left out.
         Kind::Scope => return true,
-        Kind::Emitter => &mut places[0],
-        Kind::Function if is_eventful.get(object.site() as usize) == Some(&true) => &mut places[3],
-        kind if kind.is_callable() => &mut places[1],
-        _ => &mut places[2],
+        Kind::Emitter => Group::Emitter,
+        Kind::Function => groups.get(object.site() as usize).copied().unwrap_or(Group::Function),
+        kind if kind.is_callable() => Group::Function,
+        _ => Group::Other,
     };
+    let left = &mut places[group as usize];
     left.checked_sub(1).map(|fewer| *left = fewer).is_some()
 }
 

@@ -21,8 +21,8 @@ use crate::api::Catalog;
 use crate::domain::Addr;
 use crate::facts::Facts;
 use crate::interp::{Code, Interp, Site};
-use crate::ir::{FunctionId, FunctionKind, Name, Origin, Program};
-use bounds::Width;
+use crate::ir::{Name, Program};
+use bounds::{Group, Width};
 use context::Contexts;
 use entry_points::EntryPoints;
 use exposure::Exposure;
@@ -179,16 +179,7 @@ pub fn catalog(models: &Program) -> Arc<Catalog> {
 fn new_solver<'p>(code: &'p Code<'p>, store: Surveyor, budget: u64) -> Solver<'p> {
     let size = store.relevance.size(code).min(RESERVED_SIZE) as usize + PRELUDE_SIZE;
     let mut slots = Slots::with_capacity(2 * size, 5 * size);
-    let functions = code.funcs().map(|func| code.function(func));
-    slots.bounds.is_eventful = functions
-        .map(|it| {
-            it.origin == Origin::Project
-                && it.traits.eventful
-                && it.ir.params > 0
-                && it.ir.parent == Some(FunctionId(0))
-                && it.ir.kind != FunctionKind::Method
-        })
-        .collect();
+    slots.bounds.groups = code.funcs().map(|func| Group::of(code, func)).collect();
     let mut solver = Interp::new(code, Surveyor { entry_points: EntryPoints::new(code), slots, ..store }, budget);
     solver.store.contexts.reserve(size / 3);
     solver.activations.reserve(size / 3);
